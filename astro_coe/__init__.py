@@ -1,0 +1,3 @@
+from ._errors import InvalidStateError
+
+__version__ = "0.1.0"
