@@ -1,0 +1,172 @@
+"""The public conversions."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arguments, _batch, _invalid, _kernels
+from ._arguments import DEFAULT_TOL, Array, Components
+
+_NDARRAY = np.ndarray
+_FLOAT64 = np.dtype(np.float64)
+
+
+def convert(
+    k: Array,
+    r: Components,
+    v: Components,
+    *,
+    method: str,
+    tol: float | None,
+    on_invalid: str,
+    threads: int | None = None,
+    extended: bool = False,
+    missing: Array | None = None,
+) -> Array:
+    """The six elements stacked on a first axis, then `a` and the phase if `extended`.
+
+    States that are `missing` must hold a NaN; they come out as NaN and raise no error.
+    """
+    tol = _arguments.tolerance(method, tol)
+    _arguments.check_on_invalid(on_invalid)
+    _arguments.check_threads(threads)
+    shape = _arguments.common_shape(k=k, r=r[0], v=v[0])
+    algorithm = _kernels.ALGORITHMS[method]
+    out, invalid = _batch.to_elements(algorithm, k, r, v, shape, tol, threads, extended)
+    if invalid and on_invalid == "raise":
+        bad = np.isnan(out[0]) if missing is None else np.isnan(out[0]) & ~missing
+        if bad.any():
+            raise _invalid.state_error(bad, (k, *r, *v))
+    return out
+
+
+def rv2coe(
+    k: ArrayLike,
+    r: ArrayLike,
+    v: ArrayLike,
+    tol: float | None = None,
+    *,
+    method: str = "al3",
+    on_invalid: str = "raise",
+    threads: int | None = None,
+) -> tuple[Any, Any, Any, Any, Any, Any]:
+    """Convert state vectors to classical orbital elements.
+
+    A numba-compiled function can call this too, on one state at a time.
+
+    Parameters
+    ----------
+    k : array_like
+        Gravitational parameter. It broadcasts against the states.
+    r, v : array_like, shape (3,) or (..., 3)
+        Position and velocity, as plain numbers in units consistent with `k`.
+    tol : float, optional
+        An orbit is circular if e ≤ `tol` and equatorial if sin i ≤ `tol`. The default is
+        2e-15, or 1e-7 for AL2.
+    method : {"al3", "al2", "al4", "al5"}
+        The algorithm. AL3 is the fastest and the most accurate.
+    on_invalid : {"raise", "nan"}
+        What to do about states that have no elements.
+    threads : int, optional
+        The most threads to use. The default is the number of usable cores, capped by
+        ``NUMBA_NUM_THREADS``. The result does not depend on it.
+
+    Returns
+    -------
+    p, ecc, inc, raan, argp, nu : float or ndarray
+        Semi-latus rectum, eccentricity, and the four angles in radians: floats for one state,
+        float64 arrays for many.
+
+    Raises
+    ------
+    astro_coe.InvalidStateError
+        If a state is not finite, or has r = 0, r × v = 0 or k ≤ 0.
+
+    Examples
+    --------
+    >>> from astro_coe.core import rv2coe
+    >>> rv2coe(1.0, [1.0, 0.0, 0.0], [-1.0, -1.0, 0.0])  # a clockwise parabola
+    (1.0, 1.0, 3.141592653589793, 0.0, 1.5707963267948966, -1.5707963267948966)
+    """
+    # The common call on one state skips the general path, whose checks cost many conversions.
+    # Whatever is wrong or unusual falls through to it.
+    if (
+        type(r) is _NDARRAY
+        and type(v) is _NDARRAY
+        and r.shape == v.shape == (3,)
+        and r.dtype is v.dtype is _FLOAT64
+        and isinstance(k, (float, int))
+        and threads is None
+        and (on_invalid == "raise" or on_invalid == "nan")
+    ):
+        if tol is None and method == "al3":
+            threshold = DEFAULT_TOL[method]
+        else:
+            threshold = _arguments.tolerance(method, tol)
+        elements: tuple[Any, ...] = _kernels.single(method)(float(k), r, v, threshold)
+        if elements[0] > 0.0:
+            return elements
+
+    out = convert(
+        _arguments.real_array("k", k),
+        _arguments.components("r", r),
+        _arguments.components("v", v),
+        method=method,
+        tol=tol,
+        on_invalid=on_invalid,
+        threads=threads,
+    )
+    return tuple(out.tolist() if out.ndim == 1 else out)
+
+
+def coe2rv(
+    k: ArrayLike,
+    p: ArrayLike,
+    ecc: ArrayLike,
+    inc: ArrayLike,
+    raan: ArrayLike,
+    argp: ArrayLike,
+    nu: ArrayLike,
+    *,
+    threads: int | None = None,
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Convert classical orbital elements to state vectors.
+
+    A numba-compiled function can call this too, on one set of elements at a time.
+
+    Parameters
+    ----------
+    k, p, ecc, inc, raan, argp, nu : array_like
+        Gravitational parameter and elements as `rv2coe` returns them. They broadcast. A set that
+        holds a NaN, such as a row left by ``on_invalid="nan"``, gives a NaN state.
+    threads : int, optional
+        As for `rv2coe`.
+
+    Returns
+    -------
+    r, v : ndarray, shape (3,) or (..., 3)
+
+    Raises
+    ------
+    astro_coe.InvalidStateError
+        If k ≤ 0, p ≤ 0, ecc < 0, a value is infinite, or `nu` lies beyond an asymptote.
+
+    Examples
+    --------
+    >>> from astro_coe.core import coe2rv
+    >>> coe2rv(1.0, 4.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    (array([4., 0., 0.]), array([0. , 0.5, 0. ]))
+    """
+    _arguments.check_threads(threads)
+    given = {"k": k, "p": p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp, "nu": nu}
+    arrays = {name: _arguments.real_array(name, value) for name, value in given.items()}
+    inputs = list(arrays.values())
+    r, v, invalid = _batch.to_states(inputs, _arguments.common_shape(**arrays), threads)
+    if invalid:
+        bad = np.isnan(r[..., 0])
+        for array in inputs:
+            bad = bad & ~np.isnan(array)
+        if bad.any():
+            raise _invalid.elements_error(bad, inputs)
+    return r, v

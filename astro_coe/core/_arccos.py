@@ -1,0 +1,25 @@
+"""The steps that the arccosine algorithms, AL2, AL4 and AL5, have in common."""
+
+import math
+
+from ._compile import inlined
+from ._math import Vector, cross, dot
+
+
+@inlined
+def unit(a: Vector) -> Vector:
+    norm = math.sqrt(dot(a, a))
+    return a[0] / norm, a[1] / norm, a[2] / norm
+
+
+@inlined
+def eccentricity_vector(k: float, r_hat: Vector, v: Vector, h: Vector) -> Vector:
+    w = cross(v, h)
+    return w[0] / k - r_hat[0], w[1] / k - r_hat[1], w[2] / k - r_hat[2]
+
+
+@inlined
+def signed_arccos(cosine: float, side: float) -> float:
+    """Eq. 2.1 and 2.3: the arccosine of a clamped argument, with the sign of `side`."""
+    angle = math.acos(max(min(cosine, 1.0), -1.0))
+    return angle if side >= 0.0 else -angle

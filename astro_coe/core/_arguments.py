@@ -1,0 +1,87 @@
+"""Check the arguments of the public functions, and say how to mend bad ones."""
+
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Components: TypeAlias = tuple[Array, Array, Array]
+
+# 2e-15 is just above the rounding noise in e of an exactly circular state. AL2 has the paper's
+# e_thr: it needs the direction of periapsis, which is noise below that.
+DEFAULT_TOL = {"al2": 1e-7, "al3": 2e-15, "al4": 2e-15, "al5": 2e-15}
+
+
+def tolerance(method: str, tol: float | None) -> float:
+    """Check `method`, and return the threshold to run it with."""
+    if not isinstance(method, str) or method not in DEFAULT_TOL:
+        raise ValueError(f"method must be one of {', '.join(map(repr, DEFAULT_TOL))}: {method!r}")
+    if tol is None:
+        return DEFAULT_TOL[method]
+    if not isinstance(tol, Real) or not 0 <= tol < 1:
+        raise ValueError(f"tol must be a plain number from 0 to below 1, or None: {tol!r}")
+    return float(tol)
+
+
+def check_on_invalid(on_invalid: str) -> None:
+    if on_invalid not in ("raise", "nan"):
+        raise ValueError(f"on_invalid must be 'raise' or 'nan': {on_invalid!r}")
+
+
+def check_threads(threads: int | None) -> None:
+    if threads is not None and (not isinstance(threads, Integral) or threads < 1):
+        raise ValueError(f"threads must be a positive integer or None: {threads!r}")
+
+
+def _plain(name: str, value: Any) -> Any:
+    """`value` with NaN for masked entries. numpy would drop masks and units without a word."""
+    if isinstance(value, (list, tuple)):
+        return [item if type(item) in (float, int) else _plain(name, item) for item in value]
+    # Looked up on the class: a DataFrame may have a column called "unit". pint has "units".
+    if (hasattr(type(value), "unit") and value.unit is not None) or hasattr(type(value), "units"):
+        raise TypeError(
+            f"{name} has units, and astro_coe.core works on plain numbers: "
+            "use astro_coe.Elements, or strip the units with .to_value()"
+        )
+    if isinstance(value, np.ndarray) and hasattr(value, "filled"):  # numpy's or astropy's masks
+        return np.where(np.asarray(value.mask), np.nan, np.asarray(value))  # type: ignore[attr-defined]
+    return value
+
+
+def real_array(name: str, value: Any) -> Array:
+    """`value` as an array of real numbers, in its own type and memory."""
+    if type(value) is not np.ndarray:
+        value = _plain(name, value)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} is ragged: give every row the same length") from None
+    if array.dtype == object and all(isinstance(item, Real) for item in array.flat):
+        return array.astype(np.float64)  # integers past 2**64, such as the Sun's GM in SI
+    if array.dtype.kind not in "fiu":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def components(name: str, value: Any) -> Components:
+    """Views of x, y and z of the vectors on the last axis of `value`."""
+    array = real_array(name, value)
+    if array.shape[-1:] != (3,):
+        cure = f": pass {name}.T if x, y, z are its rows" if array.shape[:1] == (3,) else ""
+        raise ValueError(f"{name} must have shape (3,) or (..., 3), not {array.shape}{cure}")
+    return array[..., 0], array[..., 1], array[..., 2]
+
+
+def common_shape(**arrays: Any) -> tuple[int, ...]:
+    shapes = {array.shape for array in arrays.values()} - {()}
+    if len(shapes) == 1:
+        return tuple(shapes.pop())
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        listed = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(
+            f"the numbers of entries do not broadcast: {listed}; give one of each, or one per state"
+        ) from None

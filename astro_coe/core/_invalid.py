@@ -1,0 +1,65 @@
+"""Turn the kernels' NaN rows into one error with a cause, an index and a count."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from .._errors import InvalidStateError
+from ._arguments import Array
+from ._trig import MAX_ANGLE
+
+_OUT_OF_RANGE = "its magnitudes are too extreme for float64 (choose other units)"
+
+
+def _state_cause(k: float, *state: float) -> str:
+    for name, values in (("k", (k,)), ("r", state[:3]), ("v", state[3:])):
+        if not all(map(math.isfinite, values)):
+            return f"{name} is not finite, or is masked"
+    if k <= 0:
+        return "k is not positive"
+    if not any(state[:3]):
+        return "r is zero"
+    x, y, z, vx, vy, vz = map(Fraction, state)
+    if y * vz == z * vy and z * vx == x * vz and x * vy == y * vx:
+        return "r x v is zero: the motion is radial and has no orbital plane"
+    return _OUT_OF_RANGE
+
+
+def _elements_cause(k: float, p: float, ecc: float, *angles: float) -> str:
+    if not all(map(math.isfinite, (k, p, ecc, *angles))):
+        return "a value is infinite"
+    if k <= 0:
+        return "k is not positive"
+    if p <= 0:
+        return "p is not positive"
+    if ecc < 0:
+        return "ecc is negative"
+    if sum(map(abs, angles)) > MAX_ANGLE:
+        return f"its angles exceed {MAX_ANGLE:g} rad"
+    if 1 + ecc * math.cos(angles[-1]) <= 1e-15 * ecc:
+        return "nu lies on or beyond the asymptote of the open orbit"
+    return _OUT_OF_RANGE
+
+
+def _first(bad: Array, inputs: Sequence[Array], what: str) -> tuple[str, list[float]]:
+    """Where the first bad entry is, in words, and its inputs."""
+    index = tuple(int(i) for i in np.unravel_index(np.argmax(bad), bad.shape))
+    values = [float(np.broadcast_to(a, bad.shape)[index]) for a in inputs]
+    if not index:
+        return f"invalid {what}", values
+    where = index[0] if len(index) == 1 else index
+    count = np.count_nonzero(bad)
+    return f"{count} of {bad.size} {what}s invalid, the first at index {where}", values
+
+
+def state_error(bad: Array, k_and_components: Sequence[Array]) -> InvalidStateError:
+    where, values = _first(bad, k_and_components, "state")
+    cure = "; pass on_invalid='nan' to convert the others" if bad.size > 1 else ""
+    return InvalidStateError(f"{where}: {_state_cause(*values)}{cure}")
+
+
+def elements_error(bad: Array, k_and_elements: Sequence[Array]) -> InvalidStateError:
+    where, values = _first(bad, k_and_elements, "element set")
+    return InvalidStateError(f"{where}: {_elements_cause(*values)}")
