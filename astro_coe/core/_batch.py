@@ -21,7 +21,8 @@ def _blocks(
     arrays: Sequence[Array], shape: tuple[int, ...], start: int, stop: int
 ) -> Iterator[tuple[int, int, tuple[Array, ...]]]:
     """Contiguous float64 pieces of the broadcast arrays, each with the flat range it covers."""
-    iterator = np.nditer(
+    nditer: Any = np.nditer  # numpy's annotations lack the "contig" flag
+    iterator = nditer(
         [np.broadcast_to(a, shape) for a in arrays],
         flags=["external_loop", "buffered", "ranged"],
         op_flags=[["readonly", "contig", "aligned"]] * len(arrays),
@@ -30,9 +31,9 @@ def _blocks(
         casting="same_kind",
         buffersize=_BLOCK,
     )
-    iterator.iterrange = (start, stop)  # type: ignore[misc]
+    iterator.iterrange = (start, stop)
     for pieces in iterator:
-        # Before numpy 2.3 a broadcast operand can keep its zero stride in spite of "contig".
+        # In some releases of numpy a broadcast operand can keep its zero stride in spite of "contig".
         yield start, start + len(pieces[0]), tuple(np.ascontiguousarray(a) for a in pieces)
         start += len(pieces[0])
 

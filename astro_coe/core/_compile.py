@@ -32,15 +32,19 @@ def _fingerprint(*folders: Path) -> str:
     return digest.hexdigest()[:12]
 
 
-def compile_kernel(function: Callable[..., Any], name: str, signature: Any) -> Any:
+def compile_kernel(
+    function: Callable[..., Any], name: str, signature: Any, *callees: Callable[..., Any]
+) -> Any:
     """Compile `function` for one signature, through the disk cache where there is one.
 
     numba notices edits to the file of a cached function but not to the files of its callees, so
-    the name under which it is stored holds a hash of all the sources it can reach.
+    the name under which it is stored holds a hash of all the sources it can reach: this
+    folder, its own, and those of any `callees` from elsewhere.
     """
     if numba.config.DISABLE_JIT:
         raise RuntimeError("astro_coe has no interpreted kernels: unset NUMBA_DISABLE_JIT")
-    sources = _fingerprint(Path(__file__).parent, Path(function.__code__.co_filename).parent)
+    files = [__file__, *(f.__code__.co_filename for f in (function, *callees))]
+    sources = _fingerprint(*dict.fromkeys(Path(file).parent for file in files))
     function.__qualname__ = f"{name}_{sources}"
     kernel = numba.njit(nogil=True, error_model="numpy")(function)
     try:

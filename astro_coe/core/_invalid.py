@@ -57,7 +57,10 @@ def _first(bad: Array, inputs: Sequence[Array], what: str) -> tuple[str, list[fl
 def state_error(bad: Array, k_and_components: Sequence[Array]) -> InvalidStateError:
     where, values = _first(bad, k_and_components, "state")
     cure = "; pass on_invalid='nan' to convert the others" if bad.size > 1 else ""
-    return InvalidStateError(f"{where}: {_state_cause(*values)}{cure}")
+    cause = _state_cause(*values)
+    error = InvalidStateError(f"{where}: {cause}{cure}")
+    error._first = int(np.argmax(bad)), int(np.count_nonzero(bad)), cause
+    return error
 
 
 def elements_error(bad: Array, k_and_elements: Sequence[Array]) -> InvalidStateError:

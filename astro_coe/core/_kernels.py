@@ -1,4 +1,4 @@
-"""The compiled entry points. Each is built on first use, never raises, and writes NaN for bad input.
+"""The compiled entry points. Each is built on first use and writes NaN for bad input.
 
 One loop serves every memory layout, but each layout is compiled apart: LLVM turns loads into
 vector shuffles only when it knows the stride.
@@ -17,7 +17,7 @@ from ._compile import compile_kernel, inlined
 from ._hybrid import al4, al5
 from ._inverse import state
 from ._math import Six, Vector, select
-from ._state import has_elements, size_and_phase
+from ._state import has_elements, on_the_side_of, size_and_phase
 
 Algorithm: TypeAlias = Callable[[float, Vector, Vector, float], Six]
 
@@ -81,6 +81,7 @@ def batch(algorithm: Algorithm, stride: int, k_per_state: bool, extended: bool) 
             if extended:
                 a, phase = size_and_phase(k, r, v, p, ecc)
                 valid &= a == a
+                ecc = on_the_side_of(a, ecc)
                 out[-2][i] = select(valid, a, math.nan)
                 out[-1][i] = select(valid, phase, math.nan)
             out[0][i] = select(valid, p, math.nan)
@@ -97,6 +98,7 @@ def batch(algorithm: Algorithm, stride: int, k_per_state: bool, extended: bool) 
         kernel,
         f"{algorithm.__name__}_stride{stride}_k{k_per_state:d}_out{len(outputs)}",
         (_IN if k_per_state else _F8, vector_type, vector_type, _F8, outputs),
+        algorithm,
     )
 
 

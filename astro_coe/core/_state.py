@@ -21,7 +21,7 @@ def has_elements(k: float, r: Vector, v: Vector, p: float, ecc: float) -> bool:
     """
     h = cross(r, v)
     r2, h2 = dot(r, r), dot(h, h)
-    return (
+    trusted: bool = (
         (k >= _SMALLEST)
         & (r2 >= _SMALLEST)
         & (h2 >= _SMALLEST)
@@ -29,6 +29,7 @@ def has_elements(k: float, r: Vector, v: Vector, p: float, ecc: float) -> bool:
         & (p / math.sqrt(r2) >= _SMALLEST)
         & (fma(ecc, ecc, r2 + h2) <= _LARGEST)
     )
+    return trusted
 
 
 @inlined
@@ -66,3 +67,11 @@ def size_and_phase(k: float, r: Vector, v: Vector, p: float, ecc: float) -> tupl
     inner = e_cos > 0.0  # Of the two half-angle formulas, take the one that does not cancel.
     half = select(inner, e_sin, ecc - e_cos) / select(inner, ecc + e_cos, e_sin)
     return select(in_range, a, math.nan), select(binding > 0.0, half, slope)
+
+
+@inlined
+def on_the_side_of(a: float, ecc: float) -> float:
+    """`ecc`, or 1 where rounding has put it on the other side of 1 than the exact sign of `a`."""
+    contradicts = (abs(a) == math.inf) | (a * (1.0 - ecc) < 0.0)
+    consistent: float = select(contradicts, 1.0, ecc)
+    return consistent
