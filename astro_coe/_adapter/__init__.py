@@ -1,0 +1,1 @@
+"""From astropy's units, representations, frames and columns to plain arrays."""

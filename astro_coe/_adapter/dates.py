@@ -1,0 +1,163 @@
+"""Dates as text, in the spellings that programs and spreadsheets write.
+
+astropy is fast on ISO dates only, and dateutil reads one date at a time and guesses between day
+and month. Here dates are grouped by their pattern of digits; a regular expression reads the
+pattern once, and numpy reads the digits of the whole group.
+"""
+
+import re
+from collections.abc import Iterator
+
+import erfa
+import numpy as np
+
+from .._errors import RowError
+from ..core._arguments import Array
+
+_LONGEST = 64
+_MONTHS = "january february march april may june july august september october november december"
+
+_NAME = r"(?P<name>[a-z]{3,9})\.?"
+_DAY = r"(?P<day>00?)(?:st|nd|rd|th)?"
+_DATES = (
+    r"(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
+    r"(?P<year>0000)[-:/](?P<yday>000)",
+    r"(?P<year>0000)(?P<month>00)(?P<day>00)",
+    rf"(?P<year>0000)[-/ ]{_NAME}[-/ ]{_DAY}",
+    rf"{_DAY}\.?[-/ ]?{_NAME},?[-/ ]?(?P<year>0000)",
+    rf"{_NAME}[-/ ]{_DAY},?[-/ ](?P<year>0000)",
+    r"(?P<first>00?)[-/.](?P<second>00?)[-/.](?P<year>0000)",
+)
+_CLOCK = (
+    r"(?:(?:t|,? +|[_:/])(?P<hour>00?):?(?P<minute>00)"
+    r"(?::?(?P<whole>00)(?:[.,](?P<fraction>0*))?)?(?: ?(?P<half>[ap]m))?)?"
+    r" ?(?P<scale>z|utcg?|gmt|ut1?|tai|tt|tdb|tcb|tcg|gps)?"
+    r" ?(?:(?P<sign>[-+])(?P<zone>00):?(?P<zone_minute>00)?)?"
+)
+_PREFIX = r" *(?:a\.d\. *|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_PATTERNS = [re.compile(f"{_PREFIX}{date}{_CLOCK} *") for date in _DATES]
+
+
+def _groups(codes: Array) -> Iterator[tuple[str, Array]]:
+    """Each pattern, with 0 for every digit, and the rows that have it."""
+    patterns = np.where(codes - np.uint8(48) < 10, np.uint8(48), codes)
+    if (patterns == patterns[0]).all():
+        labels, names = np.zeros(len(codes), int), [patterns[0].tobytes()]
+    else:
+        seen: dict[bytes, int] = {}
+        texts = patterns.view(f"S{codes.shape[1]}").ravel().tolist()
+        labels, names = np.array([seen.setdefault(text, len(seen)) for text in texts]), list(seen)
+    rows = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    for name, members in zip(names, rows, strict=True):
+        yield name.rstrip(b"\0").decode().lower(), members
+
+
+def _fields(match: re.Match[str], codes: Array) -> dict[str, Array] | None:
+    """The numbers in one group of dates, or None if its month has no known name."""
+    found = {name: text for name, text in match.groupdict().items() if text}
+    fields = {}
+    for name, text in found.items():
+        if text[0] == "0":
+            digits = codes[:, match.start(name) : match.end(name)] - np.uint8(48)
+            fields[name] = digits @ 10.0 ** np.arange(len(text) - 1, -1, -1)
+    if "fraction" in fields:
+        fields["whole"] += fields.pop("fraction") / 10.0 ** len(found["fraction"])
+    if "name" in found:
+        months = [i for i, m in enumerate(_MONTHS.split(), 1) if m.startswith(found["name"])]
+        if not months:
+            return None
+        fields["month"] = np.array(months[0])
+    if "half" in found:
+        hour = fields["hour"]
+        fields["hour"] = np.where(hour > 12, 99, hour % 12 + 12 * (found["half"] == "pm"))
+    if "zone" in found:
+        minutes = 60 * fields["zone"] + fields.pop("zone_minute", 0)
+        fields["zone"] = minutes if found["sign"] == "+" else -minutes
+    return fields
+
+
+def _day_first(first: Array, second: Array, texts: Array, date_order: str | None) -> bool:
+    if date_order is not None:
+        return date_order == "dmy"
+    differ = (first != second) & ~np.isnan(first)
+    if differ.any() and not np.any(first > 12) and not np.any(second > 12):
+        row = int(np.argmax(differ))
+        raise RowError(
+            row,
+            f"the date '{texts[row]}' is ambiguous, since day and month could be either way "
+            "round: pass date_order='dmy' or date_order='mdy'",
+        )
+    return bool(np.any(first > 12))
+
+
+def _as_codes(texts: Array) -> Array:
+    items = texts.tolist()
+    if max(map(len, items)) > _LONGEST or not "".join(items).isascii():
+        row = next(i for i, text in enumerate(items) if len(text) > _LONGEST or not text.isascii())
+        raise _unreadable(texts, row)
+    return np.array(items, dtype="S").view(np.uint8).reshape(len(items), -1)
+
+
+def _unreadable(texts: Array, row: int) -> RowError:
+    return RowError(
+        row,
+        f"cannot read the date {str(texts[row])[:_LONGEST]!r}: write it with a four-digit year, as "
+        "in 2026-01-31T12:00:00",
+    )
+
+
+def read_dates(texts: Array, date_order: str | None) -> tuple[dict[str, Array], set[str]]:
+    """Calendar fields of a 1-d array of strings, and the time scales that the strings name."""
+    codes = _as_codes(texts)
+    names = ("year", "month", "day", "hour", "minute", "whole", "zone")
+    fields = {name: np.zeros(len(texts)) for name in names}
+    scales = set()
+    for pattern, rows in _groups(codes):
+        match = next(filter(None, (regex.fullmatch(pattern) for regex in _PATTERNS)), None)
+        found = match and _fields(match, codes[rows])
+        if not match or not found:
+            raise _unreadable(texts, int(rows[0]))
+        for name, values in found.items():
+            if name not in fields:
+                fields[name] = np.full(len(texts), np.nan)
+            fields[name][rows] = values
+        if match["zone"] or match["scale"] not in (None, "z"):
+            scales.add(match["scale"] or "utc")
+        elif match["scale"]:
+            scales.add("z")
+
+    if "first" in fields:
+        pair = fields.pop("first"), fields.pop("second")
+        day, month = pair if _day_first(*pair, texts, date_order) else pair[::-1]
+        for name, values in (("day", day), ("month", month)):
+            fields[name] = np.where(np.isnan(values), fields[name], values)
+    return fields, scales
+
+
+def julian_dates(fields: dict[str, Array], texts: Array, scale: str) -> tuple[Array, Array]:
+    """Two-part Julian dates, with leap seconds if `scale` is UTC."""
+    year, month, day, hour, minute = (
+        fields[name].astype(int) for name in ("year", "month", "day", "hour", "minute")
+    )
+    bad = (hour > 23) | (minute > 59)
+    if "yday" in fields:
+        given = ~np.isnan(fields["yday"])
+        yday = np.where(given, fields["yday"], 1).astype(int)
+        date = (year - 1970).astype("M8[Y]").astype("M8[D]") + (yday - 1)
+        bad |= date.astype("M8[Y]").astype(int) != year - 1970
+        month = np.where(given, date.astype("M8[M]").astype(int) % 12 + 1, month)
+        day = np.where(given, (date - date.astype("M8[M]")).astype(int) + 1, day)
+    if fields["zone"].any():
+        start, days, status = erfa.ufunc.cal2jd(year, month, day)
+        bad |= status != 0
+        carry, minutes = np.divmod(60 * hour + minute - fields["zone"].astype(int), 1440)
+        year, month, day = erfa.ufunc.jd2cal(start, np.where(bad, 0, days + carry))[:3]
+        hour, minute = np.divmod(minutes, 60)
+    jd1, jd2, status = erfa.ufunc.dtf2d(
+        scale.upper().encode(), year, month, day, hour, minute, fields["whole"]
+    )
+    bad |= (status != 0) & (status != 1)  # 1 is a year for which leap seconds are not known
+    if bad.any():
+        row = int(np.argmax(bad))
+        raise RowError(row, f"the date '{texts[row]}' does not exist in {scale.upper()}")
+    return jd1, jd2

@@ -1,0 +1,81 @@
+"""Strip units once, and say which argument is wrong when that cannot be done."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+
+from ..core._arguments import Array, real_array
+
+_EXAMPLES = {
+    "length": "u.km",
+    "speed": "u.km / u.s",
+    "angle": "u.deg",
+    "gravitational parameter": "u.km**3 / u.s**2",
+}
+KM3_S2 = u.km**3 / u.s**2
+KM_S = u.km / u.s
+_REFERENCE = dict(zip(_EXAMPLES, (u.km, KM_S, u.rad, KM3_S2), strict=True))
+
+
+class Stripped(NamedTuple):
+    """Plain numbers, with NaN where `missing`."""
+
+    values: Array
+    unit: Any
+    missing: Array | None
+
+    def to(self, unit: Any) -> Array:
+        if unit == self.unit:
+            return self.values
+        # In float64: astropy would round a float32 array again.
+        return np.asarray(self.unit.to(unit, np.asarray(self.values, dtype=float)))
+
+
+def is_kind(unit: Any, kind: str) -> bool:
+    return unit is not None and bool(unit.is_equivalent(_REFERENCE[kind]))
+
+
+def unmask(name: str, value: Any) -> Stripped:
+    """The numbers, unit (or None) and mask of a Quantity, a table column or a plain array."""
+    if isinstance(value, (list, tuple)) and any(hasattr(item, "unit") for item in value):
+        items = [unmask(name, item) for item in value]
+        unit = items[0].unit
+        if any(item.unit is None or not item.unit.is_equivalent(unit) for item in items):
+            raise u.UnitsError(f"{name} mixes kinds of units: give it as one Quantity")
+        masks = [np.zeros(i.values.shape, bool) if i.missing is None else i.missing for i in items]
+        return Stripped(np.array([item.to(unit) for item in items]), unit, np.array(masks))
+    if not isinstance(value, np.ndarray):
+        return Stripped(real_array(name, value), None, None)
+
+    unit = getattr(value, "unit", None)
+    if unit is None and isinstance(value, np.ma.MaskedArray):
+        unit = getattr(value.data, "unit", None)  # a Quantity inside numpy's masked array
+    values = real_array(name, np.asarray(value))
+    mask = np.asarray(getattr(value, "mask", False))
+    if mask.any():
+        return Stripped(np.where(mask, np.nan, values), unit, mask)
+    return Stripped(values, unit, None)
+
+
+def strip(name: str, value: Any, kind: str) -> Stripped:
+    """As `unmask`, for a value that must be a length, a speed, an angle or a GM."""
+    stripped = unmask(name, value)
+    if stripped.unit is None:
+        raise u.UnitTypeError(
+            f"{name} has no units: multiply it by a unit of {kind}, such as {_EXAMPLES[kind]} "
+            "(astro_coe.core takes plain numbers)"
+        )
+    if not is_kind(stripped.unit, kind):
+        raise u.UnitsError(
+            f"{name} must be in units of {kind}, such as {_EXAMPLES[kind]}, not '{stripped.unit}'"
+        )
+    return stripped
+
+
+def any_missing(*masks: Array | None) -> Array | None:
+    result = None
+    for mask in masks:
+        if mask is not None:
+            result = mask if result is None else result | mask
+    return result

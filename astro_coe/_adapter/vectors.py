@@ -1,0 +1,135 @@
+"""Positions and velocities in any of astropy's forms."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+
+from ..core._arguments import Array, Components
+from .quantities import KM_S, Stripped, any_missing, is_kind, strip, unmask
+
+
+class States(NamedTuple):
+    """Components as plain arrays: views of the caller's data wherever that is possible."""
+
+    r: Components
+    v: Components
+    length: Any
+    speed: Any
+    missing: Array | None
+
+    def stacked(self) -> tuple[Array, Array]:
+        """Copies of r and v with the vectors on the last axis."""
+        both = np.stack(np.broadcast_arrays(*self.r, *self.v), axis=-1, dtype=float)
+        return both[..., :3], both[..., 3:]
+
+    def moved_to(self, r: Array, v: Array) -> "States":
+        return self._replace(r=split(r), v=split(v))
+
+
+def split(vectors: Array) -> Components:
+    return vectors[..., 0], vectors[..., 1], vectors[..., 2]
+
+
+def from_components(r: list[Stripped], v: list[Stripped]) -> States:
+    """States in the units of the x components."""
+    x, y, z = (c.to(r[0].unit) for c in r)
+    vx, vy, vz = (c.to(v[0].unit) for c in v)
+    missing = any_missing(*(c.missing for c in (*r, *v)))
+    return States((x, y, z), (vx, vy, vz), r[0].unit, v[0].unit, missing)
+
+
+def _along_axis(name: str, value: Any, kind: str, axis: int) -> list[Stripped]:
+    values, unit, missing = strip(name, value, kind)
+    if not -values.ndim <= axis < values.ndim or values.shape[axis] != 3:
+        raise ValueError(
+            f"{name} has shape {values.shape}, but needs x, y, z on axis {axis}: "
+            "give it three components there, or name their axis with xyz_axis"
+        )
+    masks = [None] * 3 if missing is None else split(np.moveaxis(missing, axis, -1))
+    parts = split(np.moveaxis(values, axis, -1))
+    return [Stripped(part, unit, mask) for part, mask in zip(parts, masks, strict=True)]
+
+
+def _fields(name: str, value: Any, kind: str) -> list[Stripped]:
+    """The three components of a Cartesian representation or differential."""
+    fields = [getattr(value, component) for component in value.components]
+    if kind == "speed" and not is_kind(fields[0].unit, kind):
+        # A spherical differential leaves an angle in the unit, as in km deg / (rad s).
+        angles = u.dimensionless_angles()
+        if fields[0].unit.is_equivalent(KM_S, angles):
+            fields = [field.to(KM_S, angles) for field in fields]
+    return [strip(name, field, kind) for field in fields]
+
+
+def _unit_of(value: Any) -> Any:
+    if hasattr(value, "components"):
+        value = getattr(value, value.components[-1])
+    return unmask("r or v", value).unit
+
+
+def _cartesian_velocity(differential: Any, position: Any) -> Any:
+    from astropy.coordinates import CartesianDifferential
+
+    if len(differential.components) != 3:
+        raise ValueError(
+            f"the velocity has only {', '.join(differential.components)}: an orbit needs all "
+            "three components, so give both the proper motion and the radial velocity"
+        )
+    if isinstance(differential, CartesianDifferential):
+        return differential
+    return differential.to_cartesian(position.without_differentials())
+
+
+def _from_representations(r: Any, v: Any, axis: int) -> States:
+    # Imported here since astropy.coordinates is slow to load and Quantities do without it.
+    from astropy import coordinates
+
+    if isinstance(r, coordinates.BaseRepresentation):
+        if len(r.components) != 3:
+            raise ValueError("r is only a direction or a distance: give the full position")
+        if "s" in r.differentials:
+            if v is not None:
+                raise ValueError("r already carries a velocity: leave v out")
+            v = r.differentials["s"]
+        base = r
+        cartesian = r if isinstance(r, coordinates.CartesianRepresentation) else r.to_cartesian()
+        position = _fields("r", cartesian, "length")
+    else:
+        position = _along_axis("r", r, "length", axis)
+        base = coordinates.CartesianRepresentation(*(c.values << c.unit for c in position))
+
+    if v is None:
+        raise TypeError(_NO_VELOCITY)
+    if isinstance(v, coordinates.BaseDifferential):
+        velocity = _fields("v", _cartesian_velocity(v, base), "speed")
+    elif isinstance(v, coordinates.BaseRepresentation):
+        velocity = _fields("v", v.to_cartesian(), "speed")
+    else:
+        velocity = _along_axis("v", v, "speed", axis)
+    return from_components(position, velocity)
+
+
+_NO_VELOCITY = "v is missing: pass a velocity, or a representation that carries its differential"
+
+
+def states(r: Any, v: Any, axis: int = -1) -> States:
+    for name, value in (("r", r), ("v", v)):
+        if hasattr(value, "transform_to"):
+            raise TypeError(
+                f"{name} is a coordinate, whose origin and axes matter: use Elements.from_coords "
+                "or Orbit.from_coords_robust"
+            )
+    try:
+        if hasattr(r, "components") or hasattr(v, "components"):
+            return _from_representations(r, v, axis)
+        position = _along_axis("r", r, "length", axis)
+        if v is None:
+            raise TypeError(_NO_VELOCITY)
+        return from_components(position, _along_axis("v", v, "speed", axis))
+    except u.UnitsError:
+        if v is not None and is_kind(_unit_of(r), "speed") and is_kind(_unit_of(v), "length"):
+            raise u.UnitsError(
+                "r is a speed and v a length, so they look swapped: pass the position first"
+            ) from None
+        raise
