@@ -1,0 +1,160 @@
+"""Orbit.from_vectors_robust and Orbit.from_coords_robust."""
+
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.time import Time
+
+from .._adapter import frames, origins, vectors
+from .._adapter.bodies import Attractor
+from .._adapter.quantities import is_kind
+from .._adapter.vectors import States
+from . import objects, states
+from .methods import STAND_INS
+
+
+def _is_vector(value: Any, kind: str) -> bool:
+    return (
+        type(value) is u.Quantity
+        and value.shape == (3,)
+        and value.dtype == np.float64
+        and is_kind(value.unit, kind)
+    )
+
+
+def _one_state(given: States) -> tuple[Any, Any]:
+    r, v = given.stacked()
+    if r.shape != (3,):
+        raise ValueError(
+            f"an Orbit holds one state, but r and v have shape {r.shape}: "
+            "use astro_coe.Elements for a batch"
+        )
+    return u.Quantity(r, given.length), u.Quantity(v, given.speed)
+
+
+def _body(host: str, attractor: Any) -> Any:
+    if objects.host_of(attractor, "Body") == host:
+        return attractor
+    known = objects.attractor(attractor)
+    if not known.k.isscalar:
+        raise ValueError("an Orbit has one attractor: use astro_coe.Elements for a batch")
+    if isinstance(attractor, str):
+        return objects.named_body(host, known.name) or objects.body_for(host, known)
+    return objects.body_for(host, known)
+
+
+def _build(
+    host: str, cls: type, body: Any, r: Any, v: Any, epoch: Any, plane: Any, *options: Any
+) -> Any:
+    if not isinstance(epoch, Time) or not epoch.isscalar:
+        raise TypeError(f"epoch must be a single astropy Time, not {epoch!r}")
+    state = states.vector_state(host, body, r, v, plane, *options)
+    orbit = cls(state, epoch)
+    # Set on the instance, and only where needed, so that the host's class stays as it is.
+    ecc = state.to_classical().ecc.value
+    for function, is_needed in STAND_INS.items():
+        if is_needed(ecc) and getattr(cls, function.__name__).__module__.startswith(f"{host}."):
+            setattr(orbit, function.__name__, partial(function, orbit))
+    return orbit
+
+
+def add_constructors(host: str, orbit_class: Any) -> None:
+    j2000 = import_module(f"{host}.constants").J2000
+    planes = import_module(f"{host}.frames").Planes
+
+    def from_vectors_robust(
+        cls: type,
+        attractor: Any,
+        r: Any,
+        v: Any = None,
+        epoch: Any = j2000,
+        plane: Any = planes.EARTH_EQUATOR,
+        *,
+        method: str = "al3",
+        tol: float | None = None,
+    ) -> Any:
+        """Like `from_vectors`, with elements that are right for every orbit.
+
+        Parameters
+        ----------
+        attractor : Body, Quantity or str
+            A body, its GM, or its name.
+        r, v : Quantity or representation
+            One position and velocity, in any form that `astro_coe.Elements.from_vectors` takes.
+            The orbit keeps them bit for bit.
+        epoch : Time, optional
+        plane : Planes, optional
+        method, tol : optional
+            As for `astro_coe.core.rv2coe`.
+        """
+        if _is_vector(r, "length") and _is_vector(v, "speed"):
+            r, v = r.copy(), v.copy()  # A later edit by the caller must not outdate the elements.
+        else:
+            r, v = _one_state(vectors.states(r, v))
+        if not isinstance(plane, planes):
+            raise TypeError(f"plane must be one of {host}.frames.Planes, not {plane!r}")
+        return _build(host, cls, _body(host, attractor), r, v, epoch, plane, method, tol)
+
+    def from_coords_robust(
+        cls: type,
+        attractor: Any,
+        coord: Any,
+        plane: Any = planes.EARTH_EQUATOR,
+        *,
+        method: str = "al3",
+        tol: float | None = None,
+    ) -> Any:
+        """Like `from_coords`, with robust elements and a purely geometric shift of origin.
+
+        Parameters
+        ----------
+        attractor : Body, Quantity or str
+            A body, its GM, or its name.
+        coord : SkyCoord or frame
+            One position with its velocity, in any frame that `astro_coe.Elements.from_coords`
+            takes.
+        plane : Planes, optional
+            The host's equator or ecliptic.
+        method, tol : optional
+            As for `astro_coe.core.rv2coe`.
+        """
+        target = objects.plane_name(plane)
+        if getattr(coord, "shape", ()) != () and coord.size == 1:
+            coord = coord.reshape(())
+        located = frames.locate(coord, objects.frame_body(coord))
+        assert located.origin is not None
+        centre = origins.centre_for(objects.attractor(attractor), located.origin)
+        moved = frames.relocate(located, centre, target, "an obstime on the coordinate")
+        if target == "ecliptic":
+            moved = objects.across_ecliptics(moved, centre, to_host=True)
+        r, v = _one_state(moved)
+        epoch = j2000 if located.epoch is None else located.epoch
+        return _build(host, cls, _body(host, attractor), r, v, epoch, plane, method, tol)
+
+    for function in (from_vectors_robust, from_coords_robust):
+        function.__qualname__ = f"Orbit.{function.__name__}"
+        setattr(orbit_class, function.__name__, classmethod(function))
+
+
+def to_orbit(
+    host: str, known: Attractor, given: States, epoch: Any, plane: str | None, *options: Any
+) -> Any:
+    """A host's Orbit for states on one of astro_coe's planes."""
+    orbit_class = import_module(f"{host}.twobody").Orbit
+    if not hasattr(orbit_class, "from_vectors_robust"):
+        raise ImportError(f"this {host} is too old: install the extra astro_coe[{host}]")
+    planes = import_module(f"{host}.frames").Planes
+    if plane == "ecliptic":
+        given = objects.across_ecliptics(given, known.name, to_host=True)
+    return _build(
+        host,
+        orbit_class,
+        objects.body_for(host, known),
+        *_one_state(given),
+        import_module(f"{host}.constants").J2000 if epoch is None else epoch,
+        planes.EARTH_ECLIPTIC if plane == "ecliptic" else planes.EARTH_EQUATOR,
+        *options,
+    )
