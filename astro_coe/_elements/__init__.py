@@ -1,0 +1,3 @@
+from .elements import Elements
+
+__all__ = ["Elements"]

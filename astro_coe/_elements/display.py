@@ -1,0 +1,63 @@
+"""An `Elements` as a short table, in text or HTML."""
+
+import math
+from html import escape
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from .._adapter.quantities import KM3_S2
+from .exports import DEFAULT_COLUMNS
+
+_EDGE = 5  # rows shown at each end of a long table
+
+
+def _title(elements: Any) -> str:
+    name, k = elements._attractor.name, elements.k
+    parts = [f"shape {elements.shape}" if elements.shape else "one orbit"]
+    parts += [f"about {name.title()}"] if name else []
+    parts += [f"GM {k.to_value(KM3_S2):.15g} km3/s2" if k.isscalar else "GM per orbit"]
+    parts += [f"on the {elements.plane}"] if elements.plane else []
+    return "Elements: " + ", ".join(parts)
+
+
+def _cells(elements: Any) -> list[list[str]]:
+    """The header and the rows."""
+    size = math.prod(elements.shape)
+    rows = np.arange(size) if size <= 2 * _EDGE else np.r_[:_EDGE, size - _EDGE : size]
+    index = np.unravel_index(rows, elements.shape) if elements.shape and size else None
+    part = elements if index is None else elements[index]
+
+    columns = []
+    if part.epoch is not None:
+        epochs = np.broadcast_to(np.asarray(part.epoch.isot), part.shape).ravel()
+        columns.append([f"epoch [{part.epoch.scale.upper()}]", *map(str, epochs)])
+    for name in DEFAULT_COLUMNS:
+        values = getattr(part, name)
+        values = values.to(u.deg) if values.unit == u.rad else values
+        header = name if name == "ecc" else f"{name} [{values.unit}]"
+        columns.append([header, *(f"{x:.7g}" for x in np.ravel(values.value))])
+    cells = [list(row) for row in zip(*columns, strict=True)]
+    if size > len(rows):
+        cells.insert(1 + _EDGE, ["..."] * len(columns))
+    return cells
+
+
+def as_text(elements: Any) -> str:
+    cells = _cells(elements)
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)) for row in cells]
+    return "\n".join([f"<{_title(elements)}>", *lines])
+
+
+def as_html(elements: Any) -> str:
+    header, *rows = _cells(elements)
+
+    def line(tag: str, row: list[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+
+    return (
+        f"<table><caption>{escape(_title(elements))}</caption><thead>{line('th', header)}</thead>"
+        f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
+    )
