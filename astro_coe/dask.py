@@ -1,0 +1,142 @@
+"""Lazy conversion of Dask arrays and xarray DataArrays. Needs the ``dask`` extra."""
+
+import sys
+from collections.abc import Hashable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from . import core
+from ._errors import InvalidStateError
+from ._optional import require
+from .core import _arguments
+
+__all__ = ["rv2coe"]
+
+_NAMES = ("p", "ecc", "inc", "raan", "argp", "nu")
+
+
+def _convert_chunk(k: Any, r: Any, v: Any, options: dict[str, Any], block_info: Any = None) -> Any:
+    try:
+        # Dask already gives each core a chunk.
+        return np.stack(core.rv2coe(k[..., 0], r, v, threads=1, **options), axis=-1)
+    except InvalidStateError as error:
+        start = tuple(first for first, _ in block_info[None]["array-location"][:-1])
+        raise InvalidStateError(f"in the chunk that starts at {start}: {error}") from None
+
+
+def _convert_arrays(k: Any, r: Any, v: Any, options: dict[str, Any]) -> tuple[Any, ...]:
+    da = require("dask.array", "dask")
+    arrays = {}
+    for name, value in (("k", k), ("r", r), ("v", v)):
+        if isinstance(value, da.Array):
+            _arguments.real_array(name, value._meta)  # refuses chunks with units
+            if np.isnan(value.shape).any():
+                raise ValueError(f"{name} has unknown chunks: call its compute_chunk_sizes()")
+        else:
+            value = da.asarray(_arguments.real_array(name, value))
+        if name != "k" and value.shape[-1:] != (3,):
+            raise ValueError(f"{name} must have shape (..., 3), not {value.shape}")
+        arrays[name] = value[..., None] if name == "k" else value.rechunk({value.ndim - 1: 3})
+
+    # Give the three arrays the same axes and chunks; those of length 1 broadcast in each chunk.
+    shape = _arguments.common_shape(**{name: array[..., 0] for name, array in arrays.items()})
+    axes = tuple(range(len(shape)))
+    indexed = [
+        item
+        for name, array in arrays.items()
+        for item in (array[(None,) * (len(shape) + 1 - array.ndim)], (*axes, name))
+    ]
+    chunks, aligned = da.core.unify_chunks(*indexed, warn=False)
+    stacked = da.map_blocks(
+        _convert_chunk,
+        *aligned,
+        options=options,
+        chunks=(*(chunks[axis] for axis in axes), (6,)),
+        meta=np.empty((0,) * (len(shape) + 1)),
+    )
+    return tuple(stacked[..., i] for i in range(6))
+
+
+def _vector_dimension(r: Any, v: Any, dim: Hashable | None) -> Hashable:
+    shared = [name for name, size in r.sizes.items() if size == 3 and v.sizes.get(name) == 3]
+    if dim in shared or (dim is None and len(shared) == 1):
+        return shared[0] if dim is None else dim
+    raise ValueError(
+        f"name the dimension that holds x, y, z with dim=; r and v share {shared or 'none'} "
+        "of length 3"
+    )
+
+
+def _in_xyz_order(array: Any, dim: Hashable) -> Any:
+    labels = [str(label).lower()[-1:] for label in array[dim].values]
+    if sorted(labels) == ["x", "y", "z"] != labels:
+        array = array.isel({dim: np.argsort(labels)})
+    # Labels such as x and vx must not keep r and v from lining up.
+    return array.drop_vars([name for name, c in array.coords.items() if dim in c.dims])
+
+
+def _convert_labelled(k: Any, r: Any, v: Any, dim: Hashable | None, options: dict[str, Any]) -> Any:
+    xr = sys.modules["xarray"]
+    if not (isinstance(r, xr.DataArray) and isinstance(v, xr.DataArray)):
+        raise TypeError("if one of k, r and v is a DataArray, both r and v must be")
+    if not isinstance(k, xr.DataArray) and _arguments.real_array("k", k).ndim:
+        raise TypeError("beside DataArrays, k must be a number or a DataArray")
+    dim = _vector_dimension(r, v, dim)
+    results = xr.apply_ufunc(
+        partial(_convert_arrays, options=options),
+        k,
+        _in_xyz_order(r, dim),
+        _in_xyz_order(v, dim),
+        input_core_dims=[[], [dim], [dim]],
+        output_core_dims=[[]] * 6,
+        dask="allowed",
+        keep_attrs=False,
+    )
+    dataset = xr.Dataset(dict(zip(_NAMES, results, strict=True)))
+    for name in _NAMES[2:]:
+        dataset[name].attrs["units"] = "rad"
+    if "units" in r.attrs:
+        dataset["p"].attrs["units"] = r.attrs["units"]
+    return dataset
+
+
+def rv2coe(
+    k: Any,
+    r: Any,
+    v: Any,
+    tol: float | None = None,
+    *,
+    method: str = "al3",
+    on_invalid: str = "raise",
+    dim: Hashable | None = None,
+) -> Any:
+    """`astro_coe.core.rv2coe`, lazily: one kernel call per chunk, and the same bits.
+
+    Parameters
+    ----------
+    k : float, array or DataArray
+        Gravitational parameter, in units consistent with `r` and `v`. It broadcasts.
+    r, v : Dask array or DataArray
+        Plain numbers. An array has x, y, z on its last axis.
+    tol, method, on_invalid : optional
+        As for `astro_coe.core.rv2coe`. An invalid state raises when its chunk is computed.
+    dim : str, optional
+        The dimension of DataArrays that holds x, y, z. Needed unless they share exactly one
+        dimension of length 3.
+
+    Returns
+    -------
+    tuple of Dask arrays, or Dataset
+        ``p, ecc, inc, raan, argp, nu``. Compute them together, or each converts the states anew.
+    """
+    _arguments.tolerance(method, tol)
+    _arguments.check_on_invalid(on_invalid)
+    options = {"tol": tol, "method": method, "on_invalid": on_invalid}
+    xr = sys.modules.get("xarray")
+    if xr is not None and any(isinstance(x, xr.DataArray) for x in (k, r, v)):
+        return _convert_labelled(k, r, v, dim, options)
+    if dim is not None:
+        raise TypeError("dim is for DataArrays: an array has x, y, z on its last axis")
+    return _convert_arrays(k, r, v, options)
