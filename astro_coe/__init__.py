@@ -1,3 +1,44 @@
-from ._errors import InvalidStateError
+"""Classical orbital elements from state vectors, right for every orbit.
+
+Importing the package adds ``Orbit.from_vectors_robust`` and ``Orbit.from_coords_robust`` to
+poliastro, hapsira and boinor, whichever is imported first. It loads none of them, nor numba, nor
+astropy: the names below do that on first use.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from . import _hooks
+from ._errors import InvalidStateError, ReadError
+
+if _TYPE_CHECKING:
+    from ._elements import Elements
+    from ._hosts.patching import patch, unpatch
+    from ._io.reading import read
 
 __version__ = "0.1.0"
+__all__ = ["Elements", "InvalidStateError", "ReadError", "patch", "read", "unpatch"]
+
+_HOMES = {
+    "Elements": "._elements",
+    "patch": "._hosts.patching",
+    "unpatch": "._hosts.patching",
+    "read": "._io.reading",
+}
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in ("core", "dask", "validation"):
+            return _import_module(f".{name}", __name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(_HOMES[name], __name__), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+_hooks.install()

@@ -1,0 +1,161 @@
+"""CSV and its kin as people save them, and GMAT's reports.
+
+astropy's own readers guess among formats, drop rows that look like comments and turn a column
+with one bad cell into text, so they cannot name the line at fault.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy.table import Column, Table
+
+from .._adapter import epochs, headers
+from .._errors import ReadError
+from . import rows, source
+from .segments import Parsed
+
+_DELIMITERS = (",", ";", "\t", "|", None)
+_MOST_TITLE_LINES = 500
+_LONGEST_HEADER = 20_000
+_NO_DATA = ' \t,;|"-=+*'  # Empty rows and rules are made of these.
+_GMAT_NAME = re.compile(r"\w+\.(\w+\.)?V?[XYZ]")
+_ROTATING = re.compile(r"\b(ECEF|ECF|ITRF\d*|TEME|(Earth[- ]?)?Fixed(?![- ](width|step)))\b", re.I)
+
+
+class Header(NamedTuple):
+    index: int  # type: ignore[assignment]
+    delimiter: str | None
+    names: list[str]
+
+
+def _names(line: str, delimiter: str | None) -> list[str]:
+    line = line.lstrip("#% ")
+    if delimiter is None and '"' not in line:
+        return re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", line)  # "x (km)" is one name.
+    names = [name.strip() for name in rows.split(line, delimiter)]
+    while names and not names[-1]:
+        names.pop()
+    return names
+
+
+def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
+    """The line, and the delimiter, that give the most components. Of equals, the last line."""
+    wanted = {name for key, name in chosen.items() if name and key != "epoch"}
+    best, most = None, 0
+    for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
+        if len(line) > _LONGEST_HEADER or not line.strip(_NO_DATA):
+            continue
+        if most >= 6 and re.match(r"\W*\d", line):
+            break
+        for delimiter in reversed(_DELIMITERS):
+            names = _names(line, delimiter)
+            groups = headers.candidates(names).values()
+            score = min(6, max(map(len, groups), default=0) + len(wanted & set(names)))
+            if score >= max(most, 3):
+                best, most = Header(index, delimiter, names), score
+    if best is not None:
+        return best
+
+    index = next((i for i, line in enumerate(lines) if line.strip(_NO_DATA)[:1] not in "#"), 0)
+    delimiter = max(_DELIMITERS, key=lambda mark: len(_names(lines[index], mark)))
+    names = _names(lines[index], delimiter)
+    if sum(bool(re.fullmatch(r"[-+.,\deE]+", name)) for name in names) < 6:
+        return Header(index, delimiter, names)
+    return Header(index - 1, delimiter, [f"col{i + 1}" for i in range(len(names))])
+
+
+def _unique(names: list[str], chosen: Mapping[str, str | None]) -> list[str]:
+    for name in names:
+        if names.count(name) > 1 and (headers.read_name(name) or name in chosen.values()):
+            raise ValueError(f"two columns are called {name!r}: rename one")
+    return [
+        name if name and names.count(name) == 1 else f"{name}col{i + 1}"
+        for i, name in enumerate(names)
+    ]
+
+
+def _units_row(line: str, header: Header, fields: list[int]) -> dict[int, Any] | None:
+    """The units by field, if the line holds units and not numbers."""
+    cells = rows.split(line.lstrip("#% "), header.delimiter)
+    units = [None if re.match(r"\W*\d", cell) else headers.parse_unit(cell) for cell in cells]
+    if header.delimiter is None and len(cells) != len(header.names):
+        found = [unit for unit in units if unit is not None]  # The other columns have none.
+        return dict(zip(sorted(fields), found, strict=True)) if len(found) == 6 else None
+    if all(i < len(units) and units[i] is not None for i in fields):
+        return {i: units[i] for i in fields}
+    return None
+
+
+def _is_row(line: str, header: Header, fields: list[int]) -> bool:
+    """False for an empty row, a rule or a comment."""
+    if not line.lstrip().startswith("#"):
+        return bool(line.strip(_NO_DATA))
+    # A first cell such as "#1" or "#N/A" starts no comment.
+    cells = rows.split(line, header.delimiter)
+    fits = len(cells) == len(header.names) and re.match(r"\W*\d", cells[max(fields)])
+    return bool(fits) and not re.match(r"#\s*[-+]?\d+[-.,]\d|# ", line.lstrip())
+
+
+def _with_point(dates: Any, name: str) -> Any:
+    """Julian dates with a decimal point, whichever mark the file has."""
+    header = epochs.read_header(name)
+    if header is None or header.day_zero is None or "." in dates[0] or "," not in dates[0]:
+        return dates
+    return np.array([text.replace(",", ".") for text in dates], dtype=object)
+
+
+def parse(text: str, columns: Any = None, decimal: str | None = None) -> Parsed:
+    lines, chosen = source.split_lines(text), headers.chosen_columns(columns)
+    header = _find_header(lines, chosen)
+    try:
+        names = _unique(header.names, chosen)
+        fields = [names.index(name) for name in headers.find_states(names, chosen)]
+    except ValueError as error:
+        raise ReadError(f"line {max(header.index + 1, 1)}: {error}") from None
+
+    first = header.index + 1
+    units = _units_row(lines[first], header, fields) if first < len(lines) else None
+    if units is None:
+        first = next((i for i in range(first, len(lines)) if lines[i].strip(_NO_DATA)), first)
+        units = _units_row(lines[first], header, fields) if first < len(lines) else None
+    repeats = set(lines[max(header.index, 0) : first + bool(units)])  # GMAT repeats its header.
+    numbers = [
+        number
+        for number, line in enumerate(lines[first:], first + 1)
+        if (line[:1].isdigit() or _is_row(line, header, fields)) and line not in repeats
+    ]
+    if not numbers:
+        raise ReadError(f"line {header.index + 1}: the table has no rows")
+    body = [lines[number - 1] for number in numbers]
+
+    dated = [i for i, name in enumerate(names) if _is_date(name, chosen)]
+    spaced = (
+        dated[0]
+        if dated and header.delimiter is None and chosen.get("epoch", "") is not None
+        else None
+    )
+    values = rows.read_rows(
+        body, numbers, rows.Layout(names, fields, header.delimiter, decimal, spaced)
+    )
+    if numbers[-1] == len(lines) and len(names) - 1 in fields:
+        rows.check_last_number(body, len(lines), header.delimiter)
+
+    table = Table()
+    for i, (name, column) in enumerate(zip(names, values, strict=True)):
+        unit = units.get(i) if units else None
+        table.add_column(Column(_with_point(column, name), name, unit=unit, copy=False), copy=False)
+    parsed = Parsed(table, np.array(numbers))
+    if rotating := _ROTATING.search("\n".join(lines[: max(header.index, 0)])):
+        parsed = parsed._replace(default_frame=f"{rotating[0]}, as the title says")
+    if all(_GMAT_NAME.fullmatch(names[i]) for i in fields):
+        parsed = parsed._replace(default_units="km,km/s")
+        if names[fields[0]].count(".") == 1:  # GMAT's default coordinate system
+            parsed = parsed._replace(default_centre="earth", default_frame="MJ2000Eq")
+    return parsed
+
+
+def _is_date(name: str, chosen: Mapping[str, str | None]) -> bool:
+    header = epochs.read_header(name)
+    return name == chosen.get("epoch") or (header is not None and header.day_zero is None)

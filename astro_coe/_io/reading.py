@@ -1,0 +1,128 @@
+"""From a file to elements."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import IO, Any
+
+import numpy as np
+from astropy import units as u
+
+from .._adapter import headers, tables
+from .._elements import Elements
+from .._errors import InvalidStateError, ReadError, RowError
+from ..core import _arguments
+from . import delimited, horizons, oem, others, registry, source
+from .segments import Parsed
+
+_PARSERS = {registry.OEM: oem.parse, registry.HORIZONS: horizons.parse}
+
+
+def parse(
+    file: Any, format: str | None = None, columns: Any = None, decimal: str | None = None
+) -> Parsed:
+    data = source.read_bytes(file)
+    name = format or registry.identify(data) or others.identify(data) or "csv"
+    if name != "csv" and name not in _PARSERS:
+        return others.parse(data, name)
+    text = source.decode(data)
+    del data
+    try:
+        return delimited.parse(text, columns, decimal) if name == "csv" else _PARSERS[name](text)
+    except ValueError as error:
+        raise ReadError(str(error)) from None
+
+
+def _apply_defaults(parsed: Parsed, options: dict[str, Any]) -> None:
+    """Fill in what the format implies."""
+    table = parsed.table
+    if parsed.default_units and options["units"] is None:
+        length, speed = headers.parse_units(parsed.default_units)
+        for name in table.colnames:
+            column = headers.read_name(name)
+            if column and table[name].unit is None and table[name].dtype == float:
+                table[name].unit = speed if column.component[0] == "v" else length
+    for key, value in (("center", parsed.default_centre), ("frame", parsed.default_frame)):
+        if value:
+            table.meta[key] = value
+
+
+def _where(parsed: Parsed, row: int) -> str:
+    return f"row {row + 1}" if parsed.lines is None else f"line {parsed.lines[row]}"
+
+
+def load(
+    file: Any, attractor: Any, format: str | None, decimal: str | None, **options: Any
+) -> tuple[Elements, Any]:
+    """The elements, and the table that they came from."""
+    _arguments.tolerance(options["method"], options["tol"])
+    _arguments.check_on_invalid(options["on_invalid"])
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    parsed = parse(file, format, options["columns"], decimal)
+    _apply_defaults(parsed, options)
+    cure = "pass on_invalid='nan' to convert the other rows"
+    try:
+        elements = Elements.from_table(parsed.table, attractor, **options)
+    except InvalidStateError as error:
+        row, count, cause = error._first or (0, 0, str(error))
+        cause = cause.replace("masked", "empty")
+        raise InvalidStateError(
+            f"{_where(parsed, row)}: {cause} ({count} such rows): {cure}"
+        ) from None
+    except RowError as error:
+        raise ReadError(f"{_where(parsed, error.row)}: {error.problem}") from None
+    except (ValueError, u.UnitsError) as error:
+        raise ReadError(str(error)) from None
+    # from_table lets masked rows through as NaN, but in a file they are cells left empty.
+    empty = np.isnan(elements.ecc.value)
+    if options["on_invalid"] == "raise" and empty.any():
+        raise InvalidStateError(f"{_where(parsed, int(np.argmax(empty)))}: a cell is empty: {cure}")
+    return elements, parsed.table
+
+
+def read(
+    path: str | os.PathLike[str] | IO[Any],
+    attractor: Any = None,
+    *,
+    format: str | None = None,
+    columns: Sequence[str] | Mapping[str, str | None] | None = None,
+    units: Any = None,
+    frame: str | None = None,
+    plane: str | None = None,
+    time_scale: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    method: str = "al3",
+    tol: float | None = None,
+    on_invalid: str = "raise",
+) -> Elements:
+    """Read states from a file and return their elements, one for each row.
+
+    The file may be a CCSDS OEM, a JPL Horizons vector table, a GMAT report, CSV, or any table
+    that astropy reads, and may be gzipped. Its content tells which.
+
+    Parameters
+    ----------
+    path : path or open file
+    attractor : str, Quantity or Body, optional
+        By default the centre that the file names. A body moves the origin to it; a GM replaces
+        the centre's own.
+    format : str, optional
+        ``"ccsds.oem"``, ``"jpl.horizons"``, ``"csv"`` or the name of one of astropy's formats.
+    columns, units, frame, plane, time_scale, date_order : optional
+        As for `Elements.from_table`.
+    decimal : {".", ","}, optional
+        The decimal mark of a CSV file whose numbers leave it open.
+    method, tol, on_invalid : optional
+        As for `astro_coe.core.rv2coe`.
+
+    Raises
+    ------
+    ReadError
+        If the file is damaged, holds no states, or leaves something open that an option settles.
+    InvalidStateError
+        If a row has no elements.
+    """
+    options = tables.Options(columns, units, frame, plane, time_scale, date_order)._asdict()
+    options.update(method=method, tol=tol, on_invalid=on_invalid)
+    return load(path, attractor, format, decimal, **options)[0]
