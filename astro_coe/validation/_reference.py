@@ -6,7 +6,7 @@ products, nothing here is shared with the code it measures.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from decimal import Decimal, localcontext
 from functools import cache
 from typing import Any, TypeAlias
@@ -118,7 +118,7 @@ def _kernel() -> Any:
     return compile_kernel(kernel, "reference", signature)
 
 
-def offsets(k: float, elements: Sequence[ArrayLike], origin: ArrayLike) -> NDArray[np.float64]:
+def offsets(k: float, elements: Iterable[ArrayLike], origin: ArrayLike) -> NDArray[np.float64]:
     """The (n, 6) states of `elements` minus `origin`, rounded only after the subtraction."""
     stacked = np.array(np.broadcast_arrays(*elements), dtype=float).reshape(6, -1)
     out = np.empty((stacked.shape[1], 6))
@@ -127,13 +127,13 @@ def offsets(k: float, elements: Sequence[ArrayLike], origin: ArrayLike) -> NDArr
     return out
 
 
-def states(k: float, elements: Sequence[ArrayLike]) -> NDArray[np.float64]:
+def states(k: float, elements: Iterable[ArrayLike]) -> NDArray[np.float64]:
     """The (n, 6) states of `elements`, correctly rounded."""
     return offsets(k, elements, 0.0)
 
 
 def round_trip_error(
-    k: float, elements: Sequence[ArrayLike], state: NDArray[np.float64]
+    k: float, elements: Iterable[ArrayLike], state: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """Eq. 6.3: how far the state of `elements` lies from `state`, relative to its norm."""
     miss = offsets(k, elements, state)

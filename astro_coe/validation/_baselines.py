@@ -1,0 +1,63 @@
+"""Algorithms to compare with. They are not on offer as a `method`."""
+
+import math
+
+import numpy as np
+
+from ..core import _batch, _kernels
+from ..core._al3 import with_arctangent
+from ..core._arccos import eccentricity_vector, unit
+from ..core._arguments import DEFAULT_TOL, Array, components
+from ..core._compile import inlined
+from ..core._math import Six, Vector, cross, dot
+from ..core._trig import Split
+
+
+@inlined
+def _arccos(cosine: float, side: float) -> float:
+    """Not clamped: NaN once rounding takes the cosine past 1."""
+    return math.acos(cosine) if side >= 0.0 else -math.acos(cosine)
+
+
+@inlined
+def al1(k: float, r: Vector, v: Vector, tol: float) -> Six:
+    """The textbook algorithm (section 2 of the paper), with all its faults."""
+    h = cross(r, v)
+    inc = math.acos(unit(h)[2])
+    node = unit((-h[1], h[0], 0.0)) if inc > 0.0 else (1.0, 0.0, 0.0)
+    raan = _arccos(node[0], node[1])
+    r_hat = unit(r)
+    e = eccentricity_vector(k, r_hat, v, h)
+    ecc = math.sqrt(dot(e, e))
+    if ecc > 0.0:
+        argp, nu = _arccos(dot(node, unit(e)), e[2]), _arccos(dot(unit(e), r_hat), dot(r, v))
+    else:
+        argp, nu = 0.0, _arccos(dot(node, r_hat), r[2])
+    return dot(h, h) / k, ecc, inc, raan, argp, nu
+
+
+@inlined
+def _library_atan2(y: float, x: float) -> Split:
+    return 0.0, math.atan2(y, x)
+
+
+_on_library_atan2 = inlined(with_arctangent(_library_atan2))
+
+
+@inlined
+def scalar_al3(k: float, r: Vector, v: Vector, tol: float) -> Six:
+    """AL3 on the C library's atan2, which keeps it scalar, as acos keeps the others."""
+    return _on_library_atan2(k, r, v, tol)
+
+
+_ALGORITHMS = {"al1": al1, "scalar al3": scalar_al3, **_kernels.ALGORITHMS}
+
+
+def convert(name: str, r: Array, v: Array, tol: float | None = None) -> Array:
+    """The (6, n) elements for k = 1, on one thread, by a method or a baseline."""
+    threshold = DEFAULT_TOL.get(name, DEFAULT_TOL["al3"]) if tol is None else tol
+    vectors = components("r", r), components("v", v)
+    shape = r.shape[:-1]
+    return _batch.to_elements(
+        _ALGORITHMS[name], np.array(1.0), *vectors, shape, threshold, 1, False
+    )[0]
