@@ -1,0 +1,103 @@
+"""The arguments of each command."""
+
+import argparse
+from typing import NoReturn
+
+from .. import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"astro-coe: error: {message} (see {self.prog} --help)\n")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _count(text: str) -> int:
+    try:
+        value = float(text)
+    except ValueError:
+        value = 0.0
+    if not (value >= 1 and value.is_integer()):
+        raise argparse.ArgumentTypeError(f"expected a whole number such as 1e6, not {text!r}")
+    return int(value)
+
+
+def _add_convert(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="an OEM, Horizons vectors or a table; - for standard input")
+
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="OUT", help="write a .csv, .ecsv, .fits or .parquet file")
+    add("--plot", metavar="OUT.png", help="draw the elements against time (.png, .pdf or .svg)")
+    add("--overwrite", action="store_true", help="replace output files that exist")
+    add(
+        "--elements",
+        type=_names,
+        metavar="a,ecc,...",
+        help="the columns (default: p,a,ecc,inc,raan,argp,nu; also r_p, r_a, period, n, "
+        "mean_anomaly, t_p and more)",
+    )
+
+    add = parser.add_argument_group("conversion").add_argument
+    add(
+        "--attractor",
+        metavar="NAME|GM",
+        help="a body to put at the origin, or a GM in km3/s2 for the file's own centre",
+    )
+    add(
+        "--plane",
+        type=str.lower,
+        choices=("equator", "ecliptic"),
+        help="the plane of the elements (default: that of the file)",
+    )
+    add("--method", type=str.lower, choices=("al2", "al3", "al4", "al5"), default="al3")
+    add(
+        "--on-invalid",
+        choices=("raise", "nan"),
+        default="raise",
+        help="stop at a row without elements (default), or write NaN for it",
+    )
+
+    add = parser.add_argument_group("what the file leaves open").add_argument
+    add("--units", metavar="LENGTH,SPEED", help="of the input, such as km,km/s or au,au/d")
+    add(
+        "--columns", type=_names, metavar="X,Y,Z,VX,VY,VZ[,EPOCH]", help="an empty EPOCH reads none"
+    )
+    add("--frame", help="ICRF, ecliptic, ITRF, TEME, TOD, or inertial for other fixed axes")
+    add("--time-scale", metavar="SCALE", help="of the epochs (default: utc)")
+    add("--date-order", choices=("dmy", "mdy"), help="of dates such as 01/02/2026")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal point or comma")
+    add("--format", help="ccsds.oem, jpl.horizons, csv or one of astropy's (default: by content)")
+
+
+def _add_validate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--size",
+        type=_count,
+        default=10_000_000,
+        metavar="N",
+        help="states per set (default: 1e7; the paper: 1e9)",
+    )
+    add("--seed", type=int, default=0)
+    add("--scheduler", metavar="ADDRESS", help="run Table 1 on this dask.distributed cluster")
+    add("--figures", metavar="FOLDER", help="also draw the paper's figures and the error map")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="astro-coe", description="Classical orbital elements from state vectors.")
+    parser.add_argument("--version", action="version", version=f"astro-coe {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, add_arguments, summary in (
+        ("convert", _add_convert, "convert the states in a file to elements"),
+        (
+            "validate",
+            _add_validate,
+            "reproduce the tables and figures of Flores and Fantino (2025)",
+        ),
+    ):
+        add_arguments(commands.add_parser(name, help=summary, description=summary))
+    return parser

@@ -1,0 +1,147 @@
+"""``astro-coe convert``."""
+
+import argparse
+import os
+import re
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from .._adapter import bodies, epochs, headers, tables
+from .._adapter.numbers import is_text
+from .._adapter.quantities import KM3_S2
+from .._elements import Elements
+from .._elements.exports import DEFAULT_COLUMNS, check_columns
+from .._io.reading import load
+from .._optional import require
+from . import output
+
+_OPTIONS = ("units", "frame", "plane", "time_scale", "date_order", "method", "on_invalid")
+_NUMBER = re.compile(r"\s*([-+]?[\d.,]*([eE][-+]?\d+)?|n\.a\.|nan)\s*")
+
+
+def _attractor(text: str | None) -> Any:
+    if text is None or not re.match(r"[-+.\d]", text):
+        return text and bodies.body_name(text)
+    try:
+        gm = u.Quantity(text)
+        gm = gm * KM3_S2 if gm.unit == u.one else gm.to(KM3_S2)
+    except (TypeError, ValueError):
+        gm = np.nan * KM3_S2
+    if not 0 < gm.value < np.inf:
+        raise ValueError(
+            f"--attractor needs a body's name or a positive GM in km3/s2, not {text!r}"
+        )
+    return gm
+
+
+def _labels(source: Any, elements: Elements) -> dict[str, Any]:
+    """The text that tells the rows apart, such as names, and epochs that are not a Time."""
+    carried = {}
+    for name in source.colnames:
+        column, key = source[name], name.lower()
+        if not is_text(column) or column.ndim != 1 or not len(column):
+            continue
+        cells = np.asarray(np.ma.filled(column, ""))
+        cells = np.char.decode(cells, "utf-8", "replace") if cells.dtype.kind == "S" else cells
+        if epochs.read_header(name) or key in tables.LABELS["time_system"]:
+            keep = elements.epoch is None
+        elif key in tables.LABELS["center"]:
+            keep = not elements.k.isscalar
+        elif key == "object":
+            keep = (cells != cells[0]).any()
+        else:
+            named = re.search(r"name|(^|[\W_])id$|^id|designation|number|norad", key)
+            is_label = named or not _NUMBER.fullmatch(str(cells[0]))
+            keep = is_label and not any(key in names for names in tables.LABELS.values())
+        if keep:
+            carried[name] = np.array([str(cell).strip() for cell in cells.tolist()], dtype=object)
+    return carried
+
+
+def _result(elements: Elements, source: Any, names: list[str]) -> Any:
+    table = elements.to_table(names)
+    for name in names:
+        unit = getattr(table[name], "unit", None)
+        if unit in (u.rad, u.rad / u.s):
+            table[name] = table[name].to(unit / u.rad * u.deg)
+    table["k"] = table["k"].to(KM3_S2)
+    for i, (name, cells) in enumerate(_labels(source, elements).items()):
+        name = f"input_{name}" if name in table.colnames else name
+        table.add_column(cells, index=i + (elements.epoch is not None), name=name)
+    return table
+
+
+def _summary(table: Any) -> str:
+    gms = list(dict.fromkeys(table["k"].value.tolist()))
+    names = {gm: name for name, gm in reversed(bodies.GM.items())}
+    centres = [table.meta["CENTER"]] if "CENTER" in table.meta else [names.get(gm) for gm in gms]
+    centre = " / ".join((name or "not named").title() for name in centres)
+    plane = table.meta.get("PLANE", "that of the input")
+    rows = f"{len(table)} row{'s' * (len(table) != 1)}"
+    return f"centre {centre}, GM {' / '.join(map(repr, gms))} km3/s2, plane {plane}, {rows}"
+
+
+def _check_targets(arguments: argparse.Namespace) -> None:
+    for target, suffixes in (
+        (arguments.output, output.FORMATS),
+        (arguments.plot, (".png", ".pdf", ".svg")),
+    ):
+        if target is not None:
+            output.check_target(Path(target), suffixes, arguments.overwrite)
+            if all(map(os.path.exists, (target, arguments.file))) and os.path.samefile(
+                target, arguments.file
+            ):
+                raise ValueError(f"{target} is the input: write to another file")
+    if arguments.plot is not None:
+        require("matplotlib", "plot").use("agg")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    names = list(dict.fromkeys(arguments.elements or DEFAULT_COLUMNS))
+    check_columns(names)
+    _check_targets(arguments)
+    columns = arguments.columns and [name or None for name in arguments.columns]
+    headers.chosen_columns(columns)
+
+    elements, source = load(
+        sys.stdin.buffer if arguments.file == "-" else arguments.file,
+        _attractor(arguments.attractor),
+        arguments.format,
+        arguments.decimal,
+        columns=columns,
+        tol=None,
+        **{name: getattr(arguments, name) for name in _OPTIONS},
+    )
+    table = _result(elements, source, names)
+    summary = _summary(table)
+    # One GM for all rows stands in the summary, and in the formats that describe themselves.
+    brief = table[table.colnames[:-1]] if elements.k.isscalar else table
+
+    with ExitStack() as drafts:
+        if arguments.output is not None:
+            path = drafts.enter_context(
+                output.atomically(Path(arguments.output), arguments.overwrite)
+            )
+            output.write_file(brief if path.suffix.lower() == ".csv" else table, path)
+        if arguments.plot is not None:
+            figure = elements.plot()
+            figure.suptitle(summary, parse_math=False)
+            figure.savefig(
+                drafts.enter_context(output.atomically(Path(arguments.plot), arguments.overwrite))
+            )
+
+    if arguments.output is None and sys.stdout.isatty():
+        print(summary, output.preview(brief), sep="\n")
+        return
+    if arguments.output is None:
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8")
+        output.write_csv(brief, sys.stdout)
+        sys.stdout.flush()
+    if sys.stderr.isatty():
+        print(summary, file=sys.stderr)
