@@ -45,7 +45,8 @@ def with_arctangent(
 
         # The paper finds ω and then θ = l - ω. Either order keeps their sum exact.
         circular = ecc <= tol
-        nu = arctangent(select(circular, sin_l, e_sin), select(circular, cos_l, e_cos))
+        nu = arctangent(e_sin, e_cos)  # Selecting afterwards spares it the wait for e.
+        nu = select(circular, arglat[0], nu[0]), select(circular, arglat[1], nu[1])
         argp = arglat[0] - nu[0], arglat[1] - nu[1]
 
         ecc = select(circular, 0.0, ecc)

@@ -46,7 +46,7 @@ def convert_one(k: float, r: Array, v: Array, method: str, tol: float | None) ->
     tol = _arguments.tolerance(method, tol)
     kernel = _kernels.batch(_kernels.ALGORITHMS[method], 3, False, True)
     out = np.empty((8, 1))
-    if kernel(k, np.ascontiguousarray(r), np.ascontiguousarray(v), tol, tuple(out)):
+    if kernel(k, (np.ascontiguousarray(r), np.ascontiguousarray(v)), tol, tuple(out)):
         raise _invalid.state_error(np.array(True), (np.array(k), *r, *v))
     numbers: list[float] = out.ravel().tolist()
     return numbers

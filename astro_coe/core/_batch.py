@@ -33,32 +33,38 @@ def _blocks(
     )
     iterator.iterrange = (start, stop)
     for pieces in iterator:
-        # In some releases of numpy a broadcast operand can keep its zero stride in spite of "contig".
+        # A broadcast operand can keep its zero stride in spite of "contig".
         yield start, start + len(pieces[0]), tuple(np.ascontiguousarray(a) for a in pieces)
         start += len(pieces[0])
 
 
-def _interleaved(vector: Components, shape: tuple[int, ...]) -> tuple[int, Array] | None:
-    """The stride and the memory of components that lie side by side in rows of 3 or 6."""
-    x = vector[0]
+def _side_by_side(parts: Sequence[Array], shape: tuple[int, ...]) -> Array | None:
+    """The flat memory of `parts`, if they are the columns of one C-contiguous float64 block."""
+    first, step = parts[0], 8 * len(parts)
+    for length, stride in zip(shape[::-1], first.strides[::-1], strict=False):
+        if length > 1 and stride != step:
+            return None
+        step *= length
+    address = first.__array_interface__["data"][0]
     if not all(
-        c.shape == shape and c.strides == x.strides and c.dtype == np.float64 and c.flags.aligned
-        for c in vector
+        part.shape == shape
+        and part.strides == first.strides
+        and part.dtype == np.float64
+        and part.flags.aligned
+        and part.__array_interface__["data"][0] == address + 8 * i
+        for i, part in enumerate(parts)
     ):
         return None
-    steps = [(n, step) for n, step in zip(shape, x.strides, strict=True) if n > 1]
-    if not steps or steps[-1][1] not in (24, 48):
-        return None
-    expected = steps[-1][1]
-    for n, step in reversed(steps):
-        if step != expected:
-            return None
-        expected *= n
-    first, second, third = (c.__array_interface__["data"][0] for c in vector)
-    if (second - first, third - first) != (8, 16):
-        return None
-    stride = steps[-1][1] // 8
-    return stride, as_strided(x, (stride * (x.size - 1) + 3,), (8,), writeable=False)
+    return as_strided(first, (len(parts) * first.size,), (8,), writeable=False)
+
+
+def _rows(r: Components, v: Components, shape: tuple[int, ...]) -> tuple[Array, ...]:
+    """The states as two blocks with rows of three, or one with rows of six, or else nothing."""
+    r_block, v_block = _side_by_side(r, shape), _side_by_side(v, shape)
+    if r_block is not None and v_block is not None:
+        return r_block, v_block
+    block = _side_by_side((*r, *v), shape)
+    return () if block is None else (block,)
 
 
 def to_elements(
@@ -79,24 +85,18 @@ def to_elements(
 
     k_per_state = k.size != 1
     shared_k = 0.0 if k_per_state else float(k.item())
-    stride, r_flat, v_flat = 1, None, None
-    r_rows, v_rows = _interleaved(r, shape), _interleaved(v, shape)
-    if r_rows and v_rows and r_rows[0] == v_rows[0]:
-        (stride, r_flat), (_, v_flat) = r_rows, v_rows
+    rows = _rows(r, v, shape)
+    stride = 6 // len(rows) if rows else 1
     kernel = _kernels.batch(algorithm, stride, k_per_state, extended)
 
     # Whatever the kernel cannot read in place goes through buffers.
-    columns = ([*r, *v] if stride == 1 else []) + ([k] if k_per_state else [])
+    columns = ([] if rows else [*r, *v]) + ([k] if k_per_state else [])
     in_place = all(_is_flat(a, shape) for a in columns)
 
     def convert(start: int, stop: int, pieces: tuple[Array, ...]) -> int:
-        vectors: tuple[Any, Any]
-        if r_flat is None or v_flat is None:
-            vectors = pieces[:3], pieces[3:6]
-        else:
-            vectors = r_flat[stride * start :], v_flat[stride * start :]
+        states = tuple(block[stride * start :] for block in rows) or pieces[:6]
         ks = pieces[-1] if k_per_state else shared_k
-        return int(kernel(ks, *vectors, tol, tuple(out[:, start:stop])))
+        return int(kernel(ks, states, tol, tuple(out[:, start:stop])))
 
     def work(start: int, stop: int) -> int:
         if in_place:

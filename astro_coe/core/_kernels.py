@@ -30,18 +30,23 @@ _VECTOR = types.Array(_F8, 1, "A", readonly=True)
 
 
 @inlined
-def _rows_of_three(a: Any, i: int) -> Vector:
-    return a[3 * i], a[3 * i + 1], a[3 * i + 2]
+def _vector(a: Any, start: int) -> Vector:
+    return a[start], a[start + 1], a[start + 2]
 
 
 @inlined
-def _rows_of_six(a: Any, i: int) -> Vector:
-    return a[6 * i], a[6 * i + 1], a[6 * i + 2]
+def _rows_of_three(a: Any, i: int) -> tuple[Vector, Vector]:
+    return _vector(a[0], 3 * i), _vector(a[1], 3 * i)
 
 
 @inlined
-def _columns(a: Any, i: int) -> Vector:
-    return a[0][i], a[1][i], a[2][i]
+def _rows_of_six(a: Any, i: int) -> tuple[Vector, Vector]:
+    return _vector(a[0], 6 * i), _vector(a[0], 6 * i + 3)
+
+
+@inlined
+def _columns(a: Any, i: int) -> tuple[Vector, Vector]:
+    return (a[0][i], a[1][i], a[2][i]), (a[3][i], a[4][i], a[5][i])
 
 
 @inlined
@@ -55,27 +60,23 @@ def _each(k: Any, i: int) -> float:
     return value
 
 
-# By the number of floats from one state to the next.
-_VECTOR_LOADERS = {
-    1: (_columns, types.UniTuple(_IN, 3)),
-    3: (_rows_of_three, _IN),
-    6: (_rows_of_six, _IN),
-}
+# By the number of floats from one state to the next. The states come in 6 / stride flat arrays.
+_LOADERS = {1: _columns, 3: _rows_of_three, 6: _rows_of_six}
 
 
 @cache
 def batch(algorithm: Algorithm, stride: int, k_per_state: bool, extended: bool) -> Any:
-    """``kernel(k, r, v, tol, outputs)``, which returns the number of states without elements.
+    """``kernel(k, states, tol, outputs)``, which returns the number of states without elements.
 
     `outputs` holds six arrays, or eight if `extended`: then `a` and the phase follow.
     """
-    load, vector_type = _VECTOR_LOADERS[stride]
+    load = _LOADERS[stride]
     load_k: Any = _each if k_per_state else _shared
 
-    def kernel(ks: Any, rs: Any, vs: Any, tol: float, out: Any) -> int:
+    def kernel(ks: Any, states: Any, tol: float, out: Any) -> int:
         invalid = 0
         for i in range(len(out[0])):
-            k, r, v = load_k(ks, i), load(rs, i), load(vs, i)
+            k, (r, v) = load_k(ks, i), load(states, i)
             p, ecc, inc, raan, argp, nu = algorithm(k, r, v, tol)
             valid = has_elements(k, r, v, p, ecc)
             if extended:
@@ -97,7 +98,7 @@ def batch(algorithm: Algorithm, stride: int, k_per_state: bool, extended: bool) 
     return compile_kernel(
         kernel,
         f"{algorithm.__name__}_stride{stride}_k{k_per_state:d}_out{len(outputs)}",
-        (_IN if k_per_state else _F8, vector_type, vector_type, _F8, outputs),
+        (_IN if k_per_state else _F8, types.UniTuple(_IN, 6 // stride), _F8, outputs),
         algorithm,
     )
 
@@ -108,7 +109,7 @@ def single(method: str) -> Any:
     algorithm = ALGORITHMS[method]
 
     def kernel(k: float, r_array: Any, v_array: Any, tol: float) -> Six:
-        r, v = _rows_of_three(r_array, 0), _rows_of_three(v_array, 0)
+        r, v = _vector(r_array, 0), _vector(v_array, 0)
         elements = algorithm(k, r, v, tol)
         if has_elements(k, r, v, elements[0], elements[1]):
             return elements
