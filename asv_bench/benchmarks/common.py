@@ -1,0 +1,30 @@
+"""Seeded states for the benchmarks."""
+
+import os
+
+import numpy as np
+
+SETS = ["general", "low e/i"]
+METHODS = ["al2", "al3", "al4", "al5"]
+
+
+def scaled(size):
+    """CI sets ASTRO_COE_BENCH_SMALL, to run every benchmark once at little cost."""
+    return min(size, 1000) if os.environ.get("ASTRO_COE_BENCH_SMALL") else size
+
+
+def states(size, name="general"):
+    """Rows of x, y, z, vx, vy, vz for k = 1. Past 1e5 they repeat, to keep `setup` short."""
+    from astro_coe.validation._samples import sample
+
+    size = scaled(size)
+    return np.resize(sample(name, min(size, 100_000)), (size, 6))
+
+
+def vectors(size, name="general"):
+    block = states(min(size, 100_000), name)
+    return np.resize(block[:, :3], (scaled(size), 3)), np.resize(block[:, 3:], (scaled(size), 3))
+
+
+def six(orbit):
+    return orbit.a, orbit.ecc, orbit.inc, orbit.raan, orbit.argp, orbit.nu

@@ -1,0 +1,45 @@
+"""What the scripts in this folder share."""
+
+import time
+
+import numba
+import numpy as np
+
+
+def shortest(*calls, rounds=25, burst=1):
+    """The best time of each call. They take turns, so that a busy spell slows them all.
+
+    With a `burst` each runs several times in its turn, and so finds its own data in the caches.
+    """
+    best = [np.inf] * len(calls)
+    for _ in range(rounds + 1):  # The first round warms up.
+        for i, call in enumerate(calls):
+            for _ in range(burst):
+                start = time.perf_counter()
+                call()
+                best[i] = min(best[i], time.perf_counter() - start)
+    return best
+
+
+def compiled_loop(rv2coe):
+    """A host's rv2coe over a batch, with no Python in the loop."""
+
+    @numba.njit
+    def loop(k, r, v):
+        out = np.empty((6, len(r)))
+        for i in range(len(r)):
+            out[0, i], out[1, i], out[2, i], out[3, i], out[4, i], out[5, i] = rv2coe(k, r[i], v[i])
+        return out
+
+    return loop
+
+
+def machine():
+    from llvmlite import binding
+
+    features = numba.config.CPU_FEATURES
+    if features is None:
+        features = binding.get_host_cpu_features().flatten()
+    simd = next((name for name in ("avx512f", "avx2") if f"+{name}" in features), "other SIMD")
+    name = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    return f"{name} ({simd}), numba {numba.__version__}, numpy {np.__version__}"

@@ -1,0 +1,193 @@
+"""Speed and round-trip error of astro_coe and of whichever other libraries are installed.
+
+    pip install boinor skyfield spiceypy pyorb brahe astrojax adam-core
+    python asv_bench/peers.py
+
+Each library gets the same states, on one core, in the layout and through the fastest batch call
+that it offers. Only that call is timed: putting states into its layout, and its result into
+(p, e, i, Ω, ω, ν), is not. Where a library gives only a or the mean anomaly, that second step
+adds some rounding of its own.
+"""
+
+import os
+import warnings
+
+if hasattr(os, "sched_setaffinity"):  # before any library sizes its thread pool
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+from importlib.metadata import version
+
+import numpy as np
+from benchmarks.common import scaled
+from measure import compiled_loop, machine, shortest
+
+from astro_coe.core import rv2coe
+from astro_coe.validation._reference import offsets
+from astro_coe.validation._samples import sample
+
+SETS = ("general", "low e/i", "flat retrograde")
+GM_EARTH = 3.986004415e14  # brahe and astrojax have it built in
+
+
+def semi_latus(a, ecc):
+    return a * (1 - ecc) * (1 + ecc)
+
+
+def true_anomaly(mean, ecc):
+    """Kepler's equation for an ellipse, in the widest float at hand."""
+    mean, ecc = np.longdouble(mean), np.longdouble(ecc)
+    anomaly = mean + 0.85 * ecc * np.sign(np.sin(mean))
+    for _ in range(12):
+        anomaly -= (anomaly - ecc * np.sin(anomaly) - mean) / (1 - ecc * np.cos(anomaly))
+    sine, cosine = np.sqrt(1 - ecc**2) * np.sin(anomaly), np.cos(anomaly) - ecc
+    return np.arctan2(sine, cosine).astype(float)
+
+
+def from_mean(table):
+    a, ecc, inc, raan, argp, mean = np.asarray(table).T
+    return semi_latus(a, ecc), ecc, inc, raan, argp, true_anomaly(mean, ecc)
+
+
+# Each function takes (n, 6) states. It returns the call to time, and what turns the result into
+# our six elements.
+
+
+def astro_coe(x):
+    r, v = x[:, :3].copy(), x[:, 3:].copy()
+    return lambda: rv2coe(GM_EARTH, r, v, threads=1), tuple
+
+
+def host_loop(name):
+    def prepare(x):
+        loop = compiled_loop(__import__(f"{name}.core.elements", fromlist=["rv2coe"]).rv2coe)
+        r, v = x[:, :3].copy(), x[:, 3:].copy()
+        return lambda: loop(GM_EARTH, r, v), tuple
+
+    return prepare
+
+
+def skyfield(x):
+    from skyfield.api import load
+    from skyfield.elementslib import OsculatingElements
+    from skyfield.units import Distance, Velocity
+
+    r, v = Distance(km=x[:, :3].T.copy()), Velocity(km_per_s=x[:, 3:].T.copy())
+    time = load.timescale().tt_jd(np.full(len(x), 2451545.0))
+
+    def call():
+        e = OsculatingElements(r, v, time, GM_EARTH)
+        angles = (
+            e.inclination,
+            e.longitude_of_ascending_node,
+            e.argument_of_periapsis,
+            e.true_anomaly,
+        )
+        return e.semi_latus_rectum.km, e.eccentricity, *(angle.radians for angle in angles)
+
+    return call, tuple
+
+
+def spiceypy(x):
+    from spiceypy import cyice
+
+    def finish(table):
+        q, ecc, inc, raan, argp, mean = table.T[:6]
+        return q * (1 + ecc), ecc, inc, raan, argp, true_anomaly(mean, ecc)
+
+    times = np.zeros(len(x))
+    return lambda: cyice.oscelt_v(x, times, GM_EARTH), finish
+
+
+def pyorb(x):
+    from pyorb import cart_to_kep
+
+    columns = x.T.copy()
+
+    def finish(table):
+        a, ecc, inc, argp, raan, nu = table
+        return semi_latus(a, ecc), ecc, inc, raan, argp, nu
+
+    return lambda: cart_to_kep(columns, mu=GM_EARTH, degrees=False), finish
+
+
+def brahe(x):
+    from brahe import AngleFormat, state_eci_to_koe
+
+    return lambda: state_eci_to_koe(x, AngleFormat.RADIANS), from_mean
+
+
+def astrojax(x):
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    from astrojax import set_dtype, state_eci_to_koe
+
+    set_dtype(jax.numpy.float64)
+    function, states = jax.jit(jax.vmap(state_eci_to_koe)), jax.numpy.asarray(x)
+    return lambda: function(states).block_until_ready(), from_mean
+
+
+def adam_core(x):
+    from adam_core.coordinates.transform import cartesian_to_keplerian
+
+    def finish(table):
+        table = np.asarray(table).T
+        return table[1], table[4], *np.radians(table[[5, 6, 7, 9]])
+
+    times, k = np.zeros(len(x)), np.full(len(x), GM_EARTH)
+    return lambda: np.asarray(cartesian_to_keplerian(x, times, k)), finish
+
+
+PEERS = {
+    "astro_coe": (astro_coe, ""),
+    **{name: (host_loop(name), "compiled loop") for name in ("poliastro", "hapsira", "boinor")},
+    "adam-core": (adam_core, "computes 13 values"),
+    "astrojax": (astrojax, "float64, jit and vmap; mean anomaly"),
+    "brahe": (brahe, "mean anomaly"),
+    "pyorb": (pyorb, ""),
+    "spiceypy": (spiceypy, "cyice.oscelt_v; mean anomaly"),
+    "skyfield": (skyfield, ""),
+}
+
+
+def main():
+    warnings.simplefilter("ignore")
+    # Sizes of 1e4 to 1e10 m about the Earth, since some libraries have metres and its GM built in.
+    length = 2.0**23
+    scale = np.repeat([length, np.sqrt(GM_EARTH / length)], 3)
+    states = {name: sample(name, scaled(100_000)) * scale for name in SETS}
+    calls, errors = {}, {}
+    for peer, (prepare, _) in PEERS.items():
+        try:
+            calls[peer] = prepare(states["general"])[0]
+        except ImportError:
+            print(f"{peer} is not installed")
+            continue
+        errors[peer] = []
+        for x in states.values():
+            call, finish = prepare(x)
+            p, *others = finish(call())
+            # Back to k = 1, where position and velocity weigh alike in Eq. 6.3.
+            miss = offsets(GM_EARTH, (p, *others), x) / scale
+            error = np.linalg.norm(miss, axis=1) / np.linalg.norm(x / scale, axis=1)
+            nans = np.isnan(error).mean()
+            text = f"{np.sqrt(np.nanmean(error**2)):.0e} / {np.nanmax(error):.0e}"
+            errors[peer].append(text + (f", {nans:.0%} NaN" if nans else ""))
+
+    times = dict(zip(calls, shortest(*calls.values(), rounds=10, burst=4), strict=True))
+    cold = dict(zip(calls, shortest(*calls.values(), rounds=10), strict=True))
+    print(
+        machine(), "\nErrors are RMS / max. 'cold' is the ratio for a first call after other work."
+    )
+    print(f"{'':<18}{'ns':>7}{'ratio':>7}{'cold':>7}  " + "".join(f"{name:<25}" for name in SETS))
+    for peer in sorted(times, key=times.get):
+        print(
+            f"{peer + ' ' + version(peer):<18}{times[peer] / len(states['general']) * 1e9:7.1f}"
+            f"{times[peer] / times['astro_coe']:7.1f}{cold[peer] / cold['astro_coe']:7.1f}  "
+            + "".join(f"{text:<25}" for text in errors[peer])
+            + PEERS[peer][1]
+        )
+
+
+if __name__ == "__main__":
+    main()
