@@ -40,7 +40,8 @@ def with_arctangent(
         ecc = math.sqrt(fma(e_cos, e_cos, e_sin * e_sin))
         # Far out on an eccentric orbit r depends on the last bit of e, and e_cos has lost the low
         # bits of p/r. One Newton step on e² - 1, formed from p/r itself, brings them back.
-        residual = fma(p_over_r, p_over_r - 2.0, e_sin * e_sin) - fma(ecc, ecc, -1.0)
+        excess = fma(p_over_r, p_over_r - 2.0, e_sin * e_sin)
+        residual = excess - fma(ecc, ecc, -1.0)
         ecc = select((p_over_r < 0.5) & (ecc < 1.5), fma(0.5, residual, ecc), ecc)
 
         # The paper finds ω and then θ = l - ω. Either order keeps their sum exact.
@@ -49,8 +50,15 @@ def with_arctangent(
         nu = select(circular, arglat[0], nu[0]), select(circular, arglat[1], nu[1])
         argp = arglat[0] - nu[0], arglat[1] - nu[1]
 
+        # Where p/r is below the rounding of e and θ, the nearest floats can put the body at
+        # infinity or past an asymptote. A step down in each keeps 1 + e cos θ at least p/r.
+        lost = p_over_r < 4e-15 * ecc
+        theta = radians(nu)
+        theta = select(lost & (ecc > 1.0), theta * (1.0 - 2.0**-51), theta)
+        ecc = select(lost & ((excess < 0.0) | (ecc > 1.0)), ecc * (1.0 - 2.0**-52), ecc)
+
         ecc = select(circular, 0.0, ecc)
-        return p, ecc, radians(inc), full_turn(raan), full_turn(argp), below_pi(radians(nu))
+        return p, ecc, radians(inc), full_turn(raan), full_turn(argp), below_pi(theta)
 
     return al3
 

@@ -2,8 +2,14 @@
 
 import math
 
+from numba import types
+
 from ._compile import inlined
 from ._math import Vector, cross, dot
+
+# Given math.acos, some releases of LLVM vectorise the arithmetic around the calls, by running both
+# sides of every branch. These algorithms are the paper's branching, scalar ones.
+acos = types.ExternalFunction("acos", types.float64(types.float64))
 
 
 @inlined
@@ -21,5 +27,5 @@ def eccentricity_vector(k: float, r_hat: Vector, v: Vector, h: Vector) -> Vector
 @inlined
 def signed_arccos(cosine: float, side: float) -> float:
     """Eq. 2.1 and 2.3: the arccosine of a clamped argument, with the sign of `side`."""
-    angle = math.acos(max(min(cosine, 1.0), -1.0))
+    angle: float = acos(max(min(cosine, 1.0), -1.0))
     return angle if side >= 0.0 else -angle

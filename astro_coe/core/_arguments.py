@@ -39,8 +39,9 @@ def _plain(name: str, value: Any) -> Any:
     """`value` with NaN for masked entries. numpy would drop masks and units without a word."""
     if isinstance(value, (list, tuple)):
         return [item if type(item) in (float, int) else _plain(name, item) for item in value]
+    inner = value.data if isinstance(value, np.ma.MaskedArray) else value
     # Looked up on the class: a DataFrame may have a column called "unit". pint has "units".
-    if (hasattr(type(value), "unit") and value.unit is not None) or hasattr(type(value), "units"):
+    if any(hasattr(type(inner), x) and getattr(inner, x) is not None for x in ("unit", "units")):
         raise TypeError(
             f"{name} has units, and astro_coe.core works on plain numbers: "
             "use astro_coe.Elements, or strip the units with .to_value()"

@@ -32,7 +32,8 @@ def _blocks(
         buffersize=_BLOCK,
     )
     iterator.iterrange = (start, stop)
-    for pieces in iterator:
+    for item in iterator:
+        pieces = item if len(arrays) > 1 else (item,)
         # A broadcast operand can keep its zero stride in spite of "contig".
         yield start, start + len(pieces[0]), tuple(np.ascontiguousarray(a) for a in pieces)
         start += len(pieces[0])

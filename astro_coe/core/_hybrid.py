@@ -2,7 +2,7 @@
 
 import math
 
-from ._arccos import eccentricity_vector, signed_arccos, unit
+from ._arccos import acos, eccentricity_vector, signed_arccos, unit
 from ._compile import inlined
 from ._math import Six, Vector, cross, dot
 from ._trig import full_turn, half_turns
@@ -25,7 +25,7 @@ def _hybrid(k: float, r: Vector, v: Vector, tol: float, newton_step: bool) -> Si
     node = (1.0, 0.0, 0.0) if flat else (-h[1] / h_xy, h[0] / h_xy, 0.0)
 
     if abs(cos_inc) < (_AL5_CROSSOVER if newton_step else _AL4_CROSSOVER) and not flat:  # Eq. 5.20
-        inc = math.acos(cos_inc)
+        inc = acos(cos_inc)
         up = (0.0, 0.0, 1.0)  # Eq. 5.15 and 5.16
     else:
         tilt = 0.0 if flat else sin_inc  # Eq. 5.1, first term of the series

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba import types
 
 from ..core import _batch, _kernels
 from ..core._al3 import with_arctangent
@@ -36,9 +37,13 @@ def al1(k: float, r: Vector, v: Vector, tol: float) -> Six:
     return dot(h, h) / k, ecc, inc, raan, argp, nu
 
 
+# With math.atan2, LLVM would vectorise the arithmetic around the calls.
+_c_atan2 = types.ExternalFunction("atan2", types.float64(types.float64, types.float64))
+
+
 @inlined
 def _library_atan2(y: float, x: float) -> Split:
-    return 0.0, math.atan2(y, x)
+    return 0.0, _c_atan2(y, x)
 
 
 _on_library_atan2 = inlined(with_arctangent(_library_atan2))
