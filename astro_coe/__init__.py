@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _hooks
 from ._errors import InvalidStateError, ReadError
+from ._version import __version__ as __version__
 
 if _TYPE_CHECKING:
     from ._elements import Elements
     from ._hosts.patching import patch, unpatch
     from ._io.reading import read
 
-__version__ = "0.1.0"
 __all__ = ["Elements", "InvalidStateError", "ReadError", "patch", "read", "unpatch"]
 
 _HOMES = {

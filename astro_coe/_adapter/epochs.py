@@ -96,7 +96,7 @@ def _settle_system(stated: set[str], asked: str | None) -> tuple[str, float]:
     systems = {_SYSTEMS[name] for name in named} or {_SYSTEMS["utc"]}
     if len(systems) > 1:
         raise ValueError(
-            f"the epochs are said to be in both {' and '.join(sorted(named)).upper()}: "
+            f"the epochs are said to be in both {' and '.join(sorted(map(str.upper, named)))}: "
             "time_scale= is only for epochs that state none"
         )
     return systems.pop()

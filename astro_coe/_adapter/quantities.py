@@ -18,6 +18,10 @@ KM_S = u.km / u.s
 _REFERENCE = dict(zip(_EXAMPLES, (u.km, KM_S, u.rad, KM3_S2), strict=True))
 
 
+class WrongUnitsError(u.UnitsError, ValueError):  # type: ignore[misc]
+    """A UnitsError that is a ValueError with every release of astropy."""
+
+
 class Stripped(NamedTuple):
     """Plain numbers, with NaN where `missing`."""
 
@@ -36,13 +40,19 @@ def is_kind(unit: Any, kind: str) -> bool:
     return unit is not None and bool(unit.is_equivalent(_REFERENCE[kind]))
 
 
+def _holds_units(value: Any) -> bool:
+    if isinstance(value, (list, tuple)):
+        return any(map(_holds_units, value))
+    return getattr(value, "unit", None) is not None
+
+
 def unmask(name: str, value: Any) -> Stripped:
     """The numbers, unit (or None) and mask of a Quantity, a table column or a plain array."""
-    if isinstance(value, (list, tuple)) and any(hasattr(item, "unit") for item in value):
+    if isinstance(value, (list, tuple)) and _holds_units(value):
         items = [unmask(name, item) for item in value]
         unit = items[0].unit
         if any(item.unit is None or not item.unit.is_equivalent(unit) for item in items):
-            raise u.UnitsError(f"{name} mixes kinds of units: give it as one Quantity")
+            raise WrongUnitsError(f"{name} mixes kinds of units: give it as one Quantity")
         masks = [np.zeros(i.values.shape, bool) if i.missing is None else i.missing for i in items]
         return Stripped(np.array([item.to(unit) for item in items]), unit, np.array(masks))
     if not isinstance(value, np.ndarray):
@@ -67,7 +77,7 @@ def strip(name: str, value: Any, kind: str) -> Stripped:
             "(astro_coe.core takes plain numbers)"
         )
     if not is_kind(stripped.unit, kind):
-        raise u.UnitsError(
+        raise WrongUnitsError(
             f"{name} must be in units of {kind}, such as {_EXAMPLES[kind]}, not '{stripped.unit}'"
         )
     return stripped

@@ -13,7 +13,7 @@ from .bodies import Attractor
 from .centres import settle_centre
 from .frames import Located
 from .numbers import is_text, to_floats
-from .quantities import KM3_S2, Stripped, is_kind, unmask
+from .quantities import KM3_S2, Stripped, WrongUnitsError, is_kind, unmask
 from .vectors import States
 
 # What a table can say of its states, in a text column or in its meta, under any of these names.
@@ -84,12 +84,12 @@ def _component(name: str, column: Any, kind: str, asked: Any) -> Stripped:
         own = headers.parse_unit(str(own)) or own
     stated = [x for x in (own or None, headers.split_unit(name)[1], asked) if x is not None]
     if not stated:
-        raise u.UnitsError(f"the column {name!r} has no units: pass units='km,km/s' or the like")
+        raise WrongUnitsError(f"the column {name!r} has no units: pass units='km,km/s' or the like")
     if not is_kind(stated[0], kind):
-        raise u.UnitsError(f"the column {name!r} must be a {kind}, but is in '{stated[0]}'")
+        raise WrongUnitsError(f"the column {name!r} must be a {kind}, but is in '{stated[0]}'")
     for unit in stated:
         if unit != stated[0]:
-            raise u.UnitsError(
+            raise WrongUnitsError(
                 f"the column {name!r} is said to be in both '{stated[0]}' and '{unit}': "
                 "units= is only for columns that state none"
             )

@@ -6,7 +6,7 @@ import numpy as np
 from astropy import units as u
 
 from ..core._arguments import Array, Components
-from .quantities import KM_S, Stripped, any_missing, is_kind, strip, unmask
+from .quantities import KM_S, Stripped, WrongUnitsError, any_missing, is_kind, strip, unmask
 
 
 class States(NamedTuple):
@@ -78,13 +78,15 @@ def _cartesian_velocity(differential: Any, position: Any) -> Any:
         )
     if isinstance(differential, CartesianDifferential):
         return differential
-    return differential.to_cartesian(position.without_differentials())
+    return differential.to_cartesian(position.represent_as(differential.base_representation))
 
 
 def _from_representations(r: Any, v: Any, axis: int) -> States:
     # Imported here since astropy.coordinates is slow to load and Quantities do without it.
     from astropy import coordinates
 
+    if isinstance(r, coordinates.BaseDifferential):
+        raise WrongUnitsError("r is a differential: pass the position first")
     if isinstance(r, coordinates.BaseRepresentation):
         if len(r.components) != 3:
             raise ValueError("r is only a direction or a distance: give the full position")
@@ -92,7 +94,7 @@ def _from_representations(r: Any, v: Any, axis: int) -> States:
             if v is not None:
                 raise ValueError("r already carries a velocity: leave v out")
             v = r.differentials["s"]
-        base = r
+        base = r.without_differentials()
         cartesian = r if isinstance(r, coordinates.CartesianRepresentation) else r.to_cartesian()
         position = _fields("r", cartesian, "length")
     else:
@@ -129,7 +131,7 @@ def states(r: Any, v: Any, axis: int = -1) -> States:
         return from_components(position, _along_axis("v", v, "speed", axis))
     except u.UnitsError:
         if v is not None and is_kind(_unit_of(r), "speed") and is_kind(_unit_of(v), "length"):
-            raise u.UnitsError(
+            raise WrongUnitsError(
                 "r is a speed and v a length, so they look swapped: pass the position first"
             ) from None
         raise

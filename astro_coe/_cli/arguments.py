@@ -3,7 +3,7 @@
 import argparse
 from typing import NoReturn
 
-from .. import __version__
+from .._version import __version__
 
 
 class _Parser(argparse.ArgumentParser):

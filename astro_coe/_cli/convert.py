@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import sys
+import warnings
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from .._adapter.quantities import KM3_S2
 from .._elements import Elements
 from .._elements.exports import DEFAULT_COLUMNS, check_columns
 from .._io.reading import load
+from .._io.segments import Parsed
 from .._optional import require
 from . import output
 
@@ -63,14 +65,20 @@ def _labels(source: Any, elements: Elements) -> dict[str, Any]:
     return carried
 
 
-def _result(elements: Elements, source: Any, names: list[str]) -> Any:
+def _result(elements: Elements, source: Parsed, names: list[str]) -> Any:
     table = elements.to_table(names)
     for name in names:
         unit = getattr(table[name], "unit", None)
         if unit in (u.rad, u.rad / u.s):
             table[name] = table[name].to(unit / u.rad * u.deg)
     table["k"] = table["k"].to(KM3_S2)
-    for i, (name, cells) in enumerate(_labels(source, elements).items()):
+    for i, (name, cells) in enumerate(_labels(source.table, elements).items()):
+        if source.assumed_code_page and not "".join(cells).isascii():
+            warnings.warn(
+                f"the file is not UTF-8, so the text in {name} was read as Windows-1252: "
+                "save it as UTF-8 if that is wrong",
+                stacklevel=1,
+            )
         name = f"input_{name}" if name in table.colnames else name
         table.add_column(cells, index=i + (elements.epoch is not None), name=name)
     return table

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import strip, unmask
+from .._adapter.quantities import WrongUnitsError, strip, unmask
 from .._errors import InvalidStateError
 from ..core import _conic, coe2rv
 from ..core._arguments import Array, common_shape
@@ -27,7 +27,7 @@ def normalise(k: Any, a: Any, p: Any, ecc: Any, **angles: Any) -> tuple[Array, t
     size = strip(size_name, p if a is None else a, "length")
     eccentricity = unmask("ecc", ecc)
     if eccentricity.unit is not None and not eccentricity.unit.is_equivalent(u.one):
-        raise u.UnitsError(f"ecc must be a plain number, not in '{eccentricity.unit}'")
+        raise WrongUnitsError(f"ecc must be a plain number, not in '{eccentricity.unit}'")
     given = {
         "attractor": np.asarray(k.to_value(size.unit**3 / u.s**2)),
         size_name: size.values,

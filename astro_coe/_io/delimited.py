@@ -18,8 +18,10 @@ from .segments import Parsed
 
 _DELIMITERS = (",", ";", "\t", "|", None)
 _MOST_TITLE_LINES = 500
+_MOST_CELL_LINES = 20
 _LONGEST_HEADER = 20_000
 _NO_DATA = ' \t,;|"-=+*'  # Empty rows and rules are made of these.
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _GMAT_NAME = re.compile(r"\w+\.(\w+\.)?V?[XYZ]")
 _ROTATING = re.compile(r"\b(ECEF|ECF|ITRF\d*|TEME|(Earth[- ]?)?Fixed(?![- ](width|step)))\b", re.I)
 
@@ -31,7 +33,7 @@ class Header(NamedTuple):
 
 
 def _names(line: str, delimiter: str | None) -> list[str]:
-    line = line.lstrip("#% ")
+    line = line.lstrip("#% ").translate(_WIDE_BRACKETS)
     if delimiter is None and '"' not in line:
         return re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", line)  # "x (km)" is one name.
     names = [name.strip() for name in rows.split(line, delimiter)]
@@ -83,9 +85,28 @@ def _units_row(line: str, header: Header, fields: list[int]) -> dict[int, Any] |
     if header.delimiter is None and len(cells) != len(header.names):
         found = [unit for unit in units if unit is not None]  # The other columns have none.
         return dict(zip(sorted(fields), found, strict=True)) if len(found) == 6 else None
-    if all(i < len(units) and units[i] is not None for i in fields):
-        return {i: units[i] for i in fields}
+    # A cell may be left empty, but not hold a number or an unknown word.
+    stated = [i for i in fields if i < len(cells) and cells[i].strip(" -")]
+    if stated and all(units[i] is not None for i in stated):
+        return {i: units[i] for i in stated}
     return None
+
+
+def _join_quoted(lines: list[str], first: int, header: Header) -> None:
+    """Move the rest of each quoted cell that spans lines up to the line on which it starts."""
+    if header.delimiter is None:
+        return
+    for i in range(first, len(lines)):
+        if lines[i].count('"') % 2 == 0:
+            continue
+        for j in range(i + 1, min(i + _MOST_CELL_LINES, len(lines))):
+            if lines[j].count('"') % 2:
+                parts = lines[i : j + 1]
+                # Two whole rows with a stray quote each must not become one.
+                whole = sum(x.count(header.delimiter) >= len(header.names) - 1 for x in parts)
+                if whole <= 1:
+                    lines[i : j + 1] = [" ".join(parts)] + [""] * (j - i)
+                break
 
 
 def _is_row(line: str, header: Header, fields: list[int]) -> bool:
@@ -95,7 +116,8 @@ def _is_row(line: str, header: Header, fields: list[int]) -> bool:
     # A first cell such as "#1" or "#N/A" starts no comment.
     cells = rows.split(line, header.delimiter)
     fits = len(cells) == len(header.names) and re.match(r"\W*\d", cells[max(fields)])
-    return bool(fits) and not re.match(r"#\s*[-+]?\d+[-.,]\d|# ", line.lstrip())
+    holds_values = 0 in fields or epochs.read_header(header.names[0])
+    return bool(fits) and not re.match(r"#[-+.\d\s]" if holds_values else r"#\s", line.lstrip())
 
 
 def _with_point(dates: Any, name: str) -> Any:
@@ -116,6 +138,8 @@ def parse(text: str, columns: Any = None, decimal: str | None = None) -> Parsed:
         raise ReadError(f"line {max(header.index + 1, 1)}: {error}") from None
 
     first = header.index + 1
+    if '"' in text:
+        _join_quoted(lines, first, header)
     units = _units_row(lines[first], header, fields) if first < len(lines) else None
     if units is None:
         first = next((i for i in range(first, len(lines)) if lines[i].strip(_NO_DATA)), first)

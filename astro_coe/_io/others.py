@@ -31,10 +31,10 @@ def identify(data: bytes) -> str | None:
 def parse(data: bytes, name: str) -> Parsed:
     file: Any = io.BytesIO(data)
     if name.startswith("ascii"):
-        file = source.split_lines(source.decode(data))
+        file = source.split_lines(source.decode(data)[0])
     elif name == "parquet":
         metadata = require("pyarrow.parquet", "parquet").read_metadata
-    elif name == "votable" and "<!ENTITY" in source.decode(data):
+    elif name == "votable" and "<!ENTITY" in source.decode(data)[0]:
         raise ReadError("the XML declares entities, which is not allowed")
     try:
         if name == "parquet":

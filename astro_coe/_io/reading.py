@@ -24,12 +24,13 @@ def parse(
     name = format or registry.identify(data) or others.identify(data) or "csv"
     if name != "csv" and name not in _PARSERS:
         return others.parse(data, name)
-    text = source.decode(data)
+    text, assumed = source.decode(data)
     del data
     try:
-        return delimited.parse(text, columns, decimal) if name == "csv" else _PARSERS[name](text)
+        parsed = delimited.parse(text, columns, decimal) if name == "csv" else _PARSERS[name](text)
     except ValueError as error:
         raise ReadError(str(error)) from None
+    return parsed._replace(assumed_code_page=assumed)
 
 
 def _apply_defaults(parsed: Parsed, options: dict[str, Any]) -> None:
@@ -52,7 +53,7 @@ def _where(parsed: Parsed, row: int) -> str:
 
 def load(
     file: Any, attractor: Any, format: str | None, decimal: str | None, **options: Any
-) -> tuple[Elements, Any]:
+) -> tuple[Elements, Parsed]:
     """The elements, and the table that they came from."""
     _arguments.tolerance(options["method"], options["tol"])
     _arguments.check_on_invalid(options["on_invalid"])
@@ -67,7 +68,7 @@ def load(
         row, count, cause = error._first or (0, 0, str(error))
         cause = cause.replace("masked", "empty")
         raise InvalidStateError(
-            f"{_where(parsed, row)}: {cause} ({count} such rows): {cure}"
+            f"{_where(parsed, row)}: {cause} ({count} of {len(parsed.table)} rows): {cure}"
         ) from None
     except RowError as error:
         raise ReadError(f"{_where(parsed, error.row)}: {error.problem}") from None
@@ -77,7 +78,7 @@ def load(
     empty = np.isnan(elements.ecc.value)
     if options["on_invalid"] == "raise" and empty.any():
         raise InvalidStateError(f"{_where(parsed, int(np.argmax(empty)))}: a cell is empty: {cure}")
-    return elements, parsed.table
+    return elements, parsed
 
 
 def read(

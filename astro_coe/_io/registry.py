@@ -40,9 +40,11 @@ def _reader(name: str) -> Any:
 
 def register() -> None:
     from astropy.io import registry
-    from astropy.table import Table
+    from astropy.table import QTable, Table
 
     for name in _SIGNS:
-        # The priority puts content before astropy's guesses from the extension.
-        registry.register_reader(name, Table, _reader(name), force=True, priority=10)
+        # The priority puts content before astropy's guesses from the extension. It is looked up
+        # for the exact class.
+        for kind in (Table, QTable):
+            registry.register_reader(name, kind, _reader(name), force=True, priority=10)
         registry.register_identifier(name, Table, partial(_is_format, name), force=True)

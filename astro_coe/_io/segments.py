@@ -16,6 +16,7 @@ class Parsed(NamedTuple):
     default_units: str | None = None  # what the format implies where the file states none
     default_centre: str | None = None
     default_frame: str | None = None
+    assumed_code_page: bool = False
 
 
 class Segment(NamedTuple):

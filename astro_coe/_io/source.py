@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import re
 import zlib
 from contextlib import ExitStack
 from typing import Any
@@ -85,9 +86,13 @@ def is_xml(text: str) -> bool:
     return text[:1000].lstrip().startswith("<")
 
 
-def decode(data: bytes) -> str:
-    """Text with plain line ends, spaces and minus signs."""
-    encoding = _marked_encoding(data)
+def _as_windows_1252(match: re.Match[str]) -> str:
+    return match[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def decode(data: bytes) -> tuple[str, bool]:
+    """Text with plain line ends, spaces and minus signs, and whether a code page was assumed."""
+    encoding, assumed = _marked_encoding(data), False
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -96,10 +101,17 @@ def decode(data: bytes) -> str:
                 f"the {encoding} text is truncated or damaged: {error.reason}"
             ) from None
         # Numbers, dates and keywords are the same in every Windows code page; only names differ.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = re.sub(
+            r"[\udc80-\udcff]+", _as_windows_1252, data.decode("utf-8", "surrogateescape")
+        )
+        assumed = True
     text = text.rstrip("\x1a\0")
     if "\0" in text:
-        kind = "a zip archive or a workbook: save it as CSV" if data[:2] == b"PK" else "not text"
+        kind = (
+            "a zip archive or a workbook: save it as CSV"
+            if data[:2] == b"PK"
+            else "not text, since it holds NUL bytes"
+        )
         raise ReadError(f"the file is of no known format: it is {kind}")
     if not text.strip():
         raise ReadError("the file is empty")
@@ -109,7 +121,7 @@ def decode(data: bytes) -> str:
         for characters, plain in _LOOK_ALIKES.items():
             for character in characters:
                 text = text.replace(character, plain)
-    return text
+    return text, assumed
 
 
 def split_lines(text: str) -> list[str]:
