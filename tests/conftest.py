@@ -1,0 +1,60 @@
+import importlib
+import importlib.util
+import os
+from pathlib import Path
+
+import pytest
+from astropy.utils import data, iers
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+# No test may use the network.
+iers.conf.auto_download = False
+data.conf.allow_internet = False
+os.environ["MPLBACKEND"] = "agg"
+
+HOSTS = [name for name in ("poliastro", "hapsira", "boinor") if importlib.util.find_spec(name)]
+
+
+def pytest_configure(config):
+    # tox names the host that it installed, so that a failed install cannot pass as skipped tests.
+    expected = os.environ.get("ASTRO_COE_TEST_HOST")
+    if expected is not None and expected.split() != HOSTS:
+        raise pytest.UsageError(f"expected the hosts {expected.split()}, but found {HOSTS}")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("ASTRO_COE_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("ASTRO_COE_REFERENCE_DATA is not set")
+    return Path(folder)
+
+
+class Host:
+    """A real host: `host("bodies").Earth`, or `host.Orbit`."""
+
+    def __init__(self, name):
+        self.name = name
+        self.Orbit = self("twobody").Orbit
+        self.Earth, self.Sun = self("bodies").Earth, self("bodies").Sun
+        self.Planes = self("frames").Planes
+
+    def __call__(self, module):
+        return importlib.import_module(f"{self.name}.{module}")
+
+
+@pytest.fixture(scope="session", params=HOSTS or [None])
+def host(request):
+    if request.param is None:
+        pytest.skip("no host is installed")
+    return Host(request.param)
+
+
+@pytest.fixture
+def pyplot():
+    module = pytest.importorskip("matplotlib.pyplot")
+    yield module
+    module.close("all")

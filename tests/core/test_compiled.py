@@ -1,0 +1,153 @@
+"""Compilation, the cache, threads and forks, and calls from users' compiled code."""
+
+import os
+import platform
+import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+
+import astro_coe
+from astro_coe.core import coe2rv, rv2coe
+
+from support import random_vectors, run_python
+
+R, V = random_vectors(200_000)
+CALL = "from astro_coe.core import rv2coe; print(rv2coe(1, [[4, 0, 0]], [[0, 0.5, 0]])[0][0])"
+
+
+def test_a_users_compiled_function_can_call_both():
+    @numba.njit
+    def there_and_back(k, r, v):
+        p, ecc, inc, raan, argp, nu = rv2coe(k, r, v)
+        return (p, ecc, inc, raan, argp, nu), coe2rv(k, p, ecc, inc, raan, argp, nu)
+
+    elements, state = there_and_back(1, R[0], V[0])
+    assert elements == rv2coe(1, R[0], V[0])
+    np.testing.assert_array_equal(state, coe2rv(1, *elements))
+    with pytest.raises(astro_coe.InvalidStateError):
+        there_and_back(1, R[0], R[0])
+    with pytest.raises(ValueError, match="three components"):
+        there_and_back(1, R[0, :2], V[0])
+    with pytest.raises(numba.TypingError, match="one state"):
+        there_and_back(1, R[:3], V[:3])
+
+
+def test_options_in_compiled_code():
+    @numba.njit
+    def convert(r, v):
+        return rv2coe(1.0, r, v, 1e-3, method="al4"), rv2coe(1.0, r, r, on_invalid="nan")
+
+    first, second = convert((1, 0, 0), (0.0, 1.0001, 0.1e-3))
+    assert first == rv2coe(1.0, (1, 0, 0), (0.0, 1.0001, 0.1e-3), 1e-3, method="al4")
+    assert first[1:3] == (0, 0)
+    assert np.isnan(second).all()
+
+
+def test_calls_from_several_threads():
+    expected = rv2coe(1.0, R, V, threads=1)
+    with ThreadPoolExecutor(4) as pool:
+        for found in pool.map(lambda _: rv2coe(1.0, R, V, threads=2), range(8)):
+            np.testing.assert_array_equal(found, expected)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_calls_after_a_fork():
+    code = """
+        import os, numpy as np
+        from astro_coe.core import rv2coe
+        r, v = np.random.default_rng(0).normal(size=(2, 300_000, 3))
+        before = rv2coe(1.0, r, v, threads=2)
+        if os.fork() == 0:
+            os._exit(7 * np.array_equal(rv2coe(1.0, r, v, threads=2), before))
+        print(os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    assert run_python(code) == "7"
+
+
+def test_numba_num_threads_caps_the_default():
+    code = "from astro_coe.core._threads import usable_cores; print(usable_cores())"
+    assert run_python(code, NUMBA_NUM_THREADS="1") == "1"
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """A copy of the package without a cache, and the code that makes a process use it."""
+    folder = tmp_path / "astro_coe"
+    shutil.copytree(Path(astro_coe.__file__).parent, folder, ignore=lambda *_: ["__pycache__"])
+    return folder, f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n"
+
+
+def test_the_cache_is_lazy_reused_and_never_stale(copy, tmp_path):
+    folder, prefix = copy
+
+    def run(code):
+        return run_python(
+            prefix + code, NUMBA_CACHE_DIR=str(tmp_path / "cache"), NUMBA_DEBUG_CACHE="1"
+        )
+
+    assert run("import astro_coe.core, astro_coe.validation; astro_coe.Elements") == ""
+    assert "data saved" in run(CALL)
+    again = run(CALL)
+    assert "data loaded" in again
+    assert "data saved" not in again
+    assert again.endswith("4.0")
+    callee = folder / "core" / "_al3.py"
+    callee.write_text(callee.read_text("utf-8").replace("return p,", "return p + p,"), "utf-8")
+    assert run(CALL).endswith("8.0")
+
+
+def test_no_writable_cache(copy):
+    folder, prefix = copy
+    blocked = folder / "core" / "__pycache__"
+    blocked.touch()  # A file in the way stops even root from making the folder.
+    places = dict.fromkeys(("NUMBA_CACHE_DIR", "HOME", "XDG_CACHE_HOME"), str(blocked / "x"))
+    assert run_python(prefix + CALL, NUMBA_DEBUG_CACHE="1", **places) == "4.0"
+
+
+ASSEMBLY = """
+from astro_coe.core import _kernels
+from astro_coe.validation._baselines import scalar_al3
+for kernel in {}:
+    print(kernel.inspect_asm(kernel.signatures[0]), "=====")
+"""
+x86 = pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
+
+
+def assembly(kernels, tmp_path, **target):
+    # numba cannot show code that came from its cache.
+    code = ASSEMBLY.format(kernels)
+    return run_python(code, NUMBA_CACHE_DIR=str(tmp_path), **target).split("=====")[:-1]
+
+
+@x86
+@pytest.mark.parametrize(
+    "target",
+    [{}, {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}],
+    ids=["native", "avx2"],
+)
+def test_the_al3_and_inverse_loops_are_vectorised(tmp_path, target):
+    variants = [(3, False, False), (6, True, False), (1, False, True)]
+    kernels = f"[_kernels.batch(_kernels.al3, *x) for x in {variants}] + [_kernels.inverse()]"
+    listings = assembly(kernels, tmp_path, **target)
+    assert len(listings) == 4
+    for listing in listings:
+        assert re.search(r"vsqrtpd.*%[yz]mm", listing)
+        assert len(re.findall(r"vfmadd\d+pd.*%[yz]mm", listing)) > 40  # the polynomials
+        assert not re.search(r"\b(atan2|sin|cos)\b", listing)
+
+
+@x86
+def test_the_scalar_algorithms_are_scalar_and_the_hybrids_call_no_atan2(tmp_path):
+    algorithms = "(_kernels.al2, _kernels.al4, _kernels.al5, scalar_al3)"
+    *others, al3 = assembly(f"[_kernels.batch(x, 3, False, False) for x in {algorithms}]", tmp_path)
+    assert re.search(r"\batan2\b", al3)
+    assert not re.search(r"vsqrtpd.*%[yz]mm", al3)
+    for listing in others:
+        assert re.search(r"\bacos\b", listing)
+        assert "atan" not in listing
+        assert not re.search(r"vsqrtpd.*%[yz]mm", listing)
