@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+from astropy import units as u
+
+from astro_coe import InvalidStateError, core
+from astro_coe.dask import rv2coe
+from astro_coe.validation import accuracy
+
+from support import NAMES, random_vectors
+
+dask = pytest.importorskip("dask")
+da = pytest.importorskip("dask.array")
+distributed = pytest.importorskip("distributed")
+xr = pytest.importorskip("xarray")
+
+R, V = random_vectors(1000)
+EXPECTED = np.array(core.rv2coe(1.0, R, V))
+MEMORY_LIMIT = 700e6  # bytes for each of two workers
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"threads_per_worker": 1, "memory_limit": MEMORY_LIMIT, "dashboard_address": None}
+    with (
+        distributed.LocalCluster(n_workers=2, host="127.0.0.1", **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_worker_processes_give_the_same_bits(client):
+    lazy = rv2coe(1.0, da.from_array(R, (300, 1)), da.from_array(V, (170, 3)))
+    np.testing.assert_array_equal(dask.compute(*lazy, scheduler=client), EXPECTED)
+
+
+def test_a_batch_several_times_the_workers_memory(client):
+    size = 100_000_000
+    assert 48 * size > 3 * 2 * MEMORY_LIMIT
+    angle = da.arange(size, chunks=250_000, dtype=float)[:, None] / size
+    r, v = [1, 0, 0] + angle * [0, 1, 0], [0, 1, 0] + angle * [0, 0, 1]
+    # h = (t², -t, 1) for t from 0 to 1, so the mean of p = h² is 1/5 + 1/3 + 1.
+    assert rv2coe(1.0, r, v)[0].mean().compute(scheduler=client) == pytest.approx(23 / 15, rel=1e-7)
+
+
+def test_table_1_is_the_same_on_a_cluster(client):
+    remote, local = accuracy(150_000, scheduler=client.scheduler.address), accuracy(150_000)
+    for name in ("rms", "max", "nan", "wrong"):
+        np.testing.assert_array_equal(remote[name], local[name])
+
+
+def test_lazy_with_one_single_threaded_call_per_chunk(monkeypatch):
+    calls, real = [], core.rv2coe
+    monkeypatch.setattr(core, "rv2coe", lambda *a, **k: calls.append(k["threads"]) or real(*a, **k))
+    lazy = rv2coe(1.0, da.from_array(R, (250, 3)), V)
+    assert calls == []
+    dask.compute(*lazy, scheduler="sync")
+    assert calls == [1] * 4
+
+
+def test_broadcasting_and_options():
+    k = np.array([[1.0], [2.0], [3.0]])
+    lazy = rv2coe(da.from_array(k, 2), da.from_array(R, 300), V[0], 1e-2, method="al5")
+    np.testing.assert_array_equal(dask.compute(*lazy), core.rv2coe(k, R, V[0], 1e-2, method="al5"))
+
+
+def test_an_invalid_state_names_its_chunk():
+    v = V.copy()
+    v[612] = 0
+    with pytest.raises(InvalidStateError, match=r"starts at \(500,\).*index 112"):
+        rv2coe(1.0, da.from_array(R, (250, 3)), v)[0].compute()
+    p = rv2coe(1.0, da.from_array(R, (250, 3)), v, on_invalid="nan")[0].compute()
+    assert np.flatnonzero(np.isnan(p)).tolist() == [612]
+
+
+def test_data_arrays():
+    times = {"time": np.arange(1000)}
+    r = xr.DataArray(R.T[::-1], {"axis": ["z", "y", "x"], **times}, attrs={"units": "km"}).chunk(
+        300
+    )
+    v = xr.DataArray(V, {**times, "axis": ["vx", "vy", "vz"]})
+    result = rv2coe(1.0, r, v)
+    assert dask.is_dask_collection(result)
+    assert (result.p.units, result.nu.units, result.p.dims) == ("km", "rad", ("time",))
+    np.testing.assert_array_equal([result[name] for name in NAMES], EXPECTED)
+    with pytest.raises(ValueError, match="dim="):
+        rv2coe(1.0, r[:, :3], v[:3])
+    np.testing.assert_array_equal(rv2coe(1.0, r[:, :3], v[:3], dim="axis").nu, EXPECTED[5, :3])
+
+
+def test_mistakes_show_before_any_computing():
+    r = da.from_array(R)
+    with pytest.raises(TypeError, match="has units"):
+        rv2coe(1.0, r, V * u.km / u.s)
+    with pytest.raises(TypeError, match="has units"):
+        rv2coe(1.0, da.from_array(R * u.km, asarray=False), V)
+    with pytest.raises(ValueError, match="must have shape"):
+        rv2coe(1.0, r.T, V.T)
+    with pytest.raises(ValueError, match="method"):
+        rv2coe(1.0, r, V, method="al9")

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from astropy import units as u
+from astropy.time import Time
+
+from astro_coe import Elements
+
+
+def series(size, **changes):
+    steps = np.linspace(0, 1, size)
+    values = {"p": 7000 * u.km, "ecc": 0.1, "inc": 30 * u.deg, "raan": (300 + 120 * steps) * u.deg}
+    values |= {"argp": 10 * u.deg, "nu": 1000 * steps * u.deg}
+    values["epoch"] = Time("2026-01-01") + steps * u.day
+    return Elements.from_classical("earth", **values | changes)
+
+
+def panels(figure):
+    return {axes.get_ylabel(): axes for axes in figure.axes}
+
+
+def test_units_dates_and_no_lines_across_wraps(pyplot):
+    found = panels(series(500).plot())
+    assert set(found) == {"a [km]", "ecc", "inc [deg]", "raan [deg]", "argp [deg]", "nu [deg]"}
+    for name, wraps in (("nu [deg]", 3), ("raan [deg]", 1)):
+        x, y = found[name].lines[0].get_data()
+        assert (np.isnan(y).sum(), np.isfinite(y).sum()) == (wraps, 500)
+        assert np.nanmax(abs(np.diff(y))) < 3
+    assert x[-1] == np.datetime64("2026-01-02")
+    assert found["nu [deg]"].get_xlabel() == "epoch (UTC)"
+
+
+def test_a_is_not_joined_through_infinity(pyplot):
+    axes = panels(series(20, ecc=np.linspace(0.8, 1.2, 20), nu=0 * u.deg).plot())["a [km]"]
+    assert np.isnan(axes.lines[0].get_ydata()).sum() == 1
+
+
+@pytest.mark.parametrize("elements", [series(60_000), series(9, epoch=None), series(9)[[3, 1, 2]]])
+def test_dense_or_unordered_points_are_all_drawn_and_not_joined(pyplot, elements):
+    line = panels(elements.plot())["nu [deg]"].lines[0]
+    assert (line.get_linestyle(), len(line.get_ydata())) == ("None", len(elements))
+
+
+def test_other_shapes_and_far_dates(pyplot):
+    assert len(series(9, ecc=[[0.1], [0.2]]).plot().axes[0].lines) == 2
+    assert len(series(9)[0].plot().axes[0].lines[0].get_ydata()) == 1
+    ancient = series(2, epoch=Time([1e3, 2e3], format="jd", scale="tdb")).plot()
+    assert panels(ancient)["nu [deg]"].get_xlabel() == "Julian date (TDB)"
