@@ -1,0 +1,150 @@
+import re
+
+import numpy as np
+import pytest
+from astropy import units as u
+from astropy.table import QTable
+from astropy.time import Time
+
+from astro_coe import InvalidStateError, ReadError
+
+from samples import CSV, EPOCHS, GMAT, STATES, lines
+
+HEADER = CSV.splitlines(keepends=True)[0]
+BARE = "epoch,x,y,z,vx,vy,vz\n"
+GROUPED = "".join(
+    t + "".join(f";{x:,.13f}" for x in row) + "\n" for t, row in zip(EPOCHS, STATES, strict=True)
+)
+
+FORMS = {
+    "tabs": CSV.replace(",", "\t"),
+    "spaces": CSV.replace(",", "  "),
+    "spaces after commas": CSV.replace(",", ", "),
+    "decimal commas": CSV.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": re.sub(r"[^,\n]+", lambda m: f'"{m[0].replace(".", ",")}"', CSV),
+    "thousands": HEADER.replace(",", ";") + GROUPED,
+    "continental thousands": HEADER.replace(",", ";")
+    + GROUPED.translate(str.maketrans(".,", ",.")),
+    "title": "States of x, y, z\nsep=,\n\n" + CSV,
+    "commented header": "# made by hand\n# " + CSV + "# the end\n",
+    "units row": BARE + "UTC,km,km,km,km/s,km/s,km/s\n" + lines(","),
+    "units in brackets": BARE.replace(",", " ")
+    + "[km] [km] [km] [km/s] [km/s] [km/s]\n"
+    + lines(" "),
+    "units row with gaps": CSV.replace("\n", "\n,km,km,km,-,-,\n", 1),
+    "blank rows": CSV.replace("\n", "\n,,,,,,\n\n"),
+    "closing delimiters": CSV.replace("\n", ",\n"),
+    "names that look like comments": "id," + CSV.replace("\n2020", "\n#1,2020"),
+    "line breaks in cells": "id," + CSV.replace("\n2020", '\n"two\nlines",2020'),
+    "wide brackets": CSV.replace("(", "（").replace(")", "）"),
+    "minus signs": re.sub(r",-", ",\u2212", CSV),
+    "Fortran exponents": CSV.replace("e+", "D+"),
+    "repeated header": GMAT.replace("\n01", "\n" + GMAT.splitlines()[0] + "\n01"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms(check, form):
+    check(FORMS[form])
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M:%S", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p",
+        "%d.%m.%Y %H:%M:%S", "%d-%b-%Y %H:%M", "%B %d, %Y %H:%M", "%Y%m%dT%H%M%SZ",
+        "%a, %d %b %Y %H:%M:%S GMT", "%Y-%jT%H:%M:%S.%f", "%Y-%m-%dT%H:%M:%S+00:00",
+    ],
+)  # fmt: skip
+def test_spellings_of_dates(check, layout):
+    check(HEADER + lines(",", [f'"{date:{layout}}"' for date in Time(EPOCHS).datetime]))
+
+
+def test_time_zones(check):
+    times = ["2020-01-31T13:00+01:00", "2020-01-31T18:30:00-0530", "2020-02-02T00:00+12"]
+    check(HEADER + lines(",", times))
+
+
+def test_what_is_ambiguous_names_its_option(read, check):
+    text = HEADER + lines(",", ["01/02/2020"] * 3)
+    with pytest.raises(ReadError, match=r"line 2: .*ambiguous.*date_order="):
+        read(text, "earth")
+    assert [read(text, "earth", date_order=x).epoch[0].ymdhms.month for x in ("dmy", "mdy")] == [
+        2,
+        1,
+    ]
+
+    text = "x;y;z;vx;vy;vz\n7,000;0;0;0;8;0\n"
+    with pytest.raises(ReadError, match=r"ambiguous.*decimal="):
+        read(text, "earth", units="km-s")
+    assert [
+        read(text, "earth", units="km-s", decimal=x).to_vectors()[0][0, 0].value for x in ".,"
+    ] == pytest.approx([7000, 7])
+
+    with pytest.raises(ReadError, match="no units: pass units="):
+        read(BARE + lines(","), "earth")
+    with pytest.raises(ReadError, match="attractor="):
+        read(CSV)
+    with pytest.raises(ReadError, match=r"ECEF.*frame="):
+        read("Satellite state, ECEF\n" + CSV, "earth")
+    with pytest.raises(ReadError, match=r"col1, col2.*columns="):
+        read(lines(","), "earth", units="km-s")
+    check(lines(","), units="km-s", columns=[f"col{i}" for i in (2, 3, 4, 5, 6, 7, 1)])
+
+
+def test_gmats_conventions(check, read):
+    assert check(GMAT, None).plane == "equator"
+    named = re.sub(r"Sat\.(V?[XYZ])", r"Sat.{0}.\1", GMAT)
+    assert check(named.format("EarthMJ2000Ec"), None).plane == "ecliptic"
+    fixed = read(named.format("EarthFixed"))
+    assert np.all(fixed.a == read(CSV, "earth", frame="ITRF").a)
+    assert not np.any(u.isclose(fixed.a, read(GMAT).a, rtol=1e-3))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CSV[:-50], "line 4: expected 7 fields but found 5"),
+        (CSV[:-5], "line 4: .*truncated"),
+        (CSV + "Total,3\n", "line 5: expected 7 fields"),
+        (CSV + EPOCHS[0] + ",1,2,3,4,5,6,7\n", "line 5: .*too long"),
+        (CSV + EPOCHS[0] + ",1,2,3,4,5,1_0\n", "line 5: .*not a number"),
+        (CSV + EPOCHS[0] + ',"1,2,3,4,5,6\n' + lines(","), "line 5"),
+        (CSV + "1/2/20,1,2,3,4,5,7\n", "line 5: .*four-digit year"),
+        (CSV.replace(",", ";") + EPOCHS[0] + ";1,5;2;3;4;5;6\n", "line 5: .*decimal mark"),
+        ("id," + HEADER + '"a,' + lines(",").replace("\n2", '\nb",2'), "line 2"),
+        (CSV + "#N/A,1,2,3,4,5,7\n", "line 5: cannot read the date"),
+        (HEADER, "no rows"),
+        ("x,y,z\n1,2,3\n", "line 1: .*positions only"),
+        ("a,e,i,om,w,ma\n1,0,0,0,0,0\n", "line 1: .*orbital elements"),
+        ("x,x,y,z,vx,vy,vz\n1,2,3,4,5,6,7\n", "two columns are called 'x'"),
+        ("", "empty"),
+        ("PK\3\4\0\0abcdefgh", "save it as CSV"),
+    ],
+    ids=range(16),
+)
+def test_refusals(read, text, message):
+    with pytest.raises(ReadError, match=message):
+        read(text, "earth")
+
+
+def test_an_empty_cell(read):
+    text = CSV + EPOCHS[0] + ",7000,,0,0,8,0\n"
+    with pytest.raises(InvalidStateError, match=r"line 5: .*empty"):
+        read(text, "earth")
+    assert np.isnan(read(text, "earth", on_invalid="nan").a[3])
+
+
+@pytest.mark.parametrize("name", ["ascii.ecsv", "fits", "parquet"])
+def test_astropys_formats(check, read, tmp_path, name):
+    if name == "parquet":
+        pytest.importorskip("pyarrow")
+    table = QTable(
+        STATES, names=["x", "y", "z", "vx", "vy", "vz"], units=[u.km] * 3 + [u.km / u.s] * 3
+    )
+    table["epoch"], table.meta["CENTER"] = Time(EPOCHS), "Earth"
+    table.write(tmp_path / "misnamed.csv", format=name)
+    data = (tmp_path / "misnamed.csv").read_bytes()
+    check(data, None)
+    with pytest.raises(ReadError, match="truncated"):
+        read(data[: len(data) // 2])

@@ -1,0 +1,100 @@
+"""Small files of each format, all of the same three states."""
+
+import numpy as np
+
+from support import GM_EARTH, state_of
+
+KNOWN = np.array(
+    [
+        (8000.0, 0.1, 0.5, 1.0, 2.0, 0.3),
+        (9000.0, 1.5, 2.5, 4.0, 5.0, -1.0),
+        (7e3, 0.2, 1.5, 3, 1, 2),
+    ]
+)
+STATES = np.array([np.concatenate(state_of(GM_EARTH, *row)) for row in KNOWN])
+EPOCHS = ["2020-01-31T12:00:00.000", "2020-02-01T00:00:00.000", "2020-02-01T12:00:00.000"]
+JDS = [2458880.0, 2458880.5, 2458881.0]
+
+
+def lines(delimiter, epochs=EPOCHS, states=STATES):
+    rows = zip(epochs, states, strict=True)
+    return "".join(delimiter.join([t, *(f"{x:.16e}" for x in row)]) + "\n" for t, row in rows)
+
+
+def segment(body=None, centre="EARTH", frame="EME2000", system="UTC", extra=""):
+    return (
+        f"META_START\nOBJECT_NAME = Probe\nCENTER_NAME = {centre}\nREF_FRAME = {frame}\n"
+        f"TIME_SYSTEM = {system}\n{extra}META_STOP\n\n{lines(' ') if body is None else body}"
+    )
+
+
+OEM_HEADER = "CCSDS_OEM_VERS = 2.0\nCOMMENT café\nORIGINATOR = TEST\n"
+OEM = OEM_HEADER + segment()
+CSV = "epoch,x (km),y (km),z (km),vx (km/s),vy (km/s),vz (km/s)\n" + lines(",")
+
+_TAGS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+_VECTORS = "".join(
+    "<stateVector>"
+    + "".join(f"<{tag}>{cell}</{tag}>" for tag, cell in zip(_TAGS, line.split(), strict=True))
+    + "</stateVector>\n"
+    for line in lines(" ").splitlines()
+)
+XML_BODY = f"""<oem version="3.0"><header><COMMENT>café</COMMENT></header><body><segment>
+<metadata><CENTER_NAME>Earth</CENTER_NAME><REF_FRAME>ICRF</REF_FRAME>
+<TIME_SYSTEM>UTC</TIME_SYSTEM></metadata><data>
+{_VECTORS}<covarianceMatrix><EPOCH>2020-01-01T00:00:00</EPOCH><CX_X>1</CX_X></covarianceMatrix>
+</data></segment></body></oem>
+"""
+XML = '<?xml version="1.0" encoding="UTF-8"?>\n' + XML_BODY
+
+_RULE = "*" * 40
+
+
+def horizons(titles, body, units="KM-S", frame="Reference frame : ICRF"):
+    return f"""{_RULE}
+Ephemeris / WWW_USER Pasadena, USA      / Horizons
+{_RULE}
+Target body name: Probe (-1)                      {{source: test}}
+Center body name: Earth (399)                     {{source: DE441}}
+Center-site name: BODY CENTER
+Output units    : {units}
+Output type     : GEOMETRIC cartesian states
+{frame}
+  Equivalent ICRF heliocentric cartesian coordinates (au, au/d):
+   X= 1.0E+00  Y=-2.0E+00  Z=-1.0E+00
+  VX= 9.0E-03 VY= 3.0E-03 VZ=-2.0E-04
+{_RULE}
+{titles}
+{_RULE}
+$$SOE
+{body}$$EOE
+{_RULE}
+"""
+
+
+def horizons_csv(states=STATES, **options):
+    dates = [f"{jd:.9f}, A.D. 2020-Jan-31 00:00:00.0000, n.a." for jd in JDS]
+    titles = "JDTDB, Calendar Date (TDB), delta-T, X, Y, Z, VX, VY, VZ, LT,"
+    return horizons(titles, lines(", ", dates, states).replace("\n", ", n.a.,\n"), **options)
+
+
+_RECORD = (
+    "{:.9f} = A.D. 2020-Jan-31 00:00:00.0000 TDB\n X ={: .16E} Y ={: .16E} Z ={: .16E}\n"
+    " VX={: .16E} VY={: .16E} VZ={: .16E}\n LT= n.a. RG= 1.0 RR= 1.0\n"
+)
+HORIZONS = horizons(
+    "JDTDB\n   X     Y     Z\n   VX    VY    VZ\n   LT    RG    RR",
+    "".join(_RECORD.format(jd, *row) for jd, row in zip(JDS, STATES, strict=True)),
+)
+GMAT = "Sat.UTCGregorian   Sat.X   Sat.Y   Sat.Z   Sat.VX   Sat.VY   Sat.VZ\n" + lines(
+    "   ", ["31 Jan 2020 12:00:00.000", "01 Feb 2020 00:00:00.000", "01 Feb 2020 12:00:00.000"]
+)
+
+TEXTS = {
+    "oem": OEM,
+    "xml": XML,
+    "horizons": HORIZONS,
+    "horizons csv": horizons_csv(),
+    "csv": CSV,
+    "gmat": GMAT,
+}
