@@ -5,6 +5,8 @@ import time
 import numba
 import numpy as np
 
+from benchmarks.common import SMALL
+
 
 def shortest(*calls, rounds=25, burst=1):
     """The best time of each call. They take turns, so that a busy spell slows them all.
@@ -12,7 +14,7 @@ def shortest(*calls, rounds=25, burst=1):
     With a `burst` each runs several times in its turn, and so finds its own data in the caches.
     """
     best = [np.inf] * len(calls)
-    for _ in range(rounds + 1):  # The first round warms up.
+    for _ in range(1 if SMALL else rounds + 1):  # The first round warms up.
         for i, call in enumerate(calls):
             for _ in range(burst):
                 start = time.perf_counter()

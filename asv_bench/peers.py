@@ -18,12 +18,13 @@ if hasattr(os, "sched_setaffinity"):  # before any library sizes its thread pool
 from importlib.metadata import version
 
 import numpy as np
-from benchmarks.common import scaled
-from measure import compiled_loop, machine, shortest
 
 from astro_coe.core import rv2coe
 from astro_coe.validation._reference import offsets
 from astro_coe.validation._samples import sample
+
+from benchmarks.common import scaled
+from measure import compiled_loop, machine, shortest
 
 SETS = ("general", "low e/i", "flat retrograde")
 GM_EARTH = 3.986004415e14  # brahe and astrojax have it built in

@@ -15,13 +15,14 @@ import numpy as np
 from astropy import units as u
 from astropy.coordinates import CartesianDifferential, CartesianRepresentation
 from astropy.time import Time
-from benchmarks.common import six, states, vectors
-from benchmarks.startup import EMPTY_CACHE, FIRST_CALL
-from measure import compiled_loop, machine, shortest
 
 import astro_coe
 from astro_coe._hosts.compiled import installed_rv2coe
 from astro_coe.core import coe2rv, rv2coe
+
+from benchmarks.common import scaled, six, states, vectors
+from benchmarks.startup import EMPTY_CACHE, FIRST_CALL
+from measure import compiled_loop, machine, shortest
 
 HOST, HOST_RV2COE = installed_rv2coe() or sys.exit("install a host, such as astro_coe[boinor]")
 
@@ -141,6 +142,7 @@ def startup():
 
 
 def write_rows(path, size, header, delimiter):
+    size = scaled(size)
     times = (np.datetime64("2026-01-01T00:00:00.000") + 1000 * np.arange(size)).astype(str)
     with open(path, "w") as file:
         file.write(header)
@@ -176,8 +178,9 @@ def files():
                 peaks.append(tracemalloc.get_traced_memory()[1])
                 tracemalloc.stop()
             print(
-                f"  4 times the rows: {ours / quarter:.1f} times the time, {peaks[0] / peaks[1]:.1f} "
-                f"times the memory, which is {peaks[0] / big.stat().st_size:.1f} times the file"
+                f"  4 times the rows: {ours / quarter:.1f} times the time, "
+                f"{peaks[0] / peaks[1]:.1f} times the memory, "
+                f"which is {peaks[0] / big.stat().st_size:.1f} times the file"
             )
 
 

@@ -6,11 +6,11 @@ import numpy as np
 
 SETS = ["general", "low e/i"]
 METHODS = ["al2", "al3", "al4", "al5"]
+SMALL = bool(os.environ.get("ASTRO_COE_BENCH_SMALL"))  # CI runs everything once, at little cost.
 
 
 def scaled(size):
-    """CI sets ASTRO_COE_BENCH_SMALL, to run every benchmark once at little cost."""
-    return min(size, 1000) if os.environ.get("ASTRO_COE_BENCH_SMALL") else size
+    return min(size, 1000) if SMALL else size
 
 
 def states(size, name="general"):

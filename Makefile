@@ -1,0 +1,45 @@
+PYTHON ?= python3
+# The commits on the dashboard, the base of a comparison, and a pattern that picks benchmarks.
+COMMITS ?= 5
+BASE ?= HEAD~1
+BENCH ?= .
+# How many times slower, larger or less accurate a result must be to fail `make compare`.
+FACTOR ?= 1.5
+
+TOOLS := $(CURDIR)/.venv-tools/bin
+ASV := cd asv_bench && "$(TOOLS)/asv"
+# tox finds pyenv's other interpreters only on PATH. Its shims would hide them.
+PYENV_BINS := $(shell for d in "$${PYENV_ROOT:-$$HOME/.pyenv}"/versions/3.1*/bin; do \
+	[ -d "$$d" ] && printf '%s:' "$$d"; done)
+
+.PHONY: demo test docs dashboard compare
+
+demo: .venv-demo/ready
+	.venv-demo/bin/python examples/demo.py
+
+test: .venv-tools/ready
+	PATH="$(PYENV_BINS)$$PATH" "$(TOOLS)/tox" run-parallel --parallel auto --parallel-live \
+		--skip-missing-interpreters $(if $(CI),false,true) $(if $(ENVS),-e $(ENVS))
+
+docs: .venv-tools/ready
+	"$(TOOLS)/tox" run -e docs
+
+dashboard: .venv-tools/ready
+	$(ASV) machine --yes
+	$(ASV) run --skip-existing-successful --show-stderr --bench '$(BENCH)' 'HEAD --max-count=$(COMMITS)'
+	$(ASV) publish
+	@echo "Serve it with: $(PYTHON) -m http.server --bind 127.0.0.1 -d asv_bench/.asv/html"
+
+compare: .venv-tools/ready
+	$(ASV) machine --yes
+	$(ASV) continuous --factor $(FACTOR) --interleave-rounds --show-stderr --bench '$(BENCH)' $(BASE) HEAD
+
+.venv-demo/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-demo
+	.venv-demo/bin/python -m pip install --quiet --editable '.[boinor]'
+	touch $@
+
+.venv-tools/ready:
+	$(PYTHON) -m venv .venv-tools
+	"$(TOOLS)/python" -m pip install --quiet asv tox virtualenv
+	touch $@
