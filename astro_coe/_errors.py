@@ -7,14 +7,14 @@ class InvalidStateError(ValueError):
     The message gives the cause, the index of the first bad entry and how many there are.
     """
 
-    __module__ = "astro_coe"
     _first: tuple[int, int, str] | None = None  # flat index, count and cause, for file readers
 
 
 class ReadError(ValueError):
     """A file that cannot be read as states. The message gives the cause and, if any, the line."""
 
-    __module__ = "astro_coe"
+
+InvalidStateError.__module__ = ReadError.__module__ = "astro_coe"
 
 
 class RowError(ValueError):

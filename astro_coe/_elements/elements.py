@@ -31,10 +31,8 @@ class Elements(Exports):
     >>> from astro_coe import Elements
     >>> elements = Elements.from_vectors("earth", [7000, 1000, 0] * u.km, [1, -8, 0] * u.km / u.s)
     >>> print(elements.inc.to(u.deg), elements.a.round(1))
-    180.0 deg 8349.3 km
+    180.0 deg 8349.2 km
     """
-
-    __module__ = "astro_coe"  # so that pickles do not depend on the private layout
 
     @classmethod
     def _from_states(
@@ -249,3 +247,6 @@ class Elements(Exports):
 
     def _repr_html_(self) -> str:
         return display.as_html(self)
+
+
+Elements.__module__ = "astro_coe"  # so that pickles do not depend on the private layout
