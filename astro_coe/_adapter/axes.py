@@ -10,8 +10,6 @@ from astropy import units as u
 from ..core._arguments import Array
 from .vectors import States
 
-PLANES = ("equator", "ecliptic")
-
 _OBLIQUITY = np.deg2rad(84381.448 / 3600)  # JPL's J2000 ecliptic, about the ICRS x axis
 _COS, _SIN = np.cos(_OBLIQUITY), np.sin(_OBLIQUITY)
 _TO_ECLIPTIC = np.array([[1, 0, 0], [0, _COS, _SIN], [0, -_SIN, _COS]])
@@ -28,12 +26,6 @@ _BARYCENTRIC_TWINS = {
     coord.FK5: coord.FK5,
     coord.Galactic: coord.Galactic,
 }
-
-
-def check_plane(plane: Any) -> str:
-    if not isinstance(plane, str) or plane.lower() not in PLANES:
-        raise ValueError(f"plane must be 'equator' or 'ecliptic', not {plane!r}")
-    return plane.lower()
 
 
 def rotate(states: States, matrix: Array) -> States:

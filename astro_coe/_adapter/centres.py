@@ -2,10 +2,12 @@
 
 import warnings
 
+import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
 from . import bodies, origins
 from .bodies import Attractor
+from .quantities import KM3_S2
 
 
 def settle_centre(
@@ -23,6 +25,13 @@ def settle_centre(
             )
         return bodies.attractor(origin), origin, origin
     if given.name is None:
+        if origin is not None and np.any(given.k.to_value(KM3_S2) > 1000 * bodies.GM[origin]):
+            warnings.warn(
+                f"the GM is over 1000 times that of the centre, {origin}: check its units, or name "
+                "a body to move the origin",
+                AstropyUserWarning,
+                stacklevel=2,
+            )
         return given._replace(name=origin or centre), origin, origin
     if origin is not None:
         return given, origin, origins.centre_for(given, origin)

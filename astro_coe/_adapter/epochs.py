@@ -1,11 +1,13 @@
 """Find the time column of a table, and turn it into a Time."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 from .._errors import RowError
 from ..core._arguments import Array
@@ -150,6 +152,13 @@ def from_columns(
     if not (abs(days) < 1e9).all():
         raise RowError(int(np.argmin(abs(days) < 1e9)), f"{name} is not a date")
     scale, seconds = _settle_system({system} if system else set(), asked)
+    mislabelled = (2.3e6, 2.6e6) if header.day_zero else (1.5e4, 1e5)
+    if np.all((mislabelled[0] < days) & (days < mislabelled[1])):
+        warnings.warn(
+            f"the dates in {name!r} lie millennia away: are JD and MJD mixed up?",
+            AstropyUserWarning,
+            stacklevel=2,
+        )
     whole = np.floor(days)
     layout = "jd" if header.day_zero == 0 else "mjd"
     return _finish(whole + header.day_zero, days - whole, scale, seconds, layout)

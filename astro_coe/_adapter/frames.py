@@ -121,7 +121,7 @@ _NAMED = {
     r"equator|icr[fs]\d?|gcr[fs]\d?|hcrs|eme2000|eme2k|j2000|mj2000eq": "equator",
     r"ecliptic|eclipj2000|mj2000ec|j2000ecliptic": "ecliptic",
     r"inertial": "inertial",
-    r"itr[fs]\d*|ecef|earthfixed": "ITRS",
+    r"itr[fs]\d*|ecef|ecf|ecr|wgs84|earthfixed": "ITRS",
     r"teme(ofdate)?": "TEME",
     r"tod(earth|eq)?|tete|trueofdate": "TETE",
     r"cir[fs]": "CIRS",
@@ -142,7 +142,7 @@ def from_named_frame(located: Located, name: str, frozen_at: Any, epoch_argument
             f"the frame {name!r} is not known: name the axes with frame=, one of ICRF, ecliptic, "
             "ITRF, TEME and TOD, or 'inertial' to take non-rotating axes as they are"
         )
-    if kind in (*axes.PLANES, "inertial"):
+    if kind in (*vectors.PLANES, "inertial"):
         return located._replace(plane=None if kind == "inertial" else kind)
 
     frame = getattr(coord, kind)

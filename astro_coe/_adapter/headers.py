@@ -11,6 +11,13 @@ from .quantities import is_kind
 
 COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 
+# Words for frames, as they occur in the names of columns and in titles.
+TURNING = (
+    r"ecef|ecf|ecr|efg|pef|wgs[ _-]?84|itr[fs]\d*|tir[fs]"
+    r"|iau_[a-z]+|teme|tod|(?:earth[ _-]?)?fixed"
+)
+_STILL = r"icr[fs]|gcr[fs]|eme2000|j2000|ecliptic"
+
 _LENGTHS = {
     r"km|kilomet(?:er|re)s?": u.km,
     r"m|met(?:er|re)s?": u.m,
@@ -47,6 +54,8 @@ def parse_unit(text: Any) -> Any:
     if not isinstance(text, str):
         return u.Unit(text)
     text = text.strip().strip("()[]").strip()
+    if re.match(r"nm(?![a-z])", text, re.I):
+        return None  # nautical miles to a navigator, nanometres to astropy
     match = re.fullmatch(_UNIT, text, re.I)
     if match and not text.startswith("Mm"):
         length = _lookup(_LENGTHS, match["length"])
@@ -99,6 +108,12 @@ def read_name(name: str) -> Column | None:
 def _why_not(names: Sequence[str], groups: Iterable[Mapping[str, list[str]]]) -> str:
     best: Mapping[str, list[str]] = max(groups, key=len, default={})
     if set(best) == set("xyz"):
+        moving = [name for name in names if getattr(read_name(name), "component", "")[:1] == "v"]
+        if moving:
+            return (
+                f"the names {best['x'][0]!r} and {moving[0]!r} do not match, perhaps for an "
+                "unknown unit: pass columns= and units="
+            )
         return "the table has positions only, and an orbit needs velocities too"
     stems = {re.split(r"[\W_]", name.strip().lower())[0] for name in names}
     if stems & {"e", "ec", "ecc", "eccentricity"} and stems & {"a", "p", "q", "i", "inc", "incl"}:
@@ -165,6 +180,5 @@ def frame_in_name(name: str) -> tuple[str | None, str | None]:
         if system is None or centre is None:
             return None, gmat[1]  # a coordinate system of the user's own, which might rotate
         return centre, gmat[1] if system[2].lower() == "fixed" else system[2]
-    frames = r"ecef|ecf|fixed|itr[fs]\d*|teme|tod|icr[fs]|gcr[fs]|eme2000|j2000|ecliptic"
-    found = re.search(rf"(?<![a-z])({frames})(?![a-z])", group, re.I)
+    found = re.search(rf"(?<![a-z])({TURNING}|{_STILL})(?=v?[xyz]$|[^a-z]|$)", name, re.I)
     return None, found[1] if found else None

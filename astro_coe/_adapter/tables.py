@@ -1,28 +1,22 @@
 """States from a table: astropy's or pandas'."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
+from astropy.table import QTable, Row
 
 from .._errors import RowError
 from ..core._arguments import Array
-from . import axes, epochs, frames, headers, vectors
+from . import epochs, frames, headers, vectors
 from .bodies import Attractor
 from .centres import settle_centre
 from .frames import Located
+from .labels import row_groups
 from .numbers import is_text, to_floats
 from .quantities import KM3_S2, Stripped, WrongUnitsError, is_kind, unmask
 from .vectors import States
-
-# What a table can say of its states, in a text column or in its meta, under any of these names.
-LABELS = {
-    "center": ("center", "centre", "center_name", "central_body"),
-    "frame": ("frame", "ref_frame", "reference_frame", "plane"),
-    "time_system": ("time_system", "time_scale", "timescale"),
-    "frame_epoch": ("frame_epoch", "ref_frame_epoch"),
-}
 
 
 class Options(NamedTuple):
@@ -109,35 +103,6 @@ def _states(columns: Mapping[str, Any], names: list[str], units: Any) -> States:
     return vectors.from_components(parts[:3], parts[3:])
 
 
-def _groups(
-    columns: Mapping[str, Any], meta: Mapping[str, Any], size: int
-) -> Iterator[tuple[Any, dict[str, str]]]:
-    """The rows that have the same labels, with those labels."""
-    constant, varying = {}, {}
-    for label, names in LABELS.items():
-        for name, value in meta.items():
-            if str(name).lower() in names and isinstance(value, str):
-                constant[label] = value
-        for name, column in columns.items():
-            if name.lower() in names and is_text(column) and size:
-                varying[label] = np.asarray(np.ma.filled(column, ""))
-    starts = np.zeros(max(size, 1), bool)
-    starts[0] = True
-    for values in varying.values():
-        starts[1:] |= values[1:] != values[:-1]
-    heads = np.flatnonzero(starts)
-    texts = [np.char.strip(values[heads].astype(str)).tolist() for values in varying.values()]
-    seen: dict[tuple[str, ...], int] = {}
-    runs = [seen.setdefault(key, len(seen)) for key in zip(*texts, strict=True)]
-    if len(seen) <= 1:
-        members: list[Any] = [slice(None)]
-    else:
-        ids = np.array(runs)[np.cumsum(starts) - 1]
-        members = np.split(np.argsort(ids, kind="stable"), np.cumsum(np.bincount(ids))[:-1])
-    for rows, key in zip(members, seen or [()], strict=True):
-        yield rows, constant | {label: x for label, x in zip(varying, key, strict=True) if x}
-
-
 def _epochs(
     columns: Mapping[str, Any], names: list[str], rows: Any, system: str | None, options: Options
 ) -> tuple[Any, str]:
@@ -184,6 +149,7 @@ def _merge(attractors: list[tuple[Any, Attractor]], size: int) -> Attractor:
 
 
 def locate(table: Any, attractor: Attractor | None, options: Options) -> tuple[Attractor, Located]:
+    table = QTable(table) if isinstance(table, Row) else table
     epochs.check_options(options.time_scale, options.date_order)
     columns, chosen = as_columns(table), headers.chosen_columns(options.columns)
     names = headers.find_states(list(columns), chosen)
@@ -193,9 +159,11 @@ def locate(table: Any, attractor: Attractor | None, options: Options) -> tuple[A
     )
 
     named_centre, named_frame = headers.frame_in_name(names[0])
-    groups = list(_groups(columns, table.meta if hasattr(table, "colnames") else {}, size))
+    groups = list(row_groups(columns, table.meta if hasattr(table, "colnames") else {}, size))
     frame_names = [options.frame or labels.get("frame", named_frame) for _, labels in groups]
-    plane = _common_plane(frame_names) if options.plane is None else axes.check_plane(options.plane)
+    plane = (
+        _common_plane(frame_names) if options.plane is None else vectors.check_plane(options.plane)
+    )
 
     attractors, times, moved = [], [], []
     for (rows, labels), frame in zip(groups, frame_names, strict=True):

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter import bodies, epochs, headers, tables
+from .._adapter import bodies, epochs, headers, labels
 from .._adapter.numbers import is_text
 from .._adapter.quantities import KM3_S2
 from .._elements import Elements
@@ -50,16 +50,17 @@ def _labels(source: Any, elements: Elements) -> dict[str, Any]:
             continue
         cells = np.asarray(np.ma.filled(column, ""))
         cells = np.char.decode(cells, "utf-8", "replace") if cells.dtype.kind == "S" else cells
-        if epochs.read_header(name) or key in tables.LABELS["time_system"]:
+        label = labels.label_of(name, str(cells[0]))
+        if epochs.read_header(name) or label == "time_system":
             keep = elements.epoch is None
-        elif key in tables.LABELS["center"]:
+        elif label == "center":
             keep = not elements.k.isscalar
         elif key == "object":
             keep = (cells != cells[0]).any()
         else:
             named = re.search(r"name|(^|[\W_])id$|^id|designation|number|norad", key)
-            is_label = named or not _NUMBER.fullmatch(str(cells[0]))
-            keep = is_label and not any(key in names for names in tables.LABELS.values())
+            is_text_label = named or not _NUMBER.fullmatch(str(cells[0]))
+            keep = bool(is_text_label) and label is None
         if keep:
             carried[name] = np.array([str(cell).strip() for cell in cells.tolist()], dtype=object)
     return carried

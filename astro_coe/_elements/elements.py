@@ -8,7 +8,7 @@ import numpy as np
 from .._adapter import vectors
 from .._adapter.bodies import Attractor, body_name
 from .._adapter.quantities import any_missing
-from .._adapter.vectors import States
+from .._adapter.vectors import States, check_plane
 from .._hosts import objects
 from ..core._api import convert
 from . import classical, display
@@ -68,6 +68,7 @@ class Elements(Exports):
         v: Any = None,
         *,
         epoch: Any = None,
+        plane: str | None = None,
         method: str = "al3",
         tol: float | None = None,
         on_invalid: str = "raise",
@@ -85,13 +86,16 @@ class Elements(Exports):
             Velocities. Leave out if `r` carries its differential.
         epoch : Time, optional
             One for all states, or one for each.
+        plane : {"equator", "ecliptic"}, optional
+            The plane that the states are already on, for `to_orbit` and `to_table` to record.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         xyz_axis : int, optional
             The axis of a Quantity that holds x, y and z.
         """
         known, states = objects.attractor(attractor), vectors.states(r, v, xyz_axis)
-        return cls._from_states(known, states, epoch, None, method, tol, on_invalid)
+        plane = None if plane is None else check_plane(plane)
+        return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)
 
     @classmethod
     def from_classical(
@@ -106,17 +110,19 @@ class Elements(Exports):
         argp: Any,
         nu: Any,
         epoch: Any = None,
+        plane: str | None = None,
     ) -> "Elements":
         """Elements from their values, which broadcast.
 
         Give either `a` or `p`; a parabola needs `p`. Angles are wrapped into their ranges, and
-        exactly flat or circular orbits take the conventional `raan` and `argp`.
+        exactly flat or circular orbits take the conventional `raan` and `argp`. `epoch` and
+        `plane` are as for `from_vectors`.
         """
         known = objects.attractor(attractor)
         values, units = classical.normalise(
             known.k, a, p, ecc, inc=inc, raan=raan, argp=argp, nu=nu
         )
-        return cls._new(values, units, known, epoch, None)
+        return cls._new(values, units, known, epoch, None if plane is None else check_plane(plane))
 
     @classmethod
     def from_coords(
@@ -143,9 +149,9 @@ class Elements(Exports):
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._adapter import axes, frames, origins
+        from .._adapter import frames, origins
 
-        known, plane = objects.attractor(attractor), axes.check_plane(plane)
+        known, plane = objects.attractor(attractor), check_plane(plane)
         located = frames.locate(coord, objects.frame_body(coord))
         assert located.origin is not None
         centre = origins.centre_for(known, located.origin)
@@ -182,12 +188,12 @@ class Elements(Exports):
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._adapter import axes, frames, origins
+        from .._adapter import frames, origins
 
         known = objects.attractor(attractor)
         source = None if origin is None else body_name(origin, "origin")
         states, current, epoch = objects.read_ephem(ephem, source or known.name)
-        plane = current if plane is None else axes.check_plane(plane)
+        plane = current if plane is None else check_plane(plane)
         centre = None if source is None else origins.centre_for(known, source)
         states = frames.relocate(frames.Located(states, source, current, epoch), centre, plane, "")
         return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)

@@ -120,6 +120,7 @@ class Exports(Derived):
         """A host's Orbit, as `from_vectors_robust` makes it, for a single orbit.
 
         Without an `epoch` or a `plane` it has the host's defaults, J2000 and the equator.
+        An attractor that was named becomes the host's body of that name, with the host's GM.
 
         Parameters
         ----------

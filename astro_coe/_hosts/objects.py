@@ -1,14 +1,17 @@
 """Read a host's bodies, frames, planes and ephemerides, without importing a host."""
 
 import sys
+import warnings
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+from astropy.utils.exceptions import AstropyUserWarning
 
 from .._adapter import bodies, vectors
 from .._adapter.bodies import Attractor
+from .._adapter.quantities import KM3_S2
 from .._adapter.vectors import States
 from . import discovery
 
@@ -56,12 +59,24 @@ def named_body(host: str, name: str | None) -> Any:
 
 
 def body_for(host: str, known: Attractor) -> Any:
-    """A Body with exactly this GM: the host's own if it has one, or else a new one."""
+    """The host's own Body where a name chose the GM, or else a new one with exactly this GM.
+
+    Only its own bodies have frames, which a host needs to plot an orbit or change its plane.
+    """
     if known.body is not None and known.host == host:
         return known.body
     body = named_body(host, known.name)
-    if body is not None and np.isclose(body.k, known.k, rtol=1e-15, atol=0):
-        return body
+    if body is not None:
+        ours, theirs = known.k.to_value(KM3_S2), body.k.to_value(KM3_S2)
+        if ours == bodies.GM.get(known.name or "") or np.isclose(ours, theirs, rtol=1e-15, atol=0):
+            if abs(theirs / ours - 1) > 1e-6:
+                warnings.warn(
+                    f"{host}'s {body.name} has a GM {theirs / ours - 1:+.1e} from astro_coe's, so "
+                    "the Orbit has the same state but slightly other elements",
+                    AstropyUserWarning,
+                    stacklevel=4,
+                )
+            return body
     return _custom_body(host, known.k, known.name or "attractor")
 
 

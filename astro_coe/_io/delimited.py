@@ -6,12 +6,13 @@ with one bad cell into text, so they cannot name the line at fault.
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.table import Column, Table
 
-from .._adapter import epochs, headers
+from .._adapter import epochs, headers, labels
 from .._errors import ReadError
 from . import rows, source
 from .segments import Parsed
@@ -23,7 +24,8 @@ _LONGEST_HEADER = 20_000
 _NO_DATA = ' \t,;|"-=+*'  # Empty rows and rules are made of these.
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _GMAT_NAME = re.compile(r"\w+\.(\w+\.)?V?[XYZ]")
-_ROTATING = re.compile(r"\b(ECEF|ECF|ITRF\d*|TEME|(Earth[- ]?)?Fixed(?![- ](width|step)))\b", re.I)
+_TURNING = re.compile(rf"\b({headers.TURNING})\b(?![- ](width|step))", re.I)
+_SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
 
 
 class Header(NamedTuple):
@@ -170,14 +172,30 @@ def parse(text: str, columns: Any = None, decimal: str | None = None) -> Parsed:
     for i, (name, column) in enumerate(zip(names, values, strict=True)):
         unit = units.get(i) if units else None
         table.add_column(Column(_with_point(column, name), name, unit=unit, copy=False), copy=False)
-    parsed = Parsed(table, np.array(numbers))
-    if rotating := _ROTATING.search("\n".join(lines[: max(header.index, 0)])):
-        parsed = parsed._replace(default_frame=f"{rotating[0]}, as the title says")
-    if all(_GMAT_NAME.fullmatch(names[i]) for i in fields):
-        parsed = parsed._replace(default_units="km,km/s")
-        if names[fields[0]].count(".") == 1:  # GMAT's default coordinate system
-            parsed = parsed._replace(default_centre="earth", default_frame="MJ2000Eq")
-    return parsed
+    is_gmat = all(_GMAT_NAME.fullmatch(names[i]) for i in fields)
+    if is_gmat and names[fields[0]].count(".") == 1:  # GMAT's default coordinate system
+        table.meta.update(center="earth", frame="MJ2000Eq")
+    _read_title(lines[: max(header.index, 0)], table, [names[i] for i in fields])
+    return Parsed(table, np.array(numbers), "km,km/s" if is_gmat else None)
+
+
+def _read_title(title: list[str], table: Any, state: list[str]) -> None:
+    """Take up lines such as ``# center: Earth``, and any hint of a frame that turns."""
+    if turning := _TURNING.search("\n".join(title)):
+        table.meta["frame"] = f"{turning[0]}, as the title says"
+    for line in title:
+        match = _SETTING.fullmatch(line) if len(line) < 200 else None
+        if match is None:
+            continue
+        key, value = match[1], match[2]
+        label = labels.label_of(key, value)
+        if label and labels.is_known(label, value):
+            table.meta[label] = value
+        elif key.lower() == "units":
+            with suppress(ValueError):
+                length, speed = headers.parse_units(value)
+                for name, unit in zip(state, [length] * 3 + [speed] * 3, strict=True):
+                    table[name].unit = table[name].unit or unit
 
 
 def _is_date(name: str, chosen: Mapping[str, str | None]) -> bool:

@@ -1,5 +1,6 @@
 """Vector tables of JPL Horizons, labelled or CSV."""
 
+import json
 import re
 import warnings
 from collections.abc import Iterator
@@ -143,7 +144,10 @@ def _segment(lines: list[str], header: range, data: range) -> segments.Segment:
     _check_kind(settings, names, data.start)
     text, units_line = settings.get("output units", ("", data.start))
     if not re.fullmatch(r"KM-S|KM-D|AU-D", text, re.I):
-        raise ReadError(f"line {units_line}: the header lacks 'Output units' of KM-S, KM-D or AU-D")
+        raise ReadError(
+            f"line {units_line}: the header lacks 'Output units' of KM-S, KM-D or AU-D: "
+            "save the whole of Horizons' output"
+        )
     length, speed = headers.parse_units(text)
 
     numbers = [i + 1 for i in data if lines[i].strip(_PADDING)]
@@ -172,5 +176,10 @@ def _segment(lines: list[str], header: range, data: range) -> segments.Segment:
 
 
 def parse(text: str) -> segments.Parsed:
+    if text.lstrip().startswith("{"):  # as Horizons' API answers by default
+        try:
+            text = str(json.loads(text)["result"])
+        except (ValueError, KeyError, RecursionError) as error:
+            raise ReadError(f"the JSON is truncated, or has no result: {error}") from None
     lines = source.split_lines(text)
     return segments.join([_segment(lines, header, data) for header, data in _tables(lines)])

@@ -33,8 +33,7 @@ def parse(
     return parsed._replace(assumed_code_page=assumed)
 
 
-def _apply_defaults(parsed: Parsed, options: dict[str, Any]) -> None:
-    """Fill in what the format implies."""
+def _apply_default_units(parsed: Parsed, options: dict[str, Any]) -> None:
     table = parsed.table
     if parsed.default_units and options["units"] is None:
         length, speed = headers.parse_units(parsed.default_units)
@@ -42,9 +41,6 @@ def _apply_defaults(parsed: Parsed, options: dict[str, Any]) -> None:
             column = headers.read_name(name)
             if column and table[name].unit is None and table[name].dtype == float:
                 table[name].unit = speed if column.component[0] == "v" else length
-    for key, value in (("center", parsed.default_centre), ("frame", parsed.default_frame)):
-        if value:
-            table.meta[key] = value
 
 
 def _where(parsed: Parsed, row: int) -> str:
@@ -60,7 +56,7 @@ def load(
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
     parsed = parse(file, format, options["columns"], decimal)
-    _apply_defaults(parsed, options)
+    _apply_default_units(parsed, options)
     cure = "pass on_invalid='nan' to convert the other rows"
     try:
         elements = Elements.from_table(parsed.table, attractor, **options)

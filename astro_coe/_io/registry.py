@@ -10,7 +10,7 @@ OEM, HORIZONS = "ccsds.oem", "jpl.horizons"
 
 _SIGNS = {
     OEM: r"^[ \t]*(CCSDS_OEM_VERS|META_START)\b|<(\w+:)?(oem|ndm)[\s>]",
-    HORIZONS: r"^[ \t\"]*(\$\$SOE|Ephemeris / .*Horizons)",
+    HORIZONS: r"^[ \t\"]*(\$\$SOE|Ephemeris / .*Horizons)|\A\s*\{(?s:.*)\$\$SOE",
 }
 
 

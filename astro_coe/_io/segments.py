@@ -14,8 +14,6 @@ class Parsed(NamedTuple):
     table: Any
     lines: Array | None = None  # the line of each row, for a text file
     default_units: str | None = None  # what the format implies where the file states none
-    default_centre: str | None = None
-    default_frame: str | None = None
     assumed_code_page: bool = False
 
 

@@ -4,6 +4,7 @@ import spiceypy
 from astropy import units as u
 from astropy.table import MaskedColumn, QTable, Table
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 from astro_coe import Elements
 
@@ -105,6 +106,10 @@ def test_two_candidate_sets_are_listed():
         (table(mjd_tdb=[6e4, 6e4]), {"time_scale": "utc"}, "both TDB and UTC"),
         (table(epoch=["2026-01-01", "soon"]), {}, "row 1: cannot read the date 'soon'"),
         (table(date=["2026-01-01"] * 2, time=["2026-01-02"] * 2), {}, "any of date, time"),
+        (table(" ".join(f"ECR_{x}" for x in PLAIN.split())), {}, "ECR turns with time"),
+        (table("ecefX b c d e f"), {"columns": ["ecefX", *"bcdef"]}, "ecef turns with time"),
+        (table(**{"Coordinate System": ["ITRF"] * 2}), {}, "ITRF turns with time"),
+        (table("x(nm) y(nm) z(nm) vx(kt) vy(kt) vz(kt)"), {}, "unknown unit"),
         (STATES, {}, "must be an astropy Table or a DataFrame"),
     ],
 )
@@ -140,6 +145,19 @@ def test_time_columns(columns, expected, scale):
 def test_columns_that_are_no_epochs():
     assert convert(table(time=[0.0, 60.0], set=["a", "b"], lighttime=[1.0, 2.0])).epoch is None
     assert convert(table(epoch=["soon", "later"]), columns={"epoch": None}).epoch is None
+
+
+def test_likely_mistakes_warn():
+    for columns in ({"jd": [61000.5] * 2}, {"mjd": [2461000.5] * 2}):
+        with pytest.warns(AstropyUserWarning, match="JD and MJD mixed up"):
+            convert(table(**columns))
+    with pytest.warns(AstropyUserWarning, match="check its units"):
+        convert(table(origin=["Earth"] * 2), GM_EARTH * 1e9 * KM3_S2)
+
+
+def test_one_row_and_words_with_other_uses():
+    source = table(origin=["JPL"] * 2, plane=["A", "B"])
+    assert_elements(numbers(convert(source[1])[0]), KNOWN[1], 1e-13)
 
 
 def test_masked_cells_give_nan():

@@ -211,8 +211,14 @@ def test_from_ephem_with_a_barycentric_origin(host):
     assert np.all(elements.epoch == ephem.epochs)
 
 
-def test_to_orbit_keeps_the_gm(host):
-    elements = Elements.from_vectors("sun", [1, 0, 0] * u.au, [0, -30, 0] * KM_S, epoch=WHEN)
+def test_to_orbit_keeps_a_given_gm_and_maps_a_name_to_the_hosts_body(host):
+    r, v = [1, 0, 0] * u.au, [0, -30, 0] * KM_S
+    named = Elements.from_vectors("sun", r, v, plane="ecliptic").to_orbit(host=host.name)
+    assert named.attractor is host.Sun
+    assert isinstance(named.get_frame(), coord.HeliocentricEclipticIAU76)
+    with pytest.warns(AstropyUserWarning, match="Jupiter has a GM"):
+        Elements.from_vectors("jupiter", r, v).to_orbit(host=host.name)
+    elements = Elements.from_vectors(1.3e11 * KM3_S2, r, v, epoch=WHEN)
     orbit = pickle.loads(pickle.dumps(elements.to_orbit(host=host.name)))
     assert (type(orbit), orbit.epoch, orbit.attractor.k) == (host.Orbit, WHEN, elements.k)
     assert_elements(numbers(orbit), numbers(elements), 1e-13)

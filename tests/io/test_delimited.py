@@ -92,6 +92,16 @@ def test_what_is_ambiguous_names_its_option(read, check):
     check(lines(","), units="km-s", columns=[f"col{i}" for i in (2, 3, 4, 5, 6, 7, 1)])
 
 
+def test_what_a_title_states_counts(check, read):
+    title = "# center: Earth\n# Frame = ecliptic\n# time scale: TDB\n# units: km, km/s\n"
+    elements = check(title + BARE + lines(","), None)
+    assert (elements.plane, elements.epoch.scale) == ("ecliptic", "tdb")
+    with pytest.raises(ReadError, match="both 'km' and 'm'"):
+        read(title + BARE + lines(","), units="m,m/s")
+    with pytest.raises(ReadError, match="IAU_EARTH"):
+        read("# IAU_EARTH\n" + CSV, "earth")
+
+
 def test_gmats_conventions(check, read):
     assert check(GMAT, None).plane == "equator"
     named = re.sub(r"Sat\.(V?[XYZ])", r"Sat.{0}.\1", GMAT)

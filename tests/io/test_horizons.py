@@ -1,3 +1,4 @@
+import json
 import re
 
 import numpy as np
@@ -37,6 +38,7 @@ def test_other_layouts(check, read):
     check(header + "$$SOE" + re.sub(r" [A-Z]{1,2} ?=", " ", data))
     check(horizons_csv().replace("JDTDB, Calendar Date (TDB)", "JDCT , "))
     check(horizons_csv().replace(",", ";"))
+    check(json.dumps({"signature": {}, "result": HORIZONS}, indent=1))
     assert len(read(HORIZONS + horizons_csv())) == 6
 
 
