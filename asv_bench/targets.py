@@ -1,8 +1,10 @@
-"""Measure the speed and memory targets, each as a ratio within this run. Needs a host.
+"""Measure the speed and memory targets, each as a ratio within this run. It needs a host,
+and the dask and plot extras.
 
 Name sections to run only those: python asv_bench/targets.py batch layouts
 """
 
+import io
 import subprocess
 import sys
 import tempfile
@@ -184,7 +186,44 @@ def files():
             )
 
 
-SECTIONS = {f.__name__: f for f in (batch, layouts, large, memory, adapter, single, startup, files)}
+def cluster():
+    import dask.array as da
+    from distributed import Client
+
+    from astro_coe.dask import rv2coe as lazy_rv2coe
+
+    size, chunk = scaled(40_000_000), 1_000_000
+    r, v = vectors(chunk)
+    (direct,) = shortest(lambda: rv2coe(1.0, r, v, threads=1))
+    print(f"in memory, one thread: {len(r) / direct / 1e6:.0f} million states per second")
+    for workers in (1, 2):
+        with Client(n_workers=workers, threads_per_worker=1, dashboard_address=None) as client:
+            r, v = client.persist(
+                [da.random.normal(size=(size, 3), chunks=(chunk, 3)) for _ in "rv"]
+            )
+            (seconds,) = shortest(lazy_rv2coe(1.0, r, v)[1].max().compute, rounds=4)
+        print(
+            f"Dask, {workers} worker processes: {size / seconds / 1e6:.0f} million states per second"
+        )
+
+
+def plot():
+    import matplotlib
+
+    matplotlib.use("agg")
+    r, v = vectors(1_000_000)
+    epoch = Time("2026-01-01") + np.arange(len(r)) * u.s
+    elements = astro_coe.Elements.from_vectors(
+        1 * u.km**3 / u.s**2, r * u.km, v * u.km / u.s, epoch=epoch
+    )
+    (seconds,) = shortest(lambda: elements.plot().savefig(io.BytesIO()), rounds=2)
+    print(f"a plot of 1e6 orbits, saved as PNG: {seconds:.1f} s")
+
+
+SECTIONS = {
+    f.__name__: f
+    for f in (batch, layouts, large, memory, adapter, single, startup, files, cluster, plot)
+}
 
 if __name__ == "__main__":
     print(f"{machine()}, {HOST}")
