@@ -202,9 +202,7 @@ def cluster():
                 [da.random.normal(size=(size, 3), chunks=(chunk, 3)) for _ in "rv"]
             )
             (seconds,) = shortest(lazy_rv2coe(1.0, r, v)[1].max().compute, rounds=4)
-        print(
-            f"Dask, {workers} worker processes: {size / seconds / 1e6:.0f} million states per second"
-        )
+        print(f"Dask, {workers} workers: {size / seconds / 1e6:.0f} million states per second")
 
 
 def plot():

@@ -41,9 +41,12 @@ def change_plane(states: States, source: str, target: str) -> States:
 
 def matrix_between(source: Any, target: Any) -> Array:
     """The rotation from one frame to another with the same origin, as astropy applies it."""
-    basis = coord.CartesianRepresentation(np.eye(3).reshape(3, 3, *[1] * source.ndim) * u.km)
-    turned = source.realize_frame(basis).transform_to(target).cartesian.xyz.to_value(u.km)
-    return np.moveaxis(np.asarray(turned), (0, 1), (-2, -1))
+    # astropy 5 does not broadcast data against the attributes of its frame.
+    shape = np.broadcast_shapes(*(np.shape(getattr(source, x)) for x in source.frame_attributes))
+    identity = np.broadcast_to(np.eye(3).reshape(3, 3, *[1] * len(shape)), (3, 3, *shape))
+    basis = source.realize_frame(coord.CartesianRepresentation(identity * u.km))
+    turned = np.asarray(basis.transform_to(target).cartesian.xyz.to_value(u.km))
+    return np.moveaxis(turned, (0, 1), (-2, -1))
 
 
 def fixed_axes(frame: Any) -> str | Array | None:

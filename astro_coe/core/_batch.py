@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -13,39 +13,40 @@ from ._arguments import Array, Components
 _BLOCK = 8192  # states; seven buffers of this many floats stay in a core's cache
 
 
-def _is_flat(a: Array, shape: tuple[int, ...]) -> bool:
-    return a.shape == shape and a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned
+def _step(a: Array) -> int | None:
+    """The bytes from each item to the next in C order, if that is the same throughout."""
+    axes = [(n, stride) for n, stride in zip(a.shape, a.strides, strict=True) if n > 1]
+    if any(outer != n * inner for (_, outer), (n, inner) in pairwise(axes)):
+        return None
+    return axes[-1][1] if axes else a.itemsize
+
+
+def _is_ready(a: Array) -> bool:
+    return bool(a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned)
 
 
 def _blocks(
     arrays: Sequence[Array], shape: tuple[int, ...], start: int, stop: int
 ) -> Iterator[tuple[int, int, tuple[Array, ...]]]:
-    """Contiguous float64 pieces of the broadcast arrays, each with the flat range it covers."""
-    nditer: Any = np.nditer  # numpy's annotations lack the "contig" flag
-    iterator = nditer(
-        [np.broadcast_to(a, shape) for a in arrays],
-        flags=["external_loop", "buffered", "ranged"],
-        op_flags=[["readonly", "contig", "aligned"]] * len(arrays),
-        op_dtypes=[np.float64] * len(arrays),
-        order="C",
-        casting="same_kind",
-        buffersize=_BLOCK,
-    )
-    iterator.iterrange = (start, stop)
-    for item in iterator:
-        pieces = item if len(arrays) > 1 else (item,)
-        # A broadcast operand can keep its zero stride in spite of "contig".
-        yield start, start + len(pieces[0]), tuple(np.ascontiguousarray(a) for a in pieces)
-        start += len(pieces[0])
+    """Contiguous float64 pieces of the broadcast arrays, each with the flat range it covers.
+
+    np.nditer is made for this, but in numpy 1.26 it can hand out buffers that it has not filled.
+    """
+    full = [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays]
+    size = stop - start if all(map(_is_ready, full)) else _BLOCK
+    # With even steps the reshape is a view. The flat iterator is slower, but copies only a slice.
+    flat = [a.flat if _step(a) is None else a.reshape(-1) for a in full]
+    for first in range(start, stop, size):
+        last = min(first + size, stop)
+        pieces = (a[first:last] for a in flat)
+        yield first, last, tuple(a if _is_ready(a) else np.array(a, float) for a in pieces)
 
 
 def _side_by_side(parts: Sequence[Array], shape: tuple[int, ...]) -> Array | None:
     """The flat memory of `parts`, if they are the columns of one C-contiguous float64 block."""
-    first, step = parts[0], 8 * len(parts)
-    for length, stride in zip(shape[::-1], first.strides[::-1], strict=False):
-        if length > 1 and stride != step:
-            return None
-        step *= length
+    first = parts[0]
+    if first.size > 1 and _step(first) != 8 * len(parts):
+        return None
     address = first.__array_interface__["data"][0]
     if not all(
         part.shape == shape
@@ -92,7 +93,6 @@ def to_elements(
 
     # Whatever the kernel cannot read in place goes through buffers.
     columns = ([] if rows else [*r, *v]) + ([k] if k_per_state else [])
-    in_place = all(_is_flat(a, shape) for a in columns)
 
     def convert(start: int, stop: int, pieces: tuple[Array, ...]) -> int:
         states = tuple(block[stride * start :] for block in rows) or pieces[:6]
@@ -100,8 +100,6 @@ def to_elements(
         return int(kernel(ks, states, tol, tuple(out[:, start:stop])))
 
     def work(start: int, stop: int) -> int:
-        if in_place:
-            return convert(start, stop, tuple(a.reshape(-1)[start:stop] for a in columns))
         return sum(convert(*block) for block in _blocks(columns, shape, start, stop))
 
     return out.reshape(len(out), *shape), _threads.run(work, size, threads)

@@ -1,3 +1,4 @@
+import itertools
 import tracemalloc
 
 import numpy as np
@@ -56,6 +57,17 @@ def test_one_state_gives_floats():
         found = rv2coe(1, r, v)
         assert [type(x) for x in found] == [float] * 6
         assert found == tuple(EXPECTED[:, 0])
+
+
+@pytest.mark.parametrize("shape", [(), (1,), (1, 1), (2,), (2, 1, 2)])
+def test_small_batches_of_mixed_types(shape):
+    for types in itertools.product(("f8", "i8", ">f4"), repeat=3):
+        k = np.full(shape, 4, types[0])
+        r, v = np.full((*shape, 3), [0, 4, 0], types[1]), np.array([-1, 0, 0], types[2])
+        found = np.reshape(rv2coe(k, r, v), (6, -1)).T
+        np.testing.assert_array_equal(found, [[4, 0, 0, 0, 0, np.pi / 2]] * k.size)
+        back = coe2rv(k, r[..., 1], v[1], 0, 0.0, 0, np.pi / 2)[0]
+        np.testing.assert_allclose(back, r, atol=1e-15)
 
 
 def test_integers_too_big_for_numpy():

@@ -6,6 +6,7 @@ from astropy import coordinates as coord
 from astropy import units as u
 from astropy.table import QTable, Table
 from astropy.time import Time
+from astropy.utils import minversion
 
 from astro_coe import Elements
 
@@ -48,11 +49,13 @@ def test_shifts_of_origin_are_geometric():
         assert elements.shape == elements.epoch.shape == (2, 3)
         assert_state(elements[1, 2], R, V, 1e-6, 1e-12)  # Aberration would add 15,000 km.
     r, v = from_erfa(times, 0)
+    same = data(np.broadcast_to(R, r.shape), np.broadcast_to(V, v.shape))
     assert_state(
-        Elements.from_coords("sun", coord.GCRS(data(), obstime=times)), r + R, v + V, 1e-5, 1e-11
+        Elements.from_coords("sun", coord.GCRS(same, obstime=times)), r + R, v + V, 1e-5, 1e-11
     )
 
 
+@pytest.mark.skipif(not minversion("astropy", "6.1"), reason="astropy does not broadcast yet")
 def test_one_state_at_many_times():
     elements = Elements.from_coords("earth", coord.GCRS(data(), obstime=WHEN + [0, 1] * u.day))
     assert elements.shape == (2,)
