@@ -20,7 +20,8 @@ _NAMES = ("p", "ecc", "inc", "raan", "argp", "nu")
 def _convert_chunk(k: Any, r: Any, v: Any, options: dict[str, Any], block_info: Any = None) -> Any:
     try:
         # Dask already gives each core a chunk.
-        return np.stack(core.rv2coe(k[..., 0], r, v, threads=1, **options), axis=-1)
+        elements = np.stack(core.rv2coe(k[..., 0], r, v, threads=1, **options))
+        return np.moveaxis(elements, 0, -1)  # a view, in which each element stays contiguous
     except InvalidStateError as error:
         start = tuple(first for first, _ in block_info[None]["array-location"][:-1])
         raise InvalidStateError(f"in the chunk that starts at {start}: {error}") from None
