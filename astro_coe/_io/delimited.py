@@ -44,6 +44,11 @@ def _names(line: str, delimiter: str | None) -> list[str]:
     return names
 
 
+def _holds_a_state(line: str, delimiter: str | None) -> bool:
+    cells = rows.split(line, delimiter)
+    return sum(bool(re.fullmatch(r"\s*[-+]?[.,]?\d[-+.,\deEdD]*\s*", cell)) for cell in cells) >= 6
+
+
 def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
     """The line, and the delimiter, that give the most components. Of equals, the last line."""
     wanted = {name for key, name in chosen.items() if name and key != "epoch"}
@@ -51,7 +56,7 @@ def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
     for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
         if len(line) > _LONGEST_HEADER or not line.strip(_NO_DATA):
             continue
-        if most >= 6 and re.match(r"\W*\d", line):
+        if best is not None and most >= 6 and _holds_a_state(line, best.delimiter):
             break
         for delimiter in reversed(_DELIMITERS):
             names = _names(line, delimiter)
@@ -65,7 +70,7 @@ def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
     index = next((i for i, line in enumerate(lines) if line.strip(_NO_DATA)[:1] not in "#"), 0)
     delimiter = max(_DELIMITERS, key=lambda mark: len(_names(lines[index], mark)))
     names = _names(lines[index], delimiter)
-    if sum(bool(re.fullmatch(r"[-+.,\deE]+", name)) for name in names) < 6:
+    if not _holds_a_state(lines[index], delimiter):
         return Header(index, delimiter, names)
     return Header(index - 1, delimiter, [f"col{i + 1}" for i in range(len(names))])
 
@@ -139,7 +144,10 @@ def parse(text: str, columns: Any = None, decimal: str | None = None) -> Parsed:
     except ValueError as error:
         raise ReadError(f"line {max(header.index + 1, 1)}: {error}") from None
 
-    first = header.index + 1
+    title, first = lines[: max(header.index, 0)], header.index + 1
+    for number, line in enumerate(title, 1):
+        if _holds_a_state(line, header.delimiter) and _is_row(line, header, fields):
+            raise ReadError(f"line {number}: a row stands above the header, on line {first}")
     if '"' in text:
         _join_quoted(lines, first, header)
     units = _units_row(lines[first], header, fields) if first < len(lines) else None
@@ -156,12 +164,7 @@ def parse(text: str, columns: Any = None, decimal: str | None = None) -> Parsed:
         raise ReadError(f"line {header.index + 1}: the table has no rows")
     body = [lines[number - 1] for number in numbers]
 
-    dated = [i for i, name in enumerate(names) if _is_date(name, chosen)]
-    spaced = (
-        dated[0]
-        if dated and header.delimiter is None and chosen.get("epoch", "") is not None
-        else None
-    )
+    spaced = _spaced_date(body[0], header, chosen)
     values = rows.read_rows(
         body, numbers, rows.Layout(names, fields, header.delimiter, decimal, spaced)
     )
@@ -175,7 +178,7 @@ def parse(text: str, columns: Any = None, decimal: str | None = None) -> Parsed:
     is_gmat = all(_GMAT_NAME.fullmatch(names[i]) for i in fields)
     if is_gmat and names[fields[0]].count(".") == 1:  # GMAT's default coordinate system
         table.meta.update(center="earth", frame="MJ2000Eq")
-    _read_title(lines[: max(header.index, 0)], table, [names[i] for i in fields])
+    _read_title(title, table, [names[i] for i in fields])
     return Parsed(table, np.array(numbers), "km,km/s" if is_gmat else None)
 
 
@@ -198,6 +201,13 @@ def _read_title(title: list[str], table: Any, state: list[str]) -> None:
                     table[name].unit = table[name].unit or unit
 
 
-def _is_date(name: str, chosen: Mapping[str, str | None]) -> bool:
-    header = epochs.read_header(name)
-    return name == chosen.get("epoch") or (header is not None and header.day_zero is None)
+def _spaced_date(row: str, header: Header, chosen: Mapping[str, str | None]) -> slice | None:
+    """The words of a row that make up one date, as in GMAT's ``04 May 2002 11:45:15.695``."""
+    extra = len(rows.split(row, None)) - len(header.names)
+    if header.delimiter is not None or extra <= 0:
+        return None
+    for i, name in enumerate(header.names):
+        kind = epochs.read_header(name)
+        if name == chosen.get("epoch") or (kind is not None and kind.day_zero is None):
+            return slice(i, i + extra + 1)
+    return None

@@ -23,7 +23,7 @@ class Layout(NamedTuple):
     numeric: Sequence[int]  # the fields to read as floats; the others stay text
     delimiter: str | None = None  # None for white space
     decimal: str | None = None  # None to find out
-    spaced: int | None = None  # a field that may have white space in it, as dates do
+    spaced: slice | None = None  # words that make up one field, as those of a date can
 
 
 @contextmanager
@@ -49,9 +49,8 @@ def _cells(line: str, layout: Layout) -> list[str]:
     cells, count = split(line, layout.delimiter), len(layout.names)
     while len(cells) > count and not cells[-1].strip():
         cells.pop()
-    if len(cells) > count and layout.spaced is not None:
-        date = slice(layout.spaced, layout.spaced + len(cells) - count + 1)
-        cells[date] = [" ".join(cells[date])]
+    if layout.spaced is not None:
+        cells[layout.spaced] = [" ".join(cells[layout.spaced])]
     return cells
 
 

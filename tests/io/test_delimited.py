@@ -8,7 +8,7 @@ from astropy.time import Time
 
 from astro_coe import InvalidStateError, ReadError
 
-from samples import CSV, EPOCHS, GMAT, STATES, lines
+from samples import CSV, EPOCHS, GMAT, KNOWN, STATES, lines
 
 HEADER = CSV.splitlines(keepends=True)[0]
 BARE = "epoch,x,y,z,vx,vy,vz\n"
@@ -92,6 +92,20 @@ def test_what_is_ambiguous_names_its_option(read, check):
     check(lines(","), units="km-s", columns=[f"col{i}" for i in (2, 3, 4, 5, 6, 7, 1)])
 
 
+def test_two_files_joined_lose_no_row(read):
+    named = "name," + CSV.replace("\n2020", "\nprobe,2020")
+    assert len(read(named * 2, "earth")) == 6
+
+
+@pytest.mark.parametrize("name", ["votable", "ascii.ipac", "ascii.html"])
+def test_other_formats_are_told_by_content(read, tmp_path, name):
+    if name == "ascii.html":
+        pytest.importorskip("bs4")
+    QTable(STATES, names=["x", "y", "z", "vx", "vy", "vz"]).write(tmp_path / "t", format=name)
+    elements = read((tmp_path / "t").read_bytes(), "earth", units="km-s")
+    np.testing.assert_allclose(elements.p.value, KNOWN[:, 0])
+
+
 def test_what_a_title_states_counts(check, read):
     title = "# center: Earth\n# Frame = ecliptic\n# time scale: TDB\n# units: km, km/s\n"
     elements = check(title + BARE + lines(","), None)
@@ -124,6 +138,9 @@ def test_gmats_conventions(check, read):
         (CSV.replace(",", ";") + EPOCHS[0] + ";1,5;2;3;4;5;6\n", "line 5: .*decimal mark"),
         ("id," + HEADER + '"a,' + lines(",").replace("\n2", '\nb",2'), "line 2"),
         (CSV + "#N/A,1,2,3,4,5,7\n", "line 5: cannot read the date"),
+        (lines(",") + CSV, "line 1: a row stands above the header"),
+        ("t x y z vx vy vz\n0 1 2 3 4 5 7\n1 1 1 2 3 4 5 7\n", "line 3: .*too long"),
+        (GMAT + "01 Feb 2020 13:00:00.000 1 1 2 3 4 5 7\n", "line 5: .*too long"),
         (HEADER, "no rows"),
         ("x,y,z\n1,2,3\n", "line 1: .*positions only"),
         ("a,e,i,om,w,ma\n1,0,0,0,0,0\n", "line 1: .*orbital elements"),
@@ -131,7 +148,7 @@ def test_gmats_conventions(check, read):
         ("", "empty"),
         ("PK\3\4\0\0abcdefgh", "save it as CSV"),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_refusals(read, text, message):
     with pytest.raises(ReadError, match=message):
