@@ -7,7 +7,7 @@ import numpy as np
 from astropy import coordinates as coord
 
 from . import axes, origins, vectors
-from .bodies import SSB
+from .bodies import SSB, Attractor
 from .vectors import States
 
 
@@ -82,8 +82,7 @@ def _from_of_date(states: States, frame: Any, epoch: Any) -> States:
     return axes.of_date_to_equator(states, type(frame), epoch)
 
 
-def locate(coordinate: Any, body: str | None = None) -> Located:
-    """Read a SkyCoord or a frame. `body` is the centre of a host's frame with the ICRS axes."""
+def _locate(coordinate: Any, body: str | None) -> Located:
     frame = coordinate.frame if isinstance(coordinate, coord.SkyCoord) else coordinate
     if not isinstance(frame, coord.BaseCoordinateFrame) or not frame.has_data:
         raise TypeError(
@@ -114,6 +113,18 @@ def locate(coordinate: Any, body: str | None = None) -> Located:
     kind = type(frame)
     origin = "sun" if kind in _HELIOCENTRIC else "earth" if kind in _GEOCENTRIC else SSB
     return Located(states, origin, plane, epoch)
+
+
+def about(attractor: Attractor, coordinate: Any, plane: str, body: str | None) -> Located:
+    """The states of a SkyCoord or a frame, centred on the attractor and turned to `plane`.
+
+    `body` is the centre of a host's frame with the ICRS axes, if the coordinate is in one.
+    """
+    located = _locate(coordinate, body)
+    assert located.origin is not None
+    centre = origins.centre_for(attractor, located.origin)
+    states = relocate(located, centre, plane, "an obstime on the coordinate")
+    return Located(states, centre, plane, located.epoch)
 
 
 # Names as in CCSDS messages, SPICE, Horizons and GMAT. As in SPICE, EME2000 counts as the ICRF.

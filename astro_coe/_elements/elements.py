@@ -149,18 +149,15 @@ class Elements(Exports):
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._adapter import frames, origins
+        from .._adapter import frames
 
         known, plane = objects.attractor(attractor), check_plane(plane)
-        located = frames.locate(coord, objects.frame_body(coord))
-        assert located.origin is not None
-        centre = origins.centre_for(known, located.origin)
-        states = frames.relocate(located, centre, plane, "an obstime on the coordinate")
-        if located.epoch is not None:  # One state may come with many times.
-            x = np.broadcast_arrays(states.r[0], np.broadcast_to(0, located.epoch.shape))[0]
+        states, centre, _, epoch = frames.about(known, coord, plane, objects.frame_body(coord))
+        if epoch is not None:  # One state may come with many times.
+            x = np.broadcast_arrays(states.r[0], np.broadcast_to(0, epoch.shape))[0]
             states = states._replace(r=(x, *states.r[1:]))
         known = known._replace(name=known.name or centre)
-        return cls._from_states(known, states, located.epoch, plane, method, tol, on_invalid)
+        return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)
 
     @classmethod
     def from_ephem(

@@ -8,7 +8,7 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time
 
-from .._adapter import frames, origins, vectors
+from .._adapter import frames, vectors
 from .._adapter.bodies import Attractor
 from .._adapter.quantities import is_kind
 from .._adapter.vectors import States
@@ -124,14 +124,12 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         target = objects.plane_name(plane)
         if getattr(coord, "shape", ()) != () and coord.size == 1:
             coord = coord.reshape(())
-        located = frames.locate(coord, objects.frame_body(coord))
-        assert located.origin is not None
-        centre = origins.centre_for(objects.attractor(attractor), located.origin)
-        moved = frames.relocate(located, centre, target, "an obstime on the coordinate")
+        known, body = objects.attractor(attractor), objects.frame_body(coord)
+        moved, centre, _, obstime = frames.about(known, coord, target, body)
         if target == "ecliptic":
             moved = objects.across_ecliptics(moved, centre, to_host=True)
         r, v = _one_state(moved)
-        epoch = j2000 if located.epoch is None else located.epoch
+        epoch = j2000 if obstime is None else obstime
         return _build(host, cls, _body(host, attractor), r, v, epoch, plane, method, tol)
 
     for function in (from_vectors_robust, from_coords_robust):
