@@ -135,7 +135,7 @@ def _with_point(dates: Any, name: str) -> Any:
     return np.array([text.replace(",", ".") for text in dates], dtype=object)
 
 
-def parse(text: str, columns: Any = None, decimal: str | None = None) -> Parsed:
+def parse(text: str, columns: Any, decimal: str | None, units_given: bool) -> Parsed:
     lines, chosen = source.split_lines(text), headers.chosen_columns(columns)
     header = _find_header(lines, chosen)
     try:
@@ -178,8 +178,18 @@ def parse(text: str, columns: Any = None, decimal: str | None = None) -> Parsed:
     is_gmat = all(_GMAT_NAME.fullmatch(names[i]) for i in fields)
     if is_gmat and names[fields[0]].count(".") == 1:  # GMAT's default coordinate system
         table.meta.update(center="earth", frame="MJ2000Eq")
-    _read_title(title, table, [names[i] for i in fields])
-    return Parsed(table, np.array(numbers), "km,km/s" if is_gmat else None)
+    state = [names[i] for i in fields]
+    _read_title(title, table, state)
+    if is_gmat and not units_given:
+        _fill_units(table, state, "km,km/s")
+    return Parsed(table, np.array(numbers))
+
+
+def _fill_units(table: Any, state: list[str], units: str) -> None:
+    """Give units to those columns of the state that have none."""
+    length, speed = headers.parse_units(units)
+    for name, unit in zip(state, [length] * 3 + [speed] * 3, strict=True):
+        table[name].unit = table[name].unit or unit
 
 
 def _read_title(title: list[str], table: Any, state: list[str]) -> None:
@@ -196,9 +206,7 @@ def _read_title(title: list[str], table: Any, state: list[str]) -> None:
             table.meta[label] = value
         elif key.lower() == "units":
             with suppress(ValueError):
-                length, speed = headers.parse_units(value)
-                for name, unit in zip(state, [length] * 3 + [speed] * 3, strict=True):
-                    table[name].unit = table[name].unit or unit
+                _fill_units(table, state, value)
 
 
 def _spaced_date(row: str, header: Header, chosen: Mapping[str, str | None]) -> slice | None:

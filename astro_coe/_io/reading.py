@@ -7,7 +7,7 @@ from typing import IO, Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter import headers, tables
+from .._adapter import tables
 from .._elements import Elements
 from .._errors import InvalidStateError, ReadError, RowError
 from ..core import _arguments
@@ -18,7 +18,11 @@ _PARSERS = {registry.OEM: oem.parse, registry.HORIZONS: horizons.parse}
 
 
 def parse(
-    file: Any, format: str | None = None, columns: Any = None, decimal: str | None = None
+    file: Any,
+    format: str | None = None,
+    columns: Any = None,
+    decimal: str | None = None,
+    units_given: bool = False,
 ) -> Parsed:
     data = source.read_bytes(file)
     name = format or registry.identify(data) or others.identify(data) or "csv"
@@ -27,20 +31,13 @@ def parse(
     text, assumed = source.decode(data)
     del data
     try:
-        parsed = delimited.parse(text, columns, decimal) if name == "csv" else _PARSERS[name](text)
+        if name == "csv":
+            parsed = delimited.parse(text, columns, decimal, units_given)
+        else:
+            parsed = _PARSERS[name](text)
     except ValueError as error:
         raise ReadError(str(error)) from None
     return parsed._replace(assumed_code_page=assumed)
-
-
-def _apply_default_units(parsed: Parsed, options: dict[str, Any]) -> None:
-    table = parsed.table
-    if parsed.default_units and options["units"] is None:
-        length, speed = headers.parse_units(parsed.default_units)
-        for name in table.colnames:
-            column = headers.read_name(name)
-            if column and table[name].unit is None and table[name].dtype == float:
-                table[name].unit = speed if column.component[0] == "v" else length
 
 
 def _where(parsed: Parsed, row: int) -> str:
@@ -55,8 +52,7 @@ def load(
     _arguments.check_on_invalid(options["on_invalid"])
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    parsed = parse(file, format, options["columns"], decimal)
-    _apply_default_units(parsed, options)
+    parsed = parse(file, format, options["columns"], decimal, options["units"] is not None)
     cure = "pass on_invalid='nan' to convert the other rows"
     try:
         elements = Elements.from_table(parsed.table, attractor, **options)

@@ -13,7 +13,6 @@ from ..core._arguments import Array
 class Parsed(NamedTuple):
     table: Any
     lines: Array | None = None  # the line of each row, for a text file
-    default_units: str | None = None  # what the format implies where the file states none
     assumed_code_page: bool = False
 
 

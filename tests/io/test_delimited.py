@@ -118,6 +118,7 @@ def test_what_a_title_states_counts(check, read):
 
 def test_gmats_conventions(check, read):
     assert check(GMAT, None).plane == "equator"
+    assert read(GMAT, units="m,m/s").p.unit == u.m
     named = re.sub(r"Sat\.(V?[XYZ])", r"Sat.{0}.\1", GMAT)
     assert check(named.format("EarthMJ2000Ec"), None).plane == "ecliptic"
     fixed = read(named.format("EarthFixed"))
