@@ -30,6 +30,10 @@ def check_target(path: Path, suffixes: Any, overwrite: bool) -> None:
     """Fail before the work, not after it."""
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"{path} must end in one of {', '.join(suffixes)}")
+    _check_free(path, overwrite)
+
+
+def _check_free(path: Path, overwrite: bool) -> None:
     if not path.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, "No such folder", str(path.parent))
     if path.is_dir():
@@ -44,7 +48,7 @@ def atomically(path: Path, overwrite: bool) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix=".astro-coe-", dir=path.parent) as folder:
         draft = Path(folder, path.name)
         yield draft
-        check_target(path, [path.suffix.lower()], overwrite)  # It may have appeared meanwhile.
+        _check_free(path, overwrite)  # It may have appeared meanwhile.
         os.replace(draft, path)
 
 
