@@ -7,7 +7,7 @@ import numpy as np
 from astropy import units as u
 
 from ._optional import require
-from .core._arguments import Array
+from ._types import Array
 
 _MOST_JOINED = 50_000  # Beyond this, dots look the same as a line and draw faster.
 _MOST_MARKED = 300

@@ -33,6 +33,14 @@ def reference_data():
     return Path(folder)
 
 
+@pytest.fixture(scope="session")
+def reference_samples(reference_data):
+    folder = reference_data.parent / "samples"
+    if not folder.is_dir():
+        pytest.skip("there is no folder called samples beside the reference data")
+    return folder
+
+
 class Host:
     """A real host: `host("bodies").Earth`, or `host.Orbit`."""
 

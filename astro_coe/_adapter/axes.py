@@ -7,7 +7,7 @@ import numpy as np
 from astropy import coordinates as coord
 from astropy import units as u
 
-from ..core._arguments import Array
+from .._types import Array
 from .vectors import States
 
 _OBLIQUITY = np.deg2rad(84381.448 / 3600)  # JPL's J2000 ecliptic, about the ICRS x axis

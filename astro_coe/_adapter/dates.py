@@ -12,7 +12,7 @@ import erfa
 import numpy as np
 
 from .._errors import RowError
-from ..core._arguments import Array
+from .._types import Array
 
 _LONGEST = 64
 _MONTHS = "january february march april may june july august september october november december"

@@ -10,7 +10,7 @@ from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
 from .._errors import RowError
-from ..core._arguments import Array
+from .._types import Array
 from . import dates
 from .numbers import is_text, to_floats
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import RowError
-from ..core._arguments import Array
+from .._types import Array
 
 _BLANKS = {"", "n.a.", "n/a", "na", "#n/a", "null", "none", "--"}
 

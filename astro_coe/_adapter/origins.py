@@ -7,7 +7,7 @@ import numpy as np
 from astropy.coordinates import get_body_barycentric_posvel, solar_system_ephemeris
 from astropy.utils.exceptions import AstropyUserWarning
 
-from ..core._arguments import Array
+from .._types import Array
 from .bodies import GM, SSB, Attractor, known_name
 from .quantities import KM3_S2
 from .vectors import States

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 
-from ..core._arguments import Array, real_array
+from .._types import Array
+from ..core._arguments import real_array
 
 _EXAMPLES = {
     "length": "u.km",

@@ -8,7 +8,7 @@ from astropy import units as u
 from astropy.table import QTable, Row
 
 from .._errors import RowError
-from ..core._arguments import Array
+from .._types import Array
 from . import epochs, frames, headers, vectors
 from .bodies import Attractor
 from .centres import settle_centre

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 
-from ..core._arguments import Array, Components
+from .._types import Array, Components
 from .quantities import KM_S, Stripped, WrongUnitsError, any_missing, is_kind, strip, unmask
 
 PLANES = ("equator", "ecliptic")

@@ -8,8 +8,9 @@ from astropy import units as u
 
 from .._adapter.quantities import WrongUnitsError, strip, unmask
 from .._errors import InvalidStateError
+from .._types import Array
 from ..core import _conic, coe2rv
-from ..core._arguments import Array, common_shape
+from ..core._arguments import common_shape
 
 
 def _refuse(bad: Array, problem: str) -> None:

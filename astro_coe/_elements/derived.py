@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
+from .._types import Array
 from ..core import _conic, coe2rv
-from ..core._arguments import Array
 from .storage import Storage
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from astropy import units as u
 
 from .._adapter.bodies import Attractor
-from ..core._arguments import Array
+from .._types import Array
 
 T = TypeVar("T", bound="Storage")
 

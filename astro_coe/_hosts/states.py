@@ -15,9 +15,9 @@ from astropy import units as u
 from astropy.utils.exceptions import AstropyUserWarning
 
 from .._adapter.quantities import KM3_S2, KM_S
+from .._types import Array
 from ..core import _conic
 from ..core._api import convert_one
-from ..core._arguments import Array
 
 # A host's position p / (1 + e cos nu) magnifies the rounding of e and nu by e r / p.
 _WARN_ABOVE = 1e10

@@ -11,7 +11,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 from .._adapter import epochs, headers
 from .._adapter.numbers import to_floats
 from .._errors import ReadError
-from ..core._arguments import Array
+from .._types import Array
 from . import rows, segments, source
 
 _STATE = ("X", "Y", "Z", "VX", "VY", "VZ")

@@ -13,7 +13,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 from .. import _progress
 from .._adapter.numbers import decimal_mark, to_floats
 from .._errors import ReadError, RowError
-from ..core._arguments import Array
+from .._types import Array
 
 _CHUNK = 50_000
 

@@ -7,7 +7,7 @@ from astropy.table import QTable
 
 from .._adapter import epochs
 from .._adapter.headers import COMPONENTS
-from ..core._arguments import Array
+from .._types import Array
 
 
 class Parsed(NamedTuple):

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._types import Array, Components
 from . import _arguments, _batch, _invalid, _kernels
-from ._arguments import DEFAULT_TOL, Array, Components
+from ._arguments import DEFAULT_TOL
 
 _NDARRAY = np.ndarray
 _FLOAT64 = np.dtype(np.float64)

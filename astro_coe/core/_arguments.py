@@ -1,13 +1,11 @@
 """Check the arguments of the public functions, and say how to mend bad ones."""
 
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
-Components: TypeAlias = tuple[Array, Array, Array]
+from .._types import Array, Components
 
 # 2e-15 is just above the rounding noise in e of an exactly circular state. AL2 has the paper's
 # e_thr: it needs the direction of periapsis, which is noise below that.

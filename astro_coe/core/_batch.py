@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
+from .._types import Array, Components
 from . import _kernels, _threads
-from ._arguments import Array, Components
 
 _BLOCK = 8192  # states; seven buffers of this many floats stay in a core's cache
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ._arguments import Array
+from .._types import Array
 
 # Below this eccentricity nu serves better than the phase. As e goes to 0 both become noise, and
 # only nu has the noise that cancels that of argp.

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._errors import InvalidStateError
-from ._arguments import Array
+from .._types import Array
 from ._trig import MAX_ANGLE
 
 _OUT_OF_RANGE = "its magnitudes are too extreme for float64 (choose other units)"

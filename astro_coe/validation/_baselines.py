@@ -5,10 +5,11 @@ import math
 import numpy as np
 from numba import types
 
+from .._types import Array
 from ..core import _batch, _kernels
 from ..core._al3 import with_arctangent
 from ..core._arccos import eccentricity_vector, unit
-from ..core._arguments import DEFAULT_TOL, Array, components
+from ..core._arguments import DEFAULT_TOL, components
 from ..core._compile import inlined
 from ..core._math import Six, Vector, cross, dot
 from ..core._trig import Split

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .. import _plots
-from ..core._arguments import Array
+from .._types import Array
 from ._baselines import convert
 from ._reference import offsets, round_trip_error, states
 
