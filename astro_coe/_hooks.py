@@ -13,6 +13,17 @@ def _register_readers(module: ModuleType) -> None:
     register()
 
 
+def _add_constructors(module: ModuleType) -> None:
+    from ._hosts.constructors import add_constructors
+
+    add_constructors(module.__name__.partition(".")[0], module.Orbit)
+
+
+def _extend(host: str) -> None:
+    register_post_import_hook(_add_constructors, f"{host}.twobody.orbit.scalar")
+
+
 def install() -> None:
+    discovery.listeners.append(_extend)
     discovery.watch()
     register_post_import_hook(_register_readers, "astropy.table")

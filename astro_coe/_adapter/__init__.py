@@ -1,1 +1,1 @@
-"""From astropy's units, representations, frames and columns to plain arrays."""
+"""astropy's Quantities and representations to plain arrays, and back."""

@@ -8,14 +8,6 @@ from astropy import units as u
 from .._types import Array, Components
 from .quantities import KM_S, Stripped, WrongUnitsError, any_missing, is_kind, strip, unmask
 
-PLANES = ("equator", "ecliptic")
-
-
-def check_plane(plane: Any) -> str:
-    if not isinstance(plane, str) or plane.lower() not in PLANES:
-        raise ValueError(f"plane must be 'equator' or 'ecliptic', not {plane!r}")
-    return plane.lower()
-
 
 class States(NamedTuple):
     """Components as plain arrays: views of the caller's data wherever that is possible."""

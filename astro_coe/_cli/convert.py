@@ -12,14 +12,15 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter import bodies, epochs, headers, labels
-from .._adapter.numbers import is_text
 from .._adapter.quantities import KM3_S2
 from .._elements import Elements
 from .._elements.exports import DEFAULT_COLUMNS, check_columns
+from .._frames import bodies
 from .._io.reading import load
 from .._io.segments import Parsed
 from .._optional import require
+from .._tables import epochs, headers, labels
+from .._tables.numbers import is_text
 from . import output
 
 _OPTIONS = ("units", "frame", "plane", "time_scale", "date_order", "method", "on_invalid")

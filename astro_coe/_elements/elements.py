@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._adapter import vectors
-from .._adapter.bodies import Attractor, body_name
 from .._adapter.quantities import any_missing
-from .._adapter.vectors import States, check_plane
+from .._adapter.vectors import States
+from .._frames.bodies import Attractor, body_name
+from .._frames.planes import check_plane
 from .._hosts import objects
 from ..core._api import convert
 from . import classical, display
@@ -149,10 +150,10 @@ class Elements(Exports):
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._adapter import frames
+        from .._frames import coordinates
 
         known, plane = objects.attractor(attractor), check_plane(plane)
-        states, centre, _, epoch = frames.about(known, coord, plane, objects.frame_body(coord))
+        states, centre, _, epoch = coordinates.about(known, coord, plane, objects.frame_body(coord))
         if epoch is not None:  # One state may come with many times.
             x = np.broadcast_arrays(states.r[0], np.broadcast_to(0, epoch.shape))[0]
             states = states._replace(r=(x, *states.r[1:]))
@@ -185,14 +186,15 @@ class Elements(Exports):
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._adapter import frames, origins
+        from .._frames import origins
+        from .._frames.located import Located, relocate
 
         known = objects.attractor(attractor)
         source = None if origin is None else body_name(origin, "origin")
         states, current, epoch = objects.read_ephem(ephem, source or known.name)
         plane = current if plane is None else check_plane(plane)
         centre = None if source is None else origins.centre_for(known, source)
-        states = frames.relocate(frames.Located(states, source, current, epoch), centre, plane, "")
+        states = relocate(Located(states, source, current, epoch), centre, plane, "")
         return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)
 
     @classmethod
@@ -238,11 +240,12 @@ class Elements(Exports):
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._adapter import tables
+        from .._frames.placing import place
+        from .._tables.states import Options, report
 
         known = None if attractor is None else objects.attractor(attractor)
-        options = tables.Options(columns, units, frame, plane, time_scale, date_order)
-        known, (states, _, plane, epoch) = tables.locate(table, known, options)
+        options = Options(columns, units, frame, time_scale, date_order)
+        known, (states, _, plane, epoch) = place(*report(table, options), known, plane)
         return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)
 
     def __repr__(self) -> str:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from astropy import units as u
 
-from .._adapter.bodies import Attractor
+from .._frames.bodies import Attractor
 from .._types import Array
 
 T = TypeVar("T", bound="Storage")

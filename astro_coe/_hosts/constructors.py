@@ -8,10 +8,11 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time
 
-from .._adapter import frames, vectors
-from .._adapter.bodies import Attractor
+from .._adapter import vectors
 from .._adapter.quantities import is_kind
 from .._adapter.vectors import States
+from .._frames import coordinates
+from .._frames.bodies import Attractor
 from . import objects, states
 from .methods import STAND_INS
 
@@ -125,7 +126,7 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         if getattr(coord, "shape", ()) != () and coord.size == 1:
             coord = coord.reshape(())
         known, body = objects.attractor(attractor), objects.frame_body(coord)
-        moved, centre, _, obstime = frames.about(known, coord, target, body)
+        moved, centre, _, obstime = coordinates.about(known, coord, target, body)
         if target == "ecliptic":
             moved = objects.across_ecliptics(moved, centre, to_host=True)
         r, v = _one_state(moved)

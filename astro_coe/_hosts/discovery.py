@@ -13,12 +13,6 @@ imported: list[str] = []  # the supported hosts seen so far
 listeners: list[Callable[[str], None]] = []  # told of each one that is imported from now on
 
 
-def _add_constructors(module: ModuleType) -> None:
-    from .constructors import add_constructors
-
-    add_constructors(module.__name__.partition(".")[0], module.Orbit)
-
-
 def _on_host(module: ModuleType) -> None:
     host = module.__name__
     version = str(getattr(module, "__version__", "of unknown version"))
@@ -30,7 +24,6 @@ def _on_host(module: ModuleType) -> None:
         )
         return
     imported.append(host)
-    register_post_import_hook(_add_constructors, f"{host}.twobody.orbit.scalar")
     for listener in listeners:
         listener(host)
 

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
-from .._adapter import bodies, vectors
-from .._adapter.bodies import Attractor
+from .._adapter import vectors
 from .._adapter.quantities import KM3_S2
 from .._adapter.vectors import States
+from .._frames import bodies
+from .._frames.bodies import Attractor
 from . import discovery
 
 
@@ -129,7 +130,7 @@ def across_ecliptics(states: States, centre: str | None, *, to_host: bool) -> St
         return states
     from astropy.coordinates import GeocentricMeanEcliptic
 
-    from .._adapter import axes
+    from .._frames import axes
 
     to_equator = np.asarray(axes.fixed_axes(GeocentricMeanEcliptic()))
     if to_host:

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy.table import Column, Table
 
-from .._adapter import epochs, headers, labels
 from .._errors import ReadError
+from .._frames.names import TURNING
+from .._tables import epochs, headers, labels
 from . import rows, source
 from .segments import Parsed
 
@@ -24,7 +25,7 @@ _LONGEST_HEADER = 20_000
 _NO_DATA = ' \t,;|"-=+*'  # Empty rows and rules are made of these.
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _GMAT_NAME = re.compile(r"\w+\.(\w+\.)?V?[XYZ]")
-_TURNING = re.compile(rf"\b({headers.TURNING})\b(?![- ](width|step))", re.I)
+_TURNING = re.compile(rf"\b({TURNING})\b(?![- ](width|step))", re.I)
 _SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
 
 

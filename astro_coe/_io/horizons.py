@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
-from .._adapter import epochs, headers
-from .._adapter.numbers import to_floats
 from .._errors import ReadError
+from .._tables import epochs, headers
+from .._tables.numbers import to_floats
 from .._types import Array
 from . import rows, segments, source
 

@@ -2,43 +2,21 @@
 
 import re
 import warnings
-from dataclasses import dataclass, field
 
 import numpy as np
 from astropy import units as u
 from astropy.utils.exceptions import AstropyUserWarning
 
-from .._adapter import epochs
 from .._errors import ReadError, RowError
+from .._frames import scales
+from .._tables import epochs
 from . import rows, segments, source
-
-FIELDS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+from .oem_block import FIELDS, LABELS, Block
+from .oem_xml import xml_blocks
 
 _LAYOUT = rows.Layout(FIELDS, range(1, 7), decimal=".")
-_LABELS = {
-    "OBJECT_NAME": "object",
-    "CENTER_NAME": "center",
-    "REF_FRAME": "frame",
-    "TIME_SYSTEM": "time_system",
-    "REF_FRAME_EPOCH": "frame_epoch",
-}
 _KEYWORD = re.compile(r"\s*([A-Za-z][\w.]*)\s*(?:=(.*))?")
 _COMMENT = re.compile(r"\s*comment", re.I)
-
-
-@dataclass
-class Block:
-    """One segment as written: its metadata, and a line of text for each state."""
-
-    start: int
-    meta: dict[str, str] = field(default_factory=dict)
-    lines: list[str] = field(default_factory=list)
-    numbers: list[int] = field(default_factory=list)
-
-    def set(self, key: str, value: str, number: int) -> None:
-        value = value.strip().strip("\"'")
-        if self.meta.setdefault(key, value) != value and key in _LABELS:
-            raise ReadError(f"line {number}: the segment gives two values for {key}")
 
 
 def _kvn_blocks(lines: list[str]) -> list[Block]:
@@ -95,10 +73,10 @@ def _segment(block: Block) -> segments.Segment:
         texts, *state = rows.read_rows(block.lines, block.numbers, _LAYOUT)
     except ReadError:
         texts, *state = rows.read_rows(_without_accelerations(block), block.numbers, _LAYOUT)
-    labels = {label: block.meta[key] for key, label in _LABELS.items() if block.meta.get(key)}
+    labels = {label: block.meta[key] for key, label in LABELS.items() if block.meta.get(key)}
     labels = {"frame": "UNSTATED", "time_system": "UNSTATED", **labels}
     epoch = None
-    if epochs.is_known(labels["time_system"]):
+    if scales.is_known(labels["time_system"]):
         with rows.at_lines(block.numbers):
             epoch = epochs.from_text(texts, labels["time_system"], None, None)
     units = [u.km] * 3 + [u.km / u.s] * 3
@@ -125,12 +103,7 @@ def _warn_if_short(block: Block, segment: segments.Segment) -> None:
 
 
 def parse(text: str) -> segments.Parsed:
-    if source.is_xml(text):
-        from .oem_xml import xml_blocks
-
-        blocks = xml_blocks(text)
-    else:
-        blocks = _kvn_blocks(source.split_lines(text))
+    blocks = xml_blocks(text) if source.is_xml(text) else _kvn_blocks(source.split_lines(text))
     if not blocks:
         raise ReadError("the file has no OEM segment: it is truncated, or another kind of message")
     if not blocks[-1].lines:

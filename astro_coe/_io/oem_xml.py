@@ -4,7 +4,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from .._errors import ReadError
-from .oem import FIELDS, Block
+from .oem_block import FIELDS, Block
 
 _UNITS = dict(zip(FIELDS[1:], ["km"] * 3 + ["km/s"] * 3, strict=True))
 _DEEPEST = 100

@@ -7,14 +7,14 @@ from typing import IO, Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter import tables
 from .._elements import Elements
 from .._errors import InvalidStateError, ReadError, RowError
+from .._tables.states import Options
 from ..core import _arguments
-from . import delimited, horizons, oem, others, registry, source
+from . import delimited, horizons, oem, others, signs, source
 from .segments import Parsed
 
-_PARSERS = {registry.OEM: oem.parse, registry.HORIZONS: horizons.parse}
+_PARSERS = {signs.OEM: oem.parse, signs.HORIZONS: horizons.parse}
 
 
 def parse(
@@ -25,7 +25,7 @@ def parse(
     units_given: bool = False,
 ) -> Parsed:
     data = source.read_bytes(file)
-    name = format or registry.identify(data) or others.identify(data) or "csv"
+    name = format or signs.identify(data) or others.identify(data) or "csv"
     if name != "csv" and name not in _PARSERS:
         return others.parse(data, name)
     text, assumed = source.decode(data)
@@ -116,6 +116,6 @@ def read(
     InvalidStateError
         If a row has no elements.
     """
-    options = tables.Options(columns, units, frame, plane, time_scale, date_order)._asdict()
-    options.update(method=method, tol=tol, on_invalid=on_invalid)
+    options = Options(columns, units, frame, time_scale, date_order)._asdict()
+    options.update(plane=plane, method=method, tol=tol, on_invalid=on_invalid)
     return load(path, attractor, format, decimal, **options)[0]

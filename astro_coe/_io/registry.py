@@ -1,22 +1,9 @@
-"""Recognise formats by their content, and register them with astropy."""
+"""Register the formats with astropy."""
 
-import re
 from functools import partial
 from typing import Any
 
-from . import source
-
-OEM, HORIZONS = "ccsds.oem", "jpl.horizons"
-
-_SIGNS = {
-    OEM: r"^[ \t]*(CCSDS_OEM_VERS|META_START)\b|<(\w+:)?(oem|ndm)[\s>]",
-    HORIZONS: r"^[ \t\"]*(\$\$SOE|Ephemeris / .*Horizons)|\A\s*\{(?s:.*)\$\$SOE",
-}
-
-
-def identify(head: bytes) -> str | None:
-    text = source.head_text(head).replace("\r", "\n")
-    return next((name for name, sign in _SIGNS.items() if re.search(sign, text, re.I | re.M)), None)
+from .signs import SIGNS, identify
 
 
 def _is_format(name: str, origin: str, path: Any, file: Any, *args: Any, **kwargs: Any) -> bool:
@@ -42,7 +29,7 @@ def register() -> None:
     from astropy.io import registry
     from astropy.table import QTable, Table
 
-    for name in _SIGNS:
+    for name in SIGNS:
         # The priority puts content before astropy's guesses from the extension. It is looked up
         # for the exact class.
         for kind in (Table, QTable):

@@ -11,8 +11,8 @@ import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
 from .. import _progress
-from .._adapter.numbers import decimal_mark, to_floats
 from .._errors import ReadError, RowError
+from .._tables.numbers import decimal_mark, to_floats
 from .._types import Array
 
 _CHUNK = 50_000

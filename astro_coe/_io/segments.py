@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy.table import QTable
 
-from .._adapter import epochs
-from .._adapter.headers import COMPONENTS
+from .._frames import scales
+from .._tables.headers import COMPONENTS
 from .._types import Array
 
 
@@ -33,7 +33,7 @@ def join(segments: list[Segment]) -> Parsed:
     table = QTable()
     if all(segment.epoch is not None for segment in segments):
         parts = [(slice(*edges[i : i + 2]), segment.epoch) for i, segment in enumerate(segments)]
-        table["epoch"] = epochs.join(parts, edges[-1])
+        table["epoch"] = scales.join(parts, edges[-1])
     else:
         table["epoch"] = np.concatenate([segment.texts for segment in segments]).astype("U64")
         labels.append("time_system")

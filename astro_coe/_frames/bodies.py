@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 
-from .quantities import KM3_S2, strip
+from .._adapter.quantities import KM3_S2, strip
 
 SSB = "solar system barycenter"
 

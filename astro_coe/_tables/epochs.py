@@ -10,23 +10,15 @@ from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
 from .._errors import RowError
+from .._frames.scales import SYSTEMS, as_time, is_known
 from .._types import Array
 from . import dates
 from .numbers import is_text, to_floats
 
-# A time system, as one of astropy's scales and the seconds to add to reach it.
-_SYSTEMS = {
-    **{scale: (scale, 0.0) for scale in ("utc", "tai", "tt", "tdb", "tcb", "tcg", "ut1")},
-    **dict.fromkeys(("ut", "utcg", "gmt"), ("utc", 0.0)),
-    **dict.fromkeys(("ct", "et"), ("tdb", 0.0)),
-    "tdt": ("tt", 0.0),
-    "gps": ("tai", 19.0),
-    "a1": ("tai", -0.0343817),
-}
 _DAY_ZERO = {"jd": 0.0, "mjd": 2400000.5, "modjulian": 2430000.0}  # The last is GMAT's.
 _WORDS = ("epoch", "datetime", "timestamp", "calendar", "gregorian", "date", "time", "obstime")
 _FILLERS = ("t", "iso", "isot", "str", "d", "day", "days", "s", "sec")
-_VOCABULARY = sorted((*_SYSTEMS, *_DAY_ZERO, *_WORDS), key=len, reverse=True)
+_VOCABULARY = sorted((*SYSTEMS, *_DAY_ZERO, *_WORDS), key=len, reverse=True)
 _TOKEN = re.compile(f"(?:{'|'.join(_VOCABULARY)})(?!regorian)")  # UTCGregorian is not UTCG
 
 
@@ -37,10 +29,6 @@ class Header(NamedTuple):
     day_zero: float | None
 
 
-def is_known(system: str) -> bool:
-    return system.strip().lower() in _SYSTEMS
-
-
 def read_header(name: str) -> Header | None:
     """None unless the name is made of words for times, after any prefix such as GMAT's ``Sat.``."""
     text = re.sub(r"julian[ _]?date", "jd", name.lower().rpartition(".")[2])
@@ -48,7 +36,7 @@ def read_header(name: str) -> Header | None:
     words = _TOKEN.findall(" ".join(parts))
     if "".join(words) != "".join(parts) or not (words or text.strip() == "t"):
         return None
-    system = next((word for word in words if word in _SYSTEMS), None)
+    system = next((word for word in words if word in SYSTEMS), None)
     if words == ["datetime", "jd"]:
         system = "tdb"  # astroquery's name for the JDTDB of Horizons' vector tables
     return Header(system, next((_DAY_ZERO[word] for word in words if word in _DAY_ZERO), None))
@@ -95,7 +83,7 @@ def _settle_system(stated: set[str], asked: str | None) -> tuple[str, float]:
     named = {name.strip().lower() for name in stated - {"z"}} | (
         {asked.lower()} if asked else set()
     )
-    systems = {_SYSTEMS[name] for name in named} or {_SYSTEMS["utc"]}
+    systems = {SYSTEMS[name] for name in named} or {SYSTEMS["utc"]}
     if len(systems) > 1:
         raise ValueError(
             f"the epochs are said to be in both {' and '.join(sorted(map(str.upper, named)))}: "
@@ -106,21 +94,15 @@ def _settle_system(stated: set[str], asked: str | None) -> tuple[str, float]:
 
 def check_options(time_scale: str | None, date_order: str | None) -> None:
     if time_scale is not None and not is_known(time_scale):
-        raise ValueError(f"time_scale must be one of {', '.join(_SYSTEMS)}, not {time_scale!r}")
+        raise ValueError(f"time_scale must be one of {', '.join(SYSTEMS)}, not {time_scale!r}")
     if date_order not in (None, "dmy", "mdy"):
         raise ValueError(f"date_order must be 'dmy' or 'mdy', not {date_order!r}")
-
-
-def _finish(jd1: Array, jd2: Array, scale: str, seconds: float, layout: str) -> Any:
-    epoch = Time(jd1, jd2 + seconds / 86400, format="jd", scale=scale)
-    epoch.format = layout
-    return epoch
 
 
 def from_text(texts: Array, system: str | None, asked: str | None, date_order: str | None) -> Any:
     fields, stated = dates.read_dates(texts, date_order)
     scale, seconds = _settle_system(stated | ({system} if system else set()), asked)
-    return _finish(*dates.julian_dates(fields, texts, scale), scale, seconds, "isot")
+    return as_time(*dates.julian_dates(fields, texts, scale), scale, seconds, "isot")
 
 
 def from_columns(
@@ -128,7 +110,7 @@ def from_columns(
 ) -> Any:
     """The epochs in one column, or in a column of dates and one of clock times."""
     if isinstance(columns[0], Time):
-        if asked and _SYSTEMS[asked.lower()] != (columns[0].scale, 0.0):
+        if asked and SYSTEMS[asked.lower()] != (columns[0].scale, 0.0):
             _settle_system({columns[0].scale}, asked)
         return columns[0]
     header = read_header(name) or Header(None, None)
@@ -161,16 +143,4 @@ def from_columns(
         )
     whole = np.floor(days)
     layout = "jd" if header.day_zero == 0 else "mjd"
-    return _finish(whole + header.day_zero, days - whole, scale, seconds, layout)
-
-
-def join(parts: list[tuple[Any, Any]], size: int) -> Any:
-    """One Time, in the scale of the first part, from the rows and the Time of each."""
-    first = parts[0][1]
-    if len(parts) == 1:
-        return first
-    jd1, jd2 = np.empty((2, size))
-    for rows, part in parts:
-        converted = getattr(part, first.scale)
-        jd1[rows], jd2[rows] = converted.jd1, converted.jd2
-    return _finish(jd1, jd2, first.scale, 0.0, first.format)
+    return as_time(whole + header.day_zero, days - whole, scale, seconds, layout)

@@ -1,44 +1,15 @@
-"""Work out where a coordinate or a named frame is centred, and bring it to a fixed plane."""
+"""Work out where one of astropy's coordinates is centred, and bring it to a fixed plane."""
 
-import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from astropy import coordinates as coord
 
-from . import axes, origins, vectors
+from .._adapter import vectors
+from .._adapter.vectors import States
+from . import axes, origins
 from .bodies import SSB, Attractor
-from .vectors import States
-
-
-class Located(NamedTuple):
-    states: States
-    origin: str | None
-    plane: str | None
-    epoch: Any
-
-
-def relocate(
-    located: Located, origin: str | None, plane: str | None, epoch_argument: str
-) -> States:
-    """The states about `origin` and on `plane`; None leaves either as it is."""
-    states, current = located.states, located.plane
-    moves = origin is not None and located.origin is not None and origin != located.origin
-    if current is None:
-        if moves or plane is not None:
-            raise ValueError(
-                "the axes of the states are not known, so they cannot be turned or moved: "
-                "name them with frame=, such as 'ICRF' or 'ecliptic'"
-            )
-        return states
-    if moves:
-        assert origin is not None
-        assert located.origin is not None
-        states = axes.change_plane(states, current, "equator")
-        states = origins.shift(states, located.origin, origin, located.epoch, epoch_argument)
-        return axes.change_plane(states, "equator", plane or current)
-    return axes.change_plane(states, current, plane or current)
-
+from .located import Located, relocate
 
 _OF_DATE = (coord.ITRS, coord.TEME, coord.TETE, coord.CIRS)
 _HELIOCENTRIC = (
@@ -125,48 +96,3 @@ def about(attractor: Attractor, coordinate: Any, plane: str, body: str | None) -
     centre = origins.centre_for(attractor, located.origin)
     states = relocate(located, centre, plane, "an obstime on the coordinate")
     return Located(states, centre, plane, located.epoch)
-
-
-# Names as in CCSDS messages, SPICE, Horizons and GMAT. As in SPICE, EME2000 counts as the ICRF.
-_NAMED = {
-    r"equator|icr[fs]\d?|gcr[fs]\d?|hcrs|eme2000|eme2k|j2000|mj2000eq": "equator",
-    r"ecliptic|eclipj2000|mj2000ec|j2000ecliptic": "ecliptic",
-    r"inertial": "inertial",
-    r"itr[fs]\d*|ecef|ecf|ecr|wgs84|earthfixed": "ITRS",
-    r"teme(ofdate)?": "TEME",
-    r"tod(earth|eq)?|tete|trueofdate": "TETE",
-    r"cir[fs]": "CIRS",
-}
-
-
-def named_frame(name: str) -> str | None:
-    """'equator', 'ecliptic', 'inertial' or the name of an astropy frame of date, if known."""
-    key = re.sub(r"[\s_-]", "", name.lower())
-    return next((kind for pattern, kind in _NAMED.items() if re.fullmatch(pattern, key)), None)
-
-
-def from_named_frame(located: Located, name: str, frozen_at: Any, epoch_argument: str) -> Located:
-    """Read states in a named frame. An of-date frame may be `frozen_at` an epoch of its own."""
-    kind = named_frame(name)
-    if kind is None:
-        raise ValueError(
-            f"the frame {name!r} is not known: name the axes with frame=, one of ICRF, ecliptic, "
-            "ITRF, TEME and TOD, or 'inertial' to take non-rotating axes as they are"
-        )
-    if kind in (*vectors.PLANES, "inertial"):
-        return located._replace(plane=None if kind == "inertial" else kind)
-
-    frame = getattr(coord, kind)
-    if kind == "ITRS" and located.origin not in ("earth", None):
-        raise ValueError(
-            f"the frame {name} turns with the Earth, but the centre is {located.origin}"
-        )
-    if frozen_at is not None and kind != "ITRS":
-        matrix = axes.matrix_between(frame(obstime=frozen_at), coord.GCRS(obstime=frozen_at))
-        states = axes.rotate(located.states, matrix)
-    elif located.epoch is not None:
-        states = axes.of_date_to_equator(located.states, frame, located.epoch)
-    else:
-        cure = "" if kind == "ITRS" else "; or pass frame='inertial' for elements on its own axes"
-        raise ValueError(f"the frame {name} turns with time and needs {epoch_argument}{cure}")
-    return located._replace(states=states, plane="equator")

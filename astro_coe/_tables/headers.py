@@ -6,17 +6,11 @@ from typing import Any, NamedTuple
 
 from astropy import units as u
 
-from .bodies import known_name
-from .quantities import is_kind
+from .._adapter.quantities import is_kind
+from .._frames.bodies import known_name
+from .._frames.names import STILL, TURNING
 
 COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
-
-# Words for frames, as they occur in the names of columns and in titles.
-TURNING = (
-    r"ecef|ecf|ecr|efg|pef|wgs[ _-]?84|itr[fs]\d*|tir[fs]"
-    r"|iau_[a-z]+|teme|tod|(?:earth[ _-]?)?fixed"
-)
-_STILL = r"icr[fs]|gcr[fs]|eme2000|j2000|ecliptic"
 
 _LENGTHS = {
     r"km|kilomet(?:er|re)s?": u.km,
@@ -180,5 +174,5 @@ def frame_in_name(name: str) -> tuple[str | None, str | None]:
         if system is None or centre is None:
             return None, gmat[1]  # a coordinate system of the user's own, which might rotate
         return centre, gmat[1] if system[2].lower() == "fixed" else system[2]
-    found = re.search(rf"(?<![a-z])({TURNING}|{_STILL})(?=v?[xyz]$|[^a-z]|$)", name, re.I)
+    found = re.search(rf"(?<![a-z])({TURNING}|{STILL})(?=v?[xyz]$|[^a-z]|$)", name, re.I)
     return None, found[1] if found else None

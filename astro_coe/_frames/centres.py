@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
+from .._adapter.quantities import KM3_S2
 from . import bodies, origins
 from .bodies import Attractor
-from .quantities import KM3_S2
 
 
 def settle_centre(

@@ -7,10 +7,10 @@ import numpy as np
 from astropy.coordinates import get_body_barycentric_posvel, solar_system_ephemeris
 from astropy.utils.exceptions import AstropyUserWarning
 
+from .._adapter.quantities import KM3_S2
+from .._adapter.vectors import States
 from .._types import Array
 from .bodies import GM, SSB, Attractor, known_name
-from .quantities import KM3_S2
-from .vectors import States
 
 
 def _ephemeris_name(body: str) -> str:

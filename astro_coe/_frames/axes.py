@@ -7,8 +7,8 @@ import numpy as np
 from astropy import coordinates as coord
 from astropy import units as u
 
+from .._adapter.vectors import States
 from .._types import Array
-from .vectors import States
 
 _OBLIQUITY = np.deg2rad(84381.448 / 3600)  # JPL's J2000 ecliptic, about the ICRS x axis
 _COS, _SIN = np.cos(_OBLIQUITY), np.sin(_OBLIQUITY)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from . import bodies, epochs, frames
+from .._frames import bodies, names, scales
 from .numbers import is_text
 
 _NAMES = {
@@ -17,7 +17,7 @@ _NAMES = {
 }
 # These words have other uses, so they count only if their value fits.
 _LOOSE_NAMES = {"origin": "center", "plane": "frame"}
-_KNOWN = {"center": bodies.known_name, "frame": frames.named_frame, "time_system": epochs.is_known}
+_KNOWN = {"center": bodies.known_name, "frame": names.kind_of, "time_system": scales.is_known}
 
 
 def is_known(label: str, value: str) -> bool:

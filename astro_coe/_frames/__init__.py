@@ -1,0 +1,1 @@
+"""Bodies, ephemerides, time scales and frames; turning and moving states."""

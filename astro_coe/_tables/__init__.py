@@ -1,0 +1,1 @@
+"""What the headers, cells and labels of a table say."""
