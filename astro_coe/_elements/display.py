@@ -2,39 +2,40 @@
 
 import math
 from html import escape
-from typing import Any
 
 import numpy as np
 from astropy import units as u
 
 from .._adapter.quantities import KM3_S2
+from . import attributes
 from .exports import DEFAULT_COLUMNS
+from .record import Record, take
 
 _EDGE = 5  # rows shown at each end of a long table
 
 
-def _title(elements: Any) -> str:
-    name, k = elements._attractor.name, elements.k
-    parts = [f"shape {elements.shape}" if elements.shape else "one orbit"]
+def _title(record: Record) -> str:
+    name, k = record.attractor.name, record.attractor.k
+    parts = [f"shape {record.shape}" if record.shape else "one orbit"]
     parts += [f"about {name.title()}"] if name else []
     parts += [f"GM {k.to_value(KM3_S2):.15g} km3/s2" if k.isscalar else "GM per orbit"]
-    parts += [f"on the {elements.plane}"] if elements.plane else []
+    parts += [f"on the {record.plane}"] if record.plane else []
     return "Elements: " + ", ".join(parts)
 
 
-def _cells(elements: Any) -> list[list[str]]:
+def _cells(record: Record) -> list[list[str]]:
     """The header and the rows."""
-    size = math.prod(elements.shape)
+    size = math.prod(record.shape)
     rows = np.arange(size) if size <= 2 * _EDGE else np.r_[:_EDGE, size - _EDGE : size]
-    index = np.unravel_index(rows, elements.shape) if elements.shape and size else None
-    part = elements if index is None else elements[index]
+    index = np.unravel_index(rows, record.shape) if record.shape and size else None
+    part = record if index is None else take(record, index)
 
     columns = []
     if part.epoch is not None:
         epochs = np.broadcast_to(np.asarray(part.epoch.isot), part.shape).ravel()
         columns.append([f"epoch [{part.epoch.scale.upper()}]", *map(str, epochs)])
     for name in DEFAULT_COLUMNS:
-        values = getattr(part, name)
+        values = getattr(attributes, name)(part)
         values = values.to(u.deg) if values.unit == u.rad else values
         header = name if name == "ecc" else f"{name} [{values.unit}]"
         columns.append([header, *(f"{x:.7g}" for x in np.ravel(values.value))])
@@ -44,20 +45,20 @@ def _cells(elements: Any) -> list[list[str]]:
     return cells
 
 
-def as_text(elements: Any) -> str:
-    cells = _cells(elements)
+def as_text(record: Record) -> str:
+    cells = _cells(record)
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = ["  ".join(map(str.rjust, row, widths)) for row in cells]
-    return "\n".join([f"<{_title(elements)}>", *lines])
+    return "\n".join([f"<{_title(record)}>", *lines])
 
 
-def as_html(elements: Any) -> str:
-    header, *rows = _cells(elements)
+def as_html(record: Record) -> str:
+    header, *rows = _cells(record)
 
     def line(tag: str, row: list[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
 
     return (
-        f"<table><caption>{escape(_title(elements))}</caption><thead>{line('th', header)}</thead>"
+        f"<table><caption>{escape(_title(record))}</caption><thead>{line('th', header)}</thead>"
         f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
     )

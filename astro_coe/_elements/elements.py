@@ -1,25 +1,33 @@
-"""The `Elements` class and its constructors."""
+"""The `Elements` class: signatures and their documentation. The work is done elsewhere."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, wraps
 from typing import Any
 
 import numpy as np
+from astropy import units as u
 
 from .._adapter import vectors
-from .._adapter.quantities import any_missing
-from .._adapter.vectors import States
-from .._frames.bodies import Attractor, body_name
+from .._frames.bodies import body_name
 from .._frames.planes import check_plane
 from .._hosts import objects
-from ..core._api import convert
-from . import classical, display
-from .exports import Exports
+from . import attributes, classical, display, exports
+from .record import Conic, Record, from_pickle, take, to_pickle
+from .states import from_states
 
 # The modules for frames and tables are imported where they are used: they load
 # astropy.coordinates and astropy.table, which takes longer than converting a million states.
 
 
-class Elements(Exports):
+def _stored(function: Callable[[Record], Any]) -> Any:
+    return property(wraps(function)(lambda self: function(self._record)))
+
+
+def _derived(function: Callable[[Record], Any]) -> Any:
+    return cached_property(_stored(function).fget)
+
+
+class Elements:
     """Classical orbital elements of one orbit, or of an array of orbits.
 
     Build one with a ``from_*`` constructor. It has a `shape`, can be indexed like an array,
@@ -35,31 +43,16 @@ class Elements(Exports):
     180.0 deg 8349.2 km
     """
 
+    _record: Record
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError("use Elements.from_vectors, or another of the from_* constructors")
+
     @classmethod
-    def _from_states(
-        cls,
-        attractor: Attractor,
-        states: States,
-        epoch: Any,
-        plane: str | None,
-        method: str,
-        tol: float | None,
-        on_invalid: str,
-    ) -> "Elements":
-        # Converting k, not the states, to suit their mix of units spares a pass over the data.
-        k = np.asarray(attractor.k.to_value(states.length * states.speed**2))
-        values = convert(
-            k,
-            states.r,
-            states.v,
-            method=method,
-            tol=tol,
-            on_invalid=on_invalid,
-            extended=True,
-            missing=any_missing(states.missing, attractor.missing),
-        )
-        units = states.length, states.speed
-        return cls._new(values, units, attractor, epoch, plane, (method, tol))
+    def _new(cls, record: Record) -> "Elements":
+        self = object.__new__(cls)
+        self._record = record
+        return self
 
     @classmethod
     def from_vectors(
@@ -96,7 +89,7 @@ class Elements(Exports):
         """
         known, states = objects.attractor(attractor), vectors.states(r, v, xyz_axis)
         plane = None if plane is None else check_plane(plane)
-        return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)
+        return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
 
     @classmethod
     def from_classical(
@@ -123,7 +116,8 @@ class Elements(Exports):
         values, units = classical.normalise(
             known.k, a, p, ecc, inc=inc, raan=raan, argp=argp, nu=nu
         )
-        return cls._new(values, units, known, epoch, None if plane is None else check_plane(plane))
+        plane = None if plane is None else check_plane(plane)
+        return cls._new(Record(Conic.from_rows(values), *units, known, epoch, plane))
 
     @classmethod
     def from_coords(
@@ -158,7 +152,7 @@ class Elements(Exports):
             x = np.broadcast_arrays(states.r[0], np.broadcast_to(0, epoch.shape))[0]
             states = states._replace(r=(x, *states.r[1:]))
         known = known._replace(name=known.name or centre)
-        return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)
+        return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
 
     @classmethod
     def from_ephem(
@@ -195,7 +189,7 @@ class Elements(Exports):
         plane = current if plane is None else check_plane(plane)
         centre = None if source is None else origins.centre_for(known, source)
         states = relocate(Located(states, source, current, epoch), centre, plane, "")
-        return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)
+        return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
 
     @classmethod
     def from_table(
@@ -246,13 +240,139 @@ class Elements(Exports):
         known = None if attractor is None else objects.attractor(attractor)
         options = Options(columns, units, frame, time_scale, date_order)
         known, (states, _, plane, epoch) = place(*report(table, options), known, plane)
-        return cls._from_states(known, states, epoch, plane, method, tol, on_invalid)
+        return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
+
+    p = _stored(attributes.p)
+    a = _stored(attributes.a)
+    ecc = _stored(attributes.ecc)
+    inc = _stored(attributes.inc)
+    raan = _stored(attributes.raan)
+    argp = _stored(attributes.argp)
+    nu = _stored(attributes.nu)
+    r_p = _derived(attributes.r_p)
+    r_a = _derived(attributes.r_a)
+    n = _derived(attributes.n)
+    period = _derived(attributes.period)
+    energy = _derived(attributes.energy)
+    h_mag = _derived(attributes.h_mag)
+    h_vec = _derived(attributes.h_vec)
+    e_vec = _derived(attributes.e_vec)
+    arglat = _derived(attributes.arglat)
+    lonper = _derived(attributes.lonper)
+    L = _derived(attributes.L)
+    mean_longitude = _derived(attributes.mean_longitude)
+    eccentric_anomaly = _derived(attributes.eccentric_anomaly)
+    mean_anomaly = _derived(attributes.mean_anomaly)
+    t_p = _derived(attributes.t_p)
+    periapsis_epoch = _derived(attributes.periapsis_epoch)
+
+    @property
+    def k(self) -> u.Quantity:
+        """The attractor's GM: a scalar, or one per orbit."""
+        return self._record.attractor.k
+
+    @property
+    def epoch(self) -> Any:
+        """A Time, scalar or one per orbit, or None."""
+        return self._record.epoch
+
+    @property
+    def plane(self) -> str | None:
+        """``"equator"``, ``"ecliptic"``, or None where the input did not say."""
+        return self._record.plane
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of each element: ``()`` for one orbit."""
+        return self._record.shape
+
+    def to_vectors(self) -> tuple[u.Quantity, u.Quantity]:
+        """Positions and velocities, with x, y, z on the last axis."""
+        return exports.to_vectors(self._record)
+
+    def to_cartesian(self) -> Any:
+        """The states as a CartesianRepresentation that carries the velocity."""
+        return exports.to_cartesian(self._record)
+
+    def to_equinoctial(self, *, retrograde: bool | None = None) -> exports.Equinoctial:
+        """Modified equinoctial elements.
+
+        With the retrograde factor I = ±1, f + ig = e exp(i(argp + I raan)),
+        h + ik = tan(inc / 2)^I exp(i raan) and L = argp + I raan + nu, in [0, 2π).
+
+        Parameters
+        ----------
+        retrograde : bool, optional
+            Take I = -1 (True) or +1 (False) for every orbit. By default I = -1 where
+            inc > 90°, which no orbit makes singular.
+
+        Returns
+        -------
+        namedtuple
+            ``p, f, g, h, k, L, retrograde_factor``.
+        """
+        return exports.to_equinoctial(self._record, retrograde)
+
+    def to_table(self, columns: Sequence[str] = exports.DEFAULT_COLUMNS) -> Any:
+        """A QTable with one row per orbit, in C order.
+
+        It has ``epoch`` (if known), the elements and ``k``. Its ``meta`` has ``PLANE`` and
+        ``CENTER`` where they are known.
+
+        Parameters
+        ----------
+        columns : sequence of str, optional
+            The elements to include: any attributes with one value per orbit.
+        """
+        return exports.to_table(self._record, columns)
+
+    def to_orbit(self, *, host: str | None = None) -> Any:
+        """A host's Orbit, as `from_vectors_robust` makes it, for a single orbit.
+
+        Without an `epoch` or a `plane` it has the host's defaults, J2000 and the equator.
+        An attractor that was named becomes the host's body of that name, with the host's GM.
+
+        Parameters
+        ----------
+        host : {"poliastro", "hapsira", "boinor"}, optional
+            By default the host of the attractor, or else the only one imported or installed.
+        """
+        return exports.to_orbit(self._record, host)
+
+    def plot(self) -> Any:
+        """Draw a, ecc, inc, raan, argp and nu against time, and return the matplotlib Figure.
+
+        Without one epoch per orbit, the horizontal axis is the index. Needs the ``plot`` extra.
+        """
+        return exports.plot(self._record)
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("a single orbit has no len()")
+        return self.shape[0]
+
+    def __bool__(self) -> bool:
+        return self.shape[:1] != (0,)
+
+    def __iter__(self) -> Iterator["Elements"]:
+        return (self[i] for i in range(len(self)))
+
+    def __getitem__(self, index: Any) -> "Elements":
+        if not self.shape:
+            raise TypeError("a single orbit cannot be indexed")
+        return self._new(take(self._record, index))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return to_pickle(self._record)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._record = from_pickle(state)
 
     def __repr__(self) -> str:
-        return display.as_text(self)
+        return display.as_text(self._record)
 
     def _repr_html_(self) -> str:
-        return display.as_html(self)
+        return display.as_html(self._record)
 
 
 Elements.__module__ = "astro_coe"  # so that pickles do not depend on the private layout

@@ -1,0 +1,117 @@
+"""What an `Elements` holds, and how that is indexed and pickled."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._frames.bodies import Attractor
+from .._types import Array
+
+_PICKLE_FORMAT = 1
+
+
+class Conic(NamedTuple):
+    """Plain numbers of one shape, in the order of the kernels and of pickles."""
+
+    p: Array
+    ecc: Array
+    inc: Array
+    raan: Array
+    argp: Array
+    nu: Array
+    a: Array
+    phase: Array  # the place once more, for where nu resolves it badly: see `core._state`
+
+    @classmethod
+    def from_rows(cls, rows: Array) -> "Conic":
+        rows.flags.writeable = False  # Derived values are cached, so these must not change.
+        return cls(*[rows[i, ...] for i in range(len(rows))])
+
+
+@dataclass(eq=False)
+class Record:
+    """The orbits, and all that is known about them.
+
+    A field with a default survives indexing and pickling with no more code, and takes the default
+    in a pickle that lacks it. One with a value for each orbit also needs a line in `take`.
+    """
+
+    conic: Conic
+    length: Any
+    speed: Any
+    attractor: Attractor
+    epoch: Any = None
+    plane: str | None = None
+    options: tuple[str, float | None] = ("al3", None)  # the method and tol, for `to_orbit`
+
+    def __post_init__(self) -> None:
+        k = self.attractor.k
+        if not k.isscalar:
+            self.attractor = self.attractor._replace(k=np.broadcast_to(k, self.shape, subok=True))
+        self.attractor.k.flags.writeable = False
+        self.epoch = _check_epoch(self.epoch, self.shape)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.conic.p.shape
+
+    @cached_property
+    def k(self) -> Array:
+        """GM in the units of the positions and velocities."""
+        return np.asarray(self.attractor.k.to_value(self.length * self.speed**2))
+
+
+def _check_epoch(epoch: Any, shape: tuple[int, ...]) -> Any:
+    if epoch is None:
+        return None
+    from astropy.time import Time
+
+    if not isinstance(epoch, Time):
+        raise TypeError(f"epoch must be an astropy Time or None, not {type(epoch).__name__}")
+    if epoch.isscalar:
+        return epoch
+    try:
+        return np.broadcast_to(epoch.copy(), shape, subok=True)
+    except ValueError:
+        raise ValueError(
+            f"epoch has shape {epoch.shape} and the states {shape}: give one, or one per state"
+        ) from None
+
+
+def take(record: Record, index: Any) -> Record:
+    def pick(value: Any) -> Any:
+        return value if value is None or value.isscalar else value[index]
+
+    return replace(
+        record,
+        conic=Conic.from_rows(np.array([values[index] for values in record.conic])),
+        attractor=record.attractor._replace(k=pick(record.attractor.k)),
+        epoch=pick(record.epoch),
+    )
+
+
+_OPTIONAL = [field.name for field in fields(Record)[4:]]
+
+
+def to_pickle(record: Record) -> dict[str, Any]:
+    # A host's Body is kept by name, so that the pickle opens where there is no host.
+    return {
+        "format": _PICKLE_FORMAT,
+        "values": np.array(record.conic),
+        "units": (record.length, record.speed),
+        "k": record.attractor.k,
+        "name": record.attractor.name,
+        "host": record.attractor.host,
+        **{name: getattr(record, name) for name in _OPTIONAL},
+    }
+
+
+def from_pickle(state: dict[str, Any]) -> Record:
+    if state["format"] > _PICKLE_FORMAT:
+        raise ValueError("these Elements were pickled by a later astro_coe: upgrade to open them")
+    length, speed = state["units"]
+    attractor = Attractor(state["k"], state["name"], None, state["host"])
+    optional = {name: state[name] for name in _OPTIONAL if name in state}
+    return Record(Conic.from_rows(state["values"]), length, speed, attractor, **optional)

@@ -1,0 +1,36 @@
+"""From states to the record of their elements."""
+
+from typing import Any
+
+import numpy as np
+
+from .._adapter.quantities import any_missing
+from .._adapter.vectors import States
+from .._frames.bodies import Attractor
+from ..core._api import convert
+from .record import Conic, Record
+
+
+def from_states(
+    attractor: Attractor,
+    states: States,
+    epoch: Any,
+    plane: str | None,
+    method: str,
+    tol: float | None,
+    on_invalid: str,
+) -> Record:
+    # Converting k, not the states, to suit their mix of units spares a pass over the data.
+    k = np.asarray(attractor.k.to_value(states.length * states.speed**2))
+    rows = convert(
+        k,
+        states.r,
+        states.v,
+        method=method,
+        tol=tol,
+        on_invalid=on_invalid,
+        extended=True,
+        missing=any_missing(states.missing, attractor.missing),
+    )
+    conic = Conic.from_rows(rows)
+    return Record(conic, states.length, states.speed, attractor, epoch, plane, (method, tol))
