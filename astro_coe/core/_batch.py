@@ -119,3 +119,27 @@ def to_states(
 
     invalid = _threads.run(work, size, threads) if size else 0
     return r.reshape(*shape, 3), v.reshape(*shape, 3), invalid
+
+
+def to_later_states(
+    k: Array, r: Components, v: Components, dt: Array, shape: tuple[int, ...], threads: int | None
+) -> tuple[Array, Array, int]:
+    """Positions and velocities after `dt`, and the number of states that cannot be moved."""
+    size = math.prod(shape)
+    if size == 0:
+        return np.empty((*shape, 3)), np.empty((*shape, 3)), 0
+    new_r, new_v = np.empty((2, 3 * size))
+    rows = _rows(r, v, shape)
+    stride = 6 // len(rows) if rows else 1
+    kernel = _kernels.motion(stride)
+    columns = [k, dt] if rows else [k, dt, *r, *v]
+
+    def move(start: int, stop: int, pieces: tuple[Array, ...]) -> int:
+        states = tuple(block[stride * start :] for block in rows) or pieces[2:]
+        return int(kernel(pieces[0], states, pieces[1], new_r[3 * start :], new_v[3 * start :]))
+
+    def work(start: int, stop: int) -> int:
+        return sum(move(*block) for block in _blocks(columns, shape, start, stop))
+
+    invalid = _threads.run(work, size, threads)
+    return new_r.reshape(*shape, 3), new_v.reshape(*shape, 3), invalid

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import InvalidStateError
 from .._types import Array
+from ._motion import MAX_REVOLUTIONS
 from ._trig import MAX_ANGLE
 
 _OUT_OF_RANGE = "its magnitudes are too extreme for float64 (choose other units)"
@@ -25,6 +26,19 @@ def _state_cause(k: float, *state: float) -> str:
     if y * vz == z * vy and z * vx == x * vz and x * vy == y * vx:
         return "r x v is zero: the motion is radial and has no orbital plane"
     return _OUT_OF_RANGE
+
+
+def _motion_cause(dt: float, k: float, *state: float) -> str:
+    cause = _state_cause(k, *state)
+    if cause != _OUT_OF_RANGE:
+        return cause
+    if not math.isfinite(dt):
+        return "dt is not finite, or is masked"
+    speed = math.hypot(*state[3:])
+    binding = max(2 * k / math.hypot(*state[:3]) - speed * speed, 0.0)
+    if abs(dt) * math.sqrt(binding) * (binding / k) > 6.28 * MAX_REVOLUTIONS:
+        return "dt spans so many revolutions that its last digit is worth more than one"
+    return cause
 
 
 def _elements_cause(k: float, p: float, ecc: float, *angles: float) -> str:
@@ -61,6 +75,12 @@ def state_error(bad: Array, k_and_components: Sequence[Array]) -> InvalidStateEr
     error = InvalidStateError(f"{where}: {cause}{cure}")
     error._first = int(np.argmax(bad)), int(np.count_nonzero(bad)), cause
     return error
+
+
+def motion_error(bad: Array, dt_k_and_components: Sequence[Array]) -> InvalidStateError:
+    where, values = _first(bad, dt_k_and_components, "state")
+    cure = "; pass on_invalid='nan' to propagate the others" if bad.size > 1 else ""
+    return InvalidStateError(f"{where}: {_motion_cause(*values)}{cure}")
 
 
 def elements_error(bad: Array, k_and_elements: Sequence[Array]) -> InvalidStateError:

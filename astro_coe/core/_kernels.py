@@ -17,6 +17,7 @@ from ._compile import compile_kernel, inlined
 from ._hybrid import al4, al5
 from ._inverse import state
 from ._math import Six, Vector, select
+from ._motion import advance
 from ._state import has_elements, on_the_side_of, size_and_phase
 
 Algorithm: TypeAlias = Callable[[float, Vector, Vector, float], Six]
@@ -132,3 +133,39 @@ def inverse() -> Any:
         return invalid
 
     return compile_kernel(kernel, "inverse", (types.UniTuple(_IN, 7), _OUT, _OUT))
+
+
+@inlined
+def _store(x: Six, r: Any, v: Any, start: int) -> None:
+    r[start], r[start + 1], r[start + 2] = x[0], x[1], x[2]
+    v[start], v[start + 1], v[start + 2] = x[3], x[4], x[5]
+
+
+@cache
+def motion(stride: int) -> Any:
+    """``kernel(k, states, dt, r, v)``, which returns the number of states that it cannot move."""
+    load = _LOADERS[stride]
+
+    def kernel(k: Any, states: Any, dt: Any, new_r: Any, new_v: Any) -> int:
+        invalid = 0
+        for i in range(len(dt)):
+            r, v = load(states, i)
+            x, valid = advance(k[i], r, v, dt[i])
+            _store(x, new_r, new_v, 3 * i)
+            invalid += not valid
+        return invalid
+
+    signature = _IN, types.UniTuple(_IN, 6 // stride), _IN, _OUT, _OUT
+    return compile_kernel(kernel, f"motion_stride{stride}", signature)
+
+
+@cache
+def single_motion() -> Any:
+    """``kernel(k, r, v, dt, new_r, new_v)`` for one state, which returns whether it is valid."""
+
+    def kernel(k: float, r: Any, v: Any, dt: float, new_r: Any, new_v: Any) -> bool:
+        x, valid = advance(k, _vector(r, 0), _vector(v, 0), dt)
+        _store(x, new_r, new_v, 0)
+        return valid
+
+    return compile_kernel(kernel, "motion_single", (_F8, _VECTOR, _VECTOR, _F8, _OUT, _OUT))

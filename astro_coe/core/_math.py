@@ -47,6 +47,17 @@ def _horner(typing_context: Any, x: Any, coefficients: Any) -> Any:
     return _F8(_F8, coefficients), generate
 
 
+def _reinterpreter(source: Any, target: Any) -> Any:
+    def reinterpret(typing_context: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.bitcast(args[0], context.get_value_type(target))
+
+        return target(source), generate
+
+    return intrinsic(reinterpret)
+
+
+bits, from_bits = _reinterpreter(_F8, types.int64), _reinterpreter(types.int64, _F8)
 fma = intrinsic(_fma)
 select = intrinsic(_select)
 horner = intrinsic(_horner)

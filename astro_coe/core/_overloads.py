@@ -1,4 +1,4 @@
-"""`rv2coe` and `coe2rv` as numba sees them inside a user's compiled function."""
+"""The public functions as numba sees them inside a user's compiled function."""
 
 import math
 from typing import Any
@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from numba import literally, types
 from numba.core.errors import TypingError
-from numba.extending import overload
+from numba.extending import overload, register_jitable
 
 from .._errors import InvalidStateError
 from ._api import coe2rv, rv2coe
 from ._arguments import check_on_invalid, tolerance
 from ._inverse import state
 from ._kernels import ALGORITHMS
+from ._motion import advance
+from ._propagate import propagate
 from ._state import has_elements
 
 # numba compares the signatures of a typing function and its implementation, annotations included.
@@ -25,6 +27,16 @@ def _constant(argument: Any) -> Any:
     if isinstance(argument, types.Omitted):
         return argument.value
     return argument if isinstance(argument, str) else None
+
+
+def _vectors(r: Any, v: Any) -> tuple[Any, Any]:
+    if len(r) != 3 or len(v) != 3:
+        raise ValueError("r and v must have three components each")
+    position = np.float64(r[0]), np.float64(r[1]), np.float64(r[2])
+    return position, (np.float64(v[0]), np.float64(v[1]), np.float64(v[2]))
+
+
+register_jitable(_vectors)
 
 
 def _typed_rv2coe(
@@ -51,13 +63,10 @@ def _typed_rv2coe(
     def compiled(
         k: Any, r: Any, v: Any, tol: Any = None, method: Any = "al3", on_invalid: Any = "raise"
     ) -> Any:
-        if len(r) != 3 or len(v) != 3:
-            raise ValueError("r and v must have three components each")
+        position, velocity = _vectors(r, v)
         threshold = default if tol is None else np.float64(tol)
         if not 0.0 <= threshold < 1.0:
             raise ValueError("tol must be from 0 to below 1")
-        position: Any = np.float64(r[0]), np.float64(r[1]), np.float64(r[2])
-        velocity: Any = np.float64(v[0]), np.float64(v[1]), np.float64(v[2])
         elements = algorithm(np.float64(k), position, velocity, threshold)
         if has_elements(np.float64(k), position, velocity, elements[0], elements[1]):
             return elements
@@ -91,5 +100,37 @@ def _typed_coe2rv(k: Any, p: Any, ecc: Any, inc: Any, raan: Any, argp: Any, nu: 
     return compiled
 
 
+def _typed_propagate(k: Any, r: Any, v: Any, dt: Any, on_invalid: Any = "raise") -> Any:
+    if not all(isinstance(x, (types.Float, types.Integer)) for x in (k, dt)) or any(
+        isinstance(a, types.Array) and a.ndim != 1 for a in (r, v)
+    ):
+        raise TypingError(
+            "in compiled code propagate takes one state: a number, two 3-vectors and a number"
+        )
+    policy = _constant(on_invalid)
+    if policy is None:
+
+        def ask_for_a_constant(k: Any, r: Any, v: Any, dt: Any, on_invalid: Any = "raise") -> Any:
+            return literally(on_invalid)
+
+        return ask_for_a_constant
+
+    check_on_invalid(policy)
+    strict = policy == "raise"
+
+    def compiled(k: Any, r: Any, v: Any, dt: Any, on_invalid: Any = "raise") -> Any:
+        position, velocity = _vectors(r, v)
+        x, valid = advance(np.float64(k), position, velocity, np.float64(dt))
+        if strict and not valid:
+            raise InvalidStateError(
+                "invalid state: it or dt is not finite, or r = 0, r x v = 0 or k <= 0, "
+                "or their magnitudes are too extreme for float64"
+            )
+        return np.array(x[:3]), np.array(x[3:])
+
+    return compiled
+
+
+overload(propagate, prefer_literal=True)(_typed_propagate)
 overload(rv2coe, prefer_literal=True)(_typed_rv2coe)
 overload(coe2rv)(_typed_coe2rv)

@@ -33,7 +33,7 @@ def has_elements(k: float, r: Vector, v: Vector, p: float, ecc: float) -> bool:
 
 
 @inlined
-def _squared_norm(a: Vector) -> tuple[float, float]:
+def squared_norm(a: Vector) -> tuple[float, float]:
     """a·a to twice the working precision."""
     x2, y2, z2 = a[0] * a[0], a[1] * a[1], a[2] * a[2]
     partial, first = two_sum(x2, y2)
@@ -52,8 +52,8 @@ def size_and_phase(k: float, r: Vector, v: Vector, p: float, ecc: float) -> tupl
     """
     # a = k r / (2 k - r v²). The denominator cancels near a parabola, so r² and v² carry extra
     # digits. r_rest is the relative error of r_norm.
-    r2, r2_rest = _squared_norm(r)
-    v2, v2_rest = _squared_norm(v)
+    r2, r2_rest = squared_norm(r)
+    v2, v2_rest = squared_norm(v)
     r_norm = math.sqrt(dot(r, r))
     r_rest = (fma(-r_norm, r_norm, r2) + r2_rest) / (r2 + r2)
     binding = fma(-r_norm, fma(v2, r_rest, v2_rest), fma(-r_norm, v2, k + k))
