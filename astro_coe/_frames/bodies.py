@@ -1,6 +1,11 @@
-"""Attracting bodies: their names and their GM."""
+"""The one table of bodies: names, NAIF ids, GM and poles. The figures are in bodies.csv.
+
+`known_name` turns any spelling into a key of `BODIES`, which is how a body is named everywhere
+else. `GM` has the bodies whose mass is known.
+"""
 
 import re
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,41 +14,13 @@ from astropy import units as u
 from .._adapter.quantities import KM3_S2, strip
 
 SSB = "solar system barycenter"
+EMB = "earth-moon barycenter"
 
-# km³/s², from JPL's DE440 (NAIF's gm_de440.tpc), with two exceptions. The Earth has the IERS and
-# WGS 84 value, which satellite work and the hosts use. The barycentre has the total mass that
-# Horizons uses for elements about it.
-GM = {
-    SSB: 132890518820.1988,
-    "sun": 132712440041.27942,
-    "mercury": 22031.868551400003,
-    "venus": 324858.592,
-    "earth": 398600.4418,
-    "moon": 4902.8001184575496,
-    "mars": 42828.37362069909,
-    "jupiter": 126686531.9003704,
-    "saturn": 37931206.23436167,
-    "uranus": 5793951.256527211,
-    "neptune": 6835103.145462294,
-    "pluto": 869.9633756209835,
-    "earth-moon barycenter": 403503.23562548019,
-    "mars barycenter": 42828.375815756102,
-    "jupiter barycenter": 126712764.09999998,
-    "saturn barycenter": 37940584.841799997,
-    "uranus barycenter": 5794556.3999999985,
-    "neptune barycenter": 6836527.1005803989,
-    "pluto barycenter": 975.5,
-}
 
-_ALIASES = {
-    "ssb": SSB,
-    "emb": "earth-moon barycenter",
-    "earth barycenter": "earth-moon barycenter",
-    "earth moon barycenter": "earth-moon barycenter",
-    "mercury barycenter": "mercury",
-    "venus barycenter": "venus",
-    "luna": "moon",
-}
+class Body(NamedTuple):
+    naif_id: int
+    gm: float | None  # km³/s²
+    pole: tuple[float, ...]  # as in bodies.csv, or empty
 
 
 class Attractor(NamedTuple):
@@ -54,30 +31,120 @@ class Attractor(NamedTuple):
     missing: Any = None  # where k was masked
 
 
+def read_rows(file: str) -> list[list[str]]:
+    lines = Path(__file__).with_name(file).read_text(encoding="ascii").splitlines()
+    return [line.split(",") for line in lines if not line.startswith("#")]
+
+
+BODIES = {
+    name: Body(int(code), float(gm) if gm else None, tuple(float(x) for x in pole if x))
+    for code, name, gm, *pole in read_rows("bodies.csv")
+}
+GM = {name: body.gm for name, body in BODIES.items() if body.gm is not None}
+_BY_ID = {body.naif_id: name for name, body in BODIES.items()}
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower()).replace("barycentre", "barycenter")
+
+
+def naif_ids(name: str) -> tuple[int, ...]:
+    """The ids under which a kernel may have a body: NAIF numbers asteroids in two ways."""
+    code, number = BODIES[name].naif_id, _minor_number(name)
+    if number is None or code > 10_000_000:
+        return (code,)
+    return tuple(dict.fromkeys((code, 2_000_000 + number, 20_000_000 + number)))
+
+
+def _minor_number(name: str) -> int | None:
+    code = BODIES[name].naif_id
+    if code // 1_000_000 in (2, 20, 920):
+        return {"ida": 243}.get(name, code % 1_000_000)
+    return {"gaspra": 951}.get(name)
+
+
+def _spellings() -> dict[str, str]:
+    found = {
+        "ssb": SSB,
+        "solarsystem": SSB,
+        "solarbarycenter": SSB,
+        **dict.fromkeys(("emb", "earthmoon", "earthbarycenter"), EMB),
+        **dict.fromkeys(("mercurybarycenter", "1"), "mercury"),
+        **dict.fromkeys(("venusbarycenter", "2"), "venus"),
+        "luna": "moon",
+        "sol": "sun",
+    }
+    for name in BODIES:
+        found |= dict.fromkeys([_squeezed(name), *map(str, naif_ids(name))], name)
+        if number := _minor_number(name):
+            found[f"{number}{_squeezed(name)}"] = name
+    return found
+
+
+_SPELLINGS = _spellings()
+
+
 def known_name(name: str) -> str | None:
-    """The key of `GM` for a name in any letter case and spelling."""
-    key = re.sub(r"[\s_-]+", " ", name.strip().lower()).replace("barycentre", "barycenter")
-    key = _ALIASES.get(key, key)
-    return key if key in GM else None
+    """The key of `BODIES` for a name in any letter case and spelling, or for a NAIF id.
+
+    Horizons' forms count too: 'Titan (606)' and '1 Ceres (A801 AA)'.
+    """
+    text = name.strip()
+    if re.fullmatch(r"[\W\d]*", text):  # A sign or a point makes it another number.
+        return _SPELLINGS.get(text)
+    noted = re.fullmatch(r"(.+?)\s*\((?:(\d+)|[A\d]\d{3} [A-Z]{2}\d*)\)", text)
+    if noted is None:
+        return _SPELLINGS.get(_squeezed(text))
+    return _SPELLINGS.get(noted[2] or _squeezed(noted[1]))
 
 
 def body_name(name: str, argument: str = "attractor") -> str:
     key = known_name(name)
     if key is None:
-        cure = "give its GM instead, or" if argument == "attractor" else "give"
-        raise ValueError(f"{argument} {name!r} is not a known body: {cure} one of {', '.join(GM)}")
+        cure = "give" if argument == "origin" else "give its GM instead, or"
+        raise ValueError(
+            f"{argument} {name!r} is not a known body: {cure} the name or NAIF id of the Sun, a "
+            "planet, a moon, a large asteroid or a barycentre, such as 'earth', 'titan', 'ceres', "
+            "'jupiter barycenter' or 'ssb'"
+        )
     return key
 
 
-def attractor(value: Any) -> Attractor:
-    """An attractor from a body's name or a GM."""
+def is_barycentre(name: str) -> bool:
+    return name.endswith("barycenter")
+
+
+def barycentre_of(name: str) -> str | None:
+    """The barycentre of the system that a planet, a moon or a binary asteroid belongs to."""
+    code = BODIES[name].naif_id
+    return _BY_ID.get(code // 100 if code < 1000 else code % 10**8) if _is_member(code) else None
+
+
+def _is_member(code: int) -> bool:
+    return 100 < code < 1000 or code > 10**8
+
+
+def primary_of(barycentre: str) -> str | None:
+    """The heaviest member of a system."""
+    code = BODIES[barycentre].naif_id
+    return _BY_ID.get(10 if code == 0 else code * 100 + 99 if code < 10 else code + 9 * 10**8)
+
+
+def gravity(value: Any, argument: str) -> Attractor:
+    """A mass from a body's name or a GM."""
     if isinstance(value, str):
-        name = body_name(value)
+        name = body_name(value, argument)
+        if name not in GM:
+            raise ValueError(f"the mass of {name} is not known: pass its GM as {argument}=")
         return Attractor(u.Quantity(GM[name], KM3_S2), name)
     if not isinstance(value, (np.ndarray, list)):
         raise TypeError(
-            "attractor must be a body's name such as 'earth', a host's Body, or a GM with units "
+            f"{argument} must be a body's name such as 'earth', a host's Body, or a GM with units "
             f"such as u.km**3 / u.s**2, not {value!r}"
         )
-    k = strip("attractor", value, "gravitational parameter")
+    k = strip(argument, value, "gravitational parameter")
     return Attractor(u.Quantity(k.values, k.unit, dtype=float), missing=k.missing)
+
+
+def attractor(value: Any) -> Attractor:
+    return gravity(value, "attractor")

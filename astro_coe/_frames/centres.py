@@ -25,7 +25,7 @@ def settle_centre(
             )
         return bodies.attractor(origin), origin, origin
     if given.name is None:
-        if origin is not None and np.any(given.k.to_value(KM3_S2) > 1000 * bodies.GM[origin]):
+        if origin in bodies.GM and np.any(given.k.to_value(KM3_S2) > 1000 * bodies.GM[origin]):
             warnings.warn(
                 f"the GM is over 1000 times that of the centre, {origin}: check its units, or name "
                 "a body to move the origin",

@@ -40,8 +40,9 @@ def relocate(
 
 def from_named_frame(located: Located, name: str, frozen_at: Any, epoch_argument: str) -> Located:
     """Read states in a named frame. An of-date frame may be `frozen_at` an epoch of its own."""
-    kind = names.kind_of(name)
-    if kind is None:
+    meaning = names.lookup(name, located.origin)
+    kind = None if meaning is None else meaning.axes
+    if kind not in (*PLANES, "inertial", "ITRS", "TEME", "TETE", "CIRS"):
         raise ValueError(
             f"the frame {name!r} is not known: name the axes with frame=, one of ICRF, ecliptic, "
             "ITRF, TEME and TOD, or 'inertial' to take non-rotating axes as they are"
@@ -49,7 +50,7 @@ def from_named_frame(located: Located, name: str, frozen_at: Any, epoch_argument
     if kind in (*PLANES, "inertial"):
         return located._replace(plane=None if kind == "inertial" else kind)
 
-    frame = getattr(coord, kind)
+    frame = getattr(coord, str(kind))
     if kind == "ITRS" and located.origin not in ("earth", None):
         raise ValueError(
             f"the frame {name} turns with the Earth, but the centre is {located.origin}"

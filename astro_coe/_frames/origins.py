@@ -62,8 +62,12 @@ def centre_for(attractor: Attractor, origin: str) -> str:
         return name
     k = attractor.k.to_value(KM3_S2)
     for body, gm in GM.items():
-        other = "barycenter" not in body and _ephemeris_name(body) != _ephemeris_name(origin)
-        if other and np.any(abs(k / gm - 1) < 5e-4):
+        other = (
+            gm > 800
+            and "barycenter" not in body
+            and _ephemeris_name(body) != _ephemeris_name(origin)
+        )
+        if other and gm > 800 and np.any(abs(k / gm - 1) < 5e-4):
             raise ValueError(
                 f"the GM given as attractor is that of {body}, but the states are centred on "
                 f"{origin}: pass attractor={body!r} to move the origin"

@@ -22,6 +22,9 @@ class Stated(NamedTuple):
     frame_epoch: Any  # the Time at which a frame of date is frozen
     epoch: Any
     lacking: str  # what to tell a user who needs the epochs, if there are none
+    target: str | None = None  # the name of the object whose states these are
+    gm: Any = None  # a Quantity: the GM that the file gives for orbits about its centre
+    rate: bool = True  # False where axes of date are given no rate, as by GMAT
 
 
 def _take(states: States, rows: Any) -> States:

@@ -1,0 +1,64 @@
+import pytest
+
+from astro_coe._frames.names import lookup, search
+
+
+@pytest.mark.parametrize(
+    ("names", "axes", "turns", "centre"),
+    [
+        ("ICRF|icrf3|EME2000|J2000|GCRF|MJ2000Eq", "equator", False, None),
+        ("j2000 ecliptic|ECLIPJ2000|ecl_j2000|J2000_Ec|MJ2000Ec", "ecliptic", False, None),
+        ("SunMJ2000Ec", "ecliptic", False, "sun"),
+        ("LunaICRF|Moon J2000", "equator", False, "moon"),
+        ("ECI|EarthInertial", "inertial", False, "earth"),
+        ("ITRF-93|ITRF2020|FIXED_EARTH|EarthFixed|GRC|WGS 84", "ITRS", True, "earth"),
+        ("TDR|GTOD|EFG|PEF", "GTOD", True, "earth"),
+        ("TOD|TOD_EARTH|TrueOfDate", "TETE", True, None),
+        ("TOE_EARTH|TrueOfEpoch", "TETE", False, None),
+        ("MCI", "MCI", True, "mars"),
+        ("MarsFixed|IAU_MARS|TOD_MARS|mars_fixed", None, True, "mars"),
+        ("MOON_ME|MOON_PA|MOON_PA440|rotating|lvlh|RTN|GSE", None, True, None),
+        ("EarthGSE|IAU_EARTH", None, True, "earth"),
+    ],
+)
+def test_meanings(names, axes, turns, centre):
+    for name in names.split("|"):
+        frame = lookup(name)
+        assert (frame.axes, frame.turns, frame.centre) == (axes, turns, centre), name
+        assert bool(frame.refusal) == (axes is None)
+
+
+@pytest.mark.parametrize("name", ["Fixed", "TrueOfDate", "MeanOfDate", "TrueOfEpoch", "TOD_CB"])
+def test_axes_of_the_central_body_are_the_earths_only_about_the_earth(name):
+    assert lookup(name, "earth").axes is not None
+    assert lookup(name, "mars").axes is None
+
+
+def test_the_earths_axes_by_name_hold_about_any_centre():
+    assert {lookup(name, "moon").axes for name in ("TOD_EARTH", "TODEq", "TETE")} == {"TETE"}
+    assert lookup("MCI", "moon").axes == "inertial"
+    assert lookup("Mine") is lookup("") is lookup("mars") is None
+
+
+@pytest.mark.parametrize(
+    ("text", "axes"),
+    [
+        ("x_j2000_ecliptic|x_ecl_j2000|X_J2000_Ec|ecliptic x (J2000)|X_SunMJ2000Ec", "ecliptic"),
+        ("moon_j2000_x|X_EarthMJ2000Eq|x_eci_j2000|icrfx", "equator"),
+        ("r_ITRF_x|ecefvx|xECEF|x_wgs_84|x_earth_fixed|moon_ecef_x|X_EarthFixed", "ITRS"),
+        ("pos_eci_x", "inertial"),
+        ("x_MOD|x_mod_earth", "MOD"),
+        ("x_MarsFixed|x_marsfixed|X_EarthGSE|x_MOON_ME|x_moon_pa|x_rotating|x_lvlh", None),
+        ("x_iau_mars|x_tod_moon|x_j2000_rtn", None),
+    ],
+)
+def test_names_in_headers(text, axes):
+    for header in text.split("|"):
+        assert lookup(search(header)).axes == axes, header
+
+
+def test_words_that_name_no_frame():
+    for header in ("x", "x_mod", "position_x", "method_x", "moon_x", "x_model", "x_to_d"):
+        assert search(header) is None, header
+    assert search("Ned's fixed-step run over the equator", prose=True) is None
+    assert search("States in the Earth-fixed frame", prose=True) == "Earth_fixed"
