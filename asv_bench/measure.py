@@ -1,6 +1,8 @@
 """What the scripts in this folder share."""
 
+import sys
 import time
+from importlib import import_module, util
 
 import numba
 import numpy as np
@@ -45,3 +47,29 @@ def machine():
     simd = next((name for name in ("avx512f", "avx2") if f"+{name}" in features), "other SIMD")
     name = numba.config.CPU_NAME or binding.get_host_cpu_name()
     return f"{name} ({simd}), numba {numba.__version__}, numpy {np.__version__}"
+
+
+def host_name():
+    for name in ("boinor", "hapsira", "poliastro"):
+        if util.find_spec(name):
+            return name
+    sys.exit("install a host, such as astro_coe[boinor]")
+
+
+def host(module):
+    return import_module(f"{host_name()}.{module}")
+
+
+def report(work, value, sign, target, detail=""):
+    met = value >= target if sign == ">=" else value <= target
+    print(f"{work:<52}{value:8.3g}  {sign} {target:<5g}{'' if met else 'MISSED':<8}{detail}")
+
+
+def faster(work, ours, theirs, target, count):
+    report(
+        work,
+        theirs / ours,
+        ">=",
+        target,
+        f"{ours / count * 1e9:.1f} ns, {theirs / count * 1e9:.0f} ns",
+    )

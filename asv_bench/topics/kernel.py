@@ -1,0 +1,58 @@
+"""The conversions on plain numbers."""
+
+import tracemalloc
+
+import numba
+import numpy as np
+
+from astro_coe.core import coe2rv, rv2coe
+
+from benchmarks.common import states, vectors
+from measure import compiled_loop, faster, host, machine, report, shortest
+
+
+def batch():
+    r, v = vectors(100_000)
+    loop = compiled_loop(host("core.elements").rv2coe)
+    times = shortest(lambda: rv2coe(1.0, r, v, threads=1), lambda: loop(1.0, r, v))
+    faster("1e5 states: host's loop / rv2coe", *times, 80 if "512" in machine() else 40, len(r))
+
+    numba.set_num_threads(1)
+    given = np.ones(len(r)), *rv2coe(1.0, r, v)
+    many = host("core.elements").coe2rv_many
+    times = shortest(lambda: coe2rv(*given, threads=1), lambda: many(*given))
+    faster("1e5 states: host's coe2rv_many / coe2rv", *times, 20, len(r))
+
+
+def layouts():
+    (r, v), rows, low = vectors(100_000), states(100_000), vectors(100_000, "low e/i")
+    inputs = {
+        "contiguous": (1.0, r, v),
+        "columns of (n, 6)": (1.0, rows[:, :3], rows[:, 3:]),
+        "k per state": (np.ones(len(r)), r, v),
+        "low e/i": (1.0, *low),
+    }
+    base, *times = shortest(
+        *(lambda x=x: rv2coe(*x, threads=1) for x in inputs.values()), rounds=500
+    )
+    for name, seconds in zip(list(inputs)[1:], times, strict=True):
+        report(f"{name} / contiguous", seconds / base, "<=", 1.4)
+
+
+def large():
+    r, v = vectors(10_000_000)
+    ours, copy = shortest(
+        lambda: rv2coe(1.0, r, v, threads=2), lambda: (r.copy(), v.copy()), rounds=10
+    )
+    report("1e7 states, two threads / copying them", ours / copy, "<=", 1.5, f"{ours * 100:.1f} ns")
+
+
+def memory():
+    for size in (10**7, 10**8):
+        r, v = vectors(size)
+        rv2coe(1.0, r[:3], v[:3])
+        tracemalloc.start()  # It sees numpy's arrays; the kernels allocate nothing.
+        output = sum(x.nbytes for x in rv2coe(1.0, r, v))
+        extra = tracemalloc.get_traced_memory()[1] - output
+        tracemalloc.stop()
+        report(f"{size:.0e} states: extra memory, % of the output", 100 * extra / output, "<=", 5)
