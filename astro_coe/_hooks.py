@@ -1,5 +1,7 @@
 """Plug into other packages once they are imported, without importing them."""
 
+from contextlib import suppress
+from importlib import import_module
 from types import ModuleType
 
 from wrapt import register_post_import_hook
@@ -24,6 +26,10 @@ def _extend(host: str) -> None:
 
 
 def install() -> None:
+    # numba imports scipy to compile, and scipy imports this, which cannot be done once the main
+    # thread has ended. A first call may come that late.
+    with suppress(RuntimeError):
+        import_module("concurrent.futures.thread")
     discovery.listeners.append(_extend)
     discovery.watch()
     register_post_import_hook(_register_readers, "astropy.table")

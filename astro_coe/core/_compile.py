@@ -1,13 +1,17 @@
 """How code gets compiled: options, laziness and the disk cache."""
 
 import hashlib
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.extending import register_jitable
+
+from ._cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -47,11 +51,16 @@ def compile_kernel(
     sources = _fingerprint(*dict.fromkeys(Path(file).parent for file in files))
     function.__qualname__ = f"{name}_{sources}"
     kernel = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError, OSError):  # numba found no folder to write to.
+        kernel._cache = KernelCache(function)
     try:
-        kernel.enable_caching()
         kernel.compile(signature)
-    except (RuntimeError, OSError):
-        # numba found no folder to write to, or the disk is full.
-        kernel = numba.njit(signature, nogil=True, error_model="numpy")(function)
+    except (RuntimeError, ImportError) as error:
+        if threading.main_thread().is_alive():
+            raise
+        raise RuntimeError(
+            "numba cannot be loaded while Python shuts down: import astro_coe and call it once "
+            "before the main thread ends"
+        ) from error
     kernel.disable_compile()
     return kernel

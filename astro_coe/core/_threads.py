@@ -1,12 +1,16 @@
 """Split a batch over threads.
 
 The threads are plain ones that last for one call. numba's own threading layers are unsafe in a
-library: one aborts when two threads enter it and another kills a forked child.
+library: one aborts when two threads enter it and another kills a forked child. An
+executor refuses work once the main thread has ended.
 """
 
 import os
+import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import pairwise
+from threading import Thread
 
 import numba
 
@@ -25,9 +29,27 @@ def run(work: Callable[[int, int], int], size: int, threads: int | None) -> int:
     shares = size // _MIN_SHARE
     if shares > 1:
         shares = min(shares, threads or usable_cores())
-    if shares <= 1:
+    if shares <= 1 or sys.is_finalizing():  # A thread started then would never run.
         return work(0, size)
     edges = [size * i // shares for i in range(shares + 1)]
-    with ThreadPoolExecutor(shares - 1, "astro_coe") as pool:
-        others = pool.map(work, edges[1:-1], edges[2:])
-        return work(0, edges[1]) + sum(others)
+    counts: list[int] = []
+    errors: list[BaseException] = []
+
+    def share(start: int, stop: int) -> None:
+        try:
+            counts.append(work(start, stop))
+        except BaseException as error:
+            errors.append(error)
+
+    started = []
+    with suppress(RuntimeError):  # No thread is to be had: this one takes the shares left over.
+        for bounds in pairwise(edges[:-1]):
+            thread = Thread(target=share, args=bounds, name="astro_coe")
+            thread.start()
+            started.append(thread)
+    share(edges[len(started)], size)
+    for thread in started:
+        thread.join()
+    if errors:
+        raise errors[0]
+    return sum(counts)

@@ -1,0 +1,45 @@
+"""numba's disk cache, made proof against damage and quick to load."""
+
+import hashlib
+import pickle
+from contextlib import suppress
+from typing import Any
+
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
+
+
+class _WithChecksum(CompileResultCacheImpl):  # type: ignore[misc]
+    """Damaged machine code may still unpickle, and would then crash or give wrong numbers."""
+
+    def reduce(self, result: Any) -> tuple[bytes, bytes]:
+        data = dumps(super().reduce(result))
+        return hashlib.sha256(data).digest(), data
+
+    def rebuild(self, context: Any, payload: tuple[bytes, bytes]) -> Any:
+        digest, data = payload
+        if hashlib.sha256(data).digest() != digest:
+            raise ValueError("the cached kernel is damaged")
+        return super().rebuild(context, pickle.loads(data))
+
+
+class KernelCache(FunctionCache):  # type: ignore[misc]
+    """Whatever cannot be read is a miss, and is written anew. Whatever cannot be written is not."""
+
+    _impl_class = _WithChecksum
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first import all that it can compile, and scipy: most of a first call's time.
+        # Finished code needs only the memory runtime.
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except Exception:  # Unpickling garbage can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):  # a full disk, or a damaged index that could not be replaced
+            super().save_overload(signature, result)
