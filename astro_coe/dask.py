@@ -11,10 +11,12 @@ from . import core
 from ._errors import InvalidStateError
 from ._optional import require
 from .core import _arguments
+from .core._labels import XYZ, stems
 
 __all__ = ["rv2coe"]
 
 _NAMES = ("p", "ecc", "inc", "raan", "argp", "nu")
+_KNOWN_AXES = (XYZ, *map(tuple, ("ijk", "uvw", "012", "123")))
 
 
 def _convert_chunk(k: Any, r: Any, v: Any, options: dict[str, Any], block_info: Any = None) -> Any:
@@ -70,12 +72,34 @@ def _vector_dimension(r: Any, v: Any, dim: Hashable | None) -> Hashable:
     )
 
 
-def _in_xyz_order(array: Any, dim: Hashable) -> Any:
-    labels = [str(label).lower()[-1:] for label in array[dim].values]
-    if sorted(labels) == ["x", "y", "z"] != labels:
-        array = array.isel({dim: np.argsort(labels)})
-    # Labels such as x and vx must not keep r and v from lining up.
-    return array.drop_vars([name for name, c in array.coords.items() if dim in c.dims])
+def _axes(name: str, array: Any, dim: Hashable) -> tuple[str, ...] | None:
+    """What the labels along `dim` call the components: x, y, z if they can, or None if absent."""
+    found = [stems(c.values) for c in array.coords.values() if c.dims == (dim,)]
+    for known in _KNOWN_AXES:
+        orders = {tuple(XYZ[known.index(s)] for s in f) for f in found if set(f) == set(known)}
+        if len(orders) > 1:
+            raise ValueError(f"the labels of {name} along {dim!r} disagree: drop the wrong ones")
+        if orders:
+            return orders.pop()
+    return stems(array[dim].values) if dim in array.coords else None
+
+
+def _in_xyz_order(r: Any, v: Any, dim: Hashable) -> list[Any]:
+    """`r` and `v` sorted by their labels, and without them, so that x lines up with vx."""
+    axes = _axes("r", r, dim), _axes("v", v, dim)
+    named = [a is not None and set(a) == set(XYZ) for a in axes]
+    # Sorting one and not the other would be a guess, as would pairing labels that differ.
+    orders = {a or XYZ for a in axes} if any(named) else set(axes) - {None}
+    if not all(named) and len(orders) > 1:
+        raise ValueError(
+            f"the labels along {dim!r} do not show which component of r goes with which of v: "
+            "label those of both x, y and z, with assign_coords"
+        )
+    arrays = []
+    for array, labels, sortable in zip((r, v), axes, named, strict=True):
+        array = array.isel({dim: np.argsort(labels or ())}) if sortable and labels != XYZ else array
+        arrays.append(array.drop_vars([key for key, c in array.coords.items() if dim in c.dims]))
+    return arrays
 
 
 def _convert_labelled(k: Any, r: Any, v: Any, dim: Hashable | None, options: dict[str, Any]) -> Any:
@@ -88,8 +112,7 @@ def _convert_labelled(k: Any, r: Any, v: Any, dim: Hashable | None, options: dic
     results = xr.apply_ufunc(
         partial(_convert_arrays, options=options),
         k,
-        _in_xyz_order(r, dim),
-        _in_xyz_order(v, dim),
+        *_in_xyz_order(r, v, dim),
         input_core_dims=[[], [dim], [dim]],
         output_core_dims=[[]] * 6,
         dask="allowed",

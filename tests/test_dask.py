@@ -87,6 +87,61 @@ def test_data_arrays():
     np.testing.assert_array_equal(rv2coe(1.0, r[:, :3], v[:3], dim="axis").nu, EXPECTED[5, :3])
 
 
+def labelled(vectors, labels, order):
+    array = xr.DataArray(vectors[:5], dims=("time", "axis"))
+    return (array.assign_coords(axis=labels) if labels else array).isel(axis=order)
+
+
+XYZ, ZYX, YZX = [0, 1, 2], [2, 1, 0], [1, 2, 0]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["x_dot", "y_dot", "z_dot"],
+        ["VX (km/s)", "VY (km/s)", "VZ (km/s)"],
+        ["velocityX", "velocityY", "velocityZ"],
+        ["dx/dt", "v_y", "zdot"],
+        [b"vx", b"vy", b"vz"],
+        ["u", "v", "w"],
+        [1, 2, 3],
+        [0, 1, 2],
+    ],
+    ids=str,
+)
+def test_labels_put_the_components_in_order(labels):
+    result = rv2coe(1.0, labelled(R, list("xyz"), ZYX), labelled(V, labels, YZX))
+    np.testing.assert_array_equal(result.to_dataarray(), EXPECTED[:, :5])
+
+
+def test_labels_beside_the_index_count_too():
+    r = labelled(R, None, ZYX).assign_coords(axis=[0, 1, 2], name=("axis", list("zyx")))
+    v = labelled(V, list("xyz"), XYZ)
+    np.testing.assert_array_equal(rv2coe(1.0, r, v).to_dataarray(), EXPECTED[:, :5])
+    with pytest.raises(ValueError, match="disagree"):
+        rv2coe(1.0, r.assign_coords(axis=list("xyz")), v)
+
+
+def test_labels_that_leave_the_order_open_are_refused():
+    other, rates = ["out", "along", "up"], ["v_out", "v_along", "v_up"]
+    for a, b in ((list("xyz"), None), (None, list("xyz")), (other, rates), (other, None)):
+        result = rv2coe(1.0, labelled(R, a, XYZ), labelled(V, b, XYZ))
+        np.testing.assert_array_equal(result.to_dataarray(), EXPECTED[:, :5])
+    for a, b in ((list("xyz"), None), (list("xyz"), rates), (other, rates), (other, list("xyz"))):
+        pair = labelled(R, a, ZYX), labelled(V, b, XYZ)
+        for r, v in (pair, pair[::-1]):
+            with pytest.raises(ValueError, match="assign_coords"):
+                rv2coe(1.0, r, v)
+
+
+def test_the_core_refuses_labels_that_are_out_of_order():
+    r = labelled(R, list("xyz"), ZYX)
+    for form in (r, r.to_pandas(), r.to_pandas().iloc[0]):
+        with pytest.raises(ValueError, match="labelled z, y, x: put it in the order"):
+            core.rv2coe(1.0, form, V[:5])
+    np.testing.assert_array_equal(core.rv2coe(1.0, r.sortby("axis"), V[:5]), EXPECTED[:, :5])
+
+
 def test_mistakes_show_before_any_computing():
     r = da.from_array(R)
     with pytest.raises(TypeError, match="has units"):

@@ -6,7 +6,7 @@ import numpy as np
 from astropy import units as u
 
 from .._types import Array
-from ..core._arguments import real_array
+from ..core._arguments import real_array, refuse_lookalikes
 
 _EXAMPLES = {
     "length": "u.km",
@@ -59,6 +59,7 @@ def unmask(name: str, value: Any) -> Stripped:
     if not isinstance(value, np.ndarray):
         return Stripped(real_array(name, value), None, None)
 
+    refuse_lookalikes(name, value)
     unit = getattr(value, "unit", None)
     if unit is None and isinstance(value, np.ma.MaskedArray):
         unit = getattr(value.data, "unit", None)  # a Quantity inside numpy's masked array

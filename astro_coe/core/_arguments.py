@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Array, Components
+from ._labels import XYZ, last_axis_labels, stems
 
 # 2e-15 is just above the rounding noise in e of an exactly circular state. AL2 has the paper's
 # e_thr: it needs the direction of periapsis, which is noise below that.
@@ -33,10 +34,26 @@ def check_threads(threads: int | None) -> None:
         raise ValueError(f"threads must be a positive integer or None: {threads!r}")
 
 
+def refuse_lookalikes(name: str, value: Any) -> None:
+    """Name the cure for objects that hold numbers, but not as an array or a Quantity does."""
+    kind = type(value)
+    if kind.__module__.startswith("skyfield."):
+        raise TypeError(
+            f"{name} is skyfield's {kind.__name__}: pass position.km.T and velocity.km_per_s.T "
+            "to astro_coe.core, and elsewhere multiply them by u.km and u.km / u.s"
+        )
+    if hasattr(kind, "distribution") and hasattr(kind, "n_samples"):
+        raise TypeError(
+            f"{name} is an astropy Distribution: pass its samples as a batch, "
+            f"np.moveaxis({name}.distribution, -1, 0), and take statistics of the results"
+        )
+
+
 def _plain(name: str, value: Any) -> Any:
     """`value` with NaN for masked entries. numpy would drop masks and units without a word."""
     if isinstance(value, (list, tuple)):
         return [item if type(item) in (float, int) else _plain(name, item) for item in value]
+    refuse_lookalikes(name, value)
     inner = value.data if isinstance(value, np.ma.MaskedArray) else value
     # Looked up on the class: a DataFrame may have a column called "unit". pint has "units".
     if any(hasattr(type(inner), x) and getattr(inner, x) is not None for x in ("unit", "units")):
@@ -70,6 +87,11 @@ def components(name: str, value: Any) -> Components:
     if array.shape[-1:] != (3,):
         cure = f": pass {name}.T if x, y, z are its rows" if array.shape[:1] == (3,) else ""
         raise ValueError(f"{name} must have shape (3,) or (..., 3), not {array.shape}{cure}")
+    for labels in last_axis_labels(value):
+        if tuple(sorted(stems(labels))) == XYZ != stems(labels):
+            raise ValueError(
+                f"{name} is labelled {', '.join(map(str, labels))}: put it in the order x, y, z"
+            )
     return array[..., 0], array[..., 1], array[..., 2]
 
 
