@@ -13,15 +13,36 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
+import numpy as np
 from numba.extending import is_jitted
 
 from .. import core
+from ..core._api import convert_one
 from . import discovery
 
 
 def _rv2coe(k: Any, r: Any, v: Any, tol: Any = None) -> Any:
     """Classical orbital elements (p, ecc, inc, raan, argp, nu), by astro_coe's AL3."""
     return core.rv2coe(k, r, v, tol)
+
+
+def _rv2coe_at_a_burn(k: Any, r: Any, v: Any) -> Any:
+    """As `_rv2coe`, for the transfers, which burn at the periapsis that it gives.
+
+    On a circle any point will do for one, and only the spacecraft's own is right.
+    """
+    p, ecc, inc, raan, argp, nu = core.rv2coe(k, r, v)
+    return (p, ecc, inc, raan, argp + nu, 0.0) if ecc < 1e-7 else (p, ecc, inc, raan, argp, nu)
+
+
+def _barker(M: Any) -> Any:
+    """Parabolic anomaly from mean anomaly. The hosts' formula cancels where M is negative."""
+    return 2.0 * np.sinh(np.arcsinh(1.5 * M) / 3.0)
+
+
+def check_kernel() -> None:
+    """Raise now, and not in the middle of the host's code, if the kernel cannot be compiled."""
+    convert_one(1.0, np.array([1.0, 0, 0]), np.array([0, 1.0, 0]), "al3", None)
 
 
 def modules_of(host: str) -> Iterator[ModuleType]:
@@ -44,7 +65,7 @@ def _callees(dispatcher: Any) -> dict[str, Any]:
 
 
 def _twin(dispatcher: Any, twins: dict[Any, Any]) -> Any:
-    """The robust form of a dispatcher: itself, if it never reaches rv2coe."""
+    """The robust form of a dispatcher: itself, if it reaches none that has a twin."""
     if dispatcher not in twins:
         twins[dispatcher] = dispatcher  # ends the walk if the function calls itself
         callees = _callees(dispatcher)
@@ -62,11 +83,21 @@ def _twin(dispatcher: Any, twins: dict[Any, Any]) -> Any:
 
 @cache
 def twins(host: str) -> dict[Any, Any]:
-    """Each of the host's dispatchers that reaches rv2coe, with its twin."""
+    """Each of the host's dispatchers that reaches rv2coe or M_to_D, with its twin."""
     # A module first imported under the patch would compile the twins in for good.
     for module in pkgutil.walk_packages(import_module(f"{host}.core").__path__, f"{host}.core."):
         import_module(module.name)
-    found = {import_module(f"{host}.core.elements").rv2coe: numba.njit(_rv2coe)}
+    rv2coe, transfers = (
+        import_module(f"{host}.core.elements").rv2coe,
+        import_module(f"{host}.core.maneuver"),
+    )
+    found = {
+        rv2coe: numba.njit(_rv2coe),
+        import_module(f"{host}.core.angles").M_to_D: numba.njit(_barker),
+    }
+    found[rv2coe].unpatched = rv2coe
+    at_a_burn = {rv2coe: numba.njit(_rv2coe_at_a_burn)}
+    found |= {x: _twin(x, at_a_burn) for x in (transfers.hohmann, transfers.bielliptic)}
     for loaded in modules_of(host):
         for value in list(vars(loaded).values()):
             if is_jitted(value):
@@ -95,6 +126,5 @@ def installed_rv2coe() -> tuple[str, Any] | None:
             function = import_module(f"{host}.core.elements").rv2coe
         except (ImportError, AttributeError):
             continue
-        originals = {twin: original for original, twin in twins(host).items()}
-        return f"{host} {sys.modules[host].__version__}", originals.get(function, function)
+        return f"{host} {sys.modules[host].__version__}", getattr(function, "unpatched", function)
     return None

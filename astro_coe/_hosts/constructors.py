@@ -1,6 +1,5 @@
 """Orbit.from_vectors_robust and Orbit.from_coords_robust."""
 
-from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -14,7 +13,7 @@ from .._adapter.vectors import States
 from .._frames import coordinates
 from .._frames.bodies import Attractor
 from . import objects, states
-from .methods import STAND_INS
+from .methods import robust_orbit
 
 
 def _is_vector(value: Any, kind: str) -> bool:
@@ -53,13 +52,8 @@ def _build(
     if not isinstance(epoch, Time) or not epoch.isscalar:
         raise TypeError(f"epoch must be a single astropy Time, not {epoch!r}")
     state = states.vector_state(host, body, r, v, plane, *options)
-    orbit = cls(state, epoch)
-    # Set on the instance, and only where needed, so that the host's class stays as it is.
-    ecc = state.to_classical().ecc.value
-    for function, is_needed in STAND_INS.items():
-        if is_needed(ecc) and getattr(cls, function.__name__).__module__.startswith(f"{host}."):
-            setattr(orbit, function.__name__, partial(function, orbit))
-    return orbit
+    state.to_classical()  # so that bad input fails here, not at the first attribute read
+    return robust_orbit(cls, state, epoch)
 
 
 def add_constructors(host: str, orbit_class: Any) -> None:

@@ -1,19 +1,118 @@
-"""Stand-ins for the two Orbit methods that go wrong even on right elements.
+"""Stand-ins for the methods of Orbit that would lose, or bypass, a robust state.
 
-Pickles name these functions: their place and their arguments must stay.
+A robust Orbit is of the host's own class, which must stay as it is, so they are set on each
+instance. `patch` sets them on the class.
+
+Pickles name `pqw`, `propagate_to_anomaly` and `robust_orbit`: their place and their arguments must
+stay.
 """
 
 import math
 import warnings
 from collections.abc import Callable
+from functools import cache, cached_property
 from importlib import import_module
+from types import MethodType
 from typing import Any
 
 import numpy as np
 from astropy import units as u
 
 from ..core import coe2rv
+from . import conventions, discovery, moving, sampling, states
 from .objects import host_of
+
+
+def _host(orbit: Any) -> str:
+    return host_of(orbit, "Orbit") or ""
+
+
+def _hosts_own(orbit: Any, name: str) -> Any:
+    """A method as the host wrote it, bound to the orbit."""
+    method = getattr(import_module(f"{_host(orbit)}.twobody").Orbit, name)
+    return MethodType(getattr(method, "unpatched", method), orbit)
+
+
+def _state_of(orbit: Any) -> Any:
+    return orbit.state if hasattr(orbit, "state") else orbit._state  # boinor's is public
+
+
+def robust_state(orbit: Any) -> Any:
+    return states.robust_form(_host(orbit), _state_of(orbit))
+
+
+def has_conic(orbit: Any) -> bool:
+    """False for elements that astro_coe cannot take, which are left to the host."""
+    state = _state_of(orbit)
+    return hasattr(state, "r") or robust_state(orbit) is not None
+
+
+def _like(orbit: Any, state: Any, epoch: Any) -> Any:
+    """A new Orbit, which is robust for good if this one is."""
+    if "__reduce_ex__" in vars(orbit):
+        return robust_orbit(type(orbit), state, epoch)
+    return type(orbit)(state, epoch)
+
+
+def _from_vectors(orbit: Any, attractor: Any, r: Any, v: Any, plane: Any) -> Any:
+    state = states.with_vectors(_host(orbit), _state_of(orbit), attractor, (r, v), plane)
+    return _like(orbit, state, orbit.epoch)
+
+
+class _Propagator:
+    """Stands where the host expects a propagator, and returns robust states."""
+
+    def __init__(self, orbit: Any, named: Any) -> None:
+        self._host, self._state, self._named = _host(orbit), robust_state(orbit), named
+        self._classes = import_module(f"{self._host}.twobody.states")
+        every_conic = import_module(f"{self._host}.twobody.propagation").FarnocchiaPropagator
+        self.kind = (every_conic if named is None else named).kind
+
+    def propagate(self, given: Any, flight: Any) -> Any:
+        if self._named is None:
+            return self._state.after(float(flight.to_value(u.s)))
+        start = self._state.without_convention()
+        is_vectors = isinstance(given, self._classes.RVState)
+        end = self._named.propagate(start.to_vectors() if is_vectors else start, flight)
+        if isinstance(end, self._classes.RVState):
+            return states.with_vectors(
+                self._host, self._state, end.attractor, end.to_tuple(), end.plane
+            )
+        if all(a is b for a, b in zip(end.to_tuple()[:5], start.to_tuple(), strict=False)):
+            return self._state.moved_to(self._state.conic.at(end.nu.to_value(u.rad)))
+        return states.robust_form(self._host, end) or end
+
+
+def propagate(orbit: Any, value: Any, method: Any = None) -> Any:
+    """The orbit after a duration or at a Time: by astro_coe's solver, unless `method` is given."""
+    later = _hosts_own(orbit, "propagate")(value, _Propagator(orbit, method))
+    return _like(orbit, _state_of(later), later.epoch)
+
+
+@u.quantity_input(value=u.rad)  # type: ignore[untyped-decorator]
+def time_to_anomaly(orbit: Any, value: Any) -> Any:
+    """The time to a true anomaly in this revolution: negative if it lies behind."""
+    state = robust_state(orbit)
+    return state.time_at(state.place_at(value.to_value(u.rad))) * u.s - state.t_p
+
+
+@u.quantity_input(value=u.rad)  # type: ignore[untyped-decorator]
+def propagate_to_anomaly(orbit: Any, value: Any) -> Any:
+    """The orbit at a true anomaly. The host rebuilds p as a (1 - e²), which fails near e = 1."""
+    state = robust_state(orbit)
+    half_turn = math.pi * u.rad
+    nu = (
+        value
+        if -half_turn <= value < half_turn
+        else (value + half_turn) % (2 * half_turn) - half_turn
+    )
+    place, flight = state.place_at(nu.to_value(u.rad)), time_to_anomaly(orbit, nu)
+    if not flight >= 0 * u.s:
+        if not place.is_closed:
+            raise ValueError(f"True anomaly {value:.2f} not reachable")
+        flight = flight + math.tau / place.rate * u.s
+    exact = conventions.legible_state(_host(orbit), place, state.origin)
+    return _like(orbit, state.moved_to(place, exact, nu), orbit.epoch + flight)
 
 
 def pqw(orbit: Any) -> tuple[Any, Any, Any]:
@@ -28,22 +127,93 @@ def pqw(orbit: Any) -> tuple[Any, Any, Any]:
     return p * u.one, q * u.one, np.cross(p, q) * u.one
 
 
-def propagate_to_anomaly(orbit: Any, value: Any) -> Any:
-    """The orbit at a true anomaly. The host rebuilds p as a (1 - e²), which fails near e = 1."""
-    nu = ((value.to_value(u.rad) + math.pi) % math.tau - math.pi) * u.rad
-    flight = orbit.time_to_anomaly(nu)
-    if not flight >= 0 * u.s:
-        if not 0 * u.km < orbit.a < np.inf * u.km:
-            raise ValueError(f"True anomaly {value:.2f} not reachable")
-        flight = flight + orbit.period
-    states = import_module(f"{host_of(orbit, 'Orbit')}.twobody.states")
-    elements = (orbit.p, orbit.ecc, orbit.inc, orbit.raan, orbit.argp, nu)
-    state = states.ClassicalState(orbit.attractor, elements, orbit.plane)
-    return type(orbit)(state, orbit.epoch + flight)
+def to_ephem(orbit: Any, strategy: Any = None) -> Any:
+    """The orbit sampled by a strategy, as an Ephem."""
+    host = _host(orbit)
+    if strategy is None:
+        strategy = import_module(f"{host}.twobody.sampling").TrueAnomalyBounds()
+    samples = sampling.sample(strategy, orbit, robust_state(orbit))
+    return import_module(f"{host}.ephem").Ephem(*samples, orbit.plane)
 
 
-# Each stand-in, and the eccentricities at which it is needed.
-STAND_INS: dict[Callable[..., Any], Callable[[float], bool]] = {
-    pqw: lambda ecc: ecc < 1e-3,
-    propagate_to_anomaly: lambda ecc: abs(ecc - 1) < 1e-3,
-}
+def apply_maneuver(orbit: Any, maneuver: Any, intermediate: bool = False) -> Any:
+    """The orbit after the last impulse, or with `intermediate` a list of those after each."""
+    orbits = [orbit]
+    for wait, kick in maneuver:
+        before = orbits[-1] if wait == 0 * u.s else orbits[-1].propagate(wait)
+        orbits.append(
+            _from_vectors(before, orbit.attractor, before.r, before.v + kick, orbit.plane)
+        )
+    return orbits[1:] if intermediate else orbits[-1]
+
+
+def apply_impulse(orbit: Any, v: Any) -> None:
+    """Add to the velocity, in place."""
+    before = orbit.state
+    _hosts_own(orbit, "apply_impulse")(v)
+    vectors = orbit.state.to_tuple()
+    orbit.state = states.with_vectors(_host(orbit), before, orbit.attractor, vectors, orbit.plane)
+    for name in list(vars(orbit)):  # The host would go on showing the attributes it has cached.
+        if isinstance(getattr(type(orbit), name, None), cached_property):
+            delattr(orbit, name)
+
+
+def change_attractor(orbit: Any, new_attractor: Any, force: bool = False) -> Any:
+    """The orbit about another body, on the equator. The origin moves without aberration."""
+    if _hosts_own(orbit, "change_attractor")(new_attractor, force) is orbit:  # for its checks
+        return orbit
+    equator = type(orbit.plane).EARTH_EQUATOR
+    return _from_vectors(orbit, new_attractor, *moving.about(orbit, new_attractor), equator)
+
+
+def change_plane(orbit: Any, plane: Any) -> Any:
+    """The orbit on another plane. The host would turn the velocity by finite differences."""
+    if plane is orbit.plane:
+        return orbit
+    if moving.is_fixed(orbit.plane) and moving.is_fixed(plane):
+        orbit.get_frame()  # Both raise for a body or a plane that the host does not support.
+        import_module(f"{_host(orbit)}.frames.util").get_frame(orbit.attractor, plane)
+        r, v = moving.on_plane(orbit, plane)
+    else:
+        r, v = _hosts_own(orbit, "change_plane")(plane).rv()
+    return _from_vectors(orbit, orbit.attractor, r, v, plane)
+
+
+# For any orbit under `patch`, and for a robust one.
+PATCHED: tuple[Callable[..., Any], ...] = (
+    propagate,
+    time_to_anomaly,
+    propagate_to_anomaly,
+    pqw,
+    change_attractor,
+    change_plane,
+)
+_ROBUST = (*PATCHED, to_ephem, apply_maneuver, apply_impulse)
+
+
+def _reduce(orbit: Any, protocol: int) -> tuple[Any, ...]:
+    """Copies and pickles get stand-ins of their own, and not ones bound to this orbit."""
+    kept = {
+        name: value
+        for name, value in vars(orbit).items()
+        if not (isinstance(value, MethodType) and value.__self__ is orbit)
+    }
+    return robust_orbit, (type(orbit), _state_of(orbit), orbit.epoch), kept
+
+
+@cache
+def _stand_ins(cls: type) -> dict[str, Callable[..., Any]]:
+    """By name, those whose method the class has from its host: a subclass keeps its own."""
+    found: dict[str, Callable[..., Any]] = {"__reduce_ex__": _reduce}
+    for function in _ROBUST:
+        module = getattr(getattr(cls, function.__name__, None), "__module__", "")
+        if module.partition(".")[0] in discovery.OLDEST:
+            found[function.__name__] = function
+    return found
+
+
+def robust_orbit(cls: type, state: Any, epoch: Any) -> Any:
+    orbit = cls(state, epoch)
+    for name, function in _stand_ins(cls).items():
+        setattr(orbit, name, MethodType(function, orbit))
+    return orbit

@@ -4,37 +4,55 @@ import threading
 import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
-from functools import wraps
+from functools import partial, wraps
 from importlib import import_module
 from typing import Any
 
-from . import compiled, discovery, states
-from .methods import STAND_INS
+from . import compiled, discovery, methods, moving, sampling, states
 
 _lock = threading.RLock()
 _undo = ExitStack()
 _ABSENT = object()
 
 
-def _set(cls: type, name: str, value: Any) -> None:
+def _set(undo: ExitStack, cls: type, name: str, value: Any) -> None:
     before = vars(cls).get(name, _ABSENT)
     setattr(cls, name, value)
     if before is _ABSENT:
-        _undo.callback(delattr, cls, name)
+        undo.callback(delattr, cls, name)
     else:
-        _undo.callback(setattr, cls, name, before)
+        undo.callback(setattr, cls, name, before)
 
 
-def _where_needed(original: Callable[..., Any], stand_in: Callable[..., Any]) -> Callable[..., Any]:
+def _orbit_method(original: Callable[..., Any], stand_in: Callable[..., Any]) -> Any:
     @wraps(original)
     def method(orbit: Any, *args: Any, **kwargs: Any) -> Any:
-        chosen = stand_in if STAND_INS[stand_in](orbit.ecc.value) else original
+        chosen = stand_in if methods.has_conic(orbit) else original
         return chosen(orbit, *args, **kwargs)
 
+    vars(method)["unpatched"] = original
     return method
 
 
-def _swap_compiled(host: str) -> None:
+def _sample_method(original: Callable[..., Any], sampler: Callable[..., Any]) -> Any:
+    @wraps(original)
+    def sample(strategy: Any, orbit: Any) -> Any:
+        state = methods.robust_state(orbit)
+        return (state and sampler(strategy, orbit, state)) or original(strategy, orbit)
+
+    return sample
+
+
+def _from_body_method(original: Callable[..., Any]) -> Any:
+    @wraps(original)
+    def from_body(cls: type, body: Any, *args: Any, **kwargs: Any) -> Any:
+        ephem = original(cls, body, *args, **kwargs)  # for its checks and its units
+        return moving.without_aberration(ephem, body, kwargs.get("attractor"))
+
+    return classmethod(from_body)
+
+
+def _swap_compiled(undo: ExitStack, host: str) -> None:
     twins = compiled.twins(host)
     names = {original.__name__ for original in twins}
     signatures = {original: len(original.signatures) for original in twins}
@@ -46,25 +64,39 @@ def _swap_compiled(host: str) -> None:
             if len(original.signatures) != count:
                 original.recompile()
 
+    undo.callback(restore)
     compiled.swap(host, twins, names)
-    _undo.callback(restore)
 
 
 def _patch_host(host: str) -> None:
-    with _lock:
+    """Patch all of a host, or on an error none of it."""
+    with _lock, ExitStack() as undo:
         try:
             orbit_class = import_module(f"{host}.twobody").Orbit
-            _swap_compiled(host)
+            ephem_class = import_module(f"{host}.ephem").Ephem
+            _swap_compiled(undo, host)
         except ImportError as error:
             warnings.warn(f"astro_coe cannot patch {host}, which is broken: {error}", stacklevel=3)
             return
-        vector_class = import_module(f"{host}.twobody.states").RVState
-        _set(vector_class, "to_classical", lambda state: states.convert(host, state))
+        classes = import_module(f"{host}.twobody.states")
+        _set(undo, classes.RVState, "to_classical", lambda state: states.convert(host, state))
         for name, value in states.DELEGATED.items():
-            _set(vector_class, name, value)
-        for stand_in in STAND_INS:
+            _set(undo, classes.RVState, name, value)
+        _set(undo, classes.ClassicalState, "r_p", property(states.periapsis_distance))
+        _set(
+            undo,
+            classes.ClassicalState,
+            "t_p",
+            property(partial(states.time_since_periapsis, host)),
+        )
+        for stand_in in methods.PATCHED:
             name = stand_in.__name__
-            _set(orbit_class, name, _where_needed(getattr(orbit_class, name), stand_in))
+            _set(undo, orbit_class, name, _orbit_method(getattr(orbit_class, name), stand_in))
+        for name, sampler in sampling.SAMPLERS.items():
+            strategy = getattr(import_module(f"{host}.twobody.sampling"), name)
+            _set(undo, strategy, "sample", _sample_method(strategy.sample, sampler))
+        _set(undo, ephem_class, "from_body", _from_body_method(ephem_class.from_body.__func__))
+        _undo.enter_context(undo.pop_all())
 
 
 class _Scope(AbstractContextManager[None]):
@@ -83,17 +115,23 @@ class _Scope(AbstractContextManager[None]):
 
 
 def patch() -> AbstractContextManager[None]:
-    """Make poliastro, hapsira and boinor convert states with AL3, in the whole process.
+    """Make poliastro, hapsira and boinor convert and propagate robustly, in the whole process.
 
     It takes effect at once, for hosts imported before or after, and a second call changes
     nothing. Used in a ``with`` statement, it leaves the hosts as it found them, so blocks nest.
+    If it fails, nothing is patched.
     """
     with _lock:
         outermost = _patch_host not in discovery.listeners
         if outermost:
+            compiled.check_kernel()
+            try:
+                for host in list(discovery.imported):
+                    _patch_host(host)
+            except BaseException:
+                unpatch()
+                raise
             discovery.listeners.append(_patch_host)
-            for host in list(discovery.imported):
-                _patch_host(host)
         return _Scope(outermost)
 
 

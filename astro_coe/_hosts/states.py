@@ -16,76 +16,15 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from .._adapter.quantities import KM3_S2, KM_S
 from .._types import Array
-from ..core import _conic
+from ..core import propagate
 from ..core._api import convert_one
+from . import conventions
+from .conic import Conic
 
 # A host's position p / (1 + e cos nu) magnifies the rounding of e and nu by e r / p.
 _WARN_ABOVE = 1e10
 _UNITS = (u.km, u.one, u.rad, u.rad, u.rad, u.rad)
-
-
-def _magnification(numbers: list[float]) -> float:
-    """e r / p. Where it is large enough to matter it is found from the phase."""
-    p, ecc, _, _, _, nu, a, phase = numbers
-    p_over_r = 1 + ecc * math.cos(nu)
-    if p_over_r < 1e-6 * ecc:
-        p_over_r = float(_conic.radial_terms(*np.array([p, a, ecc, nu, phase]))[0])
-    return ecc / p_over_r
-
-
-class _Classical:
-    """The overrides of a host's ClassicalState."""
-
-    _host: str
-    attractor: Any
-    plane: Any
-
-    def __init__(self, attractor: Any, numbers: list[float], plane: Any) -> None:
-        elements = tuple(u.Quantity(x, unit) for x, unit in zip(numbers, _UNITS, strict=False))
-        super().__init__(attractor, elements, plane)  # type: ignore[call-arg]
-        self._numbers = numbers  # the six elements, a and the phase
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return classical_state, (self._host, self.attractor, self._numbers, self.plane)
-
-    @property
-    def a(self) -> Any:
-        return u.Quantity(self._numbers[6], u.km)
-
-    @property
-    def r_p(self) -> Any:
-        # The host's a (1 - e) is NaN for a parabola and inexact near one.
-        return u.Quantity(self._numbers[0] / (1 + self._numbers[1]), u.km)
-
-    @property
-    def t_p(self) -> Any:
-        if _magnification(self._numbers) < 1e3:
-            # The host's own value, so that it cancels exactly in `time_to_anomaly`.
-            return super().t_p  # type: ignore[misc]
-        p, ecc, _, _, _, nu, a, phase = np.array(self._numbers)
-        rate = _conic.mean_motion(self.attractor.k.to_value(KM3_S2), p, a)
-        return _conic.anomalies(p, a, ecc, nu, phase)[1] / rate * u.s
-
-    def to_value(self) -> tuple[float, ...]:
-        factor = _magnification(self._numbers)
-        if factor > _WARN_ABOVE:
-            warnings.warn(
-                f"this orbit is so nearly radial that a position computed from its elements can "
-                f"be off by a fraction {min(1, factor * 2e-16):.0e}: propagate it with Cowell's or "
-                "Vallado's method",
-                AstropyUserWarning,
-                stacklevel=2,
-            )
-        return tuple(self._numbers[:6])
-
-    def to_equinoctial(self) -> Any:
-        # The hosts have no retrograde factor and refuse inc = π. One float below it, f, g and L
-        # are right, and h and k are huge but convert back to the same orbit.
-        numbers = self._numbers[:]
-        numbers[2] = min(numbers[2], math.nextafter(math.pi, 0))
-        elements = tuple(x * unit for x, unit in zip(numbers, _UNITS, strict=False))
-        plain = import_module(f"{self._host}.twobody.states").ClassicalState
-        return plain(self.attractor, elements, self.plane).to_equinoctial()
+_DEFAULT_OPTIONS = "al3", None
 
 
 def _in_unit(quantity: Any, unit: Any) -> Array:
@@ -95,12 +34,173 @@ def _in_unit(quantity: Any, unit: Any) -> Array:
     return np.asarray(quantity.unit.to(unit, values))
 
 
+def _wrapped(angle: float) -> float:
+    angle = math.remainder(angle, math.tau)
+    return angle + 0.0 if angle < math.pi else -angle
+
+
+class _Classical:
+    """The overrides of a host's ClassicalState.
+
+    `conic` is the true orbit. The elements on show differ from it only where `conventions` counts
+    nu from another place than periapsis.
+    """
+
+    _host: str
+    _elements: tuple[Any, ...]
+    attractor: Any
+    plane: Any
+
+    conic: Conic
+    origin: float  # the argp on show
+    exact: tuple[Array, Array] | None = None  # the vectors, if they are known better than the conic
+    options: tuple[str, float | None] = _DEFAULT_OPTIONS
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arguments = self._host, self.attractor, list(map(float, self.conic[1:])), self.plane
+        extras = {name: getattr(self, name) for name in ("_elements", "origin", "exact", "options")}
+        return classical_state, arguments, extras
+
+    @property
+    def _shift(self) -> float:
+        """The nu on show at periapsis."""
+        return self.conic.argp - self.origin
+
+    def moved_to(self, conic: Conic, exact: Any = None, nu: Any = None) -> Any:
+        """The same orbit at another place. `nu` is the Quantity to show, if one was asked for."""
+        if nu is None:
+            nu = u.Quantity(_wrapped(conic.nu + self._shift), u.rad)
+        state: Any = type(self)(self.attractor, (*self._elements[:5], nu), self.plane)  # type: ignore[call-arg]
+        state.conic, state.origin, state.exact = conic, self.origin, exact
+        state.options = self.options
+        return state
+
+    def place_at(self, nu: Any) -> Conic:
+        """The conic at anomalies that are counted as this state shows them."""
+        return self.conic.at(nu - self._shift)
+
+    def time_at(self, place: Conic) -> Array:
+        """Seconds since nu = 0, within half a period."""
+        if not self._shift:
+            return place.anomalies()[1] / place.rate
+        # Kepler's equation to first order in e, which is exact below 1e-8.
+        lag = 2 * place.ecc * (math.sin(place.nu) + math.sin(self._shift))
+        return np.asarray((_wrapped(place.nu + self._shift) - lag) / place.rate)
+
+    def vectors_after(self, seconds: Any) -> tuple[Array, Array]:
+        if self.exact is None:  # Rounding the conic to vectors would change its period.
+            return self.conic.after(seconds).vectors()
+        r, v = propagate(self.conic.k, *self.exact, seconds)
+        return r, v
+
+    def after(self, seconds: float) -> Any:
+        if seconds == 0:
+            return self
+        if self.exact is None:
+            return self.moved_to(self.conic.after(seconds))
+        exact = self.vectors_after(seconds)
+        return self.moved_to(self.conic.at_state(*exact), exact)
+
+    def without_convention(self) -> Any:
+        """The state with its true argp and nu, for a host's propagator to work from."""
+        if not self._shift:
+            return self
+        return _from_conic(self._host, self.attractor, self.conic, self.plane, self.exact)
+
+    @property
+    def a(self) -> Any:
+        return u.Quantity(self.conic.a, u.km).to(self._elements[0].unit)
+
+    @property
+    def r_p(self) -> Any:
+        return periapsis_distance(self)
+
+    @cached_property
+    def t_p(self) -> Any:
+        return self.time_at(self.conic) * u.s
+
+    def to_value(self) -> tuple[float, ...]:
+        """What a host's propagator, if the user names one, starts from."""
+        conic = self.conic
+        factor = conic.ecc / float(conic.p_over_r())
+        if factor > _WARN_ABOVE:
+            warnings.warn(
+                f"this orbit is so nearly radial that a position computed from its elements can "
+                f"be off by a fraction {min(1, factor * 2e-16):.0e}: use the default propagator",
+                AstropyUserWarning,
+                stacklevel=2,
+            )
+        # At e = 1 exactly the hosts solve Barker's equation in a form that cancels on the way in.
+        ecc = math.nextafter(1, 2) if conic.ecc == 1 else conic.ecc
+        return conic.p, ecc, conic.inc, conic.raan, self.origin, _wrapped(conic.nu + self._shift)
+
+    def to_vectors(self) -> Any:
+        r, v = self.exact or self.conic.vectors()
+        r, v = u.Quantity(r, u.km), u.Quantity(v, KM_S)
+        state = vector_state(self._host, self.attractor, r, v, self.plane, *self.options)
+        state._classical = self
+        return state
+
+    def to_equinoctial(self) -> Any:
+        # The hosts have no retrograde factor and refuse inc = π. One float below it, f, g and L
+        # are right, and h and k are huge but convert back to the same orbit.
+        conic = self.conic._replace(inc=min(self.conic.inc, math.nextafter(math.pi, 0)))
+        elements = tuple(map(u.Quantity, conic[1:], _UNITS))
+        plain = import_module(f"{self._host}.twobody.states").ClassicalState
+        return plain(self.attractor, elements, self.plane).to_equinoctial()
+
+
+def periapsis_distance(state: Any) -> Any:
+    """The host's a (1 - e) is NaN for a parabola and inexact near one."""
+    return state.p / (1 + state.ecc)
+
+
+def _from_conic(
+    host: str, attractor: Any, conic: Conic, plane: Any, exact: Any, origin: float | None = None
+) -> Any:
+    origin = conic.argp if origin is None else origin
+    shown = (*conic[1:5], origin, _wrapped(conic.nu + (conic.argp - origin)))
+    state = _classes(host)[1](attractor, tuple(map(u.Quantity, shown, _UNITS)), plane)
+    state.conic, state.origin, state.exact = conic, origin, exact
+    return state
+
+
 def convert(host: str, state: Any, method: str = "al3", tol: float | None = None) -> Any:
     """The robust classical state of an RVState."""
-    r, v = state.to_tuple()
+    r, v = map(_in_unit, state.to_tuple(), (u.km, KM_S))
     k = float(_in_unit(state.attractor.k, KM3_S2))
-    numbers = convert_one(k, _in_unit(r, u.km), _in_unit(v, KM_S), method, tol)
-    return classical_state(host, state.attractor, numbers, state.plane)
+    # AL2's own default would call more orbits circular than the host does.
+    threshold = conventions.CIRCULAR if method == "al2" and tol is None else tol
+    conic = Conic(k, *convert_one(k, r, v, method, threshold))
+    origin = conventions.anomaly_origin(host, conic, r, v) if tol is None else None
+    classical = _from_conic(host, state.attractor, conic, state.plane, (r, v), origin)
+    classical.options = method, tol
+    return classical
+
+
+def robust_form(host: str, state: Any) -> Any:
+    """Any of a host's states as a robust classical one, or None if it describes no conic."""
+    if isinstance(state, import_module(f"{host}.twobody.states").RVState):
+        return state.to_classical() if isinstance(state, _Vectors) else convert(host, state)
+    if isinstance(state, _Classical):
+        return state
+    state = state.to_classical()
+    values = [float(x) for x in (_in_unit(state.attractor.k, KM3_S2), *state.to_value())]
+    k, p, ecc = values[:3]
+    if not (all(map(math.isfinite, values)) and k > 0 and p > 0 and ecc >= 0):
+        return None  # `Orbit.frozen` makes negative eccentricities, and the host copes with them.
+    adopted = _classes(host)[1](state.attractor, state.to_tuple(), state.plane)
+    adopted.conic = Conic.from_elements(*values)
+    adopted.origin = adopted.conic.argp
+    return None if math.isnan(adopted.conic.phase) else adopted
+
+
+def time_since_periapsis(host: str, state: Any) -> Any:
+    """`t_p` for a host's own ClassicalState, to match that of `time_to_anomaly`."""
+    robust = robust_form(host, state)
+    if robust is None:
+        return import_module(f"{host}.twobody.states").BaseState.t_p.func(state)
+    return robust.t_p
 
 
 # What an RVState must leave to its classical state. `patch` sets these on the host's own class.
@@ -115,18 +215,24 @@ class _Vectors:
     """The overrides of a host's RVState."""
 
     _host: str
-    _options: tuple[str, float | None]
+    options: tuple[str, float | None]
 
     @cached_property
     def _classical(self) -> Any:
-        return convert(self._host, self, *self._options)
+        return convert(self._host, self, *self.options)
 
     def to_classical(self) -> Any:
         return self._classical
 
     def __reduce__(self: Any) -> tuple[Any, ...]:
         vectors = self.to_tuple()
-        return vector_state, (self._host, self.attractor, *vectors, self.plane, *self._options)
+        return vector_state, (self._host, self.attractor, *vectors, self.plane, *self.options)
+
+
+def with_vectors(host: str, like: Any, attractor: Any, vectors: tuple[Any, Any], plane: Any) -> Any:
+    """A state that is converted with the method and tol of `like`."""
+    method, tol = getattr(like, "options", _DEFAULT_OPTIONS)
+    return vector_state(host, attractor, *vectors, plane, method, tol)
 
 
 @cache
@@ -145,10 +251,10 @@ def vector_state(
     host: str, attractor: Any, r: Any, v: Any, plane: Any, method: str, tol: float | None
 ) -> Any:
     state = _classes(host)[0](attractor, (r, v), plane)
-    state._options = method, tol
-    state.to_classical()  # so that bad input fails here, not at the first attribute read
+    state.options = method, tol
     return state
 
 
 def classical_state(host: str, attractor: Any, numbers: list[float], plane: Any) -> Any:
-    return _classes(host)[1](attractor, numbers, plane)
+    conic = Conic(float(_in_unit(attractor.k, KM3_S2)), *numbers)
+    return _from_conic(host, attractor, conic, plane, None)

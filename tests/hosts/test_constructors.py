@@ -1,5 +1,6 @@
 import copy
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -138,12 +139,15 @@ def test_propagate_to_anomaly_keeps_the_conic(host, ecc):
     assert (later.epoch - orbit.epoch).sec == pytest.approx(flight)
 
 
-def test_a_state_too_radial_for_its_elements_warns_when_they_are_used(host):
+def test_a_state_too_radial_for_its_elements_warns_only_when_they_are_used(host):
     r, v = [7000, 0, 0], [1, 1e-9, 0]
     orbit = host.Orbit.from_vectors_robust(host.Earth, r * u.km, v * KM_S)
     assert orbit.t_p.value == pytest.approx(exact_conic(GM_EARTH, r, v)["t_p"], rel=1e-13)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert orbit.propagate(0 * u.s).v.value.tolist() == v
     with pytest.warns(AstropyUserWarning, match="nearly radial"):
-        orbit.propagate(0 * u.s)
+        orbit.propagate(0 * u.s, host("twobody.propagation").FarnocchiaPropagator())
 
 
 def test_plotting(host, pyplot):
@@ -163,6 +167,7 @@ def test_copies_and_a_fresh_process(host, tmp_path):
     (tmp_path / "orbits").write_bytes(pickle.dumps(orbits))
     code = f"""
         import pickle
+import warnings
         a, b = pickle.load(open({str(tmp_path / "orbits")!r}, "rb"))
         print(a.nu.value, b.pqw()[1][1].value)
     """

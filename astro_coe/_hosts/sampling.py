@@ -1,0 +1,104 @@
+"""The hosts' sampling strategies, on the robust conic.
+
+The hosts' own get the epochs wrong: they unwrap a hyperbola's by a "period", lose whole
+revolutions when the steps are long, and in poliastro add t_p where it should be taken off.
+"""
+
+import math
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import CartesianDifferential, CartesianRepresentation
+
+from .._adapter.quantities import KM_S
+from .._types import Array
+from .conic import Conic
+
+# A smaller r / a is the rounding of a parabola's energy, so there is no revolution to sample.
+_SURELY_BOUND = 1e-14
+
+
+def _cartesian(r: Array, v: Array) -> Any:
+    velocity = CartesianDifferential(v << KM_S, xyz_axis=-1)
+    return CartesianRepresentation(r << u.km, xyz_axis=-1, differentials=velocity)
+
+
+def _closed(state: Any, first: Any, last: Any, count: int) -> tuple[Conic, Array]:
+    """Even steps in the eccentric anomaly, and their seconds from the orbit's epoch."""
+    start = state.conic if first is None else state.place_at(first.to_value(u.rad))
+    end = start if last is None else state.place_at(last.to_value(u.rad))
+    (low, mean_at_start), (high, _) = start.anomalies(), end.anomalies()
+    anomaly = np.linspace(low, high if high > low else high + math.tau, count)
+    places = start.at_eccentric_anomaly(anomaly)
+    mean = places.anomalies()[1]
+    mean = mean + math.tau * np.rint((anomaly - mean) / math.tau)
+    wait = state.time_at(start) - state.time_at(state.conic)
+    return places, wait + (mean - mean_at_start) / start.rate
+
+
+def _by_anomaly(
+    host: str, state: Any, first: Any, last: Any, count: int, reach: float = 3.0
+) -> tuple[Any, Array]:
+    conic = state.conic
+    if conic.p / conic.a > _SURELY_BOUND * conic.p_over_r():
+        places, seconds = _closed(state, first, last, count)
+    else:
+        limit = max(math.acos((1 / reach - 1) / max(conic.ecc, 1)), abs(conic.nu)) * u.rad
+        # A bound may be the orbit's own nu, which rounding must not put out of range.
+        for bound in (first, last):
+            if bound is not None and u.isclose(abs(bound), limit, rtol=1e-15):
+                limit = max(limit, abs(bound))
+        sample_open = import_module(f"{host}.twobody.sampling").sample_open
+        anomalies = sample_open(conic.ecc * u.one, first, last, count, nu_limit=limit)
+        places = conic.at(anomalies.to_value(u.rad))
+        seconds = state.time_at(places) - state.time_at(conic)
+    return _cartesian(*places.vectors()), seconds
+
+
+def _true_anomaly_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
+    bounds = strategy._min_nu, strategy._max_nu, strategy._num_values, strategy._hyp_r_factor
+    coordinates, seconds = _by_anomaly(state._host, state, *bounds)
+    return coordinates, orbit.epoch + seconds * u.s
+
+
+def _epoch_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
+    """As the hosts have it, the samples stop after one revolution at most."""
+    start = orbit if strategy._min_epoch is None else orbit.propagate(strategy._min_epoch)
+    last = None if strategy._max_epoch is None else orbit.propagate(strategy._max_epoch).nu
+    # The hosts refuse epochs beyond the part of an open orbit that they plot by default.
+    reach = 3.0 if last is None else math.inf
+    coordinates, seconds = _by_anomaly(
+        state._host, state, start.nu, last, strategy._num_values, reach
+    )
+    return coordinates, start.epoch + (seconds - seconds[:1]) * u.s
+
+
+def _epochs_array(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any] | None:
+    host, method, flights = state._host, strategy._method, strategy._epochs - orbit.epoch
+    if method is import_module(f"{host}.twobody.sampling").EpochsArray.__init__.__defaults__[0]:
+        return _cartesian(*state.vectors_after(flights.to_value(u.s))), strategy._epochs
+    if type(method) is not import_module(f"{host}.twobody.propagation").FarnocchiaPropagator:
+        return None
+    # Its `propagate_many` would convert the vectors anew, with the host's rv2coe.
+    start = state.without_convention()
+    anomalies = [method.propagate(start, flight).nu.to_value(u.rad) for flight in flights]
+    return _cartesian(*state.conic.at(anomalies).vectors()), strategy._epochs
+
+
+# Each takes a strategy, an Orbit and its robust state, and gives None to leave it to the host.
+SAMPLERS = {
+    "TrueAnomalyBounds": _true_anomaly_bounds,
+    "EpochBounds": _epoch_bounds,
+    "EpochsArray": _epochs_array,
+}
+
+
+def sample(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
+    """``strategy.sample(orbit)``, by a stand-in unless the strategy is the user's own."""
+    strategies = import_module(f"{state._host}.twobody.sampling")
+    method = getattr(type(strategy), "sample", None)
+    name = next((name for name in SAMPLERS if getattr(strategies, name).sample is method), None)
+    found = SAMPLERS[name](strategy, orbit, state) if name else None
+    return found or tuple(strategy.sample(orbit))
