@@ -91,3 +91,10 @@ def exact_conic(k, r, v):
 def random_vectors(size, seed=0):
     """States for k = 1 of every kind of conic, from no formula of the package."""
     return np.random.default_rng(seed).normal(size=(2, size, 3))
+
+
+def assert_same_states(elements, expected, tolerance):
+    """Each position and velocity of an Elements, relative to its own length in km or km/s."""
+    for found, vector, unit in zip(elements.to_vectors(), expected, (u.km, KM_S), strict=True):
+        miss = np.linalg.norm(found.to_value(unit) - vector, axis=-1)
+        assert np.max(miss / np.linalg.norm(vector, axis=-1)) <= tolerance

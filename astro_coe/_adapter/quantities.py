@@ -12,11 +12,12 @@ _EXAMPLES = {
     "length": "u.km",
     "speed": "u.km / u.s",
     "angle": "u.deg",
+    "time": "u.day",
     "gravitational parameter": "u.km**3 / u.s**2",
 }
 KM3_S2 = u.km**3 / u.s**2
 KM_S = u.km / u.s
-_REFERENCE = dict(zip(_EXAMPLES, (u.km, KM_S, u.rad, KM3_S2), strict=True))
+_REFERENCE = dict(zip(_EXAMPLES, (u.km, KM_S, u.rad, u.s, KM3_S2), strict=True))
 
 
 class WrongUnitsError(u.UnitsError, ValueError):  # type: ignore[misc]
@@ -71,7 +72,7 @@ def unmask(name: str, value: Any) -> Stripped:
 
 
 def strip(name: str, value: Any, kind: str) -> Stripped:
-    """As `unmask`, for a value that must be a length, a speed, an angle or a GM."""
+    """As `unmask`, for a value that must be a length, a speed, an angle, a time or a GM."""
     stripped = unmask(name, value)
     if stripped.unit is None:
         raise u.UnitTypeError(

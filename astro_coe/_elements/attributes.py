@@ -17,23 +17,8 @@ def _frozen(values: Any, unit: Any) -> Any:
     return array << unit
 
 
-def terms(record: Record) -> tuple[Array, Array, Array, Array, Array]:
-    conic = record.conic
-    return conic.p, conic.a, conic.ecc, conic.nu, conic.phase
-
-
-def _anomalies(record: Record) -> tuple[Array, Array]:
-    return _conic.anomalies(*terms(record))
-
-
 def _if_closed(record: Record, values: Array) -> Array:
     return np.where(record.conic.a < 0, np.inf, values)
-
-
-def directions(record: Record, nu: Any) -> tuple[Array, Array]:
-    """Unit vectors in the orbit's plane, at a true anomaly and 90° ahead of it."""
-    conic = record.conic
-    return coe2rv(1.0, 1.0, 0.0, conic.inc, conic.raan, conic.argp, nu)
 
 
 def p(record: Record) -> u.Quantity:
@@ -113,7 +98,9 @@ def h_vec(record: Record) -> u.Quantity:
 
 def e_vec(record: Record) -> u.Quantity:
     """Eccentricity vector, with x, y, z on the last axis."""
-    return _frozen(record.conic.ecc[..., None] * directions(record, 0.0)[0] + 0.0, u.one)
+    conic = record.conic
+    towards, _ = coe2rv(1.0, 1.0, 0.0, conic.inc, conic.raan, conic.argp, 0.0)
+    return _frozen(conic.ecc[..., None] * towards + 0.0, u.one)
 
 
 def arglat(record: Record) -> u.Quantity:
@@ -133,23 +120,23 @@ def L(record: Record) -> u.Quantity:
 
 def mean_longitude(record: Record) -> u.Quantity:
     """`lonper` + `mean_anomaly`: in [0, 2π) for an ellipse, and not wrapped otherwise."""
-    total = lonper(record).value + _anomalies(record)[1]
+    total = lonper(record).value + record.anomalies[1]
     return _frozen(np.where(_conic.is_closed(record.conic.a), _conic.wrap(total), total), u.rad)
 
 
 def eccentric_anomaly(record: Record) -> u.Quantity:
     """E in [-π, π) for an ellipse, F for a hyperbola, D = tan(nu / 2) for a parabola."""
-    return _frozen(_anomalies(record)[0], u.rad)
+    return _frozen(record.anomalies[0], u.rad)
 
 
 def mean_anomaly(record: Record) -> u.Quantity:
     """E - e sin E in [-π, π), or else e sinh F - F or D + D³/3, which are not wrapped."""
-    return _frozen(_anomalies(record)[1], u.rad)
+    return _frozen(record.anomalies[1], u.rad)
 
 
 def t_p(record: Record) -> u.Quantity:
     """Time since the nearest periapsis: negative on the way in."""
-    return _frozen(_anomalies(record)[1] / n(record).value, u.s)
+    return _frozen(record.anomalies[1] / n(record).value, u.s)
 
 
 def periapsis_epoch(record: Record) -> Any:

@@ -1,6 +1,7 @@
-"""Bring elements that a user gives into the package's conventions."""
+"""From the elements that people hold to the package's own."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,52 +9,152 @@ from astropy import units as u
 
 from .._adapter.quantities import WrongUnitsError, strip, unmask
 from .._errors import InvalidStateError
+from .._frames.bodies import Attractor
 from .._types import Array
-from ..core import _conic, coe2rv
-from ..core._arguments import common_shape
+from ..core import _forms, _invalid
+from ..core._arguments import check_on_invalid, common_shape
+from ..core._mapping import apply
+from ..core._trig import MAX_ANGLE
+from .record import Conic, Record, check_time
+
+SIZES = ("a", "p", "r_p")
+PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
 
 
-def _refuse(bad: Array, problem: str) -> None:
-    if bad.any():
-        index = ", ".join(str(i) for i in np.unravel_index(np.argmax(bad), bad.shape))
-        where = f" ({np.count_nonzero(bad)} of {bad.size}, the first at index {index})"
-        raise InvalidStateError(problem + (where if bad.shape else ""))
-
-
-def normalise(k: Any, a: Any, p: Any, ecc: Any, **angles: Any) -> tuple[Array, tuple[Any, Any]]:
-    """The stacked values of an `Elements`, and its units of length and speed."""
-    if (a is None) == (p is None):
-        raise TypeError("give the size of the orbit as exactly one of a and p")
-    size_name = "p" if a is None else "a"
-    size = strip(size_name, p if a is None else a, "length")
-    eccentricity = unmask("ecc", ecc)
-    if eccentricity.unit is not None and not eccentricity.unit.is_equivalent(u.one):
-        raise WrongUnitsError(f"ecc must be a plain number, not in '{eccentricity.unit}'")
-    given = {
-        "attractor": np.asarray(k.to_value(size.unit**3 / u.s**2)),
-        size_name: size.values,
-        "ecc": eccentricity.values if eccentricity.unit is None else eccentricity.to(u.one),
-        **{name: strip(name, angle, "angle").to(u.rad) for name, angle in angles.items()},
-    }
-    shape = common_shape(**given)
-    table = np.array([np.broadcast_to(values, shape) for values in given.values()], dtype=float)
-    gm, length, ecc, inc, raan, argp, nu = np.where(np.isnan(table).any(axis=0), np.nan, table)
-
-    with np.errstate(all="ignore"):
-        factor = (1 - ecc) * (1 + ecc)
-        semi_latus, axis = (length, length / factor) if a is None else (length * factor, length)
-    if a is not None:
-        _refuse(ecc == 1, "a parabola has no finite a: give p instead")
-        _refuse(
-            (semi_latus <= 0) & (ecc >= 0), "a must be positive if ecc < 1, negative if ecc > 1"
+def _one_of(names: tuple[str, ...], what: str, given: dict[str, Any]) -> str:
+    chosen = [name for name in names if given[name] is not None]
+    if len(chosen) != 1:
+        raise TypeError(
+            f"give {what} as exactly one of {', '.join(names[:-1])} and {names[-1]}"
+            + (f", not as {' and '.join(chosen)}" if chosen else "")
         )
-    _refuse((inc < 0) | (inc > math.pi), "inc must lie between 0 and 180 deg")
-    coe2rv(gm, semi_latus, ecc, inc, raan, argp, nu)  # raises for all else that gives no state
+    return chosen[0]
 
-    flat, circular = (inc == 0) | (inc == math.pi), ecc == 0
-    argp = np.where(flat, argp + np.where(inc == 0, raan, -raan), argp)
-    nu = _conic.wrap(np.where(circular, nu + argp, nu), -math.pi)
-    raan, argp = _conic.wrap(np.where(flat, 0.0, raan)), _conic.wrap(np.where(circular, 0.0, argp))
-    phase = _conic.phase_from_nu(ecc, nu)
-    values = np.array([semi_latus, ecc + 0.0, inc + 0.0, raan, argp, nu, axis, phase])
-    return values, (size.unit, size.unit / u.s)
+
+def number(name: str, value: Any) -> Array:
+    stripped = unmask(name, value)
+    if stripped.unit is not None and not stripped.unit.is_equivalent(u.one):
+        raise WrongUnitsError(f"{name} must be a plain number, not in '{stripped.unit}'")
+    return stripped.values if stripped.unit is None else stripped.to(u.one)
+
+
+def seconds(name: str, value: Any) -> Array:
+    """A Quantity of time or a TimeDelta, with NaN where it is masked."""
+    if not hasattr(value, "jd1"):
+        return strip(name, value, "time").to(u.s)
+    if not hasattr(value, "sec"):
+        raise TypeError(f"{name} must be a duration, such as 3 * u.day, not a Time")
+    days = [unmask(name, part).values for part in (value.jd1, value.jd2)]
+    return np.where(value.mask, np.nan, days[0] * 86400 + days[1] * 86400)
+
+
+def elapsed(epoch: Any, name: str, time: Any) -> Array:
+    """Seconds from `epoch` to `time` on the clock of `epoch`, from both floats of each."""
+    if epoch is None:
+        cure = "a duration" if name == "when" else "t_p"
+        raise ValueError(f"{name} is a Time, so the elements need an epoch: give one, or {cure}")
+    check_time(name, time)
+    common_shape(epoch=epoch, **{name: time})
+    return seconds(name, getattr(time, "tai" if epoch.scale == "utc" else epoch.scale) - epoch)
+
+
+def refuse(bad: Array, inputs: dict[str, Any], cause: Callable[..., str], cure: str = "") -> None:
+    """Raise for the first `bad` entry, with what `cause` makes of its inputs."""
+    if bad.any():
+        where, values = _invalid._first(bad, list(inputs.values()), "element set")
+        problem = cause(**dict(zip(inputs, values, strict=True)))
+        error = InvalidStateError(f"{where}: {problem}{cure if bad.size > 1 else ''}")
+        error._first = int(np.argmax(bad)), int(np.count_nonzero(bad)), problem
+        raise error
+
+
+def _cause(
+    attractor: float, ecc: float, inc: float, raan: float, argp: float, **rest: float
+) -> str:
+    size = next((name for name in SIZES[::-1] if not math.isnan(rest.get(name, math.nan))), "a")
+    if size == "a" and ecc == 1:
+        return "a parabola has no finite a: give p or r_p instead"
+    if size == "a" and ecc >= 0 and rest["a"] * (1 - ecc) <= 0:
+        return "a must be positive if ecc < 1, negative if ecc > 1"
+    if size == "r_p" and rest["r_p"] <= 0:
+        return "r_p is not positive"
+    if not 0 <= inc <= math.pi:
+        return "inc must lie between 0 and 180 deg"
+    for name in PLACES[1:]:
+        if math.isinf(rest.get(name, 0)):
+            return f"{name} is infinite"
+    p = abs(rest["a"]) if size == "a" else rest[size]  # Only its sign and finiteness matter.
+    cause = _invalid._elements_cause(attractor, p, ecc, inc, raan, argp, rest.get("nu", 0.0))
+    if cause == _invalid._OUT_OF_RANGE and ecc < 1 and "nu" not in rest:
+        return f"its mean anomaly exceeds {MAX_ANGLE:g} rad, or {cause}"
+    return cause
+
+
+def build(
+    known: Attractor, length: Any, values: dict[str, Array], on_invalid: str, **carried: Any
+) -> Record:
+    """The record of plain `values` in `length`, radians and seconds, named as the attributes.
+
+    They hold one place, with `periapsis_epoch` as the time since then, and one size or more.
+    """
+    check_on_invalid(on_invalid)
+    k = np.asarray(known.k.to_value(length**3 / u.s**2))
+    given = {"attractor": k, **values}
+    shape = common_shape(**given)
+    sizes = [values.get(name, math.nan) for name in ("p", "r_p", "a")]
+    others = [values[name] for name in ("ecc", "inc", "raan", "argp")]
+    nu = values.get("nu", np.broadcast_to(0.0, shape))
+    rows = apply(_forms.conventional, [k, *sizes, *others, nu], 8)
+    conic = Conic(*(rows[i, ...] for i in range(len(rows))))
+    if "nu" not in values:  # So far each body is at its periapsis.
+        since = values.get("t_p", values.get("periapsis_epoch", 0.0))
+        start = [k, conic.p, conic.a, conic.ecc, conic.nu, conic.phase]
+        moved = apply(_forms.advanced, [*start, values.get("mean_anomaly", 0.0), since], 2)
+        conic.nu[...], conic.phase[...] = moved
+
+    if np.isnan(conic.nu.sum()):
+        bad = np.isnan(conic.nu)
+        np.copyto(rows, np.nan, where=bad)
+        if on_invalid == "raise":
+            # A set that holds a NaN, or a masked value, is missing and not wrong.
+            bad = bad & ~(np.isnan(sizes[0]) & np.isnan(sizes[1]) & np.isnan(sizes[2]))
+            for name in given.keys() - SIZES:
+                bad = bad & ~np.isnan(given[name])
+            refuse(bad, given, _cause, "; pass on_invalid='nan' to convert the others")
+    return Record(Conic.from_rows(rows), length, length / u.s, known, **carried)
+
+
+def from_classical(
+    known: Attractor, given: dict[str, Any], on_invalid: str, epoch: Any, **carried: Any
+) -> Record:
+    """`given` has the arguments of `Elements.from_classical` that are elements."""
+    size_name = _one_of(SIZES, "the size of the orbit", given)
+    place = _one_of(PLACES, "the place on the orbit", given)
+    size = strip(size_name, given[size_name], "length")
+    values = {size_name: size.values, "ecc": number("ecc", given["ecc"])}
+    for name in ("inc", "raan", "argp", place):
+        if name == "periapsis_epoch":
+            values[name] = -elapsed(check_time("epoch", epoch), name, given[name])
+        elif name == "t_p":
+            if hasattr(given[name], "isot"):
+                raise TypeError("t_p is the time since periapsis: pass a Time as periapsis_epoch")
+            values[name] = seconds(name, given[name])
+        else:
+            values[name] = strip(name, given[name], "angle").to(u.rad)
+    return build(known, size.unit, values, on_invalid, epoch=epoch, **carried)
+
+
+def from_equinoctial(known: Attractor, given: dict[str, Any], **carried: Any) -> Record:
+    p, longitude = strip("p", given["p"], "length"), strip("L", given["L"], "angle").to(u.rad)
+    plain = {name: number(name, given[name]) for name in (*"fghk", "retrograde_factor")}
+    common_shape(p=p.values, L=longitude, **plain)
+    f, g, h, k, factor = (np.asarray(values, float) for values in plain.values())
+    if np.any((abs(factor) != 1) & ~np.isnan(factor)):
+        raise ValueError("retrograde_factor must be +1 or -1, as to_equinoctial gives it")
+    tangent = np.hypot(h, k)
+    refuse(np.isinf(tangent), {}, lambda: "h or k is infinite: use the other retrograde_factor")
+    half = np.where(factor > 0, np.arctan(tangent), np.arctan2(1, tangent))
+    raan, periapsis = np.arctan2(k, h), np.arctan2(g, f)
+    values = {"p": p.values, "ecc": np.hypot(f, g), "inc": 2 * half, "raan": raan}
+    values |= {"argp": periapsis - factor * raan, "nu": longitude - periapsis}
+    return build(known, p.unit, values, "raise", **carried)

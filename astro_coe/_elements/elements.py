@@ -11,8 +11,8 @@ from .._adapter import vectors
 from .._frames.bodies import body_name
 from .._frames.planes import check_plane
 from .._hosts import objects
-from . import attributes, classical, display, exports
-from .record import Conic, Record, from_pickle, take, to_pickle
+from . import attributes, classical, display, exports, motion
+from .record import Record, from_pickle, take, to_pickle
 from .states import from_states
 
 # The modules for frames and tables are imported where they are used: they load
@@ -98,26 +98,73 @@ class Elements:
         *,
         a: Any = None,
         p: Any = None,
+        r_p: Any = None,
         ecc: Any,
         inc: Any,
         raan: Any,
         argp: Any,
-        nu: Any,
+        nu: Any = None,
+        mean_anomaly: Any = None,
+        t_p: Any = None,
+        periapsis_epoch: Any = None,
+        epoch: Any = None,
+        plane: str | None = None,
+        on_invalid: str = "raise",
+    ) -> "Elements":
+        """Elements from their values, which broadcast and mean what the attributes so named mean.
+
+        Angles are wrapped into their ranges, and exactly flat or circular orbits take the
+        conventional `raan` and `argp`. A set that holds a NaN or a masked value gives NaN.
+
+        Parameters
+        ----------
+        attractor, epoch, plane
+            As for `from_vectors`.
+        a, p, r_p : Quantity
+            The size: give one. A parabola has no `a`.
+        ecc : array_like
+        inc, raan, argp : Quantity
+        nu, mean_anomaly, t_p : Quantity
+        periapsis_epoch : Time
+            The place: give one of these four. `periapsis_epoch` needs `epoch`.
+        on_invalid : {"raise", "nan"}
+            What to do about sets that describe no orbit.
+        """
+        given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
+        given |= dict(zip(classical.PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
+        known, plane = objects.attractor(attractor), None if plane is None else check_plane(plane)
+        return cls._new(classical.from_classical(known, given, on_invalid, epoch, plane=plane))
+
+    @classmethod
+    def from_equinoctial(
+        cls,
+        attractor: Any,
+        p: Any,
+        f: Any,
+        g: Any,
+        h: Any,
+        k: Any,
+        L: Any,
+        retrograde_factor: Any = 1,
+        *,
         epoch: Any = None,
         plane: str | None = None,
     ) -> "Elements":
-        """Elements from their values, which broadcast.
+        """Elements from modified equinoctial ones, as `to_equinoctial` defines them.
 
-        Give either `a` or `p`; a parabola needs `p`. Angles are wrapped into their ranges, and
-        exactly flat or circular orbits take the conventional `raan` and `argp`. `epoch` and
-        `plane` are as for `from_vectors`.
+        The values broadcast. `attractor`, `epoch` and `plane` are as for `from_vectors`.
         """
-        known = objects.attractor(attractor)
-        values, units = classical.normalise(
-            known.k, a, p, ecc, inc=inc, raan=raan, argp=argp, nu=nu
-        )
-        plane = None if plane is None else check_plane(plane)
-        return cls._new(Record(Conic.from_rows(values), *units, known, epoch, plane))
+        given = {
+            "p": p,
+            "f": f,
+            "g": g,
+            "h": h,
+            "k": k,
+            "L": L,
+            "retrograde_factor": retrograde_factor,
+        }
+        known, plane = objects.attractor(attractor), None if plane is None else check_plane(plane)
+        return cls._new(classical.from_equinoctial(known, given, epoch=epoch, plane=plane))
 
     @classmethod
     def from_coords(
@@ -285,6 +332,17 @@ class Elements:
     def shape(self) -> tuple[int, ...]:
         """The shape of each element: ``()`` for one orbit."""
         return self._record.shape
+
+    def propagate(self, when: Any) -> "Elements":
+        """The same orbits at another time, by two-body motion. Only the place and `epoch` change.
+
+        Parameters
+        ----------
+        when : Quantity, TimeDelta or Time
+            A duration, or a time if the elements have an `epoch`. It broadcasts against the
+            orbits. A masked one gives NaN.
+        """
+        return self._new(motion.propagate(self._record, when))
 
     def to_vectors(self) -> tuple[u.Quantity, u.Quantity]:
         """Positions and velocities, with x, y, z on the last axis."""

@@ -9,7 +9,8 @@ from astropy import units as u
 
 from .._adapter import vectors
 from .._hosts import objects
-from ..core import _conic
+from ..core import _conic, _forms
+from ..core._mapping import apply
 from . import attributes
 from .record import Record
 
@@ -41,12 +42,8 @@ def check_columns(columns: Sequence[str]) -> None:
 
 
 def to_vectors(record: Record) -> tuple[u.Quantity, u.Quantity]:
-    p = record.conic.p
-    p_over_r, e_sin = _conic.radial_terms(*attributes.terms(record))
-    outward, along = attributes.directions(record, record.conic.nu)
-    r = np.asarray(p / p_over_r)[..., None] * outward
-    v = e_sin[..., None] * outward + p_over_r[..., None] * along
-    return r << record.length, np.asarray(np.sqrt(record.k / p))[..., None] * v << record.speed
+    r, v = apply(_conic.state, [record.k, *record.conic], 2, width=3)
+    return r << record.length, v << record.speed
 
 
 def to_cartesian(record: Record) -> Any:
@@ -59,21 +56,15 @@ def to_cartesian(record: Record) -> Any:
 
 def to_equinoctial(record: Record, retrograde: bool | None) -> Equinoctial:
     _, ecc, inc, raan, argp, nu, *_ = record.conic
-    flipped = inc > math.pi / 2 if retrograde is None else np.full(record.shape, bool(retrograde))
-    if np.any(inc == np.where(flipped, 0.0, math.pi)):
+    if retrograde is not None and np.any(inc == (0.0 if retrograde else math.pi)):
         raise ValueError(
             f"with retrograde={retrograde} an orbit at inc = {0 if retrograde else 180} deg "
             "is singular: leave the choice to each orbit"
         )
-    factor = np.where(flipped, -1, 1)
-    with np.errstate(divide="ignore"):
-        tangent = np.where(inc == math.pi, 0.0, np.tan(inc / 2) ** factor)
-    cos_o, sin_o = np.cos(raan), np.sin(raan)
-    # A product of rotations, since the sum of the angles would round.
-    e = ecc * np.exp(1j * argp) * (cos_o + 1j * factor * sin_o)
-    f, g, h, k = ((x + 0.0) * u.one for x in (e.real, e.imag, tangent * cos_o, tangent * sin_o))
-    longitude = _conic.wrap(argp + nu + factor * raan) * u.rad
-    return Equinoctial(attributes.p(record), f, g, h, k, longitude, factor[()])
+    limit = math.pi / 2 if retrograde is None else -1.0 if retrograde else math.pi
+    *ratios, longitude, factor = apply(_forms.equinoctial, [ecc, inc, raan, argp, nu, limit], 6)
+    f, g, h, k = (values << u.one for values in ratios)
+    return Equinoctial(attributes.p(record), f, g, h, k, longitude << u.rad, factor.astype(int))
 
 
 def to_table(record: Record, columns: Sequence[str]) -> Any:

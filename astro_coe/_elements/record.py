@@ -8,6 +8,7 @@ import numpy as np
 
 from .._frames.bodies import Attractor
 from .._types import Array
+from ..core import _conic
 
 _PICKLE_FORMAT = 1
 
@@ -62,15 +63,24 @@ class Record:
         """GM in the units of the positions and velocities."""
         return np.asarray(self.attractor.k.to_value(self.length * self.speed**2))
 
+    @cached_property
+    def anomalies(self) -> Array:
+        """The eccentric anomaly, or its like, and the mean anomaly."""
+        conic = self.conic
+        return _conic.anomalies(conic.p, conic.a, conic.ecc, conic.nu, conic.phase)
+
+
+def check_time(name: str, value: Any) -> Any:
+    if value is not None:
+        from astropy.time import Time
+
+        if not isinstance(value, Time):
+            raise TypeError(f"{name} must be an astropy Time or None, not {type(value).__name__}")
+    return value
+
 
 def _check_epoch(epoch: Any, shape: tuple[int, ...]) -> Any:
-    if epoch is None:
-        return None
-    from astropy.time import Time
-
-    if not isinstance(epoch, Time):
-        raise TypeError(f"epoch must be an astropy Time or None, not {type(epoch).__name__}")
-    if epoch.isscalar:
+    if check_time("epoch", epoch) is None or epoch.isscalar:
         return epoch
     try:
         return np.broadcast_to(epoch.copy(), shape, subok=True)

@@ -5,78 +5,148 @@ ellipse or hyperbola; for the same reason 1 - e is always formed as p / (a (1 + 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from .._types import Array
+from ._compile import inlined
+from ._exponential import log
+from ._inverse import oriented
+from ._mapping import apply
+from ._math import Six, fma, horner, select
+from ._trig import atan2, radians, sincos
 
 # Below this eccentricity nu serves better than the phase. As e goes to 0 both become noise, and
 # only nu has the noise that cancels that of argp.
-_ROUND = 0.5
+ROUND = 0.5
 
-_SERIES = [1 / math.factorial(n) for n in range(23, 2, -2)]
+_SERIES = tuple(1 / math.factorial(n) for n in range(3, 25, 2))
+_LAST_ANGLE = math.nextafter(math.pi, 0)
 
 
 def is_closed(a: Array) -> Array:
     return (a > 0) & (a < np.inf)
 
 
-def wrap(angle: Array, start: float = 0.0) -> Array:
+def wrap(angle: Any, start: float = 0.0) -> Array:
     """`angle` in [start, start + 2π). One that is there already keeps its bits."""
     inside = (angle >= start) & (angle < start + math.tau)
-    wrapped = np.where(inside, angle, (angle - start) % math.tau + start)
-    return np.where(wrapped >= start + math.tau, start, wrapped) + 0.0
+    result = np.where(inside, angle, (angle - start) % math.tau + start)
+    return np.where(result >= start + math.tau, start, result) + 0.0
 
 
-def phase_from_nu(ecc: Array, nu: Array) -> Array:
-    with np.errstate(all="ignore"):
-        p_over_r = (1 - ecc) + 2 * ecc * np.cos(nu / 2) ** 2
-        p_over_r = np.where(np.cos(nu) < -0.5, p_over_r, 1 + ecc * np.cos(nu))
-        return np.where(ecc < 1, np.tan(nu / 2), ecc * np.sin(nu) / p_over_r)
-
-
-def radial_terms(p: Array, a: Array, ecc: Array, nu: Array, phase: Array) -> tuple[Array, Array]:
-    """p / r = 1 + e cos nu, and e sin nu."""
-    with np.errstate(all="ignore"):
-        square = phase * phase
-        ellipse = (1 + ecc) / (1 + square) + p / a / (1 + ecc) / (1 + 1 / square)
-        secant = np.hypot(1, phase)
-        hyperbola = (1 + np.hypot(1, secant * np.sqrt(p) / np.sqrt(abs(a)))) / secant / secant
-        kinds = [ecc < _ROUND, is_closed(a)]
-        return (
-            np.select(kinds, [1 + ecc * np.cos(nu), ellipse], hyperbola),
-            np.select(kinds, [ecc * np.sin(nu), 2 * ecc / (phase + 1 / phase)], hyperbola * phase),
-        )
-
-
-def _cubic_part(x: Array, sign: float, direct: Array) -> Array:
-    """x - sin x (sign -1) or sinh x - x (sign +1): by series where `direct` would cancel."""
-    return np.where(abs(x) < 2, x**3 * np.polyval(_SERIES, sign * x * x), direct)
-
-
-def anomalies(p: Array, a: Array, ecc: Array, nu: Array, phase: Array) -> tuple[Array, Array]:
-    """The eccentric, hyperbolic or parabolic anomaly, and the mean anomaly.
-
-    Kepler's equation is split into two terms of one sign, so that nothing cancels near e = 1.
-    """
-    with np.errstate(all="ignore"):
-        gap = np.where(ecc < _ROUND, 1 - ecc, p / abs(a) / (1 + ecc))  # |1 - e|
-        half = np.where(ecc < _ROUND, np.tan(nu / 2), phase)
-        e = wrap(2 * np.arctan(np.sqrt(gap / (1 + ecc)) * half), -math.pi)
-        mean_e = np.clip(
-            gap * e + ecc * _cubic_part(e, -1, e - np.sin(e)), -math.pi, math.nextafter(math.pi, 0)
-        )
-        sinh = np.sqrt(gap * (1 + ecc)) / ecc * phase
-        f = np.arcsinh(sinh)
-        mean_f = gap * f + ecc * _cubic_part(f, 1, sinh - f)
-        kinds = [np.isinf(a), a > 0]
-        return (
-            np.select(kinds, [phase, e], f) + 0.0,
-            np.select(kinds, [phase + phase**3 / 3, mean_e], mean_f) + 0.0,
-        )
+@inlined
+def wrapped(angle: float, start: float) -> float:
+    """`wrap` as a step. A turn is math.tau, so that a converted 360° gives exactly 0."""
+    centred = fma(-np.rint(angle * (1.0 / math.tau)), math.tau, angle)
+    raised = centred + select(centred < start, math.tau, 0.0)
+    result: float = raised - select(raised >= start + math.tau, math.tau, 0.0)
+    return result
 
 
 def mean_motion(k: Array, p: Array, a: Array) -> Array:
     """The rate of the mean anomaly, for a parabola too."""
     size = np.where(np.isinf(a), p, abs(a))
     return np.asarray(np.where(np.isinf(a), 2.0, 1.0) * np.sqrt(k / size) / size)
+
+
+@inlined
+def _radial_terms(p: float, a: float, ecc: float, nu: float, phase: float) -> tuple[float, float]:
+    # The phase is infinite at apoapsis, and its square can overflow elsewhere.
+    scale = select(abs(phase) > 1e10, 2.0**-400, 1.0)
+    tangent = select(abs(phase) > 1e270, 1e270, phase) * scale
+    one, square = scale * scale, tangent * tangent
+    secant2, shape = fma(tangent, tangent, one), p / abs(a)
+    closed = (a > 0.0) & (a < math.inf)
+    ellipse = fma(1.0 + ecc, one, shape / (1.0 + ecc) * square)
+    hyperbola = scale + math.sqrt(fma(secant2, shape, one))
+    p_over_r = select(closed, ellipse, hyperbola * scale) / secant2
+    e_sin = select(closed, 2.0 * ecc * scale, hyperbola) * (tangent / secant2)
+    sin_n, cos_n = sincos(nu)
+    rounded = ecc < ROUND
+    return select(rounded, fma(ecc, cos_n, 1.0), p_over_r), select(rounded, ecc * sin_n, e_sin)
+
+
+def radial_terms(*p_a_ecc_nu_phase: Any) -> Array:
+    """p / r = 1 + e cos nu, and e sin nu."""
+    return apply(_radial_terms, p_a_ecc_nu_phase, 2)
+
+
+@inlined
+def state(
+    k: float,
+    p: float,
+    ecc: float,
+    inc: float,
+    raan: float,
+    argp: float,
+    nu: float,
+    a: float,
+    phase: float,
+) -> Six:
+    """Position and velocity, which unlike those of `_inverse.state` are right far out too."""
+    p_over_r, e_sin = _radial_terms(p, a, ecc, nu, phase)
+    speed = math.sqrt(k / p)
+    return oriented(p / p_over_r, speed * e_sin, speed * p_over_r, inc, raan, argp, nu, 0.0)
+
+
+@inlined
+def half_anomaly(
+    p: float, a: float, ecc: float, nu: float, phase: float
+) -> tuple[float, float, float]:
+    """|1 - e|, then y and x with y / x = tan(E / 2) on an ellipse, and y = sinh F otherwise."""
+    rounded = ecc < ROUND
+    shape = select(rounded, fma(-ecc, ecc, 1.0), p / abs(a))  # |1 - e²|
+    sine, cosine = sincos(0.5 * nu)
+    y = math.sqrt(shape) / select(a > 0.0, 1.0 + ecc, ecc) * select(rounded, sine, phase)
+    gap = select(rounded, 1.0 - ecc, shape / (1.0 + ecc))
+    return gap, y, select(rounded, cosine, 1.0)
+
+
+@inlined
+def kepler(gap: float, ecc: float, y: float, x: float, closed: bool) -> tuple[float, float]:
+    """The eccentric or hyperbolic anomaly, and the mean anomaly, from a `half_anomaly`.
+
+    Kepler's equation is split into two terms of one sign, so that nothing cancels near e = 1.
+    """
+    size = select(closed & (abs(y) > 1e100), 1e100, abs(y))
+    norm2 = fma(size, size, x * x)
+    cosh = select(size > 1e100, size, math.sqrt(norm2))
+    ratio = size / select(closed, norm2, 1.0 + cosh)
+    # e^F - 1, and its log1p: the logarithm of the rounded sum, and what the rounding left out.
+    growth = fma(size, ratio, size)
+    power = 1.0 + growth
+    hyperbolic = log(power) + (growth - (power - 1.0)) / power
+    anomaly = select(closed, 2.0 * radians(atan2(size, x)), hyperbolic)
+
+    square = anomaly * anomaly
+    series = anomaly * square * horner(select(closed, -square, square), _SERIES)
+    direct = select(closed, fma(-2.0 * x, ratio, anomaly), size - anomaly)
+    mean = fma(gap, anomaly, ecc * select(anomaly < 2.0, series, direct))
+    sign = select(y < 0.0, -1.0, 1.0)
+    return fma(sign, anomaly, 0.0), fma(sign, mean, 0.0)
+
+
+@inlined
+def barker(tangent: float) -> float:
+    """The mean anomaly of a parabola."""
+    mean: float = fma(tangent * tangent, tangent * (1.0 / 3.0), tangent)
+    return mean
+
+
+@inlined
+def _anomalies(p: float, a: float, ecc: float, nu: float, phase: float) -> tuple[float, float]:
+    gap, y, x = half_anomaly(p, a, ecc, nu, phase)
+    anomaly, mean = kepler(gap, ecc, y, x, a > 0.0)
+    apoapsis = (a > 0.0) & (abs(anomaly) >= math.pi)
+    mean = select((a > 0.0) & (mean > _LAST_ANGLE), _LAST_ANGLE, mean)
+    anomaly = select(apoapsis, -math.pi, anomaly)
+    mean = select(apoapsis | ((a > 0.0) & (mean < -math.pi)), -math.pi, mean)
+    parabola = abs(a) == math.inf
+    return select(parabola, phase + 0.0, anomaly), select(parabola, barker(phase) + 0.0, mean)
+
+
+def anomalies(*p_a_ecc_nu_phase: Any) -> Array:
+    """The eccentric, hyperbolic or parabolic anomaly, and the mean anomaly."""
+    return apply(_anomalies, p_a_ecc_nu_phase, 2)

@@ -1,0 +1,56 @@
+"""Move elements along their conics."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from ..core import _forms
+from ..core._arguments import common_shape
+from ..core._mapping import apply
+from .classical import elapsed, refuse, seconds
+from .record import Conic, Record
+
+
+def _cause(dt: float) -> str:
+    if math.isinf(dt):
+        return "when is infinite"
+    return "when lies too many revolutions away, or too far out on an open orbit, for float64"
+
+
+def _later(epoch: Any, duration: Any, dt: Any) -> Any:
+    """`epoch` + `duration`, masked where that is missing."""
+    missing = np.isnan(dt)
+    if not missing.any() and (type(duration) is u.Quantity or hasattr(duration, "sec")):
+        return epoch + duration  # As it was given, it has not been rounded to seconds.
+    result = epoch + np.where(missing, 0.0, dt) * u.s
+    if missing.any():
+        result[np.broadcast_to(missing, result.shape) if result.shape else ()] = np.ma.masked
+    return result
+
+
+def propagate(record: Record, when: Any) -> Record:
+    if hasattr(when, "sec") and when.scale is not None and record.epoch is not None:
+        when = record.epoch + when  # Its seconds may be those of another clock than the epoch's.
+    is_epoch = hasattr(when, "jd1") and not hasattr(when, "sec")
+    if isinstance(when, str):
+        raise TypeError(f"when must be a duration or a Time, such as Time({when!r})")
+    dt = elapsed(record.epoch, "when", when) if is_epoch else seconds("when", when)
+    conic = record.conic
+    shape = common_shape(elements=conic.p, when=dt)
+    scaled = np.asarray(dt, float) * (record.speed / record.length).to(1 / u.s)
+    start = [record.k, conic.p, conic.a, conic.ecc, conic.nu, conic.phase]
+    place = apply(_forms.advanced, [*start, 0.0, scaled], 2)
+    place.flags.writeable = False
+    conic = Conic(*(np.broadcast_to(values, shape) for values in conic))
+    conic = conic._replace(nu=place[0, ...], phase=place[1, ...])
+
+    if np.isnan(conic.nu.sum()):
+        lost = np.isnan(conic.nu)
+        refuse(lost & ~np.isnan(conic.p) & ~np.isnan(dt), {"dt": dt}, _cause)
+        conic = Conic.from_rows(np.where(lost, np.nan, conic))
+    if is_epoch or record.epoch is None:
+        return replace(record, conic=conic, epoch=when if is_epoch else None)
+    return replace(record, conic=conic, epoch=_later(record.epoch, when, dt))
