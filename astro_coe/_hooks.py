@@ -15,6 +15,12 @@ def _register_readers(module: ModuleType) -> None:
     register()
 
 
+def _share_csv_extension(module: ModuleType) -> None:
+    from ._io.registry import share_csv_extension
+
+    share_csv_extension()
+
+
 def _add_constructors(module: ModuleType) -> None:
     from ._hosts.constructors import add_constructors
 
@@ -33,3 +39,4 @@ def install() -> None:
     discovery.listeners.append(_extend)
     discovery.watch()
     register_post_import_hook(_register_readers, "astropy.table")
+    register_post_import_hook(_share_csv_extension, "astropy.io.ascii")

@@ -10,7 +10,7 @@ from importlib import import_module
 from .. import _progress
 from .arguments import build_parser
 
-_OPTIONS = "attractor|columns|units|frame|plane|time_scale|date_order|decimal|on_invalid|format"
+_OPTIONS = "attractor|columns|units|frame|plane|time_\\w+|date_order|decimal|on_invalid|format"
 
 
 def _report(kind: str, message: object) -> None:

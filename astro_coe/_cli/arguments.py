@@ -3,6 +3,7 @@
 import argparse
 from typing import NoReturn
 
+from .._io import formats
 from .._version import __version__
 
 
@@ -27,7 +28,11 @@ def _count(text: str) -> int:
 
 def _add_convert(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="an OEM, Horizons vectors or a table; - for standard input")
+    add(
+        "file",
+        metavar="FILE",
+        help="an ephemeris, a CCSDS message or a table; - for standard input",
+    )
 
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="OUT", help="write a .csv, .ecsv, .fits or .parquet file")
@@ -68,9 +73,15 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     )
     add("--frame", help="ICRF, ecliptic, ITRF, TEME, TOD, or inertial for other fixed axes")
     add("--time-scale", metavar="SCALE", help="of the epochs (default: utc)")
+    add(
+        "--time-format",
+        type=str.lower,
+        choices=("jd", "mjd", "unix", "gps"),
+        help="of epochs that are plain numbers",
+    )
     add("--date-order", choices=("dmy", "mdy"), help="of dates such as 01/02/2026")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal point or comma")
-    add("--format", help="ccsds.oem, jpl.horizons, csv or one of astropy's (default: by content)")
+    add("--format", help=f"{', '.join(formats.MODULES)} or one of astropy's (default: by content)")
 
 
 def _add_validate(parser: argparse.ArgumentParser) -> None:

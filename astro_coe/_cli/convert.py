@@ -19,12 +19,12 @@ from .._frames import bodies
 from .._io.reading import load
 from .._io.segments import Parsed
 from .._optional import require
-from .._tables import epochs, headers, labels
-from .._tables.numbers import is_text
+from .._tables import headers
+from .._tables.states import Options
 from . import output
+from .carried import carried
 
-_OPTIONS = ("units", "frame", "plane", "time_scale", "date_order", "method", "on_invalid")
-_NUMBER = re.compile(r"\s*([-+]?[\d.,]*([eE][-+]?\d+)?|n\.a\.|nan)\s*")
+_OPTIONS = ("plane", "method", "on_invalid", *Options._fields[1:])
 
 
 def _attractor(text: str | None) -> Any:
@@ -42,40 +42,15 @@ def _attractor(text: str | None) -> Any:
     return gm
 
 
-def _labels(source: Any, elements: Elements) -> dict[str, Any]:
-    """The text that tells the rows apart, such as names, and epochs that are not a Time."""
-    carried = {}
-    for name in source.colnames:
-        column, key = source[name], name.lower()
-        if not is_text(column) or column.ndim != 1 or not len(column):
-            continue
-        cells = np.asarray(np.ma.filled(column, ""))
-        cells = np.char.decode(cells, "utf-8", "replace") if cells.dtype.kind == "S" else cells
-        label = labels.label_of(name, str(cells[0]))
-        if epochs.read_header(name) or label == "time_system":
-            keep = elements.epoch is None
-        elif label == "center":
-            keep = not elements.k.isscalar
-        elif key == "object":
-            keep = (cells != cells[0]).any()
-        else:
-            named = re.search(r"name|(^|[\W_])id$|^id|designation|number|norad", key)
-            is_text_label = named or not _NUMBER.fullmatch(str(cells[0]))
-            keep = bool(is_text_label) and label is None
-        if keep:
-            carried[name] = np.array([str(cell).strip() for cell in cells.tolist()], dtype=object)
-    return carried
-
-
-def _result(elements: Elements, source: Parsed, names: list[str]) -> Any:
+def _result(elements: Elements, source: Parsed, names: list[str], options: Options) -> Any:
     table = elements.to_table(names)
     for name in names:
         unit = getattr(table[name], "unit", None)
         if unit in (u.rad, u.rad / u.s):
             table[name] = table[name].to(unit / u.rad * u.deg)
     table["k"] = table["k"].to(KM3_S2)
-    for i, (name, cells) in enumerate(_labels(source.table, elements).items()):
-        if source.assumed_code_page and not "".join(cells).isascii():
+    for i, (name, cells) in enumerate(carried(source.table, elements, options).items()):
+        if source.assumed_code_page and not "".join(map(str, cells)).isascii():
             warnings.warn(
                 f"the file is not UTF-8, so the text in {name} was read as Windows-1252: "
                 "save it as UTF-8 if that is wrong",
@@ -127,7 +102,7 @@ def run(arguments: argparse.Namespace) -> None:
         tol=None,
         **{name: getattr(arguments, name) for name in _OPTIONS},
     )
-    table = _result(elements, source, names)
+    table = _result(elements, source, names, Options(columns, time_format=arguments.time_format))
     summary = _summary(table)
     # One GM for all rows stands in the summary, and in the formats that describe themselves.
     brief = table[table.colnames[:-1]] if elements.k.isscalar else table

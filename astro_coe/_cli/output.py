@@ -54,6 +54,8 @@ def atomically(path: Path, overwrite: bool) -> Iterator[Path]:
 
 def _as_text(cell: str) -> str:
     """Keep a spreadsheet from running a cell as a formula."""
+    if re.fullmatch(r"[-+][\d.]+([eE][-+]?\d+)?", cell):
+        return cell
     is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
     return f"'{cell}" if is_formula else cell
 

@@ -250,6 +250,7 @@ class Elements:
         plane: str | None = None,
         time_scale: str | None = None,
         date_order: str | None = None,
+        time_format: str | None = None,
         method: str = "al3",
         tol: float | None = None,
         on_invalid: str = "raise",
@@ -278,6 +279,8 @@ class Elements:
             Of epochs that state none; UTC by default.
         date_order : {"dmy", "mdy"}, optional
             Settles dates such as 01/02/2026.
+        time_format : {"jd", "mjd", "unix", "gps"}, optional
+            What a time column of plain numbers counts: days, or seconds since 1970 or 1980-01-06.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
@@ -285,7 +288,7 @@ class Elements:
         from .._tables.states import Options, report
 
         known = None if attractor is None else objects.attractor(attractor)
-        options = Options(columns, units, frame, time_scale, date_order)
+        options = Options(columns, units, frame, time_scale, date_order, time_format)
         known, (states, _, plane, epoch) = place(*report(table, options), known, plane)
         return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
 

@@ -1,4 +1,4 @@
-"""CSV and its kin as people save them, and GMAT's reports.
+"""CSV and its kin as people save them, and the reports of GMAT and STK.
 
 astropy's own readers guess among formats, drop rows that look like comments and turn a column
 with one bad cell into text, so they cannot name the line at fault.
@@ -6,17 +6,17 @@ with one bad cell into text, so they cannot name the line at fault.
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.table import Column, Table
 
 from .._errors import ReadError
-from .._frames.names import TURNING
-from .._tables import epochs, headers, labels
-from . import rows, source
-from .segments import Parsed
+from .._tables import epochs, headers
+from .._tables.numbers import is_number
+from .._tables.units import parse_unit, parse_units
+from . import aligned, gmat, rows, source, titles
+from .segments import Asked, Parsed
 
 _DELIMITERS = (",", ";", "\t", "|", None)
 _MOST_TITLE_LINES = 500
@@ -24,61 +24,69 @@ _MOST_CELL_LINES = 20
 _LONGEST_HEADER = 20_000
 _NO_DATA = ' \t,;|"-=+*'  # Empty rows and rules are made of these.
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
-_GMAT_NAME = re.compile(r"\w+\.(\w+\.)?V?[XYZ]")
-_TURNING = re.compile(rf"\b({TURNING})\b(?![- ](width|step))", re.I)
-_SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
+_RULE = re.compile(r"[#%]? *(?:[-=]+ +){5,}[-=]+ *")
 
 
 class Header(NamedTuple):
     index: int  # type: ignore[assignment]
     delimiter: str | None
     names: list[str]
+    written: bool = True
 
 
-def _names(line: str, delimiter: str | None) -> list[str]:
+def _namings(line: str, delimiter: str | None) -> list[list[str]]:
     line = line.lstrip("#% ").translate(_WIDE_BRACKETS)
     if delimiter is None and '"' not in line:
-        return re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", line)  # "x (km)" is one name.
+        return aligned.namings(line)
     names = [name.strip() for name in rows.split(line, delimiter)]
     while names and not names[-1]:
         names.pop()
-    return names
+    return [names]
 
 
 def _holds_a_state(line: str, delimiter: str | None) -> bool:
-    cells = rows.split(line, delimiter)
-    return sum(bool(re.fullmatch(r"\s*[-+]?[.,]?\d[-+.,\deEdD]*\s*", cell)) for cell in cells) >= 6
+    return sum(map(is_number, rows.split(line, delimiter))) >= 6
+
+
+def _score(names: list[str], chosen: Mapping[str, str | None]) -> int:
+    """How many of the six components the names give."""
+    wanted = {name for key, name in chosen.items() if name and key != "epoch"}
+    return min(6, max(map(len, headers.candidates(names)), default=0) + len(wanted & set(names)))
 
 
 def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
     """The line, and the delimiter, that give the most components. Of equals, the last line."""
-    wanted = {name for key, name in chosen.items() if name and key != "epoch"}
+    filled = [x for x in enumerate(lines[:_MOST_TITLE_LINES]) if x[1].strip(_NO_DATA)]
+    filled = [(index, line) for index, line in filled if len(line) <= _LONGEST_HEADER]
     best, most = None, 0
-    for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
-        if len(line) > _LONGEST_HEADER or not line.strip(_NO_DATA):
-            continue
+    for index, line in filled:
         if best is not None and most >= 6 and _holds_a_state(line, best.delimiter):
             break
         for delimiter in reversed(_DELIMITERS):
-            names = _names(line, delimiter)
-            groups = headers.candidates(names).values()
-            score = min(6, max(map(len, groups), default=0) + len(wanted & set(names)))
-            if score >= max(most, 3):
-                best, most = Header(index, delimiter, names), score
+            for names in _namings(line, delimiter):
+                if (score := _score(names, chosen)) >= max(most, 3):
+                    best, most = Header(index, delimiter, names), score
     if best is not None:
         return best
 
-    index = next((i for i, line in enumerate(lines) if line.strip(_NO_DATA)[:1] not in "#"), 0)
-    delimiter = max(_DELIMITERS, key=lambda mark: len(_names(lines[index], mark)))
-    names = _names(lines[index], delimiter)
-    if not _holds_a_state(lines[index], delimiter):
-        return Header(index, delimiter, names)
-    return Header(index - 1, delimiter, [f"col{i + 1}" for i in range(len(names))])
+    # No name is known. The table starts at the first row of numbers, or the line above it.
+    filled = [x for x in filled if x[1].lstrip()[0] != "#"] or [(0, lines[0])]
+    marks = [(i, x) for i in range(len(filled)) for x in _DELIMITERS]
+    widest = max(_DELIMITERS, key=lambda mark: len(rows.split(filled[0][1], mark)))
+    at, delimiter = next(((i, x) for i, x in marks if _holds_a_state(filled[i][1], x)), (1, widest))
+    names = _namings(filled[at - 1][1], delimiter)[-1]
+    count = len(_namings(filled[at][1], delimiter)[-1]) if at < len(filled) else 0
+    # The line above is a title if it has too few words, or if the caller counts the columns.
+    counted = len(names) != count and any(f"col{i + 1}" in chosen.values() for i in range(count))
+    has_rows = at < len(filled) and _holds_a_state(filled[at][1], delimiter)
+    if at and not (has_rows and (len(names) < 6 or counted)):
+        return Header(filled[at - 1][0], delimiter, names)
+    return Header(filled[at][0] - 1, delimiter, [f"col{i + 1}" for i in range(count)], False)
 
 
 def _unique(names: list[str], chosen: Mapping[str, str | None]) -> list[str]:
     for name in names:
-        if names.count(name) > 1 and (headers.read_name(name) or name in chosen.values()):
+        if names.count(name) > 1 and (headers.read_name(name).component or name in chosen.values()):
             raise ValueError(f"two columns are called {name!r}: rename one")
     return [
         name if name and names.count(name) == 1 else f"{name}col{i + 1}"
@@ -89,7 +97,7 @@ def _unique(names: list[str], chosen: Mapping[str, str | None]) -> list[str]:
 def _units_row(line: str, header: Header, fields: list[int]) -> dict[int, Any] | None:
     """The units by field, if the line holds units and not numbers."""
     cells = rows.split(line.lstrip("#% "), header.delimiter)
-    units = [None if re.match(r"\W*\d", cell) else headers.parse_unit(cell) for cell in cells]
+    units = [None if re.match(r"\W*\d", cell) else parse_unit(cell) for cell in cells]
     if header.delimiter is None and len(cells) != len(header.names):
         found = [unit for unit in units if unit is not None]  # The other columns have none.
         return dict(zip(sorted(fields), found, strict=True)) if len(found) == 6 else None
@@ -131,21 +139,43 @@ def _is_row(line: str, header: Header, fields: list[int]) -> bool:
 def _with_point(dates: Any, name: str) -> Any:
     """Julian dates with a decimal point, whichever mark the file has."""
     header = epochs.read_header(name)
-    if header is None or header.day_zero is None or "." in dates[0] or "," not in dates[0]:
+    if header is None or header.counts is None or "." in dates[0] or "," not in dates[0]:
         return dates
     return np.array([text.replace(",", ".") for text in dates], dtype=object)
 
 
-def parse(text: str, columns: Any, decimal: str | None, units_given: bool) -> Parsed:
-    lines, chosen = source.split_lines(text), headers.chosen_columns(columns)
-    header = _find_header(lines, chosen)
+def _fields(header: Header, chosen: Mapping[str, str | None]) -> tuple[list[str], list[int]]:
+    """Names that are unique, and the indices of the state."""
     try:
         names = _unique(header.names, chosen)
-        fields = [names.index(name) for name in headers.find_states(names, chosen)]
+        return names, [names.index(name) for name in headers.find_states(names, chosen)]
     except ValueError as error:
         raise ReadError(f"line {max(header.index + 1, 1)}: {error}") from None
 
-    title, first = lines[: max(header.index, 0)], header.index + 1
+
+def _split_report(
+    lines: list[str], header: Header, body: list[str], chosen: Mapping[str, str | None]
+) -> tuple[Header, list[str]]:
+    """The names and rows of a table that spaces delimit, with another delimiter if it needs one."""
+    line = re.sub(r"^[#% ]*", lambda x: " " * len(x[0]), lines[header.index])
+    line = line.translate(_WIDE_BRACKETS)
+    rule = next(filter(_RULE.fullmatch, lines[header.index + 1 : header.index + 4]), "")
+    found = aligned.by_position(line, rule.replace("#", " "), body) if header.written else None
+    if found and _score(found[0], chosen) == 6:
+        return header._replace(delimiter=rows.CUT, names=found[0]), found[1]
+    for names in [header.names, aligned.namings(line)[0]][: 1 + header.written]:
+        if _score(names, chosen) == 6 and len(body[0].split()) == len(names):
+            return header._replace(names=names), body
+        if _score(names, chosen) == 6 and (cut := aligned.by_words(len(names), body)):
+            return header._replace(delimiter=rows.CUT, names=names), cut
+    return header, body
+
+
+def parse(text: str, asked: Asked) -> Parsed:
+    lines, chosen = source.split_lines(text), headers.chosen_columns(asked.columns)
+    header = _find_header(lines, chosen)
+    names, fields = _fields(header, chosen)
+    title, first = lines[: header.index + (not header.written)], header.index + 1
     for number, line in enumerate(title, 1):
         if _holds_a_state(line, header.delimiter) and _is_row(line, header, fields):
             raise ReadError(f"line {number}: a row stands above the header, on line {first}")
@@ -155,7 +185,7 @@ def parse(text: str, columns: Any, decimal: str | None, units_given: bool) -> Pa
     if units is None:
         first = next((i for i in range(first, len(lines)) if lines[i].strip(_NO_DATA)), first)
         units = _units_row(lines[first], header, fields) if first < len(lines) else None
-    repeats = set(lines[max(header.index, 0) : first + bool(units)])  # GMAT repeats its header.
+    repeats = set(lines[len(title) : first + bool(units)])  # GMAT repeats its header.
     numbers = [
         number
         for number, line in enumerate(lines[first:], first + 1)
@@ -165,58 +195,33 @@ def parse(text: str, columns: Any, decimal: str | None, units_given: bool) -> Pa
         raise ReadError(f"line {header.index + 1}: the table has no rows")
     body = [lines[number - 1] for number in numbers]
 
-    spaced = _spaced_date(body[0], header, chosen)
-    values = rows.read_rows(
-        body, numbers, rows.Layout(names, fields, header.delimiter, decimal, spaced)
-    )
+    stated = {names[i]: unit for i, unit in (units or {}).items() if i < len(names)}
+    spaced = header.delimiter is None
+    if spaced and not any('"' in line for line in (lines[header.index], *body[:200])):
+        header, body = _split_report(lines, header, body, chosen)
+        names, fields = _fields(header, chosen)
+        if numbers[-1] == len(lines):  # Cells that were cut off must not pass for empty ones.
+            body[-1] = re.sub(rf"(\s*{rows.CUT})+\s*$", "", body[-1])
+
+    layout = rows.Layout(names, fields, header.delimiter, asked.decimal)
+    values = rows.read_rows(body, numbers, layout)
     if numbers[-1] == len(lines) and len(names) - 1 in fields:
         rows.check_last_number(body, len(lines), header.delimiter)
-
-    table = Table()
-    for i, (name, column) in enumerate(zip(names, values, strict=True)):
-        unit = units.get(i) if units else None
-        table.add_column(Column(_with_point(column, name), name, unit=unit, copy=False), copy=False)
-    is_gmat = all(_GMAT_NAME.fullmatch(names[i]) for i in fields)
-    if is_gmat and names[fields[0]].count(".") == 1:  # GMAT's default coordinate system
-        table.meta.update(center="earth", frame="MJ2000Eq")
-    state = [names[i] for i in fields]
-    _read_title(title, table, state)
-    if is_gmat and not units_given:
-        _fill_units(table, state, "km,km/s")
+    table = Table(meta=titles.read(title))
+    for name, column in zip(names, values, strict=True):
+        column = Column(_with_point(column, name), name, unit=stated.get(name), copy=False)
+        table.add_column(column, copy=False)
+    _add_conventions(table, [names[i] for i in fields], spaced, asked)
     return Parsed(table, np.array(numbers))
 
 
-def _fill_units(table: Any, state: list[str], units: str) -> None:
-    """Give units to those columns of the state that have none."""
-    length, speed = headers.parse_units(units)
-    for name, unit in zip(state, [length] * 3 + [speed] * 3, strict=True):
-        table[name].unit = table[name].unit or unit
-
-
-def _read_title(title: list[str], table: Any, state: list[str]) -> None:
-    """Take up lines such as ``# center: Earth``, and any hint of a frame that turns."""
-    if turning := _TURNING.search("\n".join(title)):
-        table.meta["frame"] = f"{turning[0]}, as the title says"
-    for line in title:
-        match = _SETTING.fullmatch(line) if len(line) < 200 else None
-        if match is None:
-            continue
-        key, value = match[1], match[2]
-        label = labels.label_of(key, value)
-        if label and labels.is_known(label, value):
-            table.meta[label] = value
-        elif key.lower() == "units":
-            with suppress(ValueError):
-                _fill_units(table, state, value)
-
-
-def _spaced_date(row: str, header: Header, chosen: Mapping[str, str | None]) -> slice | None:
-    """The words of a row that make up one date, as in GMAT's ``04 May 2002 11:45:15.695``."""
-    extra = len(rows.split(row, None)) - len(header.names)
-    if header.delimiter is not None or extra <= 0:
-        return None
-    for i, name in enumerate(header.names):
-        kind = epochs.read_header(name)
-        if name == chosen.get("epoch") or (kind is not None and kind.day_zero is None):
-            return slice(i, i + extra + 1)
-    return None
+def _add_conventions(table: Any, state: list[str], spaced: bool, asked: Asked) -> None:
+    """Give the state the units of the title, and what a report of GMAT's leaves unsaid."""
+    units = table.meta.pop("units", None)
+    if gmat.is_report(table.colnames, state, spaced):
+        units = units or (gmat.UNITS if asked.units is None else None)
+        if state[0].count(".") == 1:
+            table.meta = gmat.DEFAULTS | table.meta
+    if units is not None:
+        for name, unit in zip(state, np.repeat(parse_units(units), 3), strict=True):
+            table[name].unit = table[name].unit or unit

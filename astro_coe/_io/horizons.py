@@ -2,22 +2,39 @@
 
 import json
 import re
-import warnings
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
-from astropy.utils.exceptions import AstropyUserWarning
 
 from .._errors import ReadError
-from .._tables import epochs, headers
+from .._frames import scales
+from .._tables import epochs
 from .._tables.numbers import to_floats
+from .._tables.warning import warn
 from .._types import Array
 from . import rows, segments, source
 
 _STATE = ("X", "Y", "Z", "VX", "VY", "VZ")
 _PADDING = ' \t,;"'  # A spreadsheet pads and quotes the lines of the header.
-_RECORD = re.compile(r"\s*(\d+\.?\d*)\s*=\s*(?:A\.D\.|B\.C\.)")
-_LABELLED = re.compile(r"(?<!\w)(V?[XYZ])\s*=\s*(\S*)")
+_RECORD = re.compile(r"\s*(-?\d+\.?\d*)\s*=\s*(?:A\.D\.|B\.C\.)")
+_LABELLED = re.compile(r"(?<!\w)(\w+)\s*=\s*(\S*)")
+_SETTING = re.compile(r"([^:,;\t]+)[:,;\t](.*)")  # A spreadsheet may have split it at the colon.
+_MARK = re.compile(r'^[ \t"]*\$\$SOE[ \t,;"]*$', re.I | re.M)
+_HEADER = re.compile(
+    r'^[ \t"]*(\*{5}|Center body name|Output units|JD(TDB|CT|UT|TT)\b)', re.I | re.M
+)
+_BANNER = re.compile(r'^[ \t"]*\*{5}.*\s+"?Ephemeris / .*Horizons', re.I | re.M)
+_FIRST_UTC = 2437665.5  # Before 1962, Horizons' UT is UT1.
+
+
+def is_mine(head: str) -> bool:
+    if head.lstrip().startswith("{") and '"result"' in head:
+        return "$$SOE" in head
+    mark = _MARK.search(head)
+    if mark and not head[: mark.start()].strip():  # only the table, which `parse` will explain
+        return bool(re.match(r"\s*-?\d+\.\d+ *[=,].*(A\.D|B\.C)\.", head[mark.end() :]))
+    return bool((mark and _HEADER.search(head, 0, mark.start())) or _BANNER.search(head))
 
 
 def _tables(lines: list[str]) -> Iterator[tuple[range, range]]:
@@ -44,9 +61,9 @@ def _settings(lines: list[str], header: range) -> dict[str, tuple[str, int]]:
     """Each ``Key : value`` of the header with its line, without any {source}."""
     found = {}
     for i in header:
-        key, colon, value = lines[i].strip(_PADDING).partition(":")
-        if colon:
-            found[key.strip().lower()] = value.partition("{")[0].strip(_PADDING), i + 1
+        if match := _SETTING.match(lines[i].strip(_PADDING)):
+            key = match[1].strip(_PADDING).lower()
+            found[key] = match[2].partition("{")[0].strip(_PADDING), i + 1
     return found
 
 
@@ -88,37 +105,42 @@ def _check_kind(settings: dict[str, tuple[str, int]], names: list[str], number: 
             "nothing: ask Horizons for the body's centre"
         )
     if kind and "geometric" not in kind.lower():
-        warnings.warn(
+        warn(
             f"line {kind_line}: these are {kind}, corrected for light time, so their elements "
-            "are not those of the true orbit",
-            AstropyUserWarning,
-            stacklevel=2,
+            "are not those of the true orbit"
         )
 
 
 def _frame(settings: dict[str, tuple[str, int]]) -> str:
     """Older headers give the frame and the plane on two lines, newer ones on one."""
+    from .._tables.framing import frame_in
+
     keys = ("reference frame", "coordinate systm", "coordinate system", "reference plane")
     said = ", ".join(settings[key][0] for key in keys if key in settings)
-    words = set(re.findall(r"[a-z0-9]+", said.lower()))
-    if words & {"icrf", "j2000"} and not words & {"date", "body", "node", "b1950", "fk4"}:
-        if "ecliptic" in words:
-            return "ECLIPJ2000"
-        if words <= {"icrf", "j2000", "0"} or {"earth", "equator"} <= words:
-            return "ICRF"
-    return said or "UNSTATED"
+    text = re.sub(r"(?i)(and )?(mean )?equinox of reference epoch|earth mean|(?<=\d)\.0", "", said)
+    text = re.sub(r"(?i)FK[45]/", "", text)
+    try:
+        return frame_in(text) or said or "UNSTATED"
+    except ValueError:  # Words that conflict make a name that is not known, so frame= can mend it.
+        return said
 
 
-def _read_csv(lines: list[str], numbers: list[int], title: str, delimiter: str) -> list[Array]:
-    names = [name.strip().upper() for name in rows.split(title.rstrip(" \t,;"), delimiter)]
-    if not set(_STATE) <= set(names):
+def _read_csv(
+    lines: list[str], numbers: list[int], title: str, delimiter: str, wanted: tuple[str, ...]
+) -> list[Array]:
+    # In a table with uncertainties, Horizons leaves out the comma after JDTDB.
+    title = re.sub(r'^([ "]*JD\w+) +(?=\w)', rf"\1{delimiter}", title.rstrip(" \t,;"))
+    names = [name.strip().upper() for name in rows.split(title, delimiter)]
+    if not set(wanted) <= set(names):
         raise ReadError(f"line {numbers[0]}: the names of the columns above the table are damaged")
-    fields = [names.index(name) for name in _STATE]
+    fields = [names.index(name) for name in wanted]
     columns = rows.read_rows(lines, numbers, rows.Layout(names, fields, delimiter))
     return [columns[0], *(columns[i] for i in fields)]
 
 
-def _read_records(lines: list[str], numbers: list[int]) -> tuple[list[Array], list[int]]:
+def _read_records(
+    lines: list[str], numbers: list[int], wanted: tuple[str, ...]
+) -> tuple[list[Array], list[int]]:
     """Records of several lines: a date, then the values with or without labels."""
     starts = [i for i, line in enumerate(lines) if _RECORD.match(line)]
     if starts[:1] != [0]:
@@ -126,19 +148,38 @@ def _read_records(lines: list[str], numbers: list[int]) -> tuple[list[Array], li
     table, lengths = [], set()
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
         body = " ".join(lines[start + 1 : stop])
-        pairs = _LABELLED.findall(body)
+        pairs = [pair for pair in _LABELLED.findall(body) if pair[0] in wanted]
         values = [value for _, value in pairs] or body.replace("XYZ", "").replace(":", " ").split()
         lengths.add((stop - start, len(values)))
-        if len(lengths) > 1 or len(values) < 6 or (pairs and tuple(k for k, _ in pairs) != _STATE):
+        if (
+            len(lengths) > 1
+            or len(values) < len(wanted)
+            or tuple(k for k, _ in pairs) not in ((), wanted)
+        ):
             raise ReadError(f"line {numbers[start]}: the record is incomplete or damaged")
-        table.append([lines[start].partition("=")[0], *values[:6]])
+        table.append([lines[start].partition("=")[0], *values[: len(wanted)]])
     numbers = [numbers[start] for start in starts]
     dates, *state = np.array(table, dtype=object).T
     with rows.at_lines(numbers):
-        return [dates, *map(to_floats, state, _STATE)], numbers
+        return [dates, *map(to_floats, state, wanted)], numbers
 
 
-def _segment(lines: list[str], header: range, data: range) -> segments.Segment:
+def _epochs(name: str, dates: Array, numbers: list[int]) -> Any:
+    header = epochs.read_header(name)
+    if header is None or header.system is None:
+        raise ReadError(f"line {numbers[0]}: the first column, {name!r}, is no known kind of date")
+    with rows.at_lines(numbers):
+        epoch = epochs.from_column(dates, name, header)
+        early = epoch.jd < _FIRST_UTC
+        if header.system != "ut" or not early.any():
+            return epoch
+        ut1 = epochs.from_column(dates, name, header._replace(system="ut1"))
+    parts = [(early, ut1[early]), (~early, epoch[~early])]
+    return scales.join(parts[: 2 - early.all()], len(dates))
+
+
+def _segment(lines: list[str], header: range, data: range) -> tuple[Any, ...]:
+    """The epochs, the state, the labels and the lines of one table."""
     settings, titles = _settings(lines, header), _column_lines(lines, header)
     names = re.findall(r"[\w-]+", " ".join(titles).upper())
     _check_kind(settings, names, data.start)
@@ -148,7 +189,6 @@ def _segment(lines: list[str], header: range, data: range) -> segments.Segment:
             f"line {units_line}: the header lacks 'Output units' of KM-S, KM-D or AU-D: "
             "save the whole of Horizons' output"
         )
-    length, speed = headers.parse_units(text)
 
     numbers = [i + 1 for i in data if lines[i].strip(_PADDING)]
     if not numbers:
@@ -156,30 +196,32 @@ def _segment(lines: list[str], header: range, data: range) -> segments.Segment:
     body = [lines[number - 1] for number in numbers]
     delimiter = next((mark for mark in ";,\t" if mark in titles[-1].strip(_PADDING)), None)
     if delimiter:
-        dates, *state = _read_csv(body, numbers, titles[-1], delimiter)
-        name = rows.split(titles[-1], delimiter)[0].strip()
+        dates, *state = _read_csv(body, numbers, titles[-1], delimiter, _STATE)
+        name = re.sub(r"^(JD\w+) .*", r"\1", rows.split(titles[-1], delimiter)[0].strip())
     else:
-        (dates, *state), numbers = _read_records(body, numbers)
+        (dates, *state), numbers = _read_records(body, numbers, _STATE)
         name = names[0]
-    if not getattr(epochs.read_header(name), "system", None):
-        raise ReadError(f"line {data.start}: the first column, {name!r}, is no known kind of date")
-    with rows.at_lines(numbers):
-        epoch = epochs.from_columns(name, [dates], None, None, None)
-
     labels = {
         "object": settings.get("target body name", ("", 0))[0],
         "center": re.sub(r"\s*\(-?\d+\)$", "", settings.get("center body name", ("", 0))[0]),
         "frame": _frame(settings),
     }
-    quantities = [x << unit for x, unit in zip(state, [length] * 3 + [speed] * 3, strict=True)]
-    return segments.Segment(labels, epoch, dates, quantities, np.array(numbers))
+    return _epochs(name, dates, numbers), segments.with_units(state, text), labels, numbers
 
 
-def parse(text: str) -> segments.Parsed:
+def parse(text: str, asked: segments.Asked) -> segments.Parsed:
     if text.lstrip().startswith("{"):  # as Horizons' API answers by default
         try:
             text = str(json.loads(text)["result"])
         except (ValueError, KeyError, RecursionError) as error:
             raise ReadError(f"the JSON is truncated, or has no result: {error}") from None
     lines = source.split_lines(text)
-    return segments.join([_segment(lines, header, data) for header, data in _tables(lines)])
+    parts = [_segment(lines, header, data) for header, data in _tables(lines)]
+    times, states, labels, numbers = zip(*parts, strict=True)
+    sizes = list(map(len, numbers))
+    members = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
+    epoch = scales.join(list(zip(members, times, strict=True)), sum(sizes))
+    state = [np.concatenate(pieces) for pieces in zip(*states, strict=True)]
+    return segments.Parsed(
+        segments.table(epoch, state, list(labels), sizes), np.concatenate(numbers)
+    )

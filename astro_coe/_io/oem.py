@@ -1,37 +1,43 @@
 """CCSDS Orbit Ephemeris Messages (502.0-B), versions 1.0 to 3.0."""
 
 import re
-import warnings
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
-from astropy import units as u
-from astropy.utils.exceptions import AstropyUserWarning
 
-from .._errors import ReadError, RowError
-from .._frames import scales
-from .._tables import epochs
-from . import rows, segments, source
-from .oem_block import FIELDS, LABELS, Block
-from .oem_xml import xml_blocks
+from .._errors import ReadError
+from .._tables.warning import warn
+from . import ccsds, rows, segments, source
+from .ccsds import Block
+from .ccsds_xml import xml_blocks
 
-_LAYOUT = rows.Layout(FIELDS, range(1, 7), decimal=".")
-_KEYWORD = re.compile(r"\s*([A-Za-z][\w.]*)\s*(?:=(.*))?")
-_COMMENT = re.compile(r"\s*comment", re.I)
+_LAYOUT = rows.Layout(ccsds.FIELDS, range(1, 7), decimal=".")
+
+
+def is_mine(head: str) -> bool:
+    return ccsds.kind(head) == "OEM"
 
 
 def _kvn_blocks(lines: list[str]) -> list[Block]:
     blocks: list[Block] = []
     section, opened = "header", 0
     for number, line in enumerate(lines, 1):
-        if section == "data" and line.lstrip()[:1] in "0123456789+-" and line.strip():
+        text = line.lstrip()
+        if not text:
+            continue
+        if section == "data" and text[0] in "0123456789+-":
             blocks[-1].lines.append(line)
             blocks[-1].numbers.append(number)
             continue
-        if not line.strip() or _COMMENT.match(line):
+        key, equals, value = text.partition("=")
+        key = key.rstrip().upper()
+        is_keyword = equals and (key.isidentifier() or key.replace(".", "").isidentifier())
+        if key.startswith("COMMENT"):
             continue
-        match = _KEYWORD.fullmatch(line)
-        key, value = (match[1].upper(), match[2]) if match else ("", None)
-        if key == "META_START" and section in ("header", "data"):
+        if section == "meta" and is_keyword:
+            blocks[-1].set(key, value, number)
+        elif key == "META_START" and section in ("header", "data"):
             section, opened = "meta", number
             blocks.append(Block(number))
         elif key == "COVARIANCE_START" and section == "data":
@@ -40,12 +46,10 @@ def _kvn_blocks(lines: list[str]) -> list[Block]:
             section = "data"
         elif key == "CCSDS_OEM_VERS" and section == "data":
             section = "header"  # a second message in the same file
-        elif section == "meta" and value is not None:
-            blocks[-1].set(key, value, number)
-        elif section == "covariance" and not key.startswith("META_") and line.count(":") < 2:
-            pass
-        elif value is None and (section != "header" or re.match(r"\s*\d+-\d+.*:|META_", line)):
-            raise ReadError(f"line {number}: unexpected {line.strip()[:50]!r} in the {section}")
+        elif section == "covariance" and key[:5] != "META_" and (is_keyword or line.count(":") < 2):
+            blocks[-1].covariance.append((number, text))
+        elif not is_keyword and (section != "header" or re.match(r"\d+-\d+.*:|META_", text)):
+            raise ReadError(f"line {number}: unexpected {text.strip()[:50]!r} in the {section}")
     if section in ("meta", "covariance"):
         raise ReadError(
             f"line {opened}: {section.upper()}_START is never closed, so the file is truncated"
@@ -55,61 +59,68 @@ def _kvn_blocks(lines: list[str]) -> list[Block]:
     return blocks
 
 
-def _without_accelerations(block: Block) -> list[str]:
-    lines = []
-    for line, number in zip(block.lines, block.numbers, strict=True):
-        parts = line.split()
-        if len(parts) not in (7, 10):
-            raise ReadError(
-                f"line {number}: a state has 7 or 10 fields but this has {len(parts)}, so it is "
-                f"truncated or damaged: {line.strip()[:50]!r}"
-            )
-        lines.append(line if len(parts) == 7 else " ".join(parts[:7]))
-    return lines
+def _without_accelerations(line: str, number: int) -> str:
+    parts = line.split()
+    if len(parts) not in (7, 10):
+        raise ReadError(
+            f"line {number}: a state has 7 or 10 fields but this has {len(parts)}, so it is "
+            f"truncated or damaged: {line.strip()[:50]!r}"
+        )
+    return line if len(parts) == 7 else " ".join(parts[:7])
 
 
-def _segment(block: Block) -> segments.Segment:
-    try:
-        texts, *state = rows.read_rows(block.lines, block.numbers, _LAYOUT)
-    except ReadError:
-        texts, *state = rows.read_rows(_without_accelerations(block), block.numbers, _LAYOUT)
-    labels = {label: block.meta[key] for key, label in LABELS.items() if block.meta.get(key)}
-    labels = {"frame": "UNSTATED", "time_system": "UNSTATED", **labels}
-    epoch = None
-    if scales.is_known(labels["time_system"]):
-        with rows.at_lines(block.numbers):
-            epoch = epochs.from_text(texts, labels["time_system"], None, None)
-    units = [u.km] * 3 + [u.km / u.s] * 3
-    quantities = [values << unit for values, unit in zip(state, units, strict=True)]
-    return segments.Segment(labels, epoch, texts, quantities, np.array(block.numbers))
+def _seconds_after(key: str, blocks: list[Block], epoch: Any) -> Any:
+    """How long after its segment's `key` each row is; NaN where that is not stated or no date."""
+    stated = np.array([bool(block.keywords.get(key)) for block in blocks])
+    jd = np.full((2, len(blocks)), np.nan)
+    pairs = [(x[key], x["TIME_SYSTEM"]) for block in blocks if (x := block.keywords).get(key)]
+    if pairs:
+        with suppress(ValueError):
+            texts, systems = np.array(pairs, object).T
+            limit = getattr(ccsds.read_epochs(texts, systems, stated), epoch.scale)
+            jd[:, stated] = limit.jd1, limit.jd2
+    jd1, jd2 = np.repeat(jd, [len(block.numbers) for block in blocks], axis=1)
+    return ((epoch.jd1 - jd1) + (epoch.jd2 - jd2)) * 86400
 
 
-def _warn_if_short(block: Block, segment: segments.Segment) -> None:
-    """Whole files often stop before their STOP_TIME too, so this cannot be an error."""
-    if segment.epoch is None:
-        return
-    stop, system = block.meta.get("STOP_TIME", ""), segment.labels["time_system"]
-    try:
-        promised = epochs.from_text(np.array([stop]), system, None, None)
-    except (RowError, ValueError):
-        return
-    if promised.jd[0] - segment.epoch.jd.max() > 1 / 86400:
-        warnings.warn(
-            f"line {block.numbers[-1]}: the states end at {segment.texts[-1]}, before the "
-            f"STOP_TIME {stop}: the file may be truncated",
-            AstropyUserWarning,
-            stacklevel=2,
+def _check_spans(blocks: list[Block], epoch: Any, numbers: list[int]) -> None:
+    # The limits may be written to the millisecond only.
+    outside = _seconds_after("USEABLE_START_TIME", blocks, epoch) < -1e-3
+    outside |= _seconds_after("USEABLE_STOP_TIME", blocks, epoch) > 1e-3
+    if outside.any():
+        warn(
+            f"line {numbers[np.argmax(outside)]}: {outside.sum()} of {len(outside)} rows lie "
+            "outside USEABLE_START_TIME to USEABLE_STOP_TIME. They are kept, but CCSDS allows "
+            "such rows to be fictitious"
+        )
+    # Whole files often stop before their STOP_TIME too, so this cannot be an error.
+    last = blocks[-1]
+    if _seconds_after("STOP_TIME", [last], epoch[-len(last.lines) :]).max() < -1:
+        warn(
+            f"line {numbers[-1]}: the states end at {last.lines[-1].split()[0]}, before the "
+            f"STOP_TIME {last.keywords['STOP_TIME']}: the file may be truncated"
         )
 
 
-def parse(text: str) -> segments.Parsed:
-    blocks = xml_blocks(text) if source.is_xml(text) else _kvn_blocks(source.split_lines(text))
+def parse(text: str, asked: segments.Asked) -> segments.Parsed:
+    is_xml = source.is_xml(text)
+    blocks = xml_blocks(text, "OEM") if is_xml else _kvn_blocks(source.split_lines(text))
     if not blocks:
         raise ReadError("the file has no OEM segment: it is truncated, or another kind of message")
     if not blocks[-1].lines:
         raise ReadError(
             f"line {blocks[-1].start}: the segment has no states: the file is truncated"
         )
-    found = [_segment(block) for block in blocks if block.lines]
-    _warn_if_short(blocks[-1], found[-1])
-    return segments.join(found)
+    # All segments are read at once, since a file may have thousands of one row each.
+    blocks = [block for block in blocks if block.lines]
+    lines = [line for block in blocks for line in block.lines]
+    numbers = [number for block in blocks for number in block.numbers]
+    try:
+        texts, *state = rows.read_rows(lines, numbers, _LAYOUT)
+    except ReadError:
+        lines = list(map(_without_accelerations, lines, numbers))
+        texts, *state = rows.read_rows(lines, numbers, _LAYOUT)
+    parsed = ccsds.assemble(blocks, [block.labels() for block in blocks], texts, state)
+    if "time_system" not in parsed.table.colnames:
+        _check_spans(blocks, parsed.table["epoch"], numbers)
+    return parsed

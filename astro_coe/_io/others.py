@@ -4,50 +4,56 @@ import io
 import re
 from typing import Any
 
-from astropy.table import Table
-
 from .._errors import ReadError
 from .._optional import require
 from . import source
-from .segments import Parsed
 
 _MAGIC = {b"SIMPLE  =": "fits", b"PAR1": "parquet", b"\x89HDF": "hdf5"}
 _SIGNS = {
     r"\s*# %ECSV": "ascii.ecsv",
-    r"\s*<.*<VOTABLE": "votable",
-    r"\s*<.*<table": "ascii.html",
+    r"\s*<.*<VOTABLE|\s*<VOTABLE": "votable",
+    r"\s*<.*<table|\s*<table": "ascii.html",
     r"(\\[^\n]*\n)*(\|[^\n]*\n){2,4} ": "ascii.ipac",
 }
 
 
-def identify(data: bytes) -> str | None:
-    for magic, name in _MAGIC.items():
-        if data.startswith(magic):
-            return name
-    text = source.head_text(data)
-    return next((name for sign, name in _SIGNS.items() if re.match(sign, text, re.I | re.S)), None)
+def identify(data: bytes, head: str) -> str | None:
+    found = [name for magic, name in _MAGIC.items() if data.startswith(magic)]
+    found += [name for sign, name in _SIGNS.items() if re.match(sign, head, re.I | re.S)]
+    return found[0] if found else None
 
 
-def parse(data: bytes, name: str) -> Parsed:
-    file: Any = io.BytesIO(data)
+def _read(data: bytes, name: str) -> Any:
+    from astropy.table import Table
+
+    file = io.BytesIO(data)
     if name.startswith("ascii"):
-        file = source.split_lines(source.decode(data)[0])
-    elif name == "parquet":
-        metadata = require("pyarrow.parquet", "parquet").read_metadata
-    elif name == "votable" and "<!ENTITY" in source.decode(data)[0]:
+        return Table.read(source.split_lines(source.decode(data)[0]), format=name)
+    if name == "votable" and "<!ENTITY" in source.decode(data)[0]:
         raise ReadError("the XML declares entities, which is not allowed")
+    if name == "fits":
+        from .._tables.fits_time import read_table
+
+        return read_table(file)
+    if name == "parquet":
+        parquet = require("pyarrow.parquet", "parquet").ParquetFile(file)
+        if parquet.metadata.num_rows * parquet.metadata.num_columns * 8 > source.MAX_BYTES:
+            raise source.too_big()
+        if any(str(kind).startswith("struct") for kind in parquet.schema_arrow.types):
+            flat = parquet.read()  # astropy reads no structs. Their fields become a.x, a.y, ...
+            while any(str(kind).startswith("struct") for kind in flat.schema.types):
+                flat = flat.flatten()
+            return Table({key: flat[key].to_numpy() for key in flat.column_names})
+    return Table.read(io.BytesIO(data), format=name)
+
+
+def parse(data: bytes, name: str) -> Any:
     try:
-        if name == "parquet":
-            about = metadata(file)
-            if about.num_rows * about.num_columns * 8 > source.MAX_BYTES:
-                raise source.too_big()
-            file.seek(0)
-        return Parsed(
-            Table.read(file, format=name, **({"astropy_native": True} if name == "fits" else {}))
-        )
+        return _read(data, name)
     except (ImportError, ReadError):
         raise
-    except Exception as error:  # Each of astropy's readers fails in its own way on a damaged file.
+    except Exception as error:  # Each of astropy's readers fails in its own way.
         raise ReadError(
-            f"cannot read the file as {name}, so it may be truncated: {error}"
+            f"astropy cannot read the file as {name}, so it is truncated, damaged or holds no "
+            f"plain table: {error}"
         ) from error

@@ -11,32 +11,24 @@ from .._elements import Elements
 from .._errors import InvalidStateError, ReadError, RowError
 from .._tables.states import Options
 from ..core import _arguments
-from . import delimited, horizons, oem, others, signs, source
-from .segments import Parsed
-
-_PARSERS = {signs.OEM: oem.parse, signs.HORIZONS: horizons.parse}
+from . import formats, others, source, unread
+from .segments import Asked, Parsed
 
 
-def parse(
-    file: Any,
-    format: str | None = None,
-    columns: Any = None,
-    decimal: str | None = None,
-    units_given: bool = False,
-) -> Parsed:
+def parse(file: Any, format: str | None = None, asked: Asked | None = None) -> Parsed:
     data = source.read_bytes(file)
-    name = format or signs.identify(data) or others.identify(data) or "csv"
-    if name != "csv" and name not in _PARSERS:
-        return others.parse(data, name)
-    text, assumed = source.decode(data)
-    del data
+    name = format or formats.identify(data)
+    if name not in formats.MODULES:
+        return Parsed(others.parse(data, name))
+    head = data[: source.HEAD]
     try:
-        if name == "csv":
-            parsed = delimited.parse(text, columns, decimal, units_given)
-        else:
-            parsed = _PARSERS[name](text)
+        text, assumed = source.decode(data)
+        del data
+        parsed: Parsed = formats.module(name).parse(text, asked or Asked())
     except ValueError as error:
-        raise ReadError(str(error)) from None
+        # Asked only now, since the title of a table may well quote the TLE that it came from.
+        known = unread.describe(head) if name == formats.CSV else None
+        raise ReadError(f"the file is {known}" if known else str(error)) from None
     return parsed._replace(assumed_code_page=assumed)
 
 
@@ -52,7 +44,7 @@ def load(
     _arguments.check_on_invalid(options["on_invalid"])
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    parsed = parse(file, format, options["columns"], decimal, options["units"] is not None)
+    parsed = parse(file, format, Asked(options["columns"], decimal, options["units"]))
     cure = "pass on_invalid='nan' to convert the other rows"
     try:
         elements = Elements.from_table(parsed.table, attractor, **options)
@@ -84,6 +76,7 @@ def read(
     plane: str | None = None,
     time_scale: str | None = None,
     date_order: str | None = None,
+    time_format: str | None = None,
     decimal: str | None = None,
     method: str = "al3",
     tol: float | None = None,
@@ -91,8 +84,9 @@ def read(
 ) -> Elements:
     """Read states from a file and return their elements, one for each row.
 
-    The file may be a CCSDS OEM, a JPL Horizons vector table, a GMAT report, CSV, or any table
-    that astropy reads, and may be gzipped. Its content tells which.
+    The file may be a CCSDS OEM, OPM or CDM, an STK ephemeris, a JPL Horizons vector table, a GMAT
+    or STK report, CSV, or any table that astropy reads, and may be packed with gzip, bzip2 or xz.
+    Its content tells which.
 
     Parameters
     ----------
@@ -101,8 +95,9 @@ def read(
         By default the centre that the file names. A body moves the origin to it; a GM replaces
         the centre's own.
     format : str, optional
-        ``"ccsds.oem"``, ``"jpl.horizons"``, ``"csv"`` or the name of one of astropy's formats.
-    columns, units, frame, plane, time_scale, date_order : optional
+        ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.cdm"``, ``"stk.ephemeris"``,
+        ``"jpl.horizons"``, ``"csv"`` or the name of one of astropy's formats.
+    columns, units, frame, plane, time_scale, date_order, time_format : optional
         As for `Elements.from_table`.
     decimal : {".", ","}, optional
         The decimal mark of a CSV file whose numbers leave it open.
@@ -116,6 +111,6 @@ def read(
     InvalidStateError
         If a row has no elements.
     """
-    options = Options(columns, units, frame, time_scale, date_order)._asdict()
+    options = Options(columns, units, frame, time_scale, date_order, time_format)._asdict()
     options.update(plane=plane, method=method, tol=tol, on_invalid=on_invalid)
     return load(path, attractor, format, decimal, **options)[0]

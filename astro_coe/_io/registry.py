@@ -1,18 +1,37 @@
-"""Register the formats with astropy."""
+"""Register the formats with astropy, and take nothing from it that it could read."""
 
 from functools import partial
 from typing import Any
 
-from .signs import SIGNS, identify
+from . import formats, others, source
 
 
-def _is_format(name: str, origin: str, path: Any, file: Any, *args: Any, **kwargs: Any) -> bool:
-    if origin != "read" or file is None or not getattr(file, "seekable", lambda: False)():
-        return False
-    position = file.tell()
-    head = file.read(262_144)
-    file.seek(position)
-    return identify(head.encode(errors="replace") if isinstance(head, str) else head) == name
+def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) -> str | None:
+    """Which of our formats astropy is about to read, if any."""
+    if origin != "read" or options or len(args) > 1:  # Our readers take no options.
+        return None
+    try:
+        position = file.tell()
+        file.seek(position)  # What cannot seek must fail before it is read.
+        try:
+            head = file.read(source.HEAD)
+        finally:
+            file.seek(position)
+        data = head.encode(errors="replace") if isinstance(head, str) else bytes(head)
+    except Exception:  # astropy passes on any object, or None, and its readers will judge that.
+        return None
+    name = others.identify(data, source.head_text(data)) or formats.identify(data)
+    return name if name in formats.SIGNED else None
+
+
+def _is_format(name: str, /, *args: Any, **options: Any) -> bool:
+    return _format(*args, **options) == name
+
+
+def _is_csv(origin: str, path: Any, /, *args: Any, **options: Any) -> bool:
+    return (
+        path is not None and path.endswith(".csv") and not _format(origin, path, *args, **options)
+    )
 
 
 def _reader(name: str) -> Any:
@@ -27,11 +46,22 @@ def _reader(name: str) -> Any:
 
 def register() -> None:
     from astropy.io import registry
-    from astropy.table import QTable, Table
+    from astropy.table import Table
 
-    for name in SIGNS:
-        # The priority puts content before astropy's guesses from the extension. It is looked up
-        # for the exact class.
-        for kind in (Table, QTable):
-            registry.register_reader(name, kind, _reader(name), force=True, priority=10)
-        registry.register_identifier(name, Table, partial(_is_format, name), force=True)
+    with registry.delay_doc_updates(Table):
+        for name in formats.SIGNED:
+            # The priority puts content before astropy's guesses from the extension.
+            registry.register_reader(name, Table, _reader(name), force=True, priority=10)
+            registry.register_identifier(name, Table, partial(_is_format, name), force=True)
+
+
+def share_csv_extension() -> None:
+    """Let QTable too read Horizons' output under the name .csv.
+
+    A priority counts for the exact class only, and a reader registered for QTable would hide all
+    of astropy's own from ``QTable.read.list_formats()``.
+    """
+    from astropy.io import registry
+    from astropy.table import Table
+
+    registry.register_identifier("ascii.csv", Table, _is_csv, force=True)

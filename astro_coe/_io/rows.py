@@ -2,19 +2,19 @@
 
 import csv
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
-from astropy.utils.exceptions import AstropyUserWarning
 
 from .. import _progress
 from .._errors import ReadError, RowError
 from .._tables.numbers import decimal_mark, to_floats
+from .._tables.warning import warn
 from .._types import Array
 
+CUT = "\x01"  # a delimiter that no text holds
 _CHUNK = 50_000
 
 
@@ -23,7 +23,6 @@ class Layout(NamedTuple):
     numeric: Sequence[int]  # the fields to read as floats; the others stay text
     delimiter: str | None = None  # None for white space
     decimal: str | None = None  # None to find out
-    spaced: slice | None = None  # words that make up one field, as those of a date can
 
 
 @contextmanager
@@ -49,8 +48,6 @@ def _cells(line: str, layout: Layout) -> list[str]:
     cells, count = split(line, layout.delimiter), len(layout.names)
     while len(cells) > count and not cells[-1].strip():
         cells.pop()
-    if layout.spaced is not None:
-        cells[layout.spaced] = [" ".join(cells[layout.spaced])]
     return cells
 
 
@@ -62,7 +59,7 @@ def _read_slowly(lines: Sequence[str], layout: Layout) -> list[Array]:
             raise RowError(
                 row,
                 f"expected {count} fields but found {len(cells)}, so the row is {cause}: "
-                f"{lines[row].strip()[:50]!r}",
+                f"{lines[row].replace(CUT, ' ').strip()[:50]!r}",
             )
     columns = list(np.array(table, dtype=object).T)
     for i in layout.numeric:
@@ -134,4 +131,4 @@ def check_last_number(lines: Sequence[str], number: int, delimiter: str | None) 
     if len(others) >= 5 and len(set(others)) == 1 and last < others[0] > 3:
         raise ReadError(f"{problem}: it is truncated (if it is whole, end it with a line break)")
     if others and last < min(others) - 2:
-        warnings.warn(f"{problem}: it may be truncated", AstropyUserWarning, stacklevel=2)
+        warn(f"{problem}: it may be truncated")

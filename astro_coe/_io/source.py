@@ -1,12 +1,11 @@
 """From a path or an open file to bytes and to text, within fixed limits."""
 
 import codecs
-import gzip
 import io
 import os
 import re
-import zlib
 from contextlib import ExitStack
+from importlib import import_module
 from typing import Any
 
 from .._errors import ReadError
@@ -14,8 +13,9 @@ from .._errors import ReadError
 MAX_BYTES = 2**30  # after decompression; about six million rows of an OEM
 MAX_LINE = 2**20  # characters; XML is exempt, since it needs no line breaks
 MAX_LINES = 30_000_000
+HEAD = 262_144  # bytes that tell the format
 
-_GZIP = b"\x1f\x8b"
+_PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ": "lzma"}
 _BINARY = (b"SIMPLE  =", b"PAR1", b"\x89HDF")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,13 +36,19 @@ def _too_long() -> ReadError:
     return ReadError(f"a line is over the length limit of {MAX_LINE} characters")
 
 
+def _packer(data: bytes) -> str | None:
+    return next((module for magic, module in _PACKERS.items() if re.match(magic, data)), None)
+
+
 def _drain(stream: Any) -> bytes:
     pieces: list[bytes] = []
     size, has_lines = 0, False
     while piece := stream.read(4 * MAX_LINE + 4):  # more than a longest line, in any encoding
         piece = piece.encode("utf-8", "replace") if isinstance(piece, str) else piece
         if not pieces:
-            has_lines = not (piece.startswith((_GZIP, *_BINARY)) or is_xml(head_text(piece)))
+            has_lines = not (
+                piece.startswith(_BINARY) or _packer(piece) or is_xml(head_text(piece))
+            )
         if has_lines and len(piece) > 4 * MAX_LINE and b"\n" not in piece and b"\r" not in piece:
             raise _too_long()
         size += len(piece)
@@ -53,17 +59,22 @@ def _drain(stream: Any) -> bytes:
 
 
 def read_bytes(source: Any) -> bytes:
-    """The content of a path or an open file, decompressed if it is gzip."""
+    """The content of a path or an open file, decompressed if it is gzip, bzip2 or xz."""
     with ExitStack() as stack:
         if not hasattr(source, "read"):
             source = stack.enter_context(open(os.path.expanduser(source), "rb"))
             if os.fstat(source.fileno()).st_size > MAX_BYTES:
                 raise too_big()
-        try:
-            data = _drain(source)
-            return _drain(gzip.GzipFile(fileobj=io.BytesIO(data))) if data[:2] == _GZIP else data
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise ReadError(f"the gzip data is truncated or damaged: {error}") from None
+        data = _drain(source)
+    if (packer := _packer(data)) is None:
+        return data
+    unpacked = import_module(packer).open(io.BytesIO(data))
+    try:
+        return _drain(unpacked)
+    except (ReadError, MemoryError):
+        raise
+    except Exception as error:  # Each module has errors of its own.
+        raise ReadError(f"the {packer} data is truncated or damaged: {error}") from None
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -79,7 +90,8 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def head_text(data: bytes) -> str:
     """Enough of the start to tell the format by."""
-    return data[:262_144].decode(_marked_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
+    text = data[:HEAD].decode(_marked_encoding(data) or "utf-8", "replace")
+    return _plain(text)
 
 
 def is_xml(text: str) -> bool:
@@ -107,21 +119,20 @@ def decode(data: bytes) -> tuple[str, bool]:
         assumed = True
     text = text.rstrip("\x1a\0")
     if "\0" in text:
-        kind = (
-            "a zip archive or a workbook: save it as CSV"
-            if data[:2] == b"PK"
-            else "not text, since it holds NUL bytes"
-        )
-        raise ReadError(f"the file is of no known format: it is {kind}")
+        raise ReadError("the file is of no known format: it is not text, since it holds NUL bytes")
     if not text.strip():
         raise ReadError("the file is empty")
+    return _plain(text), assumed
+
+
+def _plain(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         for characters, plain in _LOOK_ALIKES.items():
             for character in characters:
                 text = text.replace(character, plain)
-    return text, assumed
+    return text
 
 
 def split_lines(text: str) -> list[str]:

@@ -16,6 +16,9 @@ def _format(point: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"[-+]?(?=[.,]?\d){whole}(?:[{point}]\d*)?(?:[ed][-+]?\d+)?", re.I | re.A)
 
 
+_NUMBER = re.compile(
+    r"\s*(?!\d\d?\.\d\d?\.\d{4}|\d{4}\.\d\d?\.)[-+]?[.,]?\d[\d.,]*(?:[eEdD][-+]?\d+)?\s*"
+)
 _FORMATS = {".": _format(".", ","), ",": _format(",", ".")}
 _TO_PLAIN = {
     ".": str.maketrans("dD", "ee", ", '’"),
@@ -25,6 +28,10 @@ _TO_PLAIN = {
 
 def is_text(column: Any) -> bool:
     return isinstance(column, np.ndarray) and column.dtype.kind in "OSUT"
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def decimal_mark(cells: list[str]) -> str | None:

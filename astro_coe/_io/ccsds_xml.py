@@ -1,17 +1,16 @@
-"""The XML form of an OEM, reduced to the blocks of the text form."""
+"""The XML form of a CCSDS message, reduced to the blocks of the text form."""
 
 from typing import NoReturn
 from xml.parsers import expat
 
 from .._errors import ReadError
-from .oem_block import FIELDS, Block
+from .ccsds import FIELDS, UNITS, Block
 
-_UNITS = dict(zip(FIELDS[1:], ["km"] * 3 + ["km/s"] * 3, strict=True))
 _DEEPEST = 100
 
 
 class _Reader:
-    def __init__(self, skipped_lines: int) -> None:
+    def __init__(self, message: str, skipped_lines: int) -> None:
         self.parser = parser = expat.ParserCreate(namespace_separator=" ")
         parser.buffer_text = True
         self.text: list[str] = []
@@ -21,9 +20,10 @@ class _Reader:
         parser.StartDoctypeDeclHandler = lambda *_: self.fail(
             "a DOCTYPE is not allowed, since it could declare entities: remove it"
         )
-        self.skipped_lines = skipped_lines
+        self.message, self.skipped_lines = message, skipped_lines
         self.path: list[str] = []
         self.blocks: list[Block] = []
+        self.header, self.unit = Block(0), ""
         self.state: dict[str, str] = {}
 
     @property
@@ -37,33 +37,45 @@ class _Reader:
         name = tag.rpartition(" ")[2].upper()
         self.path.append(name)
         self.text.clear()
+        self.unit = attributes.get("units", "")
         if len(self.path) > _DEEPEST:
-            self.fail("the XML is nested too deeply for an OEM")
-        if "OEM" not in self.path:  # An ndm may hold other messages too.
+            self.fail("the XML is nested too deeply for a CCSDS message")
+        if name == self.message:
+            self.header = Block(self.line)
+        elif self.message not in self.path:  # An ndm may hold other messages too.
             return
-        if name == "SEGMENT":
-            self.blocks.append(Block(self.line))
+        elif name == "SEGMENT":
+            self.blocks.append(self.header.branch(self.line))
         elif name == "STATEVECTOR":
             if "SEGMENT" not in self.path or self.path.count(name) > 1:
                 self.fail("a stateVector is out of place")
             self.state = {}
             self.blocks[-1].numbers.append(self.line)
-        elif name in _UNITS and attributes.get("units", "").lower() not in ("", _UNITS[name]):
-            self.fail(f"{name} is in {attributes['units']!r}, but an OEM has {_UNITS[name]}")
 
     def end(self, tag: str) -> None:
-        name = self.path.pop()
-        if "OEM" not in self.path or "SEGMENT" not in self.path:
+        name, text = self.path.pop(), "".join(self.text).strip()
+        self.text.clear()
+        if self.message not in self.path or name == "COMMENT":
             return
+        block = self.blocks[-1] if "SEGMENT" in self.path else self.header
+        value = f"{text} [{self.unit}]" if self.unit else text
+        if self.message == "OEM" and self.path[-1] != "METADATA":
+            self.end_in_ephemeris(block, name, text, value)
+        elif text:
+            block.set(name, value, self.line)
+
+    def end_in_ephemeris(self, block: Block, name: str, text: str, value: str) -> None:
         if name == "STATEVECTOR":
             lacking = [key for key in FIELDS if key not in self.state]
             if lacking:
                 self.fail(f"the stateVector lacks {', '.join(lacking)}")
-            self.blocks[-1].lines.append(" ".join(self.state[key] for key in FIELDS))
-        elif self.path[-1] == "METADATA":
-            self.blocks[-1].set(name, "".join(self.text), self.line)
+            block.lines.append(" ".join(self.state[key] for key in FIELDS))
+        elif self.path[-1] == "COVARIANCEMATRIX":
+            block.covariance.append((self.line, f"{name} = {value}"))
         elif name in FIELDS and self.path[-1] == "STATEVECTOR":
-            words = "".join(self.text).split()
+            if name in UNITS and self.unit.lower() not in ("", UNITS[name]):
+                self.fail(f"{name} is in {self.unit!r}, but an OEM has {UNITS[name]}")
+            words = text.split()
             if name == "EPOCH" and len(words) == 2:
                 words = ["T".join(words)]
             if len(words) != 1 or name in self.state:
@@ -73,9 +85,9 @@ class _Reader:
             self.fail(f"{name} lies outside a stateVector")
 
 
-def xml_blocks(text: str) -> list[Block]:
+def xml_blocks(text: str, message: str) -> list[Block]:
     body = text.lstrip()
-    reader = _Reader(text.count("\n", 0, len(text) - len(body)))
+    reader = _Reader(message, text.count("\n", 0, len(text) - len(body)))
     try:
         reader.parser.Parse(body, True)
     except expat.ExpatError as error:

@@ -1,0 +1,68 @@
+"""Split the columns of a report that only spaces set apart, though names and dates hold some."""
+
+import re
+from itertools import pairwise
+from operator import itemgetter
+
+import numpy as np
+
+from .rows import CUT
+
+_NAME = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")  # "x (km)" is one name.
+_WIDE = re.compile(r"\S+(?: \S+)*")
+_DATE = (
+    r"(?:\d\d? [A-Za-z]{3,9}\.?|[A-Za-z]{3,9}\.? \d\d?,?) \d{4}"
+    r"|(?:A\.D\. )?\d+[-/.]\w+[-/.]\d+|\d{4}-\d{3}"
+)
+_CLOCK = r",? +\d\d?:\d\d\S*(?: (?:[AP]M|UTC|GMT|TAI|TT|TDB|GPS)\b)?"
+_CELL = re.compile(rf"(?:{_DATE})(?:{_CLOCK})?(?!\S)|\S+")
+_CROSSED = re.compile(rf"\S{CUT}\S")
+
+
+def namings(line: str) -> list[list[str]]:
+    """The names in a header, if two spaces part them, and if one does."""
+    return [_WIDE.findall(line), _NAME.findall(line)]
+
+
+def _cuts(header: str, rule: str, sample: list[str]) -> list[int]:
+    """The middle of each gap between columns that have both a name and values."""
+    lines = np.array([header, rule, *sample])
+    ink = lines.view(np.uint32).reshape(len(lines), -1) > 32
+    ink[0, [i for x in _NAME.finditer(header) for i in range(*x.span())]] = True
+    spans = [list(x.span()) for x in re.finditer(b"\1+", ink.any(axis=0).tobytes())]
+    i = 0
+    while len(spans) > 1 and i < len(spans):
+        part = ink[:, slice(*spans[i])]
+        if (part[0].any() and part[2:].any()) or (part[1].any() and part[0].any()):
+            i += 1
+            continue
+        # A piece of a name or of a date belongs to the nearer neighbour.
+        left = spans[i][0] - spans[i - 1][1] if i else np.inf
+        right = spans[i + 1][0] - spans[i][1] if i + 1 < len(spans) else np.inf
+        i -= left <= right
+        spans[i : i + 2] = [[spans[i][0], spans[i + 1][1]]]
+    return [(before[1] + after[0]) // 2 for before, after in pairwise(spans)]
+
+
+def by_position(header: str, rule: str, body: list[str]) -> tuple[list[str], list[str]] | None:
+    """The names, and the rows with `CUT` between their cells; None if they are not aligned."""
+    if not (rule or "  " in header.strip()) or max(map(len, body[:200])) > 20_000:
+        return None
+    cuts = _cuts(header, rule, body[:200])
+    if not cuts:
+        return None
+    cells = itemgetter(*(slice(*edges) for edges in pairwise([0, *cuts, None])))
+    names, lines = [name.strip() for name in cells(header)], [CUT.join(cells(x)) for x in body]
+    # A value that overflows its column pushes the others out of theirs.
+    if any("  " in name for name in names) or any(map(_CROSSED.search, lines)):
+        return None
+    return names, lines
+
+
+def by_words(count: int, body: list[str]) -> list[str] | None:
+    """The rows with `CUT` between their cells, if that makes `count` of them and spaces do not."""
+    if len(body[0].split()) > count:
+        for pattern in (_CELL, _WIDE):
+            if len(pattern.findall(body[0])) == count:
+                return [CUT.join(pattern.findall(line)) for line in body]
+    return None

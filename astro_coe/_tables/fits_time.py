@@ -1,0 +1,84 @@
+"""The time keywords of FITS (version 4.0 of the standard, section 9).
+
+astropy's own reading knows neither MJDREFI nor TIMEZERO, and counts from 1858 where no reference
+is given.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.table import Table
+
+from .._frames import scales
+from .._types import Array
+from . import epochs
+
+_REFERENCES = ("MJDREFI", "MJDREF", "JDREFI", "JDREF", "DATEREF")  # in order of precedence
+_KEYWORDS = (*_REFERENCES, "MJDREFF", "JDREFF", "TIMESYS", "TIMEUNIT")
+
+
+def has_reference(meta: Mapping[str, Any]) -> bool:
+    return any(key in meta for key in _REFERENCES)
+
+
+def system(meta: Mapping[str, Any]) -> str | None:
+    """TIMESYS without its realisation, as in TT(TAI)."""
+    return str(meta.get("TIMESYS", "")).partition("(")[0].strip().replace("IAT", "TAI") or None
+
+
+def _parts(meta: Mapping[str, Any], key: str, stem: str) -> list[float]:
+    """A value that may be split in two keywords, which together take precedence."""
+    split = f"{stem}I" in meta and (f"{stem}F" in meta or key not in meta)
+    return [float(meta.get(name, 0)) for name in ((f"{stem}I", f"{stem}F") if split else (key, ""))]
+
+
+def from_offsets(values: Array, unit: Any, meta: Mapping[str, Any], *systems: str | None) -> Any:
+    """Epochs from the times since the reference, as single numbers or as pairs to be added."""
+    key = next((key for key in _REFERENCES if key in meta), "MJDREF").removesuffix("I")
+    if key == "DATEREF":
+        start = epochs.from_text(np.array([str(getattr(meta[key], "isot", meta[key]))]), *systems)
+    else:
+        whole, rest = _parts(meta, key, key)
+        whole, rest = np.floor(whole) + 2400000.5 * (key == "MJDREF"), whole % 1 + rest
+        start = scales.as_time(whole, rest, *epochs.settle_system(*systems), "isot")
+    default = u.Unit(str(meta.get("TIMEUNIT", "s")).lower())
+    offset = sum(_parts(meta, "TIMEZERO", "TIMEZER")) + float(meta.get("TIMEOFFS", 0))
+    unit = u.Unit(str(unit).lower()) if unit else default
+    parts = epochs.finite(np.asarray(values, float), "the time", 1e12).reshape(len(values), -1).T
+    if unit == u.day and start.jd in (0, 2400000.5):  # These are dates, not elapsed days.
+        start = scales.as_time(start.jd + parts[0], parts[1:].sum(axis=0), start.scale, 0, "jd")
+    else:
+        start = sum((part * unit for part in parts), start)
+    return start + offset * default if offset else start
+
+
+def read_table(file: Any) -> Any:
+    """The first table of a FITS file, with a Time for each column that has a time scale."""
+    from astropy.io import fits
+
+    with fits.open(file) as hdus:
+        table = Table.read(hdus)
+        hdu = next(x for x in hdus if isinstance(x, (fits.BinTableHDU, fits.TableHDU)))
+        if not has_reference(table.meta):
+            table.meta = {
+                x: hdus[0].header[x] for x in _KEYWORDS if x in hdus[0].header
+            } | table.meta
+        for i, column in enumerate(hdu.columns, 1):
+            kind = system({"TIMESYS": column.coord_type or ""})
+            kind = system(table.meta) or "UTC" if kind == "TIME" else kind
+            if kind is None or not scales.is_known(kind):
+                continue
+            values = np.asarray(table[column.name])
+            if values.dtype.kind in "SU":
+                table[column.name] = epochs.from_text(values.astype(str), kind)
+            elif has_reference(table.meta):
+                origin, step, pixel = (
+                    hdu.header.get(f"{x}{i}") for x in ("TCRVL", "TCDLT", "TCRPX")
+                )
+                if values.ndim == 1:
+                    values = (origin or 0) + (step or 1) * (values - (pixel or 0))
+                unit = column.coord_unit or column.unit
+                table[column.name] = from_offsets(values, unit, table.meta, kind)
+    return table
