@@ -26,6 +26,10 @@ class States(NamedTuple):
     def moved_to(self, r: Array, v: Array) -> "States":
         return self._replace(r=split(r), v=split(v))
 
+    def with_components(self, components: Any) -> "States":
+        x, y, z, vx, vy, vz = map(np.asarray, components)
+        return self._replace(r=(x, y, z), v=(vx, vy, vz))
+
 
 def split(vectors: Array) -> Components:
     return vectors[..., 0], vectors[..., 1], vectors[..., 2]

@@ -10,7 +10,10 @@ from importlib import import_module
 from .. import _progress
 from .arguments import build_parser
 
-_OPTIONS = "attractor|columns|units|frame|plane|time_\\w+|date_order|decimal|on_invalid|format"
+_OPTIONS = (
+    "attractor|columns|units|frame|plane|ephemeris|secondary"
+    "|time_\\w+|date_order|decimal|on_invalid|format"
+)
 
 
 def _report(kind: str, message: object) -> None:

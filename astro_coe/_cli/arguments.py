@@ -16,6 +16,14 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
+def _plane(text: str) -> str:
+    if text.lower() in ("equator", "ecliptic", "body", "teme") or text.lower().startswith("pole"):
+        return text.lower()
+    raise argparse.ArgumentTypeError(
+        f"invalid choice: {text!r} (choose from equator, ecliptic, body, teme, pole=RA,DEC)"
+    )
+
+
 def _count(text: str) -> int:
     try:
         value = float(text)
@@ -54,10 +62,16 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--plane",
-        type=str.lower,
-        choices=("equator", "ecliptic"),
-        help="the plane of the elements (default: that of the file)",
+        type=_plane,
+        help="equator, ecliptic, body (the attractor's equator), teme, or a pole in ICRS degrees "
+        "as in pole=317.68,52.89 (default: that of the file)",
     )
+    add(
+        "--ephemeris",
+        metavar="builtin|de440|PATH",
+        help="what moves the origin (default: de440 if it is installed and covers the dates)",
+    )
+    add("--secondary", metavar="NAME|GM", help="the body in orbit, where its mass matters")
     add("--method", type=str.lower, choices=("al2", "al3", "al4", "al5"), default="al3")
     add(
         "--on-invalid",

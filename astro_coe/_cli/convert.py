@@ -27,18 +27,18 @@ from .carried import carried
 _OPTIONS = ("plane", "method", "on_invalid", *Options._fields[1:])
 
 
-def _attractor(text: str | None) -> Any:
-    if text is None or not re.match(r"[-+.\d]", text):
-        return text and bodies.body_name(text)
+def _mass(text: str | None, option: str) -> Any:
+    """A number is a GM here, never a NAIF id."""
+    is_name = text and not text.strip().isdigit() and bodies.known_name(text)
+    if text is None or is_name or not re.match(r"[-+.\d]", text):
+        return text and bodies.body_name(text, option)
     try:
         gm = u.Quantity(text)
         gm = gm * KM3_S2 if gm.unit == u.one else gm.to(KM3_S2)
     except (TypeError, ValueError):
         gm = np.nan * KM3_S2
     if not 0 < gm.value < np.inf:
-        raise ValueError(
-            f"--attractor needs a body's name or a positive GM in km3/s2, not {text!r}"
-        )
+        raise ValueError(f"--{option} needs a body's name or a positive GM in km3/s2, not {text!r}")
     return gm
 
 
@@ -67,6 +67,8 @@ def _summary(table: Any) -> str:
     centres = [table.meta["CENTER"]] if "CENTER" in table.meta else [names.get(gm) for gm in gms]
     centre = " / ".join((name or "not named").title() for name in centres)
     plane = table.meta.get("PLANE", "that of the input")
+    if "EPHEM" in table.meta:
+        plane += f", ephemeris {table.meta['EPHEM']}"
     rows = f"{len(table)} row{'s' * (len(table) != 1)}"
     return f"centre {centre}, GM {' / '.join(map(repr, gms))} km3/s2, plane {plane}, {rows}"
 
@@ -95,10 +97,12 @@ def run(arguments: argparse.Namespace) -> None:
 
     elements, source = load(
         sys.stdin.buffer if arguments.file == "-" else arguments.file,
-        _attractor(arguments.attractor),
+        _mass(arguments.attractor, "attractor"),
         arguments.format,
         arguments.decimal,
         columns=columns,
+        ephemeris=arguments.ephemeris,
+        secondary=_mass(arguments.secondary, "secondary"),
         tol=None,
         **{name: getattr(arguments, name) for name in _OPTIONS},
     )

@@ -7,6 +7,7 @@ import numpy as np
 from astropy import units as u
 
 from .._adapter.quantities import KM3_S2
+from .._frames.planes import describe
 from . import attributes
 from .exports import DEFAULT_COLUMNS
 from .record import Record, take
@@ -19,7 +20,7 @@ def _title(record: Record) -> str:
     parts = [f"shape {record.shape}" if record.shape else "one orbit"]
     parts += [f"about {name.title()}"] if name else []
     parts += [f"GM {k.to_value(KM3_S2):.15g} km3/s2" if k.isscalar else "GM per orbit"]
-    parts += [f"on the {record.plane}"] if record.plane else []
+    parts += [f"on the {describe(record.plane)}"] if record.plane else []
     return "Elements: " + ", ".join(parts)
 
 

@@ -13,7 +13,7 @@ from .._frames.planes import check_plane
 from .._hosts import objects
 from . import attributes, classical, display, exports, motion
 from .record import Record, from_pickle, take, to_pickle
-from .states import from_states
+from .states import from_placed, from_states
 
 # The modules for frames and tables are imported where they are used: they load
 # astropy.coordinates and astropy.table, which takes longer than converting a million states.
@@ -62,7 +62,8 @@ class Elements:
         v: Any = None,
         *,
         epoch: Any = None,
-        plane: str | None = None,
+        plane: Any = None,
+        secondary: Any = None,
         method: str = "al3",
         tol: float | None = None,
         on_invalid: str = "raise",
@@ -80,14 +81,18 @@ class Elements:
             Velocities. Leave out if `r` carries its differential.
         epoch : Time, optional
             One for all states, or one for each.
-        plane : {"equator", "ecliptic"}, optional
-            The plane that the states are already on, for `to_orbit` and `to_table` to record.
+        plane : str or SkyCoord, optional
+            The plane that the states are already on, for `to_orbit` and `to_table` to record:
+            any that `from_coords` takes.
+        secondary : str, Quantity or Body, optional
+            The body in orbit, or its GM, where its mass matters. `k` is then the sum of the two,
+            or (M − m)³ / M² for a member m of a system M about their barycentre.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         xyz_axis : int, optional
             The axis of a Quantity that holds x, y and z.
         """
-        known, states = objects.attractor(attractor), vectors.states(r, v, xyz_axis)
+        known, states = objects.attractor(attractor, secondary), vectors.states(r, v, xyz_axis)
         plane = None if plane is None else check_plane(plane)
         return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
 
@@ -108,7 +113,8 @@ class Elements:
         t_p: Any = None,
         periapsis_epoch: Any = None,
         epoch: Any = None,
-        plane: str | None = None,
+        plane: Any = None,
+        secondary: Any = None,
         on_invalid: str = "raise",
     ) -> "Elements":
         """Elements from their values, which broadcast and mean what the attributes so named mean.
@@ -118,7 +124,7 @@ class Elements:
 
         Parameters
         ----------
-        attractor, epoch, plane
+        attractor, epoch, plane, secondary
             As for `from_vectors`.
         a, p, r_p : Quantity
             The size: give one. A parabola has no `a`.
@@ -132,7 +138,8 @@ class Elements:
         """
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
         given |= dict(zip(classical.PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
-        known, plane = objects.attractor(attractor), None if plane is None else check_plane(plane)
+        known = objects.attractor(attractor, secondary)
+        plane = None if plane is None else check_plane(plane)
         return cls._new(classical.from_classical(known, given, on_invalid, epoch, plane=plane))
 
     @classmethod
@@ -148,7 +155,7 @@ class Elements:
         retrograde_factor: Any = 1,
         *,
         epoch: Any = None,
-        plane: str | None = None,
+        plane: Any = None,
     ) -> "Elements":
         """Elements from modified equinoctial ones, as `to_equinoctial` defines them.
 
@@ -172,7 +179,9 @@ class Elements:
         attractor: Any,
         coord: Any,
         *,
-        plane: str = "equator",
+        plane: Any = "equator",
+        ephemeris: Any = None,
+        secondary: Any = None,
         method: str = "al3",
         tol: float | None = None,
         on_invalid: str = "raise",
@@ -182,24 +191,30 @@ class Elements:
         Parameters
         ----------
         attractor : str, Quantity or Body
-            The origin is moved to it, geometrically, with the ephemeris that
-            ``solar_system_ephemeris`` selects. A bare GM leaves the origin where it is.
+            The origin is moved to it, geometrically. A bare GM leaves the origin where it is.
         coord : SkyCoord or frame
             Of any shape. It needs an ``obstime`` to be moved, or taken out of a frame that turns.
-        plane : {"equator", "ecliptic"}
-            The ICRS equator, or JPL's J2000 ecliptic.
+        plane : {"equator", "ecliptic", "body", "teme"} or SkyCoord
+            The ICRS equator, JPL's J2000 ecliptic, the attractor's equator or TEME's at each
+            epoch, or the equator of a pole.
+        ephemeris : {"builtin", "de440"} or path, optional
+            What moves the origin: astropy's built-in ephemeris, DE440 from the ``ephemeris``
+            extra, or an SPK kernel. By default what ``solar_system_ephemeris`` selects.
+        secondary : optional
+            As for `from_vectors`.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
         from .._frames import coordinates
 
         known, plane = objects.attractor(attractor), check_plane(plane)
-        states, centre, _, epoch = coordinates.about(known, coord, plane, objects.frame_body(coord))
+        placed = coordinates.about(known, coord, plane, objects.frame_body(coord), ephemeris)
+        states, epoch = placed.states, placed.epoch
         if epoch is not None:  # One state may come with many times.
             x = np.broadcast_arrays(states.r[0], np.broadcast_to(0, epoch.shape))[0]
-            states = states._replace(r=(x, *states.r[1:]))
-        known = known._replace(name=known.name or centre)
-        return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
+            placed = placed._replace(states=states._replace(r=(x, *states.r[1:])))
+        known = objects.with_secondary(known._replace(name=known.name or placed.origin), secondary)
+        return cls._new(from_placed(known, placed, method, tol, on_invalid))
 
     @classmethod
     def from_ephem(
@@ -208,7 +223,9 @@ class Elements:
         ephem: Any,
         *,
         origin: str | None = None,
-        plane: str | None = None,
+        plane: Any = None,
+        ephemeris: Any = None,
+        secondary: Any = None,
         method: str = "al3",
         tol: float | None = None,
         on_invalid: str = "raise",
@@ -222,21 +239,23 @@ class Elements:
         origin : str, optional
             The body on which the Ephem is centred, which it does not record; by default the
             attractor. ``Ephem.from_body`` without an attractor is centred on ``"ssb"``.
-        plane : {"equator", "ecliptic"}, optional
-            By default that of the Ephem.
+        plane, ephemeris, secondary : optional
+            As for `from_coords`. The plane is by default that of the Ephem.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._frames import origins
+        from .._frames.centres import centre_for
+        from .._frames.clock import Clock
         from .._frames.located import Located, relocate
 
         known = objects.attractor(attractor)
         source = None if origin is None else body_name(origin, "origin")
         states, current, epoch = objects.read_ephem(ephem, source or known.name)
         plane = current if plane is None else check_plane(plane)
-        centre = None if source is None else origins.centre_for(known, source)
-        states = relocate(Located(states, source, current, epoch), centre, plane, "")
-        return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
+        centre = known.name if source is None else centre_for(known, source)
+        placed = relocate(Located(states, source, current, Clock(epoch)), centre, plane, ephemeris)
+        known = objects.with_secondary(known._replace(name=known.name or centre), secondary)
+        return cls._new(from_placed(known, placed, method, tol, on_invalid))
 
     @classmethod
     def from_table(
@@ -247,7 +266,9 @@ class Elements:
         columns: Sequence[str] | Mapping[str, str | None] | None = None,
         units: Any = None,
         frame: str | None = None,
-        plane: str | None = None,
+        plane: Any = None,
+        ephemeris: Any = None,
+        secondary: Any = None,
         time_scale: str | None = None,
         date_order: str | None = None,
         time_format: str | None = None,
@@ -273,8 +294,8 @@ class Elements:
         frame : str, optional
             The axes of the states, in place of what the table says: ``"ICRF"``, ``"ecliptic"``,
             ``"ITRF"``, ``"TEME"``, ``"TOD"``, or ``"inertial"`` for any other fixed axes.
-        plane : {"equator", "ecliptic"}, optional
-            The plane of the elements. By default that of the states.
+        plane, ephemeris, secondary : optional
+            As for `from_coords`. The plane is by default that of the states.
         time_scale : str, optional
             Of epochs that state none; UTC by default.
         date_order : {"dmy", "mdy"}, optional
@@ -289,8 +310,9 @@ class Elements:
 
         known = None if attractor is None else objects.attractor(attractor)
         options = Options(columns, units, frame, time_scale, date_order, time_format)
-        known, (states, _, plane, epoch) = place(*report(table, options), known, plane)
-        return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
+        second = None if secondary is None else objects.gravity(secondary, "secondary")
+        known, placed = place(*report(table, options), known, plane, ephemeris, second)
+        return cls._new(from_placed(known, placed, method, tol, on_invalid))
 
     p = _stored(attributes.p)
     a = _stored(attributes.a)
@@ -328,7 +350,11 @@ class Elements:
 
     @property
     def plane(self) -> str | None:
-        """``"equator"``, ``"ecliptic"``, or None where the input did not say."""
+        """``"equator"``, ``"ecliptic"``, ``"body"``, ``"teme"``, a pole, or None if not known.
+
+        A pole is text that ``plane=`` takes again, such as ``"pole 317.68 52.89"``: its right
+        ascension and declination in the ICRS, in degrees.
+        """
         return self._record.plane
 
     @property
@@ -378,7 +404,7 @@ class Elements:
         """A QTable with one row per orbit, in C order.
 
         It has ``epoch`` (if known), the elements and ``k``. Its ``meta`` has ``PLANE`` and
-        ``CENTER`` where they are known.
+        ``CENTER`` where they are known, and ``EPHEM`` if an ephemeris moved the origin.
 
         Parameters
         ----------
@@ -391,6 +417,7 @@ class Elements:
         """A host's Orbit, as `from_vectors_robust` makes it, for a single orbit.
 
         Without an `epoch` or a `plane` it has the host's defaults, J2000 and the equator.
+        From a plane that the hosts lack, the state is turned to the equator.
         An attractor that was named becomes the host's body of that name, with the host's GM.
 
         Parameters

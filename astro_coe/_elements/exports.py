@@ -74,9 +74,11 @@ def to_table(record: Record, columns: Sequence[str]) -> Any:
     check_columns(columns)
     # GM is a column since a FITS header would cut its digits; short keys suit FITS too.
     meta = {"COEFMT": _TABLE_FORMAT, "PLANE": record.plane, "CENTER": record.attractor.name}
+    meta["EPHEM"] = record.ephemeris
     table = QTable(meta={key: value for key, value in meta.items() if value is not None})
     named = {name: getattr(attributes, name)(record) for name in columns}
-    for name, values in {"epoch": record.epoch, **named, "k": record.attractor.k}.items():
+    named |= {"plane_epoch": record.plane_epoch, "k": record.attractor.k}
+    for name, values in {"epoch": record.epoch, **named}.items():
         if values is None:
             continue
         values = np.broadcast_to(values, record.shape, subok=True)
@@ -93,10 +95,13 @@ def to_orbit(record: Record, host: str | None) -> Any:
             "index one first, as in elements[0].to_orbit()"
         )
     host = objects.choose_host(record.attractor, host)
+    from .._frames.located import to_fixed_plane
     from .._hosts.constructors import to_orbit
 
     states = vectors.states(*to_vectors(record))
-    return to_orbit(host, record.attractor, states, record.epoch, record.plane, *record.options)
+    plane_epoch = record.epoch if record.plane_epoch is None else record.plane_epoch
+    states, plane = to_fixed_plane(states, record.plane, record.attractor.name, plane_epoch)
+    return to_orbit(host, record.attractor, states, record.epoch, plane, *record.options)
 
 
 def plot(record: Record) -> Any:

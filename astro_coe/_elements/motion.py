@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
+from .._frames.planes import OF_DATE
 from ..core import _forms
 from ..core._arguments import common_shape
 from ..core._mapping import apply
@@ -38,6 +39,8 @@ def propagate(record: Record, when: Any) -> Record:
     if isinstance(when, str):
         raise TypeError(f"when must be a duration or a Time, such as Time({when!r})")
     dt = elapsed(record.epoch, "when", when) if is_epoch else seconds("when", when)
+    if record.plane in OF_DATE and record.plane_epoch is None:
+        record = replace(record, plane_epoch=record.epoch)
     conic = record.conic
     shape = common_shape(elements=conic.p, when=dt)
     scaled = np.asarray(dt, float) * (record.speed / record.length).to(1 / u.s)

@@ -46,6 +46,8 @@ class Record:
     epoch: Any = None
     plane: str | None = None
     options: tuple[str, float | None] = ("al3", None)  # the method and tol, for `to_orbit`
+    ephemeris: str | None = None  # the one that moved the origin
+    plane_epoch: Any = None  # that of a plane of date, once the orbits have left it behind
 
     def __post_init__(self) -> None:
         k = self.attractor.k
@@ -53,6 +55,7 @@ class Record:
             self.attractor = self.attractor._replace(k=np.broadcast_to(k, self.shape, subok=True))
         self.attractor.k.flags.writeable = False
         self.epoch = _check_epoch(self.epoch, self.shape)
+        self.plane_epoch = _check_epoch(self.plane_epoch, self.shape)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -99,6 +102,7 @@ def take(record: Record, index: Any) -> Record:
         conic=Conic.from_rows(np.array([values[index] for values in record.conic])),
         attractor=record.attractor._replace(k=pick(record.attractor.k)),
         epoch=pick(record.epoch),
+        plane_epoch=pick(record.plane_epoch),
     )
 
 

@@ -1,6 +1,6 @@
 """From states to the record of their elements."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from .._adapter.vectors import States
 from .._frames.bodies import Attractor
 from ..core._api import convert
 from .record import Conic, Record
+
+if TYPE_CHECKING:
+    from .._frames.located import Placed
 
 
 def from_states(
@@ -34,3 +37,9 @@ def from_states(
     )
     conic = Conic.from_rows(rows)
     return Record(conic, states.length, states.speed, attractor, epoch, plane, (method, tol))
+
+
+def from_placed(attractor: Attractor, placed: "Placed", *options: Any) -> Record:
+    record = from_states(attractor, placed.states, placed.epoch, placed.plane, *options)
+    record.ephemeris = placed.ephemeris
+    return record

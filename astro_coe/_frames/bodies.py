@@ -42,6 +42,7 @@ BODIES = {
 }
 GM = {name: body.gm for name, body in BODIES.items() if body.gm is not None}
 _BY_ID = {body.naif_id: name for name, body in BODIES.items()}
+MAJOR = tuple(_BY_ID[code] for code in (10, 301, *range(199, 1000, 100)))  # Sun, Moon and planets
 
 
 def _squeezed(name: str) -> str:

@@ -7,9 +7,12 @@ from astropy import coordinates as coord
 
 from .._adapter import vectors
 from .._adapter.vectors import States
-from . import axes, origins
+from . import axes
 from .bodies import SSB, Attractor
-from .located import Located, relocate
+from .centres import centre_for
+from .clock import Clock
+from .fixed import fixed_axes
+from .located import Located, Placed, relocate
 
 _OF_DATE = (coord.ITRS, coord.TEME, coord.TETE, coord.CIRS)
 _HELIOCENTRIC = (
@@ -40,17 +43,15 @@ def _add_offset(states: States, r_offset: Any, v_offset: Any = None) -> States:
     return states.moved_to(r + r_offset.get_xyz(-1).to_value(states.length), v)
 
 
-def _from_of_date(states: States, frame: Any, epoch: Any) -> States:
-    name = type(frame).__name__
-    if epoch is None:
-        raise ValueError(f"{name} turns with time: give the coordinate an obstime")
-    if getattr(frame, "location", None) is not None:
-        site = coord.CartesianRepresentation(*frame.location.geocentric)
-        if isinstance(frame, coord.ITRS):
-            states = _add_offset(states, site)
-        elif np.any(site.norm().value):
-            raise ValueError(f"a {name} with a location is topocentric: give a geocentric state")
-    return axes.of_date_to_equator(states, type(frame), epoch)
+def _geocentric(states: States, frame: Any) -> States:
+    site = getattr(frame, "location", None)
+    if site is None or not any(np.any(component.value) for component in site.geocentric):
+        return states
+    if not isinstance(frame, coord.ITRS):
+        raise ValueError(
+            f"a {type(frame).__name__} with a location is topocentric: give a geocentric state"
+        )
+    return _add_offset(states, coord.CartesianRepresentation(*site.geocentric))
 
 
 def _locate(coordinate: Any, body: str | None) -> Located:
@@ -64,14 +65,15 @@ def _locate(coordinate: Any, body: str | None) -> Located:
         raise ValueError("coord has no velocity: build it with one, or with a differential")
     if len(frame.data.components) != 3:
         raise ValueError("coord has no distance: give it one")
-    states, epoch = vectors.states(frame.data, None), _obstime(coordinate, frame)
+    states = vectors.states(frame.data, None)
+    clock = Clock(_obstime(coordinate, frame), "an obstime on the coordinate")
 
     if body is not None:
-        return Located(states, body, "equator", epoch)
+        return Located(states, body, "equator", clock)
     if type(frame) in _OF_DATE:
-        return Located(_from_of_date(states, frame, epoch), "earth", "equator", epoch)
+        return Located(_geocentric(states, frame), "earth", type(frame).__name__, clock, rate=True)
 
-    plane = axes.fixed_axes(frame)
+    plane = fixed_axes(frame)
     if plane is None:
         raise ValueError(
             f"the {type(frame).__name__} frame rotates or has no body at its origin, so a state "
@@ -83,16 +85,15 @@ def _locate(coordinate: Any, body: str | None) -> Located:
         states = _add_offset(states, frame.obsgeoloc, frame.obsgeovel)
     kind = type(frame)
     origin = "sun" if kind in _HELIOCENTRIC else "earth" if kind in _GEOCENTRIC else SSB
-    return Located(states, origin, plane, epoch)
+    return Located(states, origin, plane, clock)
 
 
-def about(attractor: Attractor, coordinate: Any, plane: str, body: str | None) -> Located:
+def about(
+    attractor: Attractor, coordinate: Any, plane: str, body: str | None, ephemeris: Any = None
+) -> Placed:
     """The states of a SkyCoord or a frame, centred on the attractor and turned to `plane`.
 
     `body` is the centre of a host's frame with the ICRS axes, if the coordinate is in one.
     """
     located = _locate(coordinate, body)
-    assert located.origin is not None
-    centre = origins.centre_for(attractor, located.origin)
-    states = relocate(located, centre, plane, "an obstime on the coordinate")
-    return Located(states, centre, plane, located.epoch)
+    return relocate(located, centre_for(attractor, str(located.origin)), plane, ephemeris)

@@ -2,65 +2,79 @@
 
 from typing import Any, NamedTuple
 
-from astropy import coordinates as coord
-
 from .._adapter.vectors import States
-from . import axes, names, origins
-from .planes import PLANES
+from . import ephemerides, origins, planes, turning
+from .clock import Clock
 
 
 class Located(NamedTuple):
+    """States as they were given."""
+
+    states: States
+    origin: str | None
+    axes: str | None  # a kind that `turning` knows, or None for unknown ones
+    clock: Clock
+    rate: bool = False  # whether velocities are relative to axes that turn
+    frozen_at: Any = None  # the Time of axes of date that do not follow the clock
+    name: str | None = None  # of the frame, as the user knows it
+    cure: str = ""  # what else a user without epochs can do
+
+
+class Placed(NamedTuple):
+    """States as the kernel takes them."""
+
     states: States
     origin: str | None
     plane: str | None
     epoch: Any
+    ephemeris: str | None = None  # the one that moved the origin
 
 
 def relocate(
-    located: Located, origin: str | None, plane: str | None, epoch_argument: str
-) -> States:
-    """The states about `origin` and on `plane`; None leaves either as it is."""
-    states, current = located.states, located.plane
-    moves = origin is not None and located.origin is not None and origin != located.origin
-    if current is None:
+    located: Located, origin: str | None, plane: str | None, ephemeris: Any = None
+) -> Placed:
+    """The states about `origin`, unless that is None, and on `plane`.
+
+    Only states on unknown axes may go without a plane.
+    """
+    ephemerides.check(ephemeris)
+    states, source, given, clock = located[:4]
+    origin, moved_by = origin or source, None
+    moves = source is not None and origin != source
+    if given is None:
         if moves or plane is not None:
             raise ValueError(
                 "the axes of the states are not known, so they cannot be turned or moved: "
                 "name them with frame=, such as 'ICRF' or 'ecliptic'"
             )
-        return states
-    if moves:
-        assert origin is not None
-        assert located.origin is not None
-        states = axes.change_plane(states, current, "equator")
-        states = origins.shift(states, located.origin, origin, located.epoch, epoch_argument)
-        return axes.change_plane(states, "equator", plane or current)
-    return axes.change_plane(states, current, plane or current)
+        return Placed(states, origin, None, clock.epoch)
 
+    assert plane is not None
+    wanted = planes.axes_of(plane, origin)
+    if given == wanted and not moves and located.frozen_at is None:
+        return Placed(states, origin, plane, clock.epoch)
 
-def from_named_frame(located: Located, name: str, frozen_at: Any, epoch_argument: str) -> Located:
-    """Read states in a named frame. An of-date frame may be `frozen_at` an epoch of its own."""
-    meaning = names.lookup(name, located.origin)
-    kind = None if meaning is None else meaning.axes
-    if kind not in (*PLANES, "inertial", "ITRS", "TEME", "TETE", "CIRS"):
-        raise ValueError(
-            f"the frame {name!r} is not known: name the axes with frame=, one of ICRF, ecliptic, "
-            "ITRF, TEME and TOD, or 'inertial' to take non-rotating axes as they are"
-        )
-    if kind in (*PLANES, "inertial"):
-        return located._replace(plane=None if kind == "inertial" else kind)
-
-    frame = getattr(coord, str(kind))
-    if kind == "ITRS" and located.origin not in ("earth", None):
-        raise ValueError(
-            f"the frame {name} turns with the Earth, but the centre is {located.origin}"
-        )
-    if frozen_at is not None and kind != "ITRS":
-        matrix = axes.matrix_between(frame(obstime=frozen_at), coord.GCRS(obstime=frozen_at))
-        states = axes.rotate(located.states, matrix)
-    elif located.epoch is not None:
-        states = axes.of_date_to_equator(located.states, frame, located.epoch)
+    if located.frozen_at is not None:
+        states = turning.to_equator(states, given, Clock(located.frozen_at))
     else:
-        cure = "" if kind == "ITRS" else "; or pass frame='inertial' for elements on its own axes"
-        raise ValueError(f"the frame {name} turns with time and needs {epoch_argument}{cure}")
-    return located._replace(states=states, plane="equator")
+        if turning.needs_epochs(given):
+            clock.require(f"the frame {located.name or given} turns with time and", located.cure)
+        states = turning.to_equator(states, given, clock, located.rate)
+    if moves:
+        states, moved_by = origins.move(states, str(source), str(origin), clock, ephemeris)
+    if turning.needs_epochs(wanted):
+        clock.require(f"plane={plane!r} moves with time and")
+    states = turning.from_equator(states, wanted, clock)
+    return Placed(states, origin, plane, clock.epoch, moved_by)
+
+
+def to_fixed_plane(
+    states: States, plane: str | None, centre: str | None, epoch: Any
+) -> tuple[States, str | None]:
+    """States on the equator, from any plane but the ecliptic or an unknown one."""
+    if plane in (None, "equator", "ecliptic"):
+        return states, plane
+    kind, clock = planes.axes_of(str(plane), centre), Clock(epoch)
+    if turning.needs_epochs(kind):
+        clock.require(f"plane={plane!r} moves with time and")
+    return turning.to_equator(states, kind, clock), "equator"

@@ -9,14 +9,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .bodies import known_name
+from .planes import check_plane, read_pole
 
 
 class Frame(NamedTuple):
     """What a name means.
 
-    `axes` is "equator", "ecliptic", "B1950" or "inertial" (of no known plane) for axes that hold
-    still; "ITRS", "TIRS", "GTOD", "TEME", "TETE", "CIRS" or "MOD" for the Earth's; "MCI" for the
-    equator of Mars; and None for a frame that is refused.
+    `axes` is "equator", "ecliptic", a pole as `planes` writes it, or "inertial" (of no known plane)
+    for axes that hold still; "ITRS", "TIRS", "TEME", "TETE", "CIRS" or "MOD" for the Earth's;
+    "mars" for the equator of Mars and "body" for the centre's; and None for a refused frame.
     """
 
     axes: str | None
@@ -26,11 +27,12 @@ class Frame(NamedTuple):
     of_epoch: bool = False  # frozen at an epoch, which the file must give
     rate: bool = True  # False if velocities are inertial ones, only resolved on these axes
     of_centre: bool = False  # the Earth's axes about the Earth, and another body's about that one
+    ambiguous: bool = False  # the Earth's axes to CCSDS, but the central body's to STK
 
     @property
     def spins(self) -> bool:
         """Whether the axes go round with the Earth once a day."""
-        return self.axes in ("ITRS", "TIRS", "GTOD")
+        return self.axes in ("ITRS", "TIRS")
 
 
 def _refused(why: str, turns: bool = True) -> Frame:
@@ -47,21 +49,22 @@ _TABLE = {
     r"equator|icr[fs]\d?|gcr[fs]\d?|hcrs|eme2000|eme2k|m?j2000(eq)?|j2k|emej2000": Frame("equator"),
     r"ecliptic|(ecl|eclip|ecliptic)(of)?j2000|m?j2000(ec|ecl|eclip|ecliptic)|ememe2000"
     r"|j2000iau76eclip": Frame("ecliptic"),
-    r"b1950": Frame("B1950"),
     r"inertial|inertialcb": Frame("inertial"),
     r"eci|earthcent(er|r)edinertial": Frame("inertial", centre="earth"),
-    r"mci": Frame("MCI", True, "mars", rate=False),
+    r"mci": Frame("mars", True, "mars", rate=False),  # as in Orekit
+    r"body|bodyequator": Frame("body", True, rate=False),
     r"[di]tr[fs]\d*|ecef|ecf|ecr|wgs84|grc|earthcent(er|r)edearthfixed": _ITRS,
     r"fixed|bodyfixed|fixedcb": _ITRS._replace(of_centre=True),
-    r"tir[fs]": Frame("TIRS", True, "earth"),
-    r"gtod|tdr|efg|pef": Frame("GTOD", True, "earth"),
+    # Sidereal time from the equinox and the rotation angle from the CIO lead to the same axes.
+    r"tir[fs]|gtod|tdr|efg|pef": Frame("TIRS", True, "earth"),
     r"teme(ofdate)?": Frame("TEME", True),
     r"temeofepoch": Frame("TEME", of_epoch=True),
     r"cir[fs]": Frame("CIRS", True),
-    r"tod|tete": Frame("TETE", True),
-    r"mod": Frame("MOD", True),
-    r"toe": Frame("TETE", of_epoch=True),
-    r"moe": Frame("MOD", of_epoch=True),
+    r"tete": Frame("TETE", True),
+    r"tod": Frame("TETE", True, ambiguous=True),
+    r"mod": Frame("MOD", True, ambiguous=True),
+    r"toe": Frame("TETE", of_epoch=True, ambiguous=True),
+    r"moe": Frame("MOD", of_epoch=True, ambiguous=True),
     r"trueofdate|todcb": Frame("TETE", True, of_centre=True),
     r"meanofdate|modcb": Frame("MOD", True, of_centre=True),
     r"trueofepoch|toecb": Frame("TETE", of_epoch=True, of_centre=True),
@@ -74,8 +77,8 @@ _TABLE = {
     r"[tm]o[de]ec|(true|mean)ecliptic(ofdate)?|ecliptic(true|mean)?ofdate": _refused(
         "it is an ecliptic of date, and only that of J2000 is read"
     ),
-    r"eclipb1950|eclipticb1950|b1950ecliptic": _refused(
-        "it is the ecliptic of B1950, and only that of J2000 is read", turns=False
+    r"(eclip|ecliptic|fk4)?b1950(ecliptic)?|fk4": _refused(
+        "its axes are those of B1950, and only those of J2000 are read", turns=False
     ),
     r"(moon|luna|lunar)(me|pa)(iaue|de\d+|\d+)?|meanearth|principalaxes\d*|mcmf|mcef": _BODY_FIXED,
     r"rotating|rot|corotating|synodic|cr3bp|rlp|gse|gsm|hee|heeq": _refused(
@@ -91,7 +94,7 @@ _TABLE = {
 # in prose, and the third never.
 _ALWAYS_CAPITALS = r"mod|moe|toe|hill|rot"
 _CAPITALS_IN_PROSE = r"ric|ned|hee|sez|grc|tdr|uvw|rlp|gsm"
-_NEVER = r"equator|inertial"
+_NEVER = r"equator|inertial|body"
 
 
 def _squeezed(name: str) -> str:
@@ -105,7 +108,7 @@ def _row(key: str) -> Frame | None:
 def _of_body(frame: Frame, body: str) -> Frame:
     """A frame that takes its axes from `body`."""
     if body == "earth":
-        return frame._replace(of_centre=False)
+        return frame._replace(of_centre=False, ambiguous=False)
     return (_BODY_FIXED if frame.spins else _BODY_EQUATOR)._replace(centre=body)
 
 
@@ -132,11 +135,13 @@ def lookup(name: str, centre: str | None = None) -> Frame | None:
     A refused frame is a known one. With no centre, names such as Fixed and TrueOfDate give the
     Earth's frame, marked `of_centre`.
     """
+    if read_pole(name) is not None:
+        return Frame(check_plane(name))
     key = _squeezed(name)
     frame = _row(key) or _with_body(key)
     if frame is None or centre is None:
         return frame
-    if frame.axes == "MCI" and centre == "moon":  # Moon-centred inertial, on anybody's axes
+    if frame.axes == "mars" and centre == "moon":  # Moon-centred inertial, on anybody's axes
         return Frame("inertial", centre=centre)
     return _of_body(frame, centre) if frame.of_centre else frame
 
@@ -186,14 +191,6 @@ def _rank(name: str) -> int:
     if frame.axes is None or frame.spins:
         return 0
     return 1 if frame.turns or frame.of_epoch else {"ecliptic": 2, "inertial": 4}.get(frame.axes, 3)
-
-
-# Words for frames, as they occur in the names of columns and in titles.
-TURNING = (
-    r"ecef|ecf|ecr|efg|pef|wgs[ _-]?84|itr[fs]\d*|tir[fs]"
-    r"|iau_[a-z]+|teme|tod|(?:earth[ _-]?)?fixed"
-)
-STILL = r"icr[fs]|gcr[fs]|eme2000|j2000|ecliptic"
 
 
 def kind_of(name: str) -> str | None:

@@ -1,11 +1,72 @@
-"""The planes that elements can refer to."""
+"""The planes that elements can refer to.
 
+A plane is kept as text, which tables, pickles and the command carry as it is. A pole is written
+as in "pole 317.68 52.89": its right ascension and declination in the ICRS, in degrees.
+"""
+
+import math
+import re
 from typing import Any
 
-PLANES = ("equator", "ecliptic")
+import numpy as np
+
+from . import bodies
+
+OF_DATE = ("body", "teme")
+PLANES = ("equator", "ecliptic", *OF_DATE)
+_NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)"
+_POLE = re.compile(rf"\s*pole[\s:=(]+{_NUMBER}[\s,]+{_NUMBER}[\s)]*", re.I)
+
+
+def read_pole(text: str) -> tuple[float, float] | None:
+    match = _POLE.fullmatch(text)
+    if match is None or not (abs(float(match[2])) <= 90 and math.isfinite(float(match[1]))):
+        return None
+    return float(match[1]), float(match[2])
+
+
+def _write_pole(ra: float, dec: float) -> str:
+    # The ICRS equator has no node on itself, so it keeps its x axis.
+    ra = 270.0 if abs(round(dec, 12)) == 90 else ra % 360
+    return f"pole {round(ra, 12)!r} {round(dec, 12) + 0.0!r}"
 
 
 def check_plane(plane: Any) -> str:
-    if not isinstance(plane, str) or plane.lower() not in PLANES:
-        raise ValueError(f"plane must be 'equator' or 'ecliptic', not {plane!r}")
-    return plane.lower()
+    if isinstance(plane, str):
+        if plane.lower() in PLANES:
+            return plane.lower()
+        if (pole := read_pole(plane)) is not None:
+            return _write_pole(*pole)
+    elif hasattr(plane, "transform_to"):
+        from .fixed import direction
+
+        x, y, z = direction(plane)
+        return _write_pole(
+            *np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))]).tolist()
+        )
+    raise ValueError(
+        "plane must be 'equator' or 'ecliptic', 'body', 'teme', or a pole: a SkyCoord, or text "
+        f"such as 'pole 317.68 52.89' in ICRS degrees; not {plane!r}"
+    )
+
+
+def axes_of(plane: str, centre: str | None) -> str:
+    """The kind of axes, as `turning` names them, that a plane has about a body."""
+    if plane != "body":
+        return "TEME" if plane == "teme" else plane
+    body = bodies.known_name(centre or "")
+    if body not in (None, bodies.SSB, bodies.EMB) and bodies.is_barycentre(str(body)):
+        body = bodies.primary_of(str(body))
+    if body == "earth":
+        return "TETE"
+    if body is None or not bodies.BODIES[body].pole:
+        raise ValueError(
+            f"plane='body' is the attractor's equator, and that of {centre or 'a bare GM'} is not "
+            "known: name a body as attractor=, or give its pole as plane="
+        )
+    return body
+
+
+def describe(plane: str) -> str:
+    words = {"body": "attractor's equator", "teme": "TEME equator"}
+    return f"equator of the {plane}" if plane.startswith("pole") else words.get(plane, plane)

@@ -28,13 +28,25 @@ def as_time(jd1: Array, jd2: Array, scale: str, seconds: float, layout: str) -> 
     return epoch
 
 
+def julian_dates(epoch: Any) -> tuple[Array, Array]:
+    """The two parts as plain arrays, with anything where the epoch is masked."""
+    whole, part = (np.asarray(getattr(x, "unmasked", x)) for x in (epoch.jd1, epoch.jd2))
+    return whole, part
+
+
 def join(parts: list[tuple[Any, Any]], size: int) -> Any:
     """One Time, in the scale of the first part, from the rows and the Time of each."""
     first = parts[0][1]
-    if len(parts) == 1:
+    if len(parts) == 1 and isinstance(parts[0][0], slice):
         return first
     jd1, jd2 = np.empty((2, size))
+    missing = np.zeros(size, bool)
     for rows, part in parts:
-        converted = getattr(part, first.scale)
-        jd1[rows], jd2[rows] = converted.jd1, converted.jd2
-    return as_time(jd1, jd2, first.scale, 0.0, first.format)
+        jd1[rows], jd2[rows] = julian_dates(getattr(part, first.scale))
+        if part.masked:
+            missing[rows] = part.mask
+    jd1[missing], jd2[missing] = 2451545.0, 0.0
+    epoch = as_time(jd1, jd2, first.scale, 0.0, first.format)
+    if missing.any():
+        epoch[missing] = np.ma.masked
+    return epoch

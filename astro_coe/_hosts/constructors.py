@@ -99,6 +99,8 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         coord: Any,
         plane: Any = planes.EARTH_EQUATOR,
         *,
+        ephemeris: Any = None,
+        secondary: Any = None,
         method: str = "al3",
         tol: float | None = None,
     ) -> Any:
@@ -113,6 +115,9 @@ def add_constructors(host: str, orbit_class: Any) -> None:
             takes.
         plane : Planes, optional
             The host's equator or ecliptic.
+        ephemeris, secondary : optional
+            As for `astro_coe.Elements.from_coords`. With a secondary, the orbit's attractor is a
+            new Body that has the two-body GM.
         method, tol : optional
             As for `astro_coe.core.rv2coe`.
         """
@@ -120,11 +125,16 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         if getattr(coord, "shape", ()) != () and coord.size == 1:
             coord = coord.reshape(())
         known, body = objects.attractor(attractor), objects.frame_body(coord)
-        moved, centre, _, obstime = coordinates.about(known, coord, target, body)
+        moved, centre, _, obstime, _ = coordinates.about(known, coord, target, body, ephemeris)
         if target == "ecliptic":
             moved = objects.across_ecliptics(moved, centre, to_host=True)
         r, v = _one_state(moved)
         epoch = j2000 if obstime is None else obstime
+        if secondary is not None:
+            known = objects.with_secondary(known._replace(name=known.name or centre), secondary)
+            if not known.k.isscalar:
+                raise ValueError("an Orbit has one GM: use astro_coe.Elements for a batch")
+            attractor = objects.body_for(host, known)
         return _build(host, cls, _body(host, attractor), r, v, epoch, plane, method, tol)
 
     for function in (from_vectors_robust, from_coords_robust):

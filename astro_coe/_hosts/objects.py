@@ -12,7 +12,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 from .._adapter import vectors
 from .._adapter.quantities import KM3_S2
 from .._adapter.vectors import States
-from .._frames import bodies
+from .._frames import bodies, masses
 from .._frames.bodies import Attractor
 from . import discovery
 
@@ -26,12 +26,22 @@ def host_of(value: Any, class_name: str) -> str | None:
     return None
 
 
-def attractor(value: Any) -> Attractor:
-    """An attractor from a host's Body, a body's name or a GM."""
+def gravity(value: Any, argument: str) -> Attractor:
+    """A mass from a host's Body, a body's name or a GM."""
     host = host_of(value, "Body")
     if host is None:
-        return bodies.attractor(value)
-    return Attractor(bodies.attractor(value.k).k, value.name, value, host)
+        return bodies.gravity(value, argument)
+    return Attractor(bodies.gravity(value.k, argument).k, value.name, value, host)
+
+
+def with_secondary(known: Attractor, secondary: Any) -> Attractor:
+    if secondary is None:
+        return known
+    return masses.with_secondary(known, gravity(secondary, "secondary"))
+
+
+def attractor(value: Any, secondary: Any = None) -> Attractor:
+    return with_secondary(gravity(value, "attractor"), secondary)
 
 
 def choose_host(known: Attractor, asked: str | None) -> str:
@@ -130,9 +140,9 @@ def across_ecliptics(states: States, centre: str | None, *, to_host: bool) -> St
         return states
     from astropy.coordinates import GeocentricMeanEcliptic
 
-    from .._frames import axes
+    from .._frames import axes, fixed
 
-    to_equator = np.asarray(axes.fixed_axes(GeocentricMeanEcliptic()))
+    to_equator = np.asarray(fixed.fixed_axes(GeocentricMeanEcliptic()))
     if to_host:
         return axes.rotate(axes.change_plane(states, "ecliptic", "equator"), to_equator.T)
     return axes.change_plane(axes.rotate(states, to_equator), "equator", "ecliptic")

@@ -9,6 +9,7 @@ from astropy import units as u
 
 from .._elements import Elements
 from .._errors import InvalidStateError, ReadError, RowError
+from .._frames import ephemerides
 from .._tables.states import Options
 from ..core import _arguments
 from . import formats, others, source, unread
@@ -44,6 +45,8 @@ def load(
     _arguments.check_on_invalid(options["on_invalid"])
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    if ephemerides.check(options["ephemeris"]) is None:
+        options["ephemeris"] = ephemerides.FOR_FILES
     parsed = parse(file, format, Asked(options["columns"], decimal, options["units"]))
     cure = "pass on_invalid='nan' to convert the other rows"
     try:
@@ -73,7 +76,9 @@ def read(
     columns: Sequence[str] | Mapping[str, str | None] | None = None,
     units: Any = None,
     frame: str | None = None,
-    plane: str | None = None,
+    plane: Any = None,
+    ephemeris: Any = None,
+    secondary: Any = None,
     time_scale: str | None = None,
     date_order: str | None = None,
     time_format: str | None = None,
@@ -97,8 +102,12 @@ def read(
     format : str, optional
         ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.cdm"``, ``"stk.ephemeris"``,
         ``"jpl.horizons"``, ``"csv"`` or the name of one of astropy's formats.
-    columns, units, frame, plane, time_scale, date_order, time_format : optional
+    columns, units, frame, plane, secondary, time_scale, date_order, time_format : optional
         As for `Elements.from_table`.
+    ephemeris : {"builtin", "de440"} or path, optional
+        What moves the origin. By default the kernel that ``solar_system_ephemeris`` selects; or
+        else DE440, if the ``ephemeris`` extra is installed and covers the dates; or else
+        astropy's built-in ephemeris.
     decimal : {".", ","}, optional
         The decimal mark of a CSV file whose numbers leave it open.
     method, tol, on_invalid : optional
@@ -112,5 +121,6 @@ def read(
         If a row has no elements.
     """
     options = Options(columns, units, frame, time_scale, date_order, time_format)._asdict()
-    options.update(plane=plane, method=method, tol=tol, on_invalid=on_invalid)
+    options.update(plane=plane, ephemeris=ephemeris, secondary=secondary)
+    options.update(method=method, tol=tol, on_invalid=on_invalid)
     return load(path, attractor, format, decimal, **options)[0]

@@ -4,12 +4,6 @@ import spiceypy
 from astro_coe._frames import bodies
 
 
-@pytest.fixture
-def naif(reference_samples):
-    with spiceypy.KernelPool([str(path) for path in (reference_samples / "naif").iterdir()]):
-        yield
-
-
 @pytest.mark.parametrize(
     ("spellings", "name"),
     [

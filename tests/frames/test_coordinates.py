@@ -12,6 +12,9 @@ from astro_coe import Elements
 
 from support import GM_EARTH, KM3_S2, KM_S, angle_between, assert_elements, numbers, state_of
 
+# These states were made with the built-in ephemeris, so its error cancels.
+pytestmark = pytest.mark.filterwarnings("ignore:the 'builtin' ephemeris has only a rough")
+
 KNOWN = (8000.0, 0.1, 0.5, 1.0, 2.0, 0.3)
 R, V = state_of(GM_EARTH, *KNOWN)
 WHEN = Time("2020-03-01T06:00:00")

@@ -53,7 +53,8 @@ def test_a_gm_overrides_and_a_body_moves_the_origin(read):
     np.testing.assert_allclose(doubled.p.value, KNOWN[:, 0] / 2)
     time = Time(EPOCHS).tdb
     moon = erfa.moon98(time.jd1, time.jd2)["p"] * u.au
-    assert u.allclose(read(OEM, "moon").to_vectors()[0], STATES[:, :3] * u.km - moon, atol=1 * u.m)
+    lunar = read(OEM, "moon", ephemeris="builtin")
+    assert u.allclose(lunar.to_vectors()[0], STATES[:, :3] * u.km - moon, atol=1 * u.m)
 
 
 def test_leap_seconds(read):

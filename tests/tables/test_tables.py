@@ -100,7 +100,7 @@ def test_two_candidate_sets_are_listed():
         (table(), {"columns": list("abcdef")}, "columns= names 'a'"),
         (table(), {"units": "km"}, "a length and a speed"),
         (table(), {"plane": "ecliptic"}, "frame="),
-        (table(), {"frame": "MCI"}, "'MCI' is not known"),
+        (table(), {"frame": "XYZ"}, "'XYZ' is not known"),
         (table("x_ecef y_ecef z_ecef vx_ecef vy_ecef vz_ecef"), {}, "ecef turns with time"),
         (table(" ".join(f"Sat.Mine.{x}" for x in PLAIN.split())), {}, "'Mine' is not known"),
         (table(mjd_tdb=[6e4, 6e4]), {"time_scale": "utc"}, "both TDB and UTC"),

@@ -1,0 +1,218 @@
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+import spiceypy
+from astropy import coordinates as coord
+from astropy import units as u
+from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
+
+import astro_coe
+from astro_coe import Elements
+from astro_coe._cli import main
+
+from framing import LOW, assert_close, at, seconds, six, table
+from support import KM3_S2
+
+pytestmark = pytest.mark.filterwarnings("error::astropy.utils.exceptions.AstropyUserWarning")
+
+WHEN = Time(["2026-01-01"], scale="tdb")
+DENSE = Time(np.random.default_rng(2).uniform(59000, 59030, 4500), format="mjd")
+
+
+def spices(body, centre, epoch):
+    return np.array([spiceypy.spkgeo(body, t, "J2000", centre)[0] for t in seconds(epoch)])
+
+
+def moved(state, epoch, centre, attractor, **options):
+    return Elements.from_table(
+        table(state, epoch, center=centre, frame="ICRF"), attractor, **options
+    )
+
+
+def write_oem(path, centre, epoch, state):
+    keys = f"CENTER_NAME = {centre}\nREF_FRAME = ICRF\nTIME_SYSTEM = TDB"
+    row = " ".join([epoch, *map(repr, np.ravel(state).tolist())])
+    path.write_text(f"CCSDS_OEM_VERS = 2.0\nMETA_START\n{keys}\nMETA_STOP\n{row}\n")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("centre", "target"), [(399, 301), (10, 499), (0, 199), (3, 399), (399, 9)]
+)
+def test_de440_is_spices(de440, centre, target):
+    for epoch in (DENSE, DENSE[:5]):
+        found = six(moved(LOW, epoch, str(centre), str(target), ephemeris="de440"))[::100]
+        expected = LOW + spices(centre, 4 if target == 499 else target, epoch[::100])
+        assert_close(found, expected, 1e-5 + 1e-14 * abs(expected).max(), 1e-8)
+
+
+@pytest.mark.parametrize("body", ["moon", "sun", "mercury"])
+def test_the_built_in_ephemeris_is_astropys(body):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the 'builtin' ephemeris")
+        found = six(Elements.from_coords(body, at("gcrs", LOW, DENSE)))[::20]
+    (r, v), (r_0, v_0) = (
+        coord.get_body_barycentric_posvel(x, DENSE[::20]) for x in ("earth", body)
+    )
+    offset = np.hstack([(r - r_0).xyz.T.to_value("km"), (v - v_0).xyz.T.to_value("km/s")])
+    # The rounding in ERFA's own series for the planets is some centimetres.
+    assert_close(found, LOW + offset, 5e-5 if body == "mercury" else 1e-5, 1e-8)
+
+
+@pytest.mark.parametrize("target", [0, 3, 10, 301, 199, 299, 4, 5, 6, 7, 8])
+def test_the_warning_gives_a_bound_of_the_error(de440, target):
+    epoch = Time(np.linspace(1901, 2099, 40), format="jyear", scale="tdb")
+    orbit = LOW * [0.01, 0.01, 0.01, 1, 1, 1]
+    with pytest.warns(AstropyUserWarning, match="pass ephemeris='de440'") as caught:
+        found = moved(orbit + spices(target, 399, epoch), epoch, "earth", str(target))
+    words = str(caught[0].message).split("wrong by ")[1].split()
+    km, km_s = float(words[0]), float(words[3])
+    assert_close(six(found), orbit, km, km_s)
+    assert np.linalg.norm((six(found) - orbit)[:, :3], axis=1).max() > km / 4
+
+
+def test_the_built_in_barycentre_lies_between_its_earth_and_moon(de440):
+    assert_close(
+        six(moved(LOW + spices(399, 3, WHEN), WHEN, "EARTH_MOON", "earth")), LOW, 0.35, 2e-6
+    )
+
+
+def test_which_ephemeris_is_the_default(de440, tmp_path):
+    state = LOW + spices(4, 10, WHEN)
+    file = write_oem(tmp_path / "a.oem", "SUN", "2026-01-01T00:00:00", state)
+    elements = astro_coe.read(file, "mars")
+    assert_close(six(elements), LOW, 1e-6, 1e-11)
+    assert pickle.loads(pickle.dumps(elements))[0].to_table().meta["EPHEM"] == "de440"
+    assert "EPHEM" not in astro_coe.read(file).to_table().meta
+    with pytest.warns(AstropyUserWarning, match="2[78]000 km"):
+        assert (
+            astro_coe.read(file, "mars", ephemeris="builtin").to_table().meta["EPHEM"] == "builtin"
+        )
+    with pytest.warns(AstropyUserWarning, match="'builtin'"):
+        Elements.from_coords("mars", at("hcrs", state, WHEN))
+    with coord.solar_system_ephemeris.set(de440):
+        selected = Elements.from_coords("mars", at("hcrs", state, WHEN))
+        assert astro_coe.read(file, "mars").to_table().meta["EPHEM"] == "de440.bsp"
+    assert_close(six(selected), LOW, 1e-6, 1e-11)
+
+    old = write_oem(tmp_path / "b.oem", "EARTH", "1500-01-01T00:00:00", LOW)
+    assert astro_coe.read(old, "sun").to_table().meta["EPHEM"] == "builtin"
+    with pytest.raises(ValueError, match=r"runs from 1549-12-31 to 2650-01-25.*ephemeris="):
+        astro_coe.read(old, "sun", ephemeris="de440")
+
+
+def test_a_barycentre_that_stands_for_its_planet(de440):
+    with pytest.warns(AstropyUserWarning, match="not tell pluto from.*2130 km.*satellites"):
+        moved(LOW + spices(9, 10, WHEN), WHEN, "sun", "pluto", ephemeris=de440)
+    with pytest.warns(AstropyUserWarning, match="not tell jupiter"):
+        moved(LOW, None, "jupiter barycenter", "jupiter")
+    far = LOW * [1e4, 1e4, 1e4, 5, 5, 5]
+    assert_close(six(moved(far, None, "jupiter barycenter", "jupiter")), far, 1e-3, 1e-9)
+
+
+def circle(times, period):
+    angle, rate = 2 * np.pi * times / period, 2 * np.pi / period
+    cos, sin = 9376 * np.cos(angle), 9376 * np.sin(angle)
+    return np.stack([cos, sin, 0 * cos, -rate * sin, rate * cos, 0 * cos], axis=-1)
+
+
+@pytest.mark.parametrize(("axes", "period"), [("J2000", 27_554), ("ECLIPJ2000", 3e6)])
+def test_a_kernel_with_a_moon_in_two_segments(tmp_path, axes, period):
+    pytest.importorskip("jplephem")
+    path, hours = tmp_path / "phobos.bsp", 3600.0
+    nodes = np.cos(np.pi * (np.arange(12) + 0.5) / 12)
+    handle = spiceypy.spkopn(str(path), "test", 0)
+    for start in (0, 48 * hours):
+        fits = [
+            np.polynomial.chebyshev.chebfit(
+                nodes, circle(start + (i + (nodes + 1) / 2) * hours, period)[:, :3], 11
+            ).T
+            for i in range(48)
+        ]
+        spiceypy.spkw02(
+            handle,
+            401,
+            499,
+            axes,
+            start,
+            start + 48 * hours,
+            "a",
+            hours,
+            48,
+            11,
+            np.ravel(fits),
+            start,
+        )
+    spiceypy.spkcls(handle)
+    for first in (0, 20):  # At the very start there is no room for nodes.
+        times = np.linspace(first, 70, 300) * hours
+        epoch = Time(2451545.0, times / 86400, format="jd", scale="tdb")
+        expected = LOW + circle(times, period) @ spiceypy.sxform(axes, "J2000", 0).T
+        assert_close(six(moved(LOW, epoch, "phobos", "mars", ephemeris=path)), expected, 1e-5, 1e-8)
+    with pytest.raises(ValueError, match="lacks sun: pass as ephemeris="):
+        moved(LOW, epoch, "mars", "sun", ephemeris=path)
+    path.write_bytes(path.read_bytes()[:9000])
+    with pytest.raises(ValueError, match="needs an SPK kernel"):
+        moved(LOW, epoch, "phobos", "mars", ephemeris=path)
+
+
+@pytest.mark.parametrize(
+    ("attractor", "ephemeris", "message"),
+    [
+        ("titan", None, "lacks titan: pass as ephemeris="),
+        ("ceres", "builtin", "lacks ceres: pass as ephemeris="),
+        ("earth", "de44", "ephemeris= must be 'builtin', 'de440' or the path"),
+        ("earth", 440, "ephemeris= must be"),
+    ],
+)
+def test_refusals(attractor, ephemeris, message):
+    with pytest.raises(ValueError, match=message):
+        Elements.from_coords(attractor, at("gcrs", LOW, WHEN), ephemeris=ephemeris)
+
+
+def test_the_gm_of_a_body_that_is_not_at_the_origin():
+    with pytest.warns(AstropyUserWarning, match="under a tenth of that of the centre, sun"):
+        Elements.from_coords(4.9e-9 * KM3_S2, at("hcrs", LOW, WHEN))
+    with pytest.warns(AstropyUserWarning, match="does not move the origin"):
+        moved(LOW, WHEN, "sun", 62.6 * KM3_S2)
+
+
+def test_the_hosts_doors(de440, host):
+    state = LOW + spices(4, 10, WHEN)[0]
+    mars = host("bodies").Mars
+    orbit = host.Orbit.from_coords_robust(mars, at("hcrs", state, WHEN[0]), ephemeris="de440")
+    assert_close(six(orbit), LOW, 1e-6, 1e-11)
+    ephem = host("ephem").Ephem(at("hcrs", state, WHEN).data, WHEN, host.Planes.EARTH_EQUATOR)
+    assert_close(
+        six(Elements.from_ephem(mars, ephem, origin="sun", ephemeris=de440)), LOW, 1e-6, 1e-11
+    )
+
+
+def test_artemis_about_the_moon(naif, de440, reference_data, tmp_path, capsys, monkeypatch):
+    from astropy.table import QTable
+
+    (file,) = (reference_data / "oem").glob("Artemis*")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    flags = "--attractor moon --plane body --elements r_p,inc,raan -o"
+    assert main(["convert", str(file), *flags.split(), str(tmp_path / "out.ecsv")]) == 0
+    assert "ephemeris de440" in capsys.readouterr().err
+    found = QTable.read(tmp_path / "out.ecsv")
+    assert (found.meta["PLANE"], found.meta["CENTER"]) == ("body", "moon")
+
+    rows = [line.split() for line in file.read_text().splitlines() if line[:4] == "2026"]
+    epoch = Time([row[0] for row in rows])
+    states = np.array([row[1:] for row in rows], float) - spices(301, 399, epoch)
+    gm = spiceypy.bodvcd(301, "GM", 1)[1][0]
+    expected = np.array(
+        [
+            spiceypy.oscelt(
+                (state.reshape(2, 3) @ spiceypy.pxform("J2000", "IAU_MOON", t).T).ravel(), t, gm
+            )
+            for state, t in zip(states, seconds(epoch), strict=True)
+        ]
+    )
+    np.testing.assert_allclose(found["r_p"].to_value(u.km), expected[:, 0], rtol=0, atol=1e-3)
+    np.testing.assert_allclose(found["inc"].to_value(u.rad), expected[:, 2], rtol=0, atol=1e-9)
