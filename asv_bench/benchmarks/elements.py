@@ -1,0 +1,66 @@
+"""What is read off Elements, and the way back from elements to states."""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+from astropy import units as u
+
+from astro_coe import Elements
+
+from .common import scaled, vectors
+
+GM = 1 * u.km**3 / u.s**2
+
+
+def fresh(elements):
+    """The same orbits with nothing derived yet, and no copy of their numbers."""
+    if not hasattr(elements, "_record"):  # an early commit, whose copies share their numbers
+        return copy(elements)
+    return Elements._new(replace(elements._record))
+
+
+def classical(elements):
+    return {name: getattr(elements, name) for name in ("p", "ecc", "inc", "raan", "argp", "nu")}
+
+
+def catalogue(size):
+    """Ellipses and a tenth as many hyperbolas, with angles in degrees."""
+    rng = np.random.default_rng(0)
+    ecc = rng.uniform(0, 1.1, size)
+    highest = {"inc": 180, "raan": 360, "argp": 360, "mean_anomaly": 360}
+    angles = {name: rng.uniform(0, high, size) * u.deg for name, high in highest.items()}
+    return {"a": rng.uniform(0.5, 5, size) / (1 - ecc) * u.km, "ecc": ecc, **angles}
+
+
+class Derived:
+    def setup(self):
+        r, v = vectors(100_000)
+        self.elements = Elements.from_vectors(GM, r * u.km, v * u.km / u.s)
+        self.given = classical(self.elements)
+        for name in dir(self):
+            if name.startswith("time_"):
+                getattr(self, name)()
+
+    def time_mean_anomaly(self):
+        return fresh(self.elements).mean_anomaly
+
+    def time_to_vectors(self):
+        self.elements.to_vectors()
+
+    def time_to_equinoctial(self):
+        self.elements.to_equinoctial()
+
+    def time_from_classical(self):
+        Elements.from_classical(GM, **self.given)
+
+
+class Catalogue:
+    def setup(self):
+        if not hasattr(Elements, "propagate"):
+            raise NotImplementedError  # asv then skips the commits from before it
+        self.given = catalogue(scaled(1_000_000))
+        self.time_mean_anomaly_to_vectors()
+
+    def time_mean_anomaly_to_vectors(self):
+        Elements.from_classical(GM, **self.given).to_vectors()
