@@ -13,15 +13,43 @@ _MOST_JOINED = 50_000  # Beyond this, dots look the same as a line and draw fast
 _MOST_MARKED = 300
 _UNIX_EPOCH_JD = 2440587.5
 
+# Sizes that can span many decades within one trajectory, and the ratio at which a linear axis
+# would flatten all but the largest.
+_SIZES = ("p", "a", "ecc", "r_p", "r_a", "n", "period", "h_mag")
+_WIDE = 50
+# These wrap on an ellipse, and grow without bound on an open orbit.
+_ANOMALIES = ("eccentric_anomaly", "mean_anomaly", "mean_longitude")
+_WRAPPED = ("raan", "argp", "nu", "arglat", "lonper", "L", *_ANOMALIES)
 
-def _time_axis(epoch: Any, shape: tuple[int, ...]) -> tuple[Array, str]:
-    if epoch is None or (epoch.isscalar and shape):
-        return np.indices(shape or (1,))[-1], "index"
-    days = np.atleast_1d(np.ma.filled((epoch.jd1 - _UNIX_EPOCH_JD) + epoch.jd2, np.nan))
-    scale = epoch.scale.upper()
-    if not np.all((days > -7e5) & (days < 2.9e6)):  # matplotlib's dates span the years 1 to 9999.
-        return days + _UNIX_EPOCH_JD, f"Julian date ({scale})"
-    return np.rint(days * 86400e6).astype("datetime64[us]"), f"epoch ({scale})"
+
+def _dates(time: Any, name: str) -> tuple[Array, str]:
+    days = np.where(time.mask, np.nan, np.asarray((time.jd1 - _UNIX_EPOCH_JD) + time.jd2))
+    days, scale = np.atleast_1d(days), time.scale.upper()
+    if np.any((days < -7e5) | (days > 2.9e6)):  # matplotlib's dates span the years 1 to 9999.
+        return days + _UNIX_EPOCH_JD, f"{'' if name == 'epoch' else name + ', '}Julian date ({scale})"
+    return np.rint(days * 86400e6).astype("datetime64[us]"), f"{name} ({scale})"
+
+
+def _numbers(values: Any, name: str) -> tuple[Array, str]:
+    """What to draw for an element, and its label."""
+    if hasattr(values, "jd1"):
+        return _dates(values, name)
+    unit = {u.rad: u.deg, u.rad / u.s: u.deg / u.s}.get(values.unit, values.unit)
+    return values.to_value(unit), name if unit == u.one else f"{name} [{unit}]"
+
+
+def _jumps(x: Array, y: Array, name: str) -> Array:
+    """The indices of the points that must not be joined to the one before."""
+    before, after = y[:-1], y[1:]
+    if name == "a":  # It passes through infinity, not through zero.
+        return np.flatnonzero(np.sign(before) != np.sign(after)) + 1
+    if name == "t_p":  # At apoapsis it begins to count from the next periapsis.
+        earlier, later = (before, after) if x[-1] > x[0] else (after, before)
+        return np.flatnonzero((earlier > 0) & (later < 0)) + 1
+    if name in _WRAPPED:
+        in_range = np.maximum(abs(before), abs(after)) <= 360
+        return np.flatnonzero(in_range & (abs(after - before) > 180)) + 1
+    return np.array([], int)
 
 
 def _draw(axes: Any, x: Array, y: Array, name: str, is_series: bool) -> None:
@@ -29,48 +57,87 @@ def _draw(axes: Any, x: Array, y: Array, name: str, is_series: bool) -> None:
         many = len(y) > _MOST_JOINED
         axes.plot(x, y, "," if many else ".", markersize=3, rasterized=many)
         return
-    with np.errstate(invalid="ignore"):
-        if name == "a":  # It passes through infinity, not through zero.
-            breaks = np.sign(y[1:]) != np.sign(y[:-1])
-        else:
-            breaks = abs(np.diff(y)) > (180 if name in ("raan", "argp", "nu") else np.inf)
-    at = np.flatnonzero(breaks) + 1
-    x, y = np.insert(x, at, x[at]), np.insert(y, at, np.nan)
+    at = _jumps(x, y, name)
+    x, y = np.insert(x, at, x[at]), np.insert(y, at, None)
     drawn = np.r_[False, np.isfinite(y), False]
     marked = drawn[1:-1] if len(y) <= _MOST_MARKED else drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
     axes.plot(x, y, ".-", markersize=3, linewidth=1, markevery=marked)
 
 
-def plot_elements(series: Mapping[str, Any], epoch: Any) -> Any:
-    """Six panels. Time runs along the last axis; each row of a 2-d array is one curve."""
-    pyplot = require("matplotlib.pyplot", "plot")
+def _label_dates(axis: Any) -> None:
     dates = require("matplotlib.dates", "plot")
-    x, label = _time_axis(epoch, series["a"].shape)
+    locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(dates.ConciseDateFormatter(locator))
+
+
+def _choose_scale(axes: Any, y: Array, name: str) -> None:
+    if y.dtype.kind == "M":
+        _label_dates(axes.yaxis)
+        return
+    axes.ticklabel_format(axis="y", useOffset=False)
+    finite = y[np.isfinite(y)]
+    sizes = abs(finite[finite != 0])
+    if not finite.size and np.isinf(y).any():
+        axes.text(0.5, 0.5, "infinite", ha="center", va="center", transform=axes.transAxes)
+        axes.set_yticks([])
+    if not sizes.size:
+        return
+    if name in _ANOMALIES and sizes.max() > _WIDE * 180:
+        axes.set_yscale("symlog", linthresh=100)
+    elif name in _SIZES and (sizes.max() > _WIDE * sizes.min() or finite.min() < 0 < finite.max()):
+        if finite.min() > 0:
+            axes.set_yscale("log")
+        else:
+            axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(sizes.min())))
+    axes.autoscale_view()
+
+
+def _panels(count: int) -> tuple[Any, list[Any], list[Any]]:
+    """A figure, its panels column by column, and those at the foot of a column."""
+    width = 1 if count <= 3 else 2
+    height = -(-count // width)
+    figure, grid = require("matplotlib.pyplot", "plot").subplots(
+        height,
+        width,
+        sharex=True,
+        squeeze=False,
+        figsize=(5 + 3 * width, 0.9 + 2.2 * height),
+        layout="constrained",
+    )
+    panels = list(grid.T.flat)
+    if len(panels) > count:
+        panels.pop().remove()
+    return figure, panels, [panels[height - 1], panels[-1]]
+
+
+def plot_elements(series: Mapping[str, Any], epoch: Any) -> Any:
+    """A panel for each element. Time runs along the last axis; each row of two axes is a curve."""
+    shape = next(iter(series.values())).shape
+    timed = epoch is not None and not (epoch.isscalar and shape)
+    x, x_label = _dates(epoch, "epoch") if timed else (np.indices(shape or (1,))[-1], "index")
     x = np.atleast_2d(x)
     steps = np.diff(x).astype(float)
-    is_series = label != "index" and bool(np.all(steps >= 0) or np.all(steps <= 0))
+    is_series = timed and x.size > 0 and bool(np.all(steps >= 0) or np.all(steps <= 0))
 
-    figure, grid = pyplot.subplots(3, 2, sharex=True, figsize=(11, 7.5), layout="constrained")
-    for axes, (name, values) in zip(grid.T.flat, series.items(), strict=True):
-        values = values.to(u.deg) if values.unit == u.rad else values
-        y = np.atleast_2d(values.value)
+    figure, panels, feet = _panels(len(series))
+    for axes, (name, values) in zip(panels, series.items(), strict=True):
+        y, label = _numbers(values, name)
+        y = np.atleast_2d(y)
         if is_series and len(y) <= 50:
             for x_row, y_row in zip(x, y, strict=True):
                 _draw(axes, x_row, y_row, name, True)
         else:
             _draw(axes, x.ravel(), y.ravel(), name, False)
-        axes.set_ylabel(name if name == "ecc" else f"{name} [{values.unit}]")
-        axes.ticklabel_format(axis="y", useOffset=False)
+        axes.set_ylabel(label)
         axes.grid(alpha=0.3)
-        finite = y[np.isfinite(y)]
-        if name == "a" and finite.size and finite.min() < 0 < finite.max():
-            axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(abs(finite).min())))
-    for axes in grid[-1]:
-        axes.set_xlabel(label)
+        _choose_scale(axes, y, name)
+    for axes in feet:
+        axes.set_xlabel(x_label)
+        axes.tick_params(labelbottom=True)
         if x.dtype.kind == "M":
-            locator = dates.AutoDateLocator(minticks=3, maxticks=7)
-            axes.xaxis.set_major_locator(locator)
-            axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+            _label_dates(axes.xaxis)
+            axes.xaxis.offsetText.set_visible(True)
     return figure
 
 

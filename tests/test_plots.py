@@ -45,3 +45,27 @@ def test_other_shapes_and_far_dates(pyplot):
     assert len(series(9)[0].plot().axes[0].lines[0].get_ydata()) == 1
     ancient = series(2, epoch=Time([1e3, 2e3], format="jd", scale="tdb")).plot()
     assert panels(ancient)["nu [deg]"].get_xlabel() == "Julian date (TDB)"
+
+
+def test_the_elements_asked_for(pyplot):
+    names = ["r_p", "period", "n", "t_p", "periapsis_epoch"]
+    found = panels(series(500).plot(names))
+    labels = ["r_p [km]", "period [s]", "n [deg / s]", "t_p [s]", "periapsis_epoch (UTC)"]
+    assert list(found) == labels
+    np.testing.assert_allclose(found["r_p [km]"].lines[0].get_ydata(), 7000 / 1.1)
+    assert np.isnan(found["t_p [s]"].lines[0].get_ydata()).sum() == 3
+    assert found[labels[-1]].lines[0].get_ydata()[0] == np.datetime64("2026-01-01")
+    assert [bool(axes.get_xlabel()) for axes in found.values()] == [0, 0, 1, 0, 1]
+    for columns, message in (("q", "no element is called 'q'"), ([], "at least one")):
+        with pytest.raises(ValueError, match=message):
+            series(2).plot(columns)
+
+
+def test_scales_show_a_flyby(pyplot):
+    flyby = series(50, ecc=np.geomspace(1.2, 8000, 50), nu=60 * u.deg)
+    found = panels(flyby.plot(["ecc", "a", "p", "mean_anomaly", "period"]))
+    scales = [axes.get_yscale() for axes in found.values()]
+    assert scales == ["log", "symlog", "linear", "symlog", "linear"]
+    assert np.isfinite(found["mean_anomaly [deg]"].lines[0].get_ydata()).all()
+    assert found["period [s]"].texts[0].get_text() == "infinite"
+    assert series(9, ecc=np.linspace(0.1, 0.5, 9)).plot("ecc").axes[0].get_yscale() == "linear"

@@ -16,6 +16,7 @@ from .record import Record
 
 _TABLE_FORMAT = 1
 DEFAULT_COLUMNS = ("p", "a", "ecc", "inc", "raan", "argp", "nu")
+PLOTTED = DEFAULT_COLUMNS[1:]
 COLUMNS = (
     *DEFAULT_COLUMNS,
     *("r_p", "r_a", "n", "period", "energy", "h_mag", "arglat", "lonper", "L", "mean_longitude"),
@@ -35,10 +36,12 @@ class Equinoctial(NamedTuple):
     retrograde_factor: Any
 
 
-def check_columns(columns: Sequence[str]) -> None:
+def check_columns(columns: Sequence[str]) -> Sequence[str]:
+    columns = [columns] if isinstance(columns, str) else columns
     for name in columns:
         if name not in COLUMNS:
             raise ValueError(f"no element is called {name!r}: choose from {', '.join(COLUMNS)}")
+    return columns
 
 
 def to_vectors(record: Record) -> tuple[u.Quantity, u.Quantity]:
@@ -70,8 +73,7 @@ def to_equinoctial(record: Record, retrograde: bool | None) -> Equinoctial:
 def to_table(record: Record, columns: Sequence[str]) -> Any:
     from astropy.table import QTable
 
-    columns = [columns] if isinstance(columns, str) else columns
-    check_columns(columns)
+    columns = check_columns(columns)
     # GM is a column since a FITS header would cut its digits; short keys suit FITS too.
     meta = {"COEFMT": _TABLE_FORMAT, "PLANE": record.plane, "CENTER": record.attractor.name}
     meta["EPHEM"] = record.ephemeris
@@ -104,10 +106,12 @@ def to_orbit(record: Record, host: str | None) -> Any:
     return to_orbit(host, record.attractor, states, record.epoch, plane, *record.options)
 
 
-def plot(record: Record) -> Any:
+def plot(record: Record, columns: Sequence[str]) -> Any:
     from .._plots import plot_elements
 
     if len(record.shape) > 2:
         raise ValueError(f"plot takes one or two axes, not {record.shape}: index the others")
-    series = {name: getattr(attributes, name)(record) for name in DEFAULT_COLUMNS[1:]}
+    series = {name: getattr(attributes, name)(record) for name in check_columns(columns)}
+    if not series:
+        raise ValueError("columns is empty: name at least one element to plot")
     return plot_elements(series, record.epoch)
