@@ -26,7 +26,10 @@ def _dates(time: Any, name: str) -> tuple[Array, str]:
     days = np.where(time.mask, np.nan, np.asarray((time.jd1 - _UNIX_EPOCH_JD) + time.jd2))
     days, scale = np.atleast_1d(days), time.scale.upper()
     if np.any((days < -7e5) | (days > 2.9e6)):  # matplotlib's dates span the years 1 to 9999.
-        return days + _UNIX_EPOCH_JD, f"{'' if name == 'epoch' else name + ', '}Julian date ({scale})"
+        return (
+            days + _UNIX_EPOCH_JD,
+            f"{'' if name == 'epoch' else name + ', '}Julian date ({scale})",
+        )
     return np.rint(days * 86400e6).astype("datetime64[us]"), f"{name} ({scale})"
 
 

@@ -51,7 +51,7 @@ def _along_axis(name: str, value: Any, kind: str, axis: int) -> list[Stripped]:
             "give it three components there, or name their axis with xyz_axis"
         )
     masks = [None] * 3 if missing is None else split(np.moveaxis(missing, axis, -1))
-    parts = split(np.moveaxis(values, axis, -1))
+    parts = split(values if axis == -1 else np.moveaxis(values, axis, -1))
     return [Stripped(part, unit, mask) for part, mask in zip(parts, masks, strict=True)]
 
 

@@ -14,7 +14,7 @@ from .record import Record
 def _frozen(values: Any, unit: Any) -> Any:
     array = np.asarray(values)
     array.flags.writeable = False
-    return array << unit
+    return u.Quantity(array, unit, copy=False)
 
 
 def _if_closed(record: Record, values: Array) -> Array:
@@ -23,37 +23,37 @@ def _if_closed(record: Record, values: Array) -> Array:
 
 def p(record: Record) -> u.Quantity:
     """Semi-latus rectum, in the unit of the positions."""
-    return record.conic.p << record.length
+    return u.Quantity(record.conic.p, record.length, copy=False)
 
 
 def a(record: Record) -> u.Quantity:
     """Semi-major axis, from the energy: negative for a hyperbola, infinite for a parabola."""
-    return record.conic.a << record.length
+    return u.Quantity(record.conic.a, record.length, copy=False)
 
 
 def ecc(record: Record) -> u.Quantity:
     """Eccentricity."""
-    return record.conic.ecc << u.one
+    return u.Quantity(record.conic.ecc, u.one, copy=False)
 
 
 def inc(record: Record) -> u.Quantity:
     """Inclination, in [0, π]."""
-    return record.conic.inc << u.rad
+    return u.Quantity(record.conic.inc, u.rad, copy=False)
 
 
 def raan(record: Record) -> u.Quantity:
     """Right ascension, or longitude, of the ascending node, in [0, 2π)."""
-    return record.conic.raan << u.rad
+    return u.Quantity(record.conic.raan, u.rad, copy=False)
 
 
 def argp(record: Record) -> u.Quantity:
     """Argument of periapsis, in [0, 2π)."""
-    return record.conic.argp << u.rad
+    return u.Quantity(record.conic.argp, u.rad, copy=False)
 
 
 def nu(record: Record) -> u.Quantity:
     """True anomaly, in [-π, π)."""
-    return record.conic.nu << u.rad
+    return u.Quantity(record.conic.nu, u.rad, copy=False)
 
 
 def r_p(record: Record) -> u.Quantity:

@@ -427,12 +427,17 @@ class Elements:
         """
         return exports.to_orbit(self._record, host)
 
-    def plot(self) -> Any:
-        """Draw a, ecc, inc, raan, argp and nu against time, and return the matplotlib Figure.
+    def plot(self, columns: Sequence[str] = exports.PLOTTED) -> Any:
+        """Draw elements against time, and return the matplotlib Figure. Needs the ``plot`` extra.
 
-        Without one epoch per orbit, the horizontal axis is the index. Needs the ``plot`` extra.
+        Without one epoch per orbit, the horizontal axis is the index.
+
+        Parameters
+        ----------
+        columns : sequence of str, optional
+            The elements to draw, one in each panel, as for `to_table`.
         """
-        return exports.plot(self._record)
+        return exports.plot(self._record, columns)
 
     def __len__(self) -> int:
         if not self.shape:

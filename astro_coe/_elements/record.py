@@ -1,10 +1,11 @@
 """What an `Elements` holds, and how that is indexed and pickled."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from astropy import units as u
 
 from .._frames.bodies import Attractor
 from .._types import Array
@@ -29,6 +30,17 @@ class Conic(NamedTuple):
     def from_rows(cls, rows: Array) -> "Conic":
         rows.flags.writeable = False  # Derived values are cached, so these must not change.
         return cls(*[rows[i, ...] for i in range(len(rows))])
+
+
+@lru_cache(maxsize=64)
+def _gm_factor(unit: Any, length: Any, speed: Any) -> float:
+    return float(u.Quantity(1.0, unit).to_value(length * speed**2))
+
+
+def plain_gm(k: Any, length: Any, speed: Any) -> Array:
+    """GM in these units. Multiplying them anew would take longer than converting an orbit."""
+    factor = _gm_factor(k.unit, length, speed)
+    return np.asarray(k) if factor == 1 else np.asarray(np.asarray(k) * factor)
 
 
 @dataclass(eq=False)
@@ -64,10 +76,10 @@ class Record:
     @cached_property
     def k(self) -> Array:
         """GM in the units of the positions and velocities."""
-        return np.asarray(self.attractor.k.to_value(self.length * self.speed**2))
+        return plain_gm(self.attractor.k, self.length, self.speed)
 
     @cached_property
-    def anomalies(self) -> Array:
+    def anomalies(self) -> tuple[Array, Array]:
         """The eccentric anomaly, or its like, and the mean anomaly."""
         conic = self.conic
         return _conic.anomalies(conic.p, conic.a, conic.ecc, conic.nu, conic.phase)

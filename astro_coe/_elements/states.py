@@ -7,8 +7,8 @@ import numpy as np
 from .._adapter.quantities import any_missing
 from .._adapter.vectors import States
 from .._frames.bodies import Attractor
-from ..core._api import convert
-from .record import Conic, Record
+from ..core._api import convert, convert_one
+from .record import Conic, Record, plain_gm
 
 if TYPE_CHECKING:
     from .._frames.located import Placed
@@ -24,17 +24,18 @@ def from_states(
     on_invalid: str,
 ) -> Record:
     # Converting k, not the states, to suit their mix of units spares a pass over the data.
-    k = np.asarray(attractor.k.to_value(states.length * states.speed**2))
-    rows = convert(
-        k,
-        states.r,
-        states.v,
-        method=method,
-        tol=tol,
-        on_invalid=on_invalid,
-        extended=True,
-        missing=any_missing(states.missing, attractor.missing),
-    )
+    k = plain_gm(attractor.k, states.length, states.speed)
+    missing = any_missing(states.missing, attractor.missing)
+    if (
+        on_invalid == "raise"
+        and missing is None
+        and not any(x.ndim for x in (k, *states.r, *states.v))
+    ):
+        r, v = np.array(states.r, float), np.array(states.v, float)
+        rows = np.array(convert_one(float(k), r, v, method, tol))
+    else:
+        options: dict[str, Any] = {"method": method, "tol": tol, "on_invalid": on_invalid}
+        rows = convert(k, states.r, states.v, **options, extended=True, missing=missing)
     conic = Conic.from_rows(rows)
     return Record(conic, states.length, states.speed, attractor, epoch, plane, (method, tol))
 

@@ -68,9 +68,10 @@ def _radial_terms(p: float, a: float, ecc: float, nu: float, phase: float) -> tu
     return select(rounded, fma(ecc, cos_n, 1.0), p_over_r), select(rounded, ecc * sin_n, e_sin)
 
 
-def radial_terms(*p_a_ecc_nu_phase: Any) -> Array:
+def radial_terms(*p_a_ecc_nu_phase: Any) -> tuple[Array, Array]:
     """p / r = 1 + e cos nu, and e sin nu."""
-    return apply(_radial_terms, p_a_ecc_nu_phase, 2)
+    p_over_r, e_sin = apply(_radial_terms, p_a_ecc_nu_phase, 2)
+    return p_over_r, e_sin
 
 
 @inlined
@@ -147,6 +148,7 @@ def _anomalies(p: float, a: float, ecc: float, nu: float, phase: float) -> tuple
     return select(parabola, phase + 0.0, anomaly), select(parabola, barker(phase) + 0.0, mean)
 
 
-def anomalies(*p_a_ecc_nu_phase: Any) -> Array:
+def anomalies(*p_a_ecc_nu_phase: Any) -> tuple[Array, Array]:
     """The eccentric, hyperbolic or parabolic anomaly, and the mean anomaly."""
-    return apply(_anomalies, p_a_ecc_nu_phase, 2)
+    anomaly, mean = apply(_anomalies, p_a_ecc_nu_phase, 2)
+    return anomaly, mean
