@@ -90,7 +90,43 @@ GMAT = "Sat.UTCGregorian   Sat.X   Sat.Y   Sat.Z   Sat.VX   Sat.VY   Sat.VZ\n" +
     "   ", ["31 Jan 2020 12:00:00.000", "01 Feb 2020 00:00:00.000", "01 Feb 2020 12:00:00.000"]
 )
 
+
+def _keywords(state):
+    units = ["km"] * 3 + ["km/s"] * 3
+    return "".join(
+        f"{k} = {x:.16e} [{u}]\n" for k, x, u in zip(_TAGS[1:], state, units, strict=True)
+    )
+
+
+def opm(row=0, extra=""):
+    return (
+        "CCSDS_OPM_VERS = 3.0\nCOMMENT X = 1\nOBJECT_NAME = Probe\nCENTER_NAME = EARTH\n"
+        f"REF_FRAME = GCRF\nTIME_SYSTEM = UTC\nEPOCH = {EPOCHS[row]}\n"
+        f"{_keywords(STATES[row])}{extra}"
+    )
+
+
+CDM = f"CCSDS_CDM_VERS = 1.0\nTCA = {EPOCHS[0]}\nRELATIVE_POSITION_R = 1 [m]\n" + "".join(
+    f"OBJECT = OBJECT{i + 1}\nOBJECT_NAME = {name}\nREF_FRAME = EME2000\n{_keywords(STATES[i])}"
+    f"CR_R = {i + 4} [m**2]\n"
+    for i, name in enumerate(["Probe", "Debris"])
+)
+
+
+def stk(keywords="CoordinateSystem J2000\n", body=None, form="TimePosVel", count=3):
+    body = lines(" ", ["0.0", "4.32e4", "86400"], STATES * 1000) if body is None else body
+    return (
+        f"stk.v.12.0\n# WrittenBy café\nBEGIN Ephemeris\nNumberOfEphemerisPoints {count}\n"
+        f"ScenarioEpoch 31 Jan 2020 12:00:00.000\n{keywords}"
+        f"Ephemeris{form}\n\n{body}END Ephemeris\n"
+    )
+
+
 TEXTS = {
+    "opm": opm(0) + opm(1) + opm(2),
+    "stk": stk(
+        "CoordinateSystem ICRF\nDistanceUnit Kilometers\n", lines(" ", ["0", "43200", "86400"])
+    ),
     "oem": OEM,
     "xml": XML,
     "horizons": HORIZONS,

@@ -14,6 +14,7 @@ import numpy as np
 from astropy.time import Time
 
 from .. import _progress
+from .._elements import display
 from .._optional import require
 
 FORMATS = {
@@ -61,8 +62,8 @@ def _as_text(cell: str) -> str:
 
 
 def _dates(column: Any, precision: int) -> list[str]:
-    dates = Time(column, precision=precision).isot
-    return list(np.where(getattr(column, "mask", False), "", np.asarray(dates)).tolist())
+    dates = display.dates(Time(column, precision=precision))
+    return list(np.where(getattr(column, "mask", False), "", dates).tolist())
 
 
 def _heading(name: str, column: Any) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from html import escape
+from typing import Any
 
 import numpy as np
 from astropy import units as u
@@ -24,6 +25,13 @@ def _title(record: Record) -> str:
     return "Elements: " + ", ".join(parts)
 
 
+def dates(epoch: Any) -> Any:
+    """ISO dates, or Julian dates if some lie before the year -4799, where erfa has no calendar."""
+    if np.any(np.asarray(epoch.jd) < -31738):
+        return np.char.add("JD ", np.asarray(epoch.jd).astype(str))
+    return np.asarray(epoch.isot)
+
+
 def _cells(record: Record) -> list[list[str]]:
     """The header and the rows."""
     size = math.prod(record.shape)
@@ -33,7 +41,7 @@ def _cells(record: Record) -> list[list[str]]:
 
     columns = []
     if part.epoch is not None:
-        epochs = np.broadcast_to(np.asarray(part.epoch.isot), part.shape).ravel()
+        epochs = np.broadcast_to(dates(part.epoch), part.shape).ravel()
         columns.append([f"epoch [{part.epoch.scale.upper()}]", *map(str, epochs)])
     for name in DEFAULT_COLUMNS:
         values = getattr(attributes, name)(part)

@@ -92,8 +92,8 @@ _TABLE = {
 
 # Words with everyday meanings. `search` takes the first kind only in capitals, and so the second
 # in prose, and the third never.
-_ALWAYS_CAPITALS = r"mod|moe|toe|hill|rot"
-_CAPITALS_IN_PROSE = r"ric|ned|hee|sez|grc|tdr|uvw|rlp|gsm"
+_ALWAYS_CAPITALS = r"mod|moe|toe|hill"
+_CAPITALS_IN_PROSE = r"rot|ric|ned|hee|sez|grc|tdr|uvw|rlp|gsm"
 _NEVER = r"equator|inertial|body"
 
 

@@ -28,11 +28,13 @@ def _kvn_blocks(lines: list[str], message: str, opener: str) -> list[Block]:
         # Other lines can be passed over, since every keyword that is needed must be found.
         if equals and key.isidentifier() and key != "COMMENT":
             current.set(key, value, number)
-    if blocks and current.where.get("Z_DOT") == len(lines):
-        values = [current.keywords.get(key) or "0" for key in ccsds.UNITS]
-        rows.check_last_number(values, len(lines), None)
-    if current.where.get("GM") == len(lines) and "]" not in lines[-1]:
-        warn(f"line {len(lines)}: the file ends in GM without a line break: it may be truncated")
+    # A last line without a break or a unit may end inside its number.
+    last = None if "]" in lines[-1] else len(lines)
+    if current.where.get("Z_DOT", 0) == last:
+        values = [current.keywords.get(key, "").partition("[")[0] for key in ccsds.UNITS]
+        rows.check_last_number([value.strip() or "0" for value in values], len(lines), None)
+    if current.where.get("GM", 0) == last:
+        warn(f"line {last}: the file ends in GM without a line break: it may be truncated")
     return blocks or ([header] if "X" in header.keywords else [])
 
 

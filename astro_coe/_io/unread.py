@@ -24,9 +24,9 @@ _BY_MESSAGE = {
 _BY_TEXT = {
     r"\A\s*#[a-d][PV]\d{4} .*\s+## ": "an SP3 orbit, which is not read: load it with a package "
     "such as georinex, and convert its positions and velocities with frame='ITRF'",
-    r"^ephemeris_start:.*ephemeris_stop:": "a Starlink ephemeris, which is not read: save the "
-    "lines of seven numbers under the header 't x y z vx vy vz', and pass attractor='earth', "
-    "units='km,km/s' and frame='EME2000'",
+    r"^ephemeris_start:.*ephemeris_stop:": "a Starlink ephemeris, which is not read: keep the "
+    "lines that start with a time, under the header 't x y z vx vy vz', and pass "
+    "attractor='earth', units='km,km/s' and frame='EME2000'",
     r"^1 [\w ]{5}[A-Z ] .{8} [\d ]{5}\.\d{8} .*\s+2 ": f"a two-line element set (TLE), {_SGP4}",
     r"\bBSTAR\b.{1,99}\bMEAN_MOTION_DOT\b|\bMEAN_MOTION_DOT\b.{1,99}\bBSTAR\b": _OMM,
     r"\A\s*stk\.v\.": "an STK file, but no ephemeris: export one (.e) from STK",

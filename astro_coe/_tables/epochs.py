@@ -19,7 +19,9 @@ TIME_FORMATS = ("jd", "mjd", "unix", "gps")
 # The Julian date at which each count starts. ModJulian is GMAT's.
 _ZERO = {"jd": 0.0, "mjd": 2400000.5, "modjulian": 2430000.0, "unix": 2440587.5, "gps": 2444244.5}
 _WORDS = ("epoch", "datetime", "timestamp", "calendar", "gregorian", "date", "time", "obstime")
-_FILLERS = re.compile(r"t|isot?(8601)?|8601|ym?d|str|d|days?|s|sec(ond)?s?|field|obs")
+_FILLERS = re.compile(
+    r"t|isot?(8601)?|8601|ym?d|yyyy|mm|dd|hh|ss|str|d|days?|s|sec(ond)?s?|field|obs|midpoint"
+)
 _VOCABULARY = sorted((*SYSTEMS, *_ZERO, *_WORDS), key=len, reverse=True)
 _TOKEN = re.compile(f"(?:{'|'.join(_VOCABULARY)})(?!regorian)")  # UTCGregorian is not UTCG
 _SPELLINGS = {

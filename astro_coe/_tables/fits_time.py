@@ -16,7 +16,6 @@ from .._types import Array
 from . import epochs
 
 _REFERENCES = ("MJDREFI", "MJDREF", "JDREFI", "JDREF", "DATEREF")  # in order of precedence
-_KEYWORDS = (*_REFERENCES, "MJDREFF", "JDREFF", "TIMESYS", "TIMEUNIT")
 
 
 def has_reference(meta: Mapping[str, Any]) -> bool:
@@ -61,10 +60,10 @@ def read_table(file: Any) -> Any:
     with fits.open(file) as hdus:
         table = Table.read(hdus)
         hdu = next(x for x in hdus if isinstance(x, (fits.BinTableHDU, fits.TableHDU)))
-        if not has_reference(table.meta):
-            table.meta = {
-                x: hdus[0].header[x] for x in _KEYWORDS if x in hdus[0].header
-            } | table.meta
+        # What the table leaves unsaid may stand in the primary header.
+        keys = () if has_reference(table.meta) else (*_REFERENCES, "MJDREFF", "JDREFF")
+        for key in {*keys, "TIMESYS", "TIMEUNIT"} & set(hdus[0].header):
+            table.meta.setdefault(key, hdus[0].header[key])
         for i, column in enumerate(hdu.columns, 1):
             kind = system({"TIMESYS": column.coord_type or ""})
             kind = system(table.meta) or "UTC" if kind == "TIME" else kind

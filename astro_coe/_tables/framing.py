@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from .._frames import names
 from .._frames.bodies import known_name
 from .headers import GMAT_NAME, read_name, words_of
+from .warning import warn
 
 _CENTRES = {"helio": "sun", "heliocentric": "sun", "geocentric": "earth", "selenocentric": "moon"}
 # Words that name a plane only in a header, or beside the name of a frame.
@@ -94,6 +95,15 @@ def centre_of(columns: list[str]) -> str | None:
 def frame_of(columns: list[str]) -> str | None:
     # A coordinate system of the user's own might rotate, so it is passed on as it is.
     return agree(_system(name) or _frame_of(name) for name in columns)
+
+
+def warn_of_others(columns: Iterable[str]) -> None:
+    """STK calls the state of a report x, y, z in any frame, but other columns may give it away."""
+    for name in columns:
+        for word in re.findall(r"_\((\w+)\)", name):
+            if (frame := names.lookup(word)) and frame.turns:
+                warn(f"the states name no frame, but {name!r} suggests one that turns: pass frame=")
+                return
 
 
 def agree(frames: Iterable[str | None]) -> str | None:

@@ -97,4 +97,6 @@ def report(table: Any, options: Options) -> tuple[States, list[Stated]]:
         stated = Stated(rows, labels.get("center", centre), frame, frozen_at, epoch, lacking)
         gm = u.Quantity(labels["center_gm"]) if "center_gm" in labels else None
         groups.append(stated._replace(target=labels.get("target"), gm=gm))
+    if groups[0].frame is None:
+        framing.warn_of_others(columns)
     return states, groups

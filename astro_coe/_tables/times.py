@@ -8,6 +8,7 @@ import numpy as np
 from astropy.time import Time
 
 from .._errors import RowError
+from .._frames import names as frames
 from .._frames import scales
 from . import epochs, fits_time
 from .epochs import Header, read_header
@@ -32,9 +33,14 @@ def _kind(column: Any) -> str:
     return "number" if is_number(first) or not first.strip() else "date"
 
 
+def _owner(state: str) -> tuple[str, ...]:
+    """The words of a state's name that may name its object. mjd_j2000 is not x_j2000's MJD."""
+    return tuple(word for word in read_name(state).words if not frames.lookup(word))
+
+
 def _owned(names: list[str], state: str) -> list[str]:
     """Those that name the state's own object, as Sat2.TAIModJulian does; else those of none."""
-    words, owner = read_name(state).words, state.partition(".")[0] + "."
+    words, owner = _owner(state), state.partition(".")[0] + "."
     own = [x for x in names if x.startswith(owner) or read_header(x) != read_header(x, words)]
     found = own or [name for name in names if "." not in name] or names
     if found and not own and "." in found[0] and GMAT_NAME.fullmatch(state):
@@ -47,7 +53,7 @@ def find(table: Mapping[str, Any], state: str, meta: Mapping[str, Any], count: A
 
     `state` is a column of the state, and `count` the caller's `time_format`.
     """
-    words = read_name(state).words
+    words = _owner(state)
     headers = {name: header for name in table if (header := read_header(name, words))}
     times = [name for name, column in table.items() if isinstance(column, Time)]
     if not len(table[state]):
@@ -90,7 +96,7 @@ def read(
     if isinstance(column, Time):
         epochs.settle_system(*([column.scale, asked.time_scale] if asked.time_scale else []))
         return column, ""
-    header = read_header(name, read_name(state).words) or Header()
+    header = read_header(name, _owner(state)) or Header()
     system = system or header.system or fits_time.system(meta)
     if system is not None and not scales.is_known(system):
         if asked.time_scale is None:

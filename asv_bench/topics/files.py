@@ -1,5 +1,6 @@
 """Reading files."""
 
+import io
 import tempfile
 import tracemalloc
 from pathlib import Path
@@ -10,6 +11,7 @@ from astropy.time import Time
 import astro_coe
 
 from benchmarks.common import scaled, states
+from benchmarks.files import oem
 from measure import report, shortest
 
 
@@ -21,6 +23,15 @@ def _write_rows(path, size, header, delimiter):
         for time, row in zip(times, (states(size) * 1000).tolist(), strict=True):
             file.write(delimiter.join([time, *map(repr, row)]) + "\n")
     return times
+
+
+def segments():
+    many, one = oem(5000, 1), oem(1, 5000)
+    ours, base = shortest(
+        *(lambda x=x: astro_coe.read(io.BytesIO(x)) for x in (many, one)), rounds=9
+    )
+    detail = f"{ours / 5000 * 1e6:.0f} µs a segment"
+    report("5,000 one-row OEM segments / one segment", ours / base, "<=", 10, detail)
 
 
 def reading():

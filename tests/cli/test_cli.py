@@ -46,6 +46,27 @@ def test_piped_output_is_csv_at_full_precision(convert):
     assert [float(row["a_km"]) for row in rows] == astro_coe.read("in.csv").a.value.tolist()
 
 
+@pytest.mark.parametrize("name", ["Sat.ElapsedSecs", "Time (EpSec)", "t", "tp_mjd"])
+def test_a_time_column_that_gave_no_epoch_is_carried(convert, name):
+    text = CSV.splitlines()[0].replace("epoch", name) + "\n" + lines(",", ["-60", "0", "6.5"])
+    _, rows, _ = convert(text, "--attractor", "earth")
+    assert [row[name] for row in rows] == ["-60", "0", "6.5"]
+
+
+def test_elapsed_time_beside_epochs_and_a_time_format(convert):
+    text = "elapsed,speed (km/sec)," + CSV.replace("\n2", "\n60,7,2")
+    assert list(convert(text, "--attractor", "earth")[1][0])[:3] == ["epoch_utc", "elapsed", "p_km"]
+    text = CSV.splitlines(keepends=True)[0] + lines(",", ["1767225600"] * 3)
+    row = convert(text, "--attractor", "earth", "--time-format", "unix")[1][0]
+    assert row["epoch_utc"] == "2026-01-01T00:00:00.000000000"
+    assert "epoch" not in row
+
+
+def test_epochs_before_any_calendar(convert):
+    text = CSV.splitlines()[0].replace("epoch", "JDTDB") + "\n" + lines(",", ["-1000000.25"] * 3)
+    assert convert(text, "--attractor", "earth")[1][0]["epoch_tdb"] == "JD -1000000.25"
+
+
 def test_options(convert):
     text = "x,y,z,vx,vy,vz\n2,0,0,0,1,0\n"
     options = "--units m,m/s --frame icrf --plane ecliptic --method AL5 --elements inc,n,r_p"

@@ -1,7 +1,9 @@
 """What holds for every format: encodings, limits, the registry, damage, and real files."""
 
+import bz2
 import gzip
 import io
+import lzma
 import random
 import re
 import warnings
@@ -15,7 +17,7 @@ import astro_coe
 from astro_coe import InvalidStateError, ReadError
 from astro_coe._io import source
 
-from samples import CSV, STATES, TEXTS
+from samples import CDM, CSV, STATES, TEXTS
 from support import angle_between, numbers, run_python
 
 SAVED_AS = {
@@ -28,6 +30,8 @@ SAVED_AS = {
     "no last line break": lambda text: text.rstrip().encode(),
     "blank lines": lambda text: ("\n" + text.replace("\n", " \n\n")).encode(),
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),
+    "bzip2": lambda text: bz2.compress(text.encode(), 1),
+    "xz": lambda text: lzma.compress(text.encode(), preset=0),
 }
 
 
@@ -38,7 +42,7 @@ def test_every_way_of_saving(check, name, way):
     check(SAVED_AS[way](TEXTS[name]))
 
 
-@pytest.mark.parametrize("name", ["oem", "xml", "horizons", "horizons csv"])
+@pytest.mark.parametrize("name", ["oem", "xml", "opm", "stk", "horizons", "horizons csv"])
 @pytest.mark.parametrize("way", ["UTF-16", "gzip"])
 def test_astropy_recognises_the_content_whatever_the_extension(tmp_path, name, way):
     (tmp_path / "states.csv").write_bytes(SAVED_AS[way](TEXTS[name]))
@@ -72,10 +76,11 @@ def test_limits(read, tmp_path, monkeypatch):
         with pytest.raises(ReadError, match="length limit"):
             read(gzip.compress(CSV.encode() + b"1" * length, 1))
     monkeypatch.setattr(source, "MAX_BYTES", 100_000)
-    with pytest.raises(ReadError, match="size limit"):
-        read(gzip.compress(CSV.encode() * 1000))
-    with pytest.raises(ReadError, match="gzip data is truncated"):
-        read(gzip.compress(CSV.encode())[:-20])
+    for packer in (gzip, bz2, lzma):
+        with pytest.raises(ReadError, match="size limit"):
+            read(packer.compress(CSV.encode() * 250))
+        with pytest.raises(ReadError, match=f"{packer.__name__} data is truncated"):
+            read(packer.compress(CSV.encode())[:-20])
 
 
 def mutate(data, rng):
@@ -95,16 +100,15 @@ def mutate(data, rng):
     return data
 
 
-@pytest.mark.parametrize("name", TEXTS)
+@pytest.mark.parametrize("name", [*TEXTS, "cdm"])
 def test_fuzzing_raises_only_the_packages_own_errors(read, name):
     rng, outcomes = random.Random(0), set()
-    for _ in range(400):
+    text = TEXTS.get(name, CDM)
+    for _ in range(200 if name in ("opm", "cdm", "stk") else 400):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             try:
-                outcomes.add(
-                    np.isfinite(numbers(read(mutate(TEXTS[name].encode(), rng), "earth"))).all()
-                )
+                outcomes.add(np.isfinite(numbers(read(mutate(text.encode(), rng), "earth"))).all())
             except (ReadError, InvalidStateError):
                 outcomes.add("refused")
     assert outcomes == {True, "refused"}
@@ -122,7 +126,7 @@ OPTIONS = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*before the STOP_TIME")
+@pytest.mark.filterwarnings("ignore:.*(before the STOP_TIME|outside USEABLE)")
 def test_every_reference_file_gives_all_its_rows_or_a_true_reason(reference_data):
     row = re.compile(
         r"^ *(\d{4}-\d+(-\d\d)?T|\d\d \w{3} \d{4} |24\d{5}\.\d{9}\b)|<stateVector>", re.M

@@ -42,6 +42,36 @@ def test_other_layouts(check, read):
     assert len(read(HORIZONS + horizons_csv())) == 6
 
 
+def test_a_table_with_uncertainties_and_a_header_split_at_its_colons(check):
+    check(horizons_csv().replace("JDTDB,", "JDTDB     ").replace("LT,", "X_s,"))
+    check(HORIZONS.replace(" LT=", " X_s= 1 VX_s= 2 LT="))
+    header, data = horizons_csv().split("$$SOE")
+    assert check(header.replace(":", ",") + "$$SOE" + data, None).plane == "equator"
+
+
+def test_universal_time_is_ut1_before_1962(read):
+    text = horizons_csv().replace("JDTDB", "JDUT")
+    assert read(text).epoch.scale == "utc"
+    epoch = read(text.replace("24588", "24288")).epoch
+    assert (epoch.scale, epoch.jd.tolist()) == ("ut1", [2428880.0, 2428880.5, 2428881.0])
+    mixed = read(text.replace("2458880.0", "2428880.0")).epoch
+    assert (mixed.scale, mixed[0].jd) == ("ut1", 2428880.0)
+    # The IERS gives UT1 - UTC = -0.19 s for February 2020.
+    assert (mixed[2].jd - 2458881.0) * 86400 == pytest.approx(-0.19, abs=0.01)
+
+
+@pytest.mark.parametrize("text", [HORIZONS, horizons_csv()], ids=["labelled", "CSV"])
+def test_negative_julian_dates(read, text):
+    elements = read(text.replace("24588", "-10588").replace("A.D.", "B.C."))
+    assert elements.epoch.jd.tolist() == [-1058880.0, -1058880.5, -1058881.0]
+    assert "1058880" in repr(elements)
+
+
+def test_a_moon_as_the_centre(read):
+    elements = read(HORIZONS.replace("Earth (399)", "Titan (606)"))
+    assert elements.k.value == pytest.approx(8978.137, abs=1e-3)
+
+
 def test_light_time_corrected_states_warn(check):
     with pytest.warns(AstropyUserWarning, match="light time"):
         check(HORIZONS.replace("GEOMETRIC", "ASTROMETRIC"))

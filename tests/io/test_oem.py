@@ -127,6 +127,19 @@ def test_states_that_end_before_the_stop_time_warn(check):
         check(segment(extra="STOP_TIME = 2020-02-02T00:00:00\n"))
 
 
+def test_rows_outside_the_useable_span_are_kept_and_counted(check):
+    span = f"USEABLE_START_TIME = {EPOCHS[1]}\nUSEABLE_STOP_TIME = {EPOCHS[1]}\n"
+    with pytest.warns(AstropyUserWarning, match="line 10: 2 of 3 rows lie outside USEABLE"):
+        check(segment(extra=span))
+
+
+@pytest.mark.filterwarnings("error")
+def test_each_segment_has_its_own_useable_span(check):
+    spans = [f"USEABLE_START_TIME = {t}\nUSEABLE_STOP_TIME = {t}\n" for t in EPOCHS]
+    check("".join(segment(row, extra=span) for row, span in zip(ROWS, spans, strict=True)))
+    check(segment(extra="USEABLE_START_TIME = soon\n"))
+
+
 def test_a_row_without_elements(read):
     text = OEM + f"{EPOCHS[2]} 7000 0 0 1 0 0\n"
     with pytest.raises(InvalidStateError, match=r"line 14: .*radial"):
