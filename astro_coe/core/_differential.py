@@ -1,0 +1,110 @@
+"""A differential for compiled code: the six partial derivatives of one quantity, as one value.
+
+Differentials add, subtract and scale, so that the chain rule can be written as on paper. Each is
+an LLVM vector: the six columns of a Jacobian share every instruction, and the code around them
+is free to branch.
+"""
+
+import operator
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+Differential: TypeAlias = Any
+
+_F8 = types.float64
+_VECTOR = ir.VectorType(ir.DoubleType(), 6)
+_LANE = ir.IntType(32)
+_FUSE = ("contract",)
+
+
+class _DifferentialType(types.Type):  # type: ignore[misc]
+    pass
+
+
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+register_model(_DifferentialType)(_Model)
+_D = _DifferentialType("astro_coe.Differential")
+
+
+def _define(operation: Any, instruction: str, left: Any) -> None:
+    def typer(a: Any, b: Any) -> Any:
+        return _D if (a, b) == (left, _D) else None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        a, b = args
+        if left == _F8:
+            a = builder.insert_element(_VECTOR(None), a, _LANE(0))
+            a = builder.shuffle_vector(a, a, ir.VectorType(_LANE, 6)(None))
+        return getattr(builder, instruction)(a, b, flags=_FUSE)
+
+    type_callable(operation)(lambda context: typer)
+    lower_builtin(operation, left, _D)(generate)
+
+
+_define(operator.add, "fadd", _D)
+_define(operator.sub, "fsub", _D)
+_define(operator.mul, "fmul", _F8)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.bitcast(
+        builder.gep(data, [builder.mul(args[1], args[1].type(6))]), _VECTOR.as_pointer()
+    )
+
+
+def _load(typing_context: Any, array: Any, row: Any) -> Any:
+    """A row of a C-contiguous array that has rows of six."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=8)
+
+    return _D(array, types.intp), generate
+
+
+def _store(typing_context: Any, array: Any, row: Any, rows: Any) -> Any:
+    """Write a tuple of differentials to such an array, from `row` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        for i in range(len(rows)):
+            place = args[0], builder.add(args[1], args[1].type(i))
+            address = _address(context, builder, signature, place)
+            builder.store(builder.extract_value(args[2], i), address, align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, rows), generate
+
+
+def _inner(typing_context: Any, a: Any, b: Any) -> Any:
+    """The sum of the six products."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        products = builder.fmul(*args)
+        halves = ([_LANE(i) for i in lanes] for lanes in ((0, 1), (2, 3), (4, 5)))
+        x, y, z = (
+            builder.shuffle_vector(products, products, ir.VectorType(_LANE, 2)(lanes))
+            for lanes in halves
+        )
+        pair = builder.fadd(builder.fadd(x, y), z)
+        return builder.fadd(*(builder.extract_element(pair, _LANE(i)) for i in range(2)))
+
+    return _F8(_D, _D), generate
+
+
+def _part(typing_context: Any, differential: Any, column: Any) -> Any:
+    """One of the six derivatives."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_element(*args)
+
+    return _F8(_D, types.intp), generate
+
+
+load, store, inner, part = map(intrinsic, (_load, _store, _inner, _part))

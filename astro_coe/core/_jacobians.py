@@ -1,0 +1,217 @@
+"""Jacobians and covariances of batches of orbits.
+
+A covariance stays as it was given, beside a *basis*: the derivatives of the state by the six
+variables that it is the covariance of. Turning or propagating changes only the basis. Rounding
+then costs the condition number of the map, where carrying the matrix along would cost its square.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+
+from .._types import Array
+from . import _partials, _threads
+from ._compile import compile_kernel, inlined
+from ._differential import Differential, inner, load, part, store
+from ._local import Local, clock, local
+from ._partials import CLASSICAL, DERIVED, EQUINOCTIAL, TIMED, Several
+
+CARTESIAN = ("x", "y", "z", "vx", "vy", "vz")
+RTN = ("R", "T", "N", "vR", "vT", "vN")
+
+# The kernel works out a whole group if any of its rows is wanted.
+_GROUPS = (CARTESIAN, RTN, CLASSICAL, EQUINOCTIAL, DERIVED, TIMED)
+_ROWS = [name for group in _GROUPS for name in group]
+_STARTS = tuple(_ROWS.index(group[0]) for group in _GROUPS)
+_IDENTITY = np.eye(6)
+
+
+class Orbits(NamedTuple):
+    """Plain numbers in consistent units. They broadcast to the shape of `ecc`."""
+
+    states: Array  # with a last axis of six
+    original: bool  # whether the elements were made from the states, and not the other way round
+    k: Array
+    p: Array
+    a: Array
+    ecc: Array
+    inc: Array
+    raan: Array
+    nu: Array
+    t_p: Array  # read only for `TIMED` rows
+
+
+_BLOCK = types.Array(types.float64, 2, "C", readonly=True)
+_OUT = types.Array(types.float64, 2, "C")
+_COLUMNS = types.UniTuple(types.Array(types.float64, 1, "A", readonly=True), 8)
+_RANGE = (types.intp, types.intp, _BLOCK, types.boolean, _COLUMNS)
+
+
+@inlined
+def _local(states: Any, original: bool, columns: Any, i: int) -> Local:
+    k, p, a, ecc, inc, raan, nu, _ = columns
+    r, v = (states[i, 0], states[i, 1], states[i, 2]), (states[i, 3], states[i, 4], states[i, 5])
+    return local(k[i], r, v, (p[i], a[i], ecc[i], inc[i], raan[i], nu[i]), original)
+
+
+@inlined
+def _six(a: Any, j: int) -> Several:
+    return (
+        load(a, j),
+        load(a, j + 1),
+        load(a, j + 2),
+        load(a, j + 3),
+        load(a, j + 4),
+        load(a, j + 5),
+    )
+
+
+@inlined
+def _matrix_at(matrices: Any, i: int) -> Several:
+    """The rows of a state's matrix. A single matrix serves every state."""
+    return _six(matrices, 6 * i if len(matrices) > 6 else 0)
+
+
+@inlined
+def _times(d: Differential, m: Several) -> Differential:
+    first = part(d, 0) * m[0] + part(d, 1) * m[1] + part(d, 2) * m[2]
+    return first + (part(d, 3) * m[3] + part(d, 4) * m[4] + part(d, 5) * m[5])
+
+
+@cache
+def _forward() -> Any:
+    def kernel(
+        start: int,
+        stop: int,
+        states: Any,
+        original: bool,
+        columns: Any,
+        bases: Any,
+        matrices: Any,
+        rows: Any,
+        groups: int,
+        table: Any,
+        out: Any,
+        spread: Any,
+    ) -> None:
+        n = len(rows)
+        for i in range(start, stop):
+            o, x = _local(states, original, columns, i), _matrix_at(bases, i)
+            rtn = _partials.on_rtn(o, x[0], x[1], x[2]) + _partials.on_rtn(o, x[3], x[4], x[5])
+            d = _partials.change(o, rtn)
+            if groups & 3:
+                store(table, 0, x + rtn)
+            if groups & 4:
+                store(table, _STARTS[2], _partials.classical(o, d))
+            if groups & 8:
+                factor = -1.0 if columns[4][i] > math.pi / 2 else 1.0
+                store(table, _STARTS[3], _partials.equinoctial(o, d, factor))
+            if groups & 16:
+                store(table, _STARTS[4], _partials.derived(o, d))
+            if groups & 32:
+                store(table, _STARTS[5], _partials.timed(o, clock(o, columns[7][i]), d))
+
+            if len(matrices) == 0:
+                for j in range(n):
+                    store(out, n * i + j, (load(table, rows[j]),))
+                continue
+            matrix = _matrix_at(matrices, i)
+            spread[0, i] = inner(_times(d.ecc, matrix), d.ecc)
+            spread[1, i] = inner(_times(d.inc, matrix), d.inc)
+            for j in range(n):
+                row = load(table, rows[j])
+                product = _times(row, matrix)
+                for m in range(j):
+                    out[i, n * j + m] = out[i, n * m + j] = inner(product, load(table, rows[m]))
+                variance = inner(product, row)  # A rounded matrix can take it just below 0.
+                out[i, n * j + j] = 0.0 if variance < 0.0 else variance
+
+    indices = types.Array(types.intp, 1, "C")
+    signature = (*_RANGE, _BLOCK, _BLOCK, indices, types.intp, _OUT, _OUT, _OUT)
+    return compile_kernel(kernel, "jacobians", signature)
+
+
+@cache
+def _backward() -> Any:
+    def kernel(
+        start: int,
+        stop: int,
+        states: Any,
+        original: bool,
+        columns: Any,
+        regular: Any,
+        by_time: bool,
+        out: Any,
+    ) -> None:
+        for i in range(start, stop):
+            o = _local(states, original, columns, i)
+            c = clock(o, columns[7][i])
+            rows = (*_six(regular, 7 * i), load(regular, 7 * i + 6))
+            store(out, 6 * i, _partials.state(o, c, rows, by_time))
+
+    return compile_kernel(kernel, "bases", (*_RANGE, _BLOCK, types.boolean, _OUT))
+
+
+def _rows_of_six(values: Array, shape: tuple[int, ...]) -> Array:
+    """`values`, broadcast to `shape`, as the kernels read them."""
+    return np.require(np.broadcast_to(values, shape), float, ["C", "A"]).reshape(-1, 6)
+
+
+def _matrices(values: Array, shape: tuple[int, ...]) -> Array:
+    return _rows_of_six(values, (6, 6) if values.size == 36 else (*shape, 6, 6))
+
+
+def _inputs(orbits: Orbits) -> tuple[Array, bool, tuple[Array, ...]]:
+    shape = orbits.ecc.shape
+    columns = tuple(np.broadcast_to(np.asarray(x, float), shape).reshape(-1) for x in orbits[2:])
+    return _rows_of_six(orbits.states, (*shape, 6)), orbits.original, columns
+
+
+def _differentiate(
+    orbits: Orbits, names: Sequence[str], basis: Array | None, matrices: Array, out: Array
+) -> Array:
+    size, inputs, kernel = orbits.ecc.size, _inputs(orbits), _forward()
+    bases = _matrices(_IDENTITY if basis is None else basis, orbits.ecc.shape)
+    rows = np.array([_ROWS.index(name) for name in names], np.intp)
+    groups = sum(2**i for i, group in enumerate(_GROUPS) if set(group) & set(names))
+    flat, spread = out.reshape(size, math.prod(out.shape[-2:])), np.empty((2, size))
+
+    def work(start: int, stop: int) -> int:
+        table = np.empty((len(_ROWS), 6))
+        kernel(start, stop, *inputs, bases, matrices, rows, groups, table, flat, spread)
+        return 0
+
+    _threads.run(work, size, None)
+    return spread.reshape(2, *orbits.ecc.shape)
+
+
+def jacobian(orbits: Orbits, names: Sequence[str], basis: Array | None = None) -> Array:
+    """The derivatives of the named rows by the state, or by the variables of `basis`."""
+    out = np.empty((*orbits.ecc.shape, len(names), 6))
+    _differentiate(orbits, names, basis, np.empty((0, 6)), out)
+    return out
+
+
+def covariance(
+    orbits: Orbits, names: Sequence[str], basis: Array | None, matrix: Array
+) -> tuple[Array, Array]:
+    """J P Jᵀ for the named rows, and on a first axis the variances of ecc and inc."""
+    out = np.empty((*orbits.ecc.shape, len(names), len(names)))
+    return out, _differentiate(orbits, names, basis, _matrices(matrix, orbits.ecc.shape), out)
+
+
+def basis_from(orbits: Orbits, regular: Array, by_time: bool) -> Array:
+    """The derivatives of the state, from those of `_partials.REGULAR`.
+
+    Those are the same all along an orbit. Taken at one time and brought here at another, with
+    `t_p` counted on from the same periapsis, they give the state transition matrix.
+    """
+    shape = orbits.ecc.shape
+    out = np.empty((*shape, 6, 6))
+    arguments = _rows_of_six(regular, (*shape, 7, 6)), by_time, out.reshape(-1, 6)
+    _backward()(0, orbits.ecc.size, *_inputs(orbits), *arguments)
+    return out
