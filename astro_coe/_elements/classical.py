@@ -15,6 +15,7 @@ from ..core import _forms, _invalid
 from ..core._arguments import check_on_invalid, common_shape
 from ..core._mapping import apply
 from ..core._trig import MAX_ANGLE
+from .covariances import of_elements
 from .record import Conic, Record, check_time
 
 SIZES = ("a", "p", "r_p")
@@ -125,7 +126,12 @@ def build(
 
 
 def from_classical(
-    known: Attractor, given: dict[str, Any], on_invalid: str, epoch: Any, **carried: Any
+    known: Attractor,
+    given: dict[str, Any],
+    on_invalid: str,
+    epoch: Any,
+    covariance: Any = None,
+    **carried: Any,
 ) -> Record:
     """`given` has the arguments of `Elements.from_classical` that are elements."""
     size_name = _one_of(SIZES, "the size of the orbit", given)
@@ -141,7 +147,8 @@ def from_classical(
             values[name] = seconds(name, given[name])
         else:
             values[name] = strip(name, given[name], "angle").to(u.rad)
-    return build(known, size.unit, values, on_invalid, epoch=epoch, **carried)
+    record = build(known, size.unit, values, on_invalid, epoch=epoch, **carried)
+    return record if covariance is None else of_elements(record, given, values, covariance)
 
 
 def from_equinoctial(known: Attractor, given: dict[str, Any], **carried: Any) -> Record:

@@ -11,7 +11,8 @@ from .._adapter import vectors
 from .._frames.bodies import body_name
 from .._frames.planes import check_plane
 from .._hosts import objects
-from . import attributes, classical, display, exports, motion
+from .._types import Array
+from . import attributes, classical, covariances, display, exports, motion, sigmas
 from .record import Record, from_pickle, take, to_pickle
 from .states import from_placed, from_states
 
@@ -68,6 +69,8 @@ class Elements:
         tol: float | None = None,
         on_invalid: str = "raise",
         xyz_axis: int = -1,
+        covariance: Any = None,
+        covariance_axes: str = "xyz",
     ) -> "Elements":
         """Elements of states that are centred on the attractor, on the axes they are given in.
 
@@ -91,10 +94,17 @@ class Elements:
             As for `astro_coe.core.rv2coe`.
         xyz_axis : int, optional
             The axis of a Quantity that holds x, y and z.
+        covariance : array_like, optional
+            Of x, y, z, vx, vy and vz, as plain numbers in the units of `r` and `v`: one (6, 6)
+            matrix, or one for each state. A matrix that is all NaN is not known.
+        covariance_axes : {"xyz", "rtn"}
+            The axes of `covariance`: those of the states, or radial, transverse and normal ones
+            that do not rotate.
         """
         known, states = objects.attractor(attractor, secondary), vectors.states(r, v, xyz_axis)
         plane = None if plane is None else check_plane(plane)
-        return cls._new(from_states(known, states, epoch, plane, method, tol, on_invalid))
+        record = from_states(known, states, epoch, plane, method, tol, on_invalid)
+        return cls._new(covariances.of_states(record, states, covariance, covariance_axes))
 
     @classmethod
     def from_classical(
@@ -116,6 +126,7 @@ class Elements:
         plane: Any = None,
         secondary: Any = None,
         on_invalid: str = "raise",
+        covariance: Any = None,
     ) -> "Elements":
         """Elements from their values, which broadcast and mean what the attributes so named mean.
 
@@ -135,12 +146,17 @@ class Elements:
             The place: give one of these four. `periapsis_epoch` needs `epoch`.
         on_invalid : {"raise", "nan"}
             What to do about sets that describe no orbit.
+        covariance : array_like, optional
+            Of the size, `ecc`, `inc`, `raan`, `argp` and the place, as plain numbers in the units
+            that those were given in; a Time or a TimeDelta counts in seconds. One (6, 6) matrix,
+            or one for each orbit.
         """
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
         given |= dict(zip(classical.PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
         known = objects.attractor(attractor, secondary)
         plane = None if plane is None else check_plane(plane)
-        return cls._new(classical.from_classical(known, given, on_invalid, epoch, plane=plane))
+        record = classical.from_classical(known, given, on_invalid, epoch, covariance, plane=plane)
+        return cls._new(record)
 
     @classmethod
     def from_equinoctial(
@@ -365,6 +381,8 @@ class Elements:
     def propagate(self, when: Any) -> "Elements":
         """The same orbits at another time, by two-body motion. Only the place and `epoch` change.
 
+        A covariance is carried along, by the state transition matrix.
+
         Parameters
         ----------
         when : Quantity, TimeDelta or Time
@@ -372,6 +390,38 @@ class Elements:
             orbits. A masked one gives NaN.
         """
         return self._new(motion.propagate(self._record, when))
+
+    def jacobian(self, of: str | Sequence[str] = "classical") -> Array:
+        """The derivatives of some elements by x, y, z, vx, vy and vz, of shape (..., n, 6).
+
+        They are plain numbers, in the units of the attributes and of `to_vectors`. A row is
+        infinite where its element does not exist or jumps.
+
+        Parameters
+        ----------
+        of : str or sequence of str
+            Attributes with one value per orbit, or a set: ``"classical"``, ``"keplerian"``,
+            ``"cometary"``, ``"equinoctial"``, ``"cartesian"`` or ``"rtn"``. :doc:`/uncertainty`
+            lists their rows.
+        """
+        return sigmas.jacobian(self._record, of)
+
+    def covariance(self, of: str | Sequence[str] = "classical") -> Array:
+        """The covariance of some elements, of shape (..., n, n). `of` is as for `jacobian`.
+
+        It is NaN for an orbit that came without one. A warning counts the orbits that are too
+        nearly circular or equatorial for a linear result in these elements.
+
+        Raises
+        ------
+        ValueError
+            If no covariance was given, or that of a file could not be used.
+        """
+        return sigmas.covariance(self._record, of)
+
+    def sigma(self, name: str) -> u.Quantity:
+        """The standard deviation of an attribute, from `covariance`."""
+        return sigmas.sigmas(self._record, [name])[name]
 
     def to_vectors(self) -> tuple[u.Quantity, u.Quantity]:
         """Positions and velocities, with x, y, z on the last axis."""
@@ -404,14 +454,15 @@ class Elements:
         """A QTable with one row per orbit, in C order.
 
         It has ``epoch`` (if known), the elements and ``k``. Its ``meta`` has ``PLANE`` and
-        ``CENTER`` where they are known, and ``EPHEM`` if an ephemeris moved the origin.
+        ``CENTER`` where they are known, and ``EPHEM`` if an ephemeris moved the origin. A
+        covariance follows as that of the states, in 21 columns from ``cx_x`` to ``cz_dot_z_dot``.
 
         Parameters
         ----------
         columns : sequence of str, optional
             The elements to include: any attributes with one value per orbit.
         """
-        return exports.to_table(self._record, columns)
+        return sigmas.with_covariance(exports.to_table(self._record, columns), self._record)
 
     def to_orbit(self, *, host: str | None = None) -> Any:
         """A host's Orbit, as `from_vectors_robust` makes it, for a single orbit.

@@ -12,6 +12,7 @@ from ..core import _forms
 from ..core._arguments import common_shape
 from ..core._mapping import apply
 from .classical import elapsed, refuse, seconds
+from .covariances import propagated
 from .record import Conic, Record
 
 
@@ -54,6 +55,5 @@ def propagate(record: Record, when: Any) -> Record:
         lost = np.isnan(conic.nu)
         refuse(lost & ~np.isnan(conic.p) & ~np.isnan(dt), {"dt": dt}, _cause)
         conic = Conic.from_rows(np.where(lost, np.nan, conic))
-    if is_epoch or record.epoch is None:
-        return replace(record, conic=conic, epoch=when if is_epoch else None)
-    return replace(record, conic=conic, epoch=_later(record.epoch, when, dt))
+    epoch = when if is_epoch else None if record.epoch is None else _later(record.epoch, when, dt)
+    return propagated(record, replace(record, conic=conic, epoch=epoch), dt)

@@ -10,8 +10,7 @@ from astropy import units as u
 from .._frames.bodies import Attractor
 from .._types import Array
 from ..core import _conic
-
-_PICKLE_FORMAT = 1
+from .uncertainty import FORMAT, Uncertainty
 
 
 class Conic(NamedTuple):
@@ -60,6 +59,7 @@ class Record:
     options: tuple[str, float | None] = ("al3", None)  # the method and tol, for `to_orbit`
     ephemeris: str | None = None  # the one that moved the origin
     plane_epoch: Any = None  # that of a plane of date, once the orbits have left it behind
+    uncertainty: Uncertainty | None = None
 
     def __post_init__(self) -> None:
         k = self.attractor.k
@@ -115,6 +115,7 @@ def take(record: Record, index: Any) -> Record:
         attractor=record.attractor._replace(k=pick(record.attractor.k)),
         epoch=pick(record.epoch),
         plane_epoch=pick(record.plane_epoch),
+        uncertainty=record.uncertainty and record.uncertainty.take(record.shape, index),
     )
 
 
@@ -124,20 +125,23 @@ _OPTIONAL = [field.name for field in fields(Record)[4:]]
 def to_pickle(record: Record) -> dict[str, Any]:
     # A host's Body is kept by name, so that the pickle opens where there is no host.
     return {
-        "format": _PICKLE_FORMAT,
+        "format": 1 if record.uncertainty is None else FORMAT,
         "values": np.array(record.conic),
         "units": (record.length, record.speed),
         "k": record.attractor.k,
         "name": record.attractor.name,
         "host": record.attractor.host,
         **{name: getattr(record, name) for name in _OPTIONAL},
+        "uncertainty": record.uncertainty and record.uncertainty._asdict(),
     }
 
 
 def from_pickle(state: dict[str, Any]) -> Record:
-    if state["format"] > _PICKLE_FORMAT:
+    if state["format"] > FORMAT:
         raise ValueError("these Elements were pickled by a later astro_coe: upgrade to open them")
     length, speed = state["units"]
     attractor = Attractor(state["k"], state["name"], None, state["host"])
     optional = {name: state[name] for name in _OPTIONAL if name in state}
+    if state.get("uncertainty"):
+        optional["uncertainty"] = Uncertainty(**state["uncertainty"])
     return Record(Conic.from_rows(state["values"]), length, speed, attractor, **optional)

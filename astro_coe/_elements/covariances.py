@@ -1,0 +1,128 @@
+"""Give a record the covariance of its states or its elements, and carry that through time."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from .._adapter.quantities import unmask
+from .._adapter.vectors import States
+from .._types import Array
+from ..core import _conic, _covariances, _jacobians
+from ..core._partials import REGULAR
+from .record import Record
+from .sigmas import orbits, second
+from .uncertainty import Uncertainty
+
+
+def _checked(covariance: Any, shape: tuple[int, ...]) -> Array:
+    given = unmask("covariance", covariance)
+    if given.unit is not None and given.unit != u.one:
+        raise TypeError(
+            f"covariance cannot be in '{given.unit}', since its entries differ in their units: "
+            "pass plain numbers, in the units of the values that it belongs to"
+        )
+    leading = given.values.shape[:-2]
+    fits = all(n in (1, m) for n, m in zip(leading[::-1], shape[::-1], strict=False))
+    if given.values.shape[-2:] != (6, 6) or len(leading) > len(shape) or not fits:
+        each = f", or {(*shape, 6, 6)} for one each" if shape else ""
+        raise ValueError(f"covariance has shape {given.values.shape}, but needs (6, 6){each}")
+    matrix, problems = _covariances.examine(given.values)
+    if problems.any():
+        bad = np.argwhere(problems)
+        first = ", ".join(map(str, bad[0]))
+        where = f" ({len(bad)} of {problems.size}, the first at index {first})"
+        problem = _covariances.PROBLEMS[problems[tuple(bad[0])]]
+        raise ValueError(f"covariance{where if leading else ''} {problem}")
+    return matrix
+
+
+def as_rows(states: States) -> Array:
+    return np.stack(np.broadcast_arrays(*states.r, *states.v), axis=-1, dtype=float)
+
+
+def rtn_basis(record: Record, states: Array) -> Array:
+    """R, T and N are fixed axes here: a velocity on them has no term for their turning."""
+    turn = _jacobians.jacobian(orbits(record, states), _jacobians.RTN)
+    return np.ascontiguousarray(turn.swapaxes(-1, -2))
+
+
+def of_states(record: Record, states: States, covariance: Any, axes: str) -> Record:
+    if axes not in ("xyz", "rtn"):
+        raise ValueError(f"covariance_axes must be 'xyz' or 'rtn', not {axes!r}")
+    if covariance is None:
+        return record
+    matrix, rows = _checked(covariance, record.shape), as_rows(states)
+    basis = rtn_basis(record, rows) if axes == "rtn" else None
+    return replace(record, uncertainty=Uncertainty(matrix, basis, rows))
+
+
+def _scale(name: str, value: Any, length: Any) -> float:
+    """The unit that `value` was given in, in `length`, radians or seconds."""
+    if hasattr(value, "jd1"):
+        return 1.0  # A Time or a TimeDelta has no unit of its own.
+    unit = unmask(name, value).unit or u.one
+    return next(float(unit.to(x)) for x in (length, u.rad, u.s, u.one) if unit.is_equivalent(x))
+
+
+def _as_given(record: Record, values: dict[str, Array]) -> _jacobians.Orbits:
+    """The orbits with the node and the periapsis that were given, not the conventional ones.
+
+    On a flat or circular orbit those still say in which direction inc and ecc are uncertain.
+    """
+    conic, view = record.conic, orbits(record, None, timed=True)
+    sense = np.where(conic.inc == 0, 1.0, np.where(conic.inc == math.pi, -1.0, 0.0))
+    circular, raan = conic.ecc == 0, values["raan"]
+    nu = np.where(
+        circular, _conic.wrap(conic.nu - values["argp"] - sense * raan, -math.pi), conic.nu
+    )
+    since = np.where(circular, nu * conic.p * np.sqrt(conic.p / record.k), view.t_p)
+    since = values.get("t_p", values.get("periapsis_epoch", since))
+    return view._replace(raan=np.where(sense == 0, conic.raan, raan), nu=nu, t_p=since)
+
+
+def of_elements(
+    record: Record, given: dict[str, Any], values: dict[str, Array], covariance: Any
+) -> Record:
+    """`values` are the six of `given`, in the order of `covariance`, as plain numbers."""
+    matrix, (size, *_, place) = _checked(covariance, record.shape), values
+    if place == "mean_anomaly" and np.isinf(record.conic.a).any():
+        raise ValueError(
+            "the mean anomaly jumps at ecc = 1, so a parabola's has no covariance: give t_p or nu"
+        )
+    view = _as_given(record, values)
+    k, p, a, ecc, inc, _, _, since = (np.asarray(x)[..., None] for x in view[2:])
+    d_size, de, d_inc, d_raan, d_argp, d_place = np.diag(
+        [_scale(name, given[name], record.length) for name in values]
+    )
+
+    q = p / (1 + ecc)
+    if size == "a":
+        dq, d_alpha = q / a * d_size - a * de, -d_size / a / a
+    else:
+        dq = d_size if size == "r_p" else (d_size - q * de) / (1 + ecc)
+        d_alpha = -(de + dq / a) / q
+    turn = d_argp + np.cos(inc) * d_raan
+    if place == "mean_anomaly":
+        d_place = abs(a) * np.sqrt(abs(a) / k) * d_place - 1.5 * since * a * d_alpha
+    elif place == "periapsis_epoch":
+        d_place = -d_place
+    d_place = d_place + (turn if place == "nu" else q * q / np.sqrt(k * p) * turn)
+    swing = np.where(inc == math.pi, 0.0, np.sin(inc)) * d_raan
+    rows = np.broadcast_arrays(dq, de, -k / 2 * d_alpha, ecc * turn, d_inc, swing, d_place)
+    basis = _jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=place != "nu")
+    return replace(record, uncertainty=Uncertainty(matrix, basis))
+
+
+def propagated(start: Record, end: Record, dt: Array) -> Record:
+    """`end`, which is `start` after `dt` seconds, with the covariance that it has by then."""
+    held = start.uncertainty
+    if held is None:
+        return end
+    before = orbits(start, None, timed=True)
+    regular = _jacobians.jacobian(before, REGULAR, held.basis)
+    after = orbits(end, None)._replace(t_p=before.t_p + dt * second(start))
+    basis = _jacobians.basis_from(after, regular, by_time=True)
+    return replace(end, uncertainty=held._replace(basis=basis, states=None))

@@ -1,0 +1,184 @@
+"""Jacobians, covariances and standard deviations of any set of elements."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from .._errors import ReadError
+from .._types import Array
+from ..core import _conic, _jacobians, _partials
+from ..core._mapping import apply
+from . import attributes
+from .exports import check_columns
+from .record import Record
+from .uncertainty import FORMAT, Uncertainty
+
+_ANGLES = ("inc", "raan", "argp")
+_SETS = {
+    "classical": ("a", "ecc", *_ANGLES, "nu"),
+    "keplerian": ("a", "ecc", *_ANGLES, "mean_anomaly"),
+    "cometary": ("r_p", "ecc", *_ANGLES, "periapsis_epoch"),
+    "equinoctial": _partials.EQUINOCTIAL,
+    "cartesian": _jacobians.CARTESIAN,
+    "rtn": _jacobians.RTN,
+}
+
+_ANOMALIES = ("eccentric_anomaly", "mean_anomaly")
+_FROM_PERIAPSIS = {"argp", "nu", "lonper", "t_p", "periapsis_epoch", *_ANOMALIES}
+_FROM_NODE = {"raan", "argp", "arglat"}
+_LONGITUDES = {"lonper", "L", "mean_longitude"}  # These lose their meaning at inc = π only.
+_JUMP_AT_PARABOLA = {"a", "n", "mean_longitude", *_ANOMALIES}
+_CLOSED_ONLY = {"r_a", "period"}
+
+# The kernels count time in length / speed. These are in seconds, to this power and with this sign.
+_TIMES = {"t_p": (1, 1), "periapsis_epoch": (1, -1), "period": (1, 1), "n": (-1, 1)}
+
+# Where σ is this part of e or of sin i, the σ of the angle that counts from there is 0.5% too
+# small, and from here on it soon gets worse.
+_SMALL = 0.1
+
+
+def _names(of: Any) -> Sequence[str]:
+    if isinstance(of, str) and of in _SETS:
+        return _SETS[of]
+    names = [of] if isinstance(of, str) else list(of)
+    try:
+        check_columns(names)
+    except ValueError as error:
+        raise ValueError(f"{error}; or name a set, such as {', '.join(map(repr, _SETS))}") from None
+    return names
+
+
+def second(record: Record) -> float:
+    """One second in the kernels' unit of time."""
+    return float((record.speed / record.length).to(1 / u.s))
+
+
+def orbits(record: Record, states: Array | None, timed: bool = False) -> _jacobians.Orbits:
+    """The record for the kernels. `states` are the ones it was made from, if they are at hand."""
+    conic, original = record.conic, states is not None
+    if states is None:
+        states = np.concatenate(apply(_conic.state, [record.k, *conic], 2, width=3), axis=-1)
+    t_p = attributes.t_p(record).value * second(record) if timed else np.zeros(())
+    elements = conic.p, conic.a, conic.ecc, conic.inc, conic.raan, conic.nu
+    return _jacobians.Orbits(states, original, record.k, *elements, t_p)
+
+
+def _request(record: Record, names: Sequence[str]) -> tuple[_jacobians.Orbits, list[str]]:
+    rows = ["t_p" if name == "periapsis_epoch" else name for name in names]
+    states = None if record.uncertainty is None else record.uncertainty.states
+    return orbits(record, states, "t_p" in rows), rows
+
+
+def _finish(record: Record, names: Sequence[str], known: Array, *views: Array) -> None:
+    """Put the rows of each view in seconds, and mark those that do not exist or are not known."""
+    conic = record.conic
+    cases = [
+        (_FROM_PERIAPSIS, conic.ecc == 0),
+        (_FROM_NODE, conic.inc == 0),
+        (_FROM_NODE | _LONGITUDES, conic.inc == math.pi),
+        (_JUMP_AT_PARABOLA | _CLOSED_ONLY, np.isinf(conic.a)),
+        (_CLOSED_ONLY, conic.a < 0),
+    ]
+    for view in views:
+        for i, name in enumerate(names):
+            if name in _TIMES:
+                power, sign = _TIMES[name]
+                view[..., i, :] *= sign / second(record) ** power
+    for view in views:
+        for i, name in enumerate(names):
+            for affected, where in cases:
+                if name in affected and where.any():
+                    view[..., i, :][where] = np.inf
+    if not known.all():
+        views[0][~known] = np.nan
+
+
+def jacobian(record: Record, of: Any) -> Array:
+    names = _names(of)
+    result = _jacobians.jacobian(*_request(record, names))
+    _finish(record, names, ~np.isnan(record.conic.ecc), result)
+    return result
+
+
+def _usable(record: Record) -> Uncertainty:
+    held = record.uncertainty
+    if held is None:
+        raise ValueError(
+            "these elements have no covariance: pass covariance= to from_vectors or "
+            "from_classical, or read a file that has one"
+        )
+    if held.faults is not None:
+        faults = np.broadcast_to(held.faults, record.shape)
+        bad = np.argwhere(faults != "")
+        if len(bad):
+            where = f"{len(bad)} of {faults.size}, the first at index {', '.join(map(str, bad[0]))}"
+            others = f" ({where}: index the other orbits to use theirs)" if faults.size > 1 else ""
+            raise ReadError(f"{faults[tuple(bad[0])]}{others}")
+    return held
+
+
+def _doubts(record: Record, names: Sequence[str], variances: Array) -> str:
+    """A count of the orbits for which the linear result for `names` misleads, if there are any."""
+    conic, asked = record.conic, set(names)
+    doubtful = np.zeros(record.shape, bool)
+    if asked & {"ecc", "r_p", "r_a", *_FROM_PERIAPSIS}:
+        doubtful |= variances[0] >= (_SMALL * conic.ecc) ** 2
+    if asked & {"inc", *_FROM_NODE}:
+        doubtful |= variances[1] >= (_SMALL * np.minimum(conic.inc, math.pi - conic.inc)) ** 2
+    elif asked & _LONGITUDES:
+        doubtful |= variances[1] >= (_SMALL * (math.pi - conic.inc)) ** 2
+    if not doubtful.any():
+        return ""
+    return (
+        f"{np.count_nonzero(doubtful)} of {doubtful.size} orbits are circular or equatorial to "
+        f"within {1 / _SMALL:g} sigma, where linear errors of ecc, inc and the angles mislead: "
+        "use covariance('equinoctial'), which is finite for every orbit"
+    )
+
+
+def quietly(record: Record, names: Sequence[str], held: Uncertainty) -> tuple[Array, Array]:
+    """The covariance, with NaN where it is damaged, and the variances of ecc and inc."""
+    result, variances = _jacobians.covariance(*_request(record, names), held.basis, held.matrix)
+    known = ~np.isnan(variances[0] + record.conic.ecc)
+    _finish(record, names, known, result, result.swapaxes(-1, -2))
+    return result, variances
+
+
+def covariance(record: Record, of: Any, stacklevel: int = 3) -> Array:
+    names, held = _names(of), _usable(record)
+    result, variances = quietly(record, names, held)
+    for message in filter(None, (held.remark, _doubts(record, names, variances))):
+        warnings.warn(message, stacklevel=stacklevel)
+    return result
+
+
+def _unit(record: Record, name: str) -> Any:
+    return u.s if name == "periapsis_epoch" else getattr(attributes, name)(record).unit
+
+
+def deviations(record: Record, names: Sequence[str], matrices: Array) -> dict[str, u.Quantity]:
+    return {
+        name: np.sqrt(matrices[..., i, i]) * _unit(record, name) for i, name in enumerate(names)
+    }
+
+
+def sigmas(record: Record, names: Sequence[str]) -> dict[str, u.Quantity]:
+    check_columns(names)
+    return deviations(record, names, covariance(record, names, stacklevel=4))
+
+
+def with_covariance(table: Any, record: Record) -> Any:
+    """`table`, which is from `to_table`, with the states' covariance if there is one."""
+    from .._tables.covariances import as_columns
+
+    if record.uncertainty is not None:
+        matrices = quietly(record, _SETS["cartesian"], record.uncertainty)[0]
+        columns = as_columns(matrices, record.length, record.speed)
+        table.add_columns(list(columns.values()), names=list(columns), copy=False)
+        table.meta["COEFMT"] = FORMAT
+    return table
