@@ -163,11 +163,11 @@ def _split_report(
     found = aligned.by_position(line, rule.replace("#", " "), body) if header.written else None
     if found and _score(found[0], chosen) == 6:
         return header._replace(delimiter=rows.CUT, names=found[0]), found[1]
-    for names in [header.names, aligned.namings(line)[0]][: 1 + header.written]:
-        if _score(names, chosen) == 6 and len(body[0].split()) == len(names):
-            return header._replace(names=names), body
+    for names in [*aligned.namings(line)[: header.written], header.names]:
         if _score(names, chosen) == 6 and (cut := aligned.by_words(len(names), body)):
             return header._replace(delimiter=rows.CUT, names=names), cut
+        if _score(names, chosen) == 6 and len(body[0].split()) == len(names):
+            return header._replace(names=names), body
     return header, body
 
 

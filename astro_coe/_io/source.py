@@ -128,6 +128,8 @@ def decode(data: bytes) -> tuple[str, bool]:
 def _plain(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\x1b" in text:  # the colours of a terminal
+        text = re.sub(r"\x1b\[[\d;]*m", "", text)
     if not text.isascii():
         for characters, plain in _LOOK_ALIKES.items():
             for character in characters:

@@ -47,6 +47,8 @@ def test_names_of_several_words_and_rows_that_are_not_aligned(check):
     ]
     check(report({"Epoch": EPOCHS} | dict(zip(names, STATE.values(), strict=True))))
     check("  ".join(["Time (UTCG)", *names]) + "\n" + lines(" ", DATES))
+    wordy = ["Time (UTCG)", *NAMES, "Arg of Perigee (deg)", "Right Ascen (deg)"]
+    check("  ".join(wordy) + "\n" + lines(" ", DATES).replace("\n", " 1 2\n"))
     check(report({"Time (UTCG)": DATES, **STATE}).replace("\n 1 Feb", "\n1 Feb"))
 
 
@@ -100,6 +102,7 @@ def test_a_title_above_no_header_and_a_counter_of_frames(check):
     columns = [f"col{i}" for i in (2, 3, 4, 5, 6, 7, 1)]
     for title in ("My run\n", "My run\n\nwhich has a title of many more than seven words\n"):
         check(title + lines(" "), units="km-s", columns=columns)
+    check("States on non-rotating axes\n\x1b[32m" + CSV.replace(",", "\x1b[0m,", 1))
     assert check("frame," + CSV.replace("\n2", "\n7,2")).plane is None
 
 
