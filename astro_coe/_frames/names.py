@@ -52,7 +52,6 @@ _TABLE = {
     r"inertial|inertialcb": Frame("inertial"),
     r"eci|earthcent(er|r)edinertial": Frame("inertial", centre="earth"),
     r"mci": Frame("mars", True, "mars", rate=False),  # as in Orekit
-    r"body|bodyequator": Frame("body", True, rate=False),
     r"[di]tr[fs]\d*|ecef|ecf|ecr|wgs84|grc|earthcent(er|r)edearthfixed": _ITRS,
     r"fixed|bodyfixed|fixedcb": _ITRS._replace(of_centre=True),
     # Sidereal time from the equinox and the rotation angle from the CIO lead to the same axes.
@@ -94,7 +93,7 @@ _TABLE = {
 # in prose, and the third never.
 _ALWAYS_CAPITALS = r"mod|moe|toe|hill"
 _CAPITALS_IN_PROSE = r"rot|ric|ned|hee|sez|grc|tdr|uvw|rlp|gsm"
-_NEVER = r"equator|inertial|body"
+_NEVER = r"equator|inertial"
 
 
 def _squeezed(name: str) -> str:
@@ -135,6 +134,8 @@ def lookup(name: str, centre: str | None = None) -> Frame | None:
     A refused frame is a known one. With no centre, names such as Fixed and TrueOfDate give the
     Earth's frame, marked `of_centre`.
     """
+    if name == "body":  # our own plane; in other spellings it is rather a spacecraft's axes
+        return Frame("body", True, rate=False)
     if read_pole(name) is not None:
         return Frame(check_plane(name))
     key = _squeezed(name)

@@ -51,14 +51,8 @@ def frame_in(text: str) -> str | None:
     if unknown or (bodies and "equator" in planes):
         return None
     axes = planes | {str(frame.axes) for _, frame in found}
-    if "B1950" in axes and axes & {"ecliptic"}:
-        return "ECLIPB1950"
-    if {"B1950", "equator"} <= {frame.axes for _, frame in found}:
-        raise ValueError("B1950 and J2000 are different frames: pass frame=")
     # J2000 beside "ecliptic" names the equinox, and ECI beside J2000 the kind of frame.
-    return next(
-        (name for name in ("ecliptic", "B1950", "equator", "inertial") if name in axes), None
-    )
+    return next((name for name in ("ecliptic", "equator", "inertial") if name in axes), None)
 
 
 def _centre_in(name: str) -> tuple[str | None, str]:

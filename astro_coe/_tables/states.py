@@ -84,6 +84,7 @@ def report(table: Any, options: Options) -> tuple[States, list[Stated]]:
     (columns, names, time_names), meta = choose(table, options), _meta(table)
     states = _states(columns, names, options.units)
     centre, named = framing.centre_of(names), None if options.frame else framing.frame_of(names)
+    rate = not headers.GMAT_NAME.fullmatch(names[0])  # GMAT gives no axes of date a rate.
     groups = []
     for rows, labels in row_groups(columns, meta, len(table)):
         try:
@@ -96,7 +97,7 @@ def report(table: Any, options: Options) -> tuple[States, list[Stated]]:
             frozen_at = epochs.from_text(np.array([labels["frame_epoch"]]), epoch.scale)[0]
         stated = Stated(rows, labels.get("center", centre), frame, frozen_at, epoch, lacking)
         gm = u.Quantity(labels["center_gm"]) if "center_gm" in labels else None
-        groups.append(stated._replace(target=labels.get("target"), gm=gm))
+        groups.append(stated._replace(target=labels.get("target"), gm=gm, rate=rate))
     if groups[0].frame is None:
         framing.warn_of_others(columns)
     return states, groups

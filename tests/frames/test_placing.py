@@ -52,6 +52,13 @@ def test_frames_of_date_and_of_epoch():
     assert_close(six(read("TEMEOFEPOCH", later, frame_epoch=WHEN.isot[0])), back(teme), 1e-6, 1e-9)
 
 
+def test_gmat_gives_teme_no_rate():
+    rows = table([384400, 0, 0, 0, (398600.4418 / 384400) ** 0.5, 0], WHEN)
+    names = rows.colnames[:6]
+    rows.rename_columns(names, [f"Sat.EarthTEME.{name.upper()}" for name in names])
+    assert Elements.from_table(rows).ecc < 1e-14
+
+
 def test_mci_is_on_the_equator_of_mars(naif):
     pole = spiceypy.tipbod("J2000", 499, seconds(WHEN)[0])[2]
     node = np.cross([0, 0, 1], pole) / np.hypot(*pole[:2])
