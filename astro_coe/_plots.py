@@ -26,10 +26,8 @@ def _dates(time: Any, name: str) -> tuple[Array, str]:
     days = np.where(time.mask, np.nan, np.asarray((time.jd1 - _UNIX_EPOCH_JD) + time.jd2))
     days, scale = np.atleast_1d(days), time.scale.upper()
     if np.any((days < -7e5) | (days > 2.9e6)):  # matplotlib's dates span the years 1 to 9999.
-        return (
-            days + _UNIX_EPOCH_JD,
-            f"{'' if name == 'epoch' else name + ', '}Julian date ({scale})",
-        )
+        prefix = "" if name == "epoch" else f"{name}, "
+        return days + _UNIX_EPOCH_JD, f"{prefix}Julian date ({scale})"
     return np.rint(days * 86400e6).astype("datetime64[us]"), f"{name} ({scale})"
 
 
@@ -61,7 +59,8 @@ def _draw(axes: Any, x: Array, y: Array, name: str, is_series: bool) -> None:
         axes.plot(x, y, "," if many else ".", markersize=3, rasterized=many)
         return
     at = _jumps(x, y, name)
-    x, y = np.insert(x, at, x[at]), np.insert(y, at, None)
+    if at.size:  # Dates have no jumps, and no NaN.
+        x, y = np.insert(x, at, x[at]), np.insert(y, at, np.nan)
     drawn = np.r_[False, np.isfinite(y), False]
     marked = drawn[1:-1] if len(y) <= _MOST_MARKED else drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
     axes.plot(x, y, ".-", markersize=3, linewidth=1, markevery=marked)

@@ -26,11 +26,8 @@ def from_states(
     # Converting k, not the states, to suit their mix of units spares a pass over the data.
     k = plain_gm(attractor.k, states.length, states.speed)
     missing = any_missing(states.missing, attractor.missing)
-    if (
-        on_invalid == "raise"
-        and missing is None
-        and not any(x.ndim for x in (k, *states.r, *states.v))
-    ):
+    alone = missing is None and not any(x.ndim for x in (k, *states.r, *states.v))
+    if alone and on_invalid == "raise":  # The machinery for batches would cost ten times as much.
         r, v = np.array(states.r, float), np.array(states.v, float)
         rows = np.array(convert_one(float(k), r, v, method, tol))
     else:
