@@ -169,7 +169,7 @@ def search(text: str, prose: bool = False) -> str | None:
 
     Of several, one that turns or is refused comes before an ecliptic, and that before the rest.
     """
-    text = re.sub(r"(?i)fixed[- _]?(width|step|point|format|time)|non?[- _]?rotating", " ", text)
+    text = re.sub(r"(?i)fixed[- _]?(width|step|point|format|time)|no[nt]?[- _]?rotating", " ", text)
     words = re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", text)
     words += [" ", *re.findall(r"(?i)([a-z\d]{3,}?)v?[xyz]$", text)]  # as in ecefvx
     found = []

@@ -6,16 +6,12 @@ from operator import itemgetter
 
 import numpy as np
 
+from .._tables.dates import is_date
+from .._tables.epochs import read_header
 from .rows import CUT
 
 _NAME = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")  # "x (km)" is one name.
 _WIDE = re.compile(r"\S+(?: \S+)*")
-_DATE = (
-    r"(?:\d\d? [A-Za-z]{3,9}\.?|[A-Za-z]{3,9}\.? \d\d?,?) \d{4}"
-    r"|(?:A\.D\. )?\d+[-/.]\w+[-/.]\d+|\d{4}-\d{3}"
-)
-_CLOCK = r",? +\d\d?:\d\d\S*(?: (?:[AP]M|UTC|GMT|TAI|TT|TDB|GPS)\b)?"
-_CELL = re.compile(rf"(?:{_DATE})(?:{_CLOCK})?(?!\S)|\S+")
 _CROSSED = re.compile(rf"\S{CUT}\S")
 
 
@@ -59,10 +55,29 @@ def by_position(header: str, rule: str, body: list[str]) -> tuple[list[str], lis
     return names, lines
 
 
-def by_words(count: int, body: list[str]) -> list[str] | None:
-    """The rows with `CUT` between their cells, if that makes `count` of them and spaces do not."""
-    if len(body[0].split()) > count:
-        for pattern in (_CELL, _WIDE):
-            if len(pattern.findall(body[0])) == count:
-                return [CUT.join(pattern.findall(line)) for line in body]
-    return None
+def _date_edges(count: int, words: list[str], clocks: bool) -> list[int]:
+    """Where each of `count` cells starts, if every date takes as many spare words as it can."""
+    edges = [0]
+    for i in range(count):
+        start, spare = edges[-1], min(len(words) - count - edges[-1] + i, 8)
+        texts = (" ".join(words[start : start + 1 + size]) for size in range(spare, 0, -1))
+        date = next((x for x in texts if is_date(x) and (clocks or ":" not in x)), "")
+        edges.append(start + 1 + date.count(" "))
+    return edges
+
+
+def by_words(names: list[str], body: list[str]) -> list[str] | None:
+    """Rows that have more words than there are names, with `CUT` between their cells."""
+    words = body[0].split()
+    if len(words) <= len(names):
+        return None
+    # A date gives up its clock only where a second time column may be meant for it.
+    for clocks in (True, False)[: 1 + (sum(bool(read_header(name)) for name in names) > 1)]:
+        if (edges := _date_edges(len(names), words, clocks))[-1] == len(words):
+            cells = [slice(*pair) for pair in pairwise(edges)]
+            return [
+                CUT.join([*(" ".join(row[x]) for x in cells if row[x]), *row[len(words) :]])
+                for row in map(str.split, body)
+            ]
+    fits = len(_WIDE.findall(body[0])) == len(names)
+    return [CUT.join(_WIDE.findall(line)) for line in body] if fits else None

@@ -69,19 +69,31 @@ def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
     if best is not None:
         return best
 
-    # No name is known. The table starts at the first row of numbers, or the line above it.
-    filled = [x for x in filled if x[1].lstrip()[0] != "#"] or [(0, lines[0])]
-    marks = [(i, x) for i in range(len(filled)) for x in _DELIMITERS]
-    widest = max(_DELIMITERS, key=lambda mark: len(rows.split(filled[0][1], mark)))
-    at, delimiter = next(((i, x) for i, x in marks if _holds_a_state(filled[i][1], x)), (1, widest))
-    names = _namings(filled[at - 1][1], delimiter)[-1]
-    count = len(_namings(filled[at][1], delimiter)[-1]) if at < len(filled) else 0
-    # The line above is a title if it has too few words, or if the caller counts the columns.
-    counted = len(names) != count and any(f"col{i + 1}" in chosen.values() for i in range(count))
-    has_rows = at < len(filled) and _holds_a_state(filled[at][1], delimiter)
-    if at and not (has_rows and (len(names) < 6 or counted)):
-        return Header(filled[at - 1][0], delimiter, names)
-    return Header(filled[at][0] - 1, delimiter, [f"col{i + 1}" for i in range(count)], False)
+    return _unknown_header([x for x in filled if x[1].lstrip()[0] != "#"], chosen)
+
+
+def _unknown_header(filled: list[tuple[int, str]], chosen: Mapping[str, str | None]) -> Header:
+    """Where no name is known, the table starts at the first row of numbers or the line above."""
+    found = (
+        (i, x) for i, (_, line) in enumerate(filled) for x in _DELIMITERS if _holds_a_state(line, x)
+    )
+    at, delimiter = next(found, (None, None))
+    if at is None:
+        index, line = filled[0] if filled else (0, "")
+        delimiter = max(_DELIMITERS, key=lambda mark: len(rows.split(line, mark)))
+        return Header(index, delimiter, _namings(line, delimiter)[-1])
+    numbered = [f"col{i + 1}" for i in range(len(_namings(filled[at][1], delimiter)[-1]))]
+    for index, line in reversed(filled[:at]):
+        names = _namings(line, delimiter)[-1]
+        if 2 * sum(map(is_number, names)) > len(names):
+            at -= 1  # a damaged row, which must not pass for a title
+            continue
+        # The line is a title if it has too few words, or if the caller counts the columns.
+        counted = len(names) != len(numbered) and set(numbered) & set(chosen.values())
+        if len(names) >= 6 and not counted:
+            return Header(index, delimiter, names)
+        break
+    return Header(filled[at][0] - 1, delimiter, numbered, False)
 
 
 def _unique(names: list[str], chosen: Mapping[str, str | None]) -> list[str]:
@@ -164,7 +176,7 @@ def _split_report(
     if found and _score(found[0], chosen) == 6:
         return header._replace(delimiter=rows.CUT, names=found[0]), found[1]
     for names in [*aligned.namings(line)[: header.written], header.names]:
-        if _score(names, chosen) == 6 and (cut := aligned.by_words(len(names), body)):
+        if _score(names, chosen) == 6 and (cut := aligned.by_words(names, body)):
             return header._replace(delimiter=rows.CUT, names=names), cut
         if _score(names, chosen) == 6 and len(body[0].split()) == len(names):
             return header._replace(names=names), body

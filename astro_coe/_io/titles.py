@@ -8,6 +8,7 @@ from .._tables import labels
 from .._tables.units import parse_units
 
 _SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
+_CONTEXT = re.compile(r"frame|axes|coord|system|position|state|vector|ephem|fixed|iau", re.I)
 
 
 def read(title: list[str]) -> dict[str, str]:
@@ -28,6 +29,8 @@ def read(title: list[str]) -> dict[str, str]:
                 found["units"] = value
         elif name := names.search(line[:500], prose=True):
             frame = names.lookup(name)
-            if frame and (frame.turns or frame.of_epoch):
+            # "Mean Earth radius" and "synodic period" name no frame.
+            is_meant = frame and (frame.axes or len(line.split()) <= 2 or _CONTEXT.search(line))
+            if frame and is_meant and (frame.turns or frame.of_epoch):
                 hints["frame"] = f"{name}, as the title says"
     return hints | found

@@ -38,6 +38,11 @@ _PREFIX = r" *(?:a\.d\. *|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _PATTERNS = [re.compile(f"{_PREFIX}{date}{_CLOCK} *") for date in _DATES]
 
 
+def is_date(text: str) -> bool:
+    pattern = re.sub(r"\d", "0", text.lower())
+    return any(regex.fullmatch(pattern) for regex in _PATTERNS)
+
+
 def _groups(codes: Array) -> Iterator[tuple[str, Array]]:
     """Each pattern, with 0 for every digit, and the rows that have it."""
     patterns = np.where(codes - np.uint8(48) < 10, np.uint8(48), codes)

@@ -20,13 +20,14 @@ TIME_FORMATS = ("jd", "mjd", "unix", "gps")
 _ZERO = {"jd": 0.0, "mjd": 2400000.5, "modjulian": 2430000.0, "unix": 2440587.5, "gps": 2444244.5}
 _WORDS = ("epoch", "datetime", "timestamp", "calendar", "gregorian", "date", "time", "obstime")
 _FILLERS = re.compile(
-    r"t|isot?(8601)?|8601|ym?d|yyyy|mm|dd|hh|ss|str|d|days?|s|sec(ond)?s?|field|obs|midpoint"
+    r"t|isot?(8601)?|8601|ym?d|yyyy|mm|dd|hh|ss|str|d|days?|s|sec(ond)?s?|field|midpoint"
 )
 _VOCABULARY = sorted((*SYSTEMS, *_ZERO, *_WORDS), key=len, reverse=True)
 _TOKEN = re.compile(f"(?:{'|'.join(_VOCABULARY)})(?!regorian)")  # UTCGregorian is not UTCG
 _SPELLINGS = {
     r"mod(ified)? ?j(ulian)? ?(date|day)|modified ?julian": "mjd",
     r"j(ulian)? ?date|julian ?day": "jd",
+    r"(?<=jd) obs$": "",
     r"\bjed\b|^datetime jd$": "jd tdb",  # STK's name, and astroquery's for Horizons' JDTDB
     r"\b(tai|tdt|tdb|gps)g\b": r"\1",  # STK's Gregorian dates
 }

@@ -16,7 +16,7 @@ _AXIS = re.compile(
     r"(position|pos|r|p|velocity|vel|v|d)?([xyz])(position|pos|velocity|vel|dot|dt)?(\d*)"
 )
 _POSITION = {"position", "pos", "r", "p"}
-_VELOCITY = {"velocity", "vel", "v", "dot", "dt"}
+_VELOCITY = {"velocity", "vel", "dot"}
 _UNCERTAINTY = re.compile(r"sig(ma)?|std|stdd?ev|err(or)?|unc(ertainty)?|cov(ariance)?|variance")
 
 
@@ -44,11 +44,14 @@ def read_name(name: str) -> Column:
         return Column(None, tuple(words), tuple(units))
     at, match = axes[-1]  # An earlier one belongs to a name, such as SpaceX.
     before, axis, after, number = match.groups()
+    # A lone v or d means a velocity only before the axis.
+    words[:at] = ["vel" if word.lower() == "v" else word for word in words[:at]]
     if at and words[at - 1].lower() == "d":
-        words[at - 1] = "v"
+        before, words[at - 1] = "d", ""
     words[at] = number
-    moves = before == "d" or _VELOCITY & {before, after, *map(str.lower, words)}
-    rest = tuple(word for word in words if word and word.lower() not in _POSITION | _VELOCITY)
+    moves = before in ("v", "d") or _VELOCITY & {before, after, *map(str.lower, words)}
+    spent = _POSITION | _VELOCITY | ({"dt"} if before == "d" else set())
+    rest = tuple(word for word in words if word and word.lower() not in spent)
     return Column("v" * bool(moves) + axis, rest, tuple(units))
 
 

@@ -8,7 +8,7 @@ from astropy import units as u
 from astropy.table import QTable, Row
 
 from .._adapter import vectors
-from .._adapter.quantities import Stripped, WrongUnitsError, is_kind, unmask
+from .._adapter.quantities import KM3_S2, Stripped, WrongUnitsError, is_kind, unmask
 from .._adapter.vectors import States
 from .._errors import RowError
 from .._frames.placing import Stated
@@ -96,7 +96,7 @@ def report(table: Any, options: Options) -> tuple[States, list[Stated]]:
         if frame is not None and "frame_epoch" in labels and epoch is not None:
             frozen_at = epochs.from_text(np.array([labels["frame_epoch"]]), epoch.scale)[0]
         stated = Stated(rows, labels.get("center", centre), frame, frozen_at, epoch, lacking)
-        gm = u.Quantity(labels["center_gm"]) if "center_gm" in labels else None
+        gm = u.Quantity(labels["center_gm"], KM3_S2) if "center_gm" in labels else None
         groups.append(stated._replace(target=labels.get("target"), gm=gm, rate=rate))
     if groups[0].frame is None:
         framing.warn_of_others(columns)

@@ -33,6 +33,13 @@ def _kind(column: Any) -> str:
     return "number" if is_number(first) or not first.strip() else "date"
 
 
+def _is_other_count(name: str, column: Any) -> bool:
+    """A "Julian day" is often the day of the year, and "Unix time" in milliseconds."""
+    if re.search(r"(?i)^julian.?day", name):
+        return not re.match(r" *2[2-5]\d{5}\b", _first(column))
+    return "unix" in name.lower() and bool(re.match(r" *\d{12}", _first(column)))
+
+
 def _owner(state: str) -> tuple[str, ...]:
     """The words of a state's name that may name its object. mjd_j2000 is not x_j2000's MJD."""
     return tuple(word for word in read_name(state).words if not frames.lookup(word))
@@ -58,6 +65,7 @@ def find(table: Mapping[str, Any], state: str, meta: Mapping[str, Any], count: A
     times = [name for name, column in table.items() if isinstance(column, Time)]
     if not len(table[state]):
         return times[:1]
+    headers = {x: header for x, header in headers.items() if not _is_other_count(x, table[x])}
     kinds = {name: _kind(table[name]) for name in headers}
     plain = [x for x in headers if kinds[x] == "number" and headers[x].counts is None]
     plain = plain if count or fits_time.has_reference(meta) else []

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from astropy import units as u
+from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
 import astro_coe
@@ -50,6 +51,26 @@ def test_names_of_several_words_and_rows_that_are_not_aligned(check):
     wordy = ["Time (UTCG)", *NAMES, "Arg of Perigee (deg)", "Right Ascen (deg)"]
     check("  ".join(wordy) + "\n" + lines(" ", DATES).replace("\n", " 1 2\n"))
     check(report({"Time (UTCG)": DATES, **STATE}).replace("\n 1 Feb", "\n1 Feb"))
+
+
+@pytest.mark.parametrize(
+    ("names", "layout"),
+    [
+        ("epoch", "%Y %b %d %H:%M:%S"),
+        ("epoch", "%a, %d %b %Y %H:%M:%S GMT"),
+        ("epoch", "%Y%m%d %H%M%S +00:00"),
+        ("date time", "%d %b %Y %H:%M"),
+    ],
+)
+def test_dates_of_several_words_between_single_spaces(check, names, layout):
+    dates = [f"{date:{layout}}" for date in Time(EPOCHS).datetime]
+    check(" ".join([names, *NAMES]) + "\n" + lines(" ", dates))
+
+
+@pytest.mark.parametrize("first", ["7000,0,0\n", "0,7000,0,0,0,7.5,\n"])
+def test_a_damaged_first_row_is_no_title(read, first):
+    with pytest.raises(ValueError, match="line 1"):
+        read(first + lines(","), "earth", units="km-s", columns=[f"col{i}" for i in range(2, 8)])
 
 
 def test_a_report_cut_inside_a_row(read):
@@ -102,7 +123,9 @@ def test_a_title_above_no_header_and_a_counter_of_frames(check):
     columns = [f"col{i}" for i in (2, 3, 4, 5, 6, 7, 1)]
     for title in ("My run\n", "My run\n\nwhich has a title of many more than seven words\n"):
         check(title + lines(" "), units="km-s", columns=columns)
-    check("States on non-rotating axes\n\x1b[32m" + CSV.replace(",", "\x1b[0m,", 1))
+    check(
+        "Mean Earth radius: 6371 km\nNon-rotating axes\n\x1b[32m" + CSV.replace(",", "\x1b[0m,", 1)
+    )
     assert check("frame," + CSV.replace("\n2", "\n7,2")).plane is None
 
 

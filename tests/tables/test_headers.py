@@ -140,7 +140,9 @@ def test_time_columns(name, value, time_format, expected):
     assert abs(epoch - Time(date, scale=scale)).max() < 1 * u.ns
 
 
-@pytest.mark.parametrize("name", ["gps_time", "tp_mjd", "MJD2000", "mjd_j2000", "Time (EpSec)"])
+@pytest.mark.parametrize(
+    "name", ["gps_time", "tp_mjd", "MJD2000", "Julian Day", "mjd_j2000", "Time (EpSec)"]
+)
 def test_numbers_that_could_count_from_anywhere(name):
     assert convert(table("{}_j2000", **{name: [9000.0] * 3})).epoch is None
 
