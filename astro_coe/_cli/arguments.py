@@ -46,6 +46,7 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="OUT", help="write a .csv, .ecsv, .fits or .parquet file")
     add("--plot", metavar="OUT.png", help="draw the elements against time (.png, .pdf or .svg)")
     add("--overwrite", action="store_true", help="replace output files that exist")
+    add("--sigma", action="store_true", help="add each element's error, from the file's covariance")
     add(
         "--elements",
         type=_names,

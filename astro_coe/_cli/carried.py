@@ -8,6 +8,7 @@ from astropy.time import Time
 
 from .._elements import Elements
 from .._tables import epochs, headers, labels
+from .._tables.covariances import is_part
 from .._tables.numbers import is_text
 from .._tables.states import Options, choose
 
@@ -45,7 +46,7 @@ def carried(table: Any, elements: Elements, options: Options) -> dict[str, Any]:
     used = state + times * (elements.epoch is not None)
     found = {}
     for name, column in columns.items():
-        if name in used or name not in table.colnames or not len(column):
+        if name in used or name not in table.colnames or not len(column) or is_part(name):
             continue
         is_time = name in times or _is_time(name, loosely=elements.epoch is None)
         if is_text(column):

@@ -21,7 +21,7 @@ from .._io.segments import Parsed
 from .._optional import require
 from .._tables import headers
 from .._tables.states import Options
-from . import output
+from . import output, sigma
 from .carried import carried
 
 _OPTIONS = ("plane", "method", "on_invalid", *Options._fields[1:])
@@ -107,9 +107,12 @@ def run(arguments: argparse.Namespace) -> None:
         **{name: getattr(arguments, name) for name in _OPTIONS},
     )
     table = _result(elements, source, names, Options(columns, time_format=arguments.time_format))
+    if arguments.sigma:
+        sigma.add_sigmas(table, elements, names)
     summary = _summary(table)
     # One GM for all rows stands in the summary, and in the formats that describe themselves.
-    brief = table[table.colnames[:-1]] if elements.k.isscalar else table
+    brief = sigma.without_covariance(table)
+    brief = brief[brief.colnames[:-1]] if elements.k.isscalar else brief
 
     with ExitStack() as drafts:
         if arguments.output is not None:

@@ -116,7 +116,7 @@ def preview(table: Any) -> str:
             unit, cells = column.scale.upper(), _dates(column, 0)
         elif column.dtype.kind in "fiu":
             unit = str(column.unit or "").replace(" ", "")
-            spec = ".4f" if unit == "deg" else ".7g"
+            spec = ".3g" if name.startswith("sigma_") else ".4f" if unit == "deg" else ".7g"
             cells = [format(x, spec) for x in np.asarray(column)]
         else:
             unit, cells = "", [re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", x)[:24] for x in column]

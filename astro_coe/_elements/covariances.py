@@ -40,13 +40,8 @@ def _checked(covariance: Any, shape: tuple[int, ...]) -> Array:
 
 
 def as_rows(states: States) -> Array:
-    return np.stack(np.broadcast_arrays(*states.r, *states.v), axis=-1, dtype=float)
-
-
-def rtn_basis(record: Record, states: Array) -> Array:
-    """R, T and N are fixed axes here: a velocity on them has no term for their turning."""
-    turn = _jacobians.jacobian(orbits(record, states), _jacobians.RTN)
-    return np.ascontiguousarray(turn.swapaxes(-1, -2))
+    """A copy with the six components on the last axis. Each stays contiguous, which is quicker."""
+    return np.moveaxis(np.array(np.broadcast_arrays(*states.r, *states.v), float), 0, -1)
 
 
 def of_states(record: Record, states: States, covariance: Any, axes: str) -> Record:
@@ -55,7 +50,7 @@ def of_states(record: Record, states: States, covariance: Any, axes: str) -> Rec
     if covariance is None:
         return record
     matrix, rows = _checked(covariance, record.shape), as_rows(states)
-    basis = rtn_basis(record, rows) if axes == "rtn" else None
+    basis = _covariances.orbital_axes(rows) if axes == "rtn" else None
     return replace(record, uncertainty=Uncertainty(matrix, basis, rows))
 
 

@@ -323,12 +323,15 @@ class Elements:
         """
         from .._frames.placing import place
         from .._tables.states import Options, report
+        from .table_covariances import attach
 
         known = None if attractor is None else objects.attractor(attractor)
         options = Options(columns, units, frame, time_scale, date_order, time_format)
         second = None if secondary is None else objects.gravity(secondary, "secondary")
-        known, placed = place(*report(table, options), known, plane, ephemeris, second)
-        return cls._new(from_placed(known, placed, method, tol, on_invalid))
+        reported = report(table, options)
+        centre, placed = place(*reported, known, plane, ephemeris, second)
+        record = from_placed(centre, placed, method, tol, on_invalid)
+        return cls._new(attach(record, table, units, reported, known, placed.states))
 
     p = _stored(attributes.p)
     a = _stored(attributes.a)

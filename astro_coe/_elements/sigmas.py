@@ -1,7 +1,6 @@
 """Jacobians, covariances and standard deviations of any set of elements."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from astropy import units as u
 
 from .._errors import ReadError
+from .._frames.warning import warn
 from .._types import Array
 from ..core import _conic, _jacobians, _partials
 from ..core._mapping import apply
@@ -149,11 +149,11 @@ def quietly(record: Record, names: Sequence[str], held: Uncertainty) -> tuple[Ar
     return result, variances
 
 
-def covariance(record: Record, of: Any, stacklevel: int = 3) -> Array:
+def covariance(record: Record, of: Any) -> Array:
     names, held = _names(of), _usable(record)
     result, variances = quietly(record, names, held)
     for message in filter(None, (held.remark, _doubts(record, names, variances))):
-        warnings.warn(message, stacklevel=stacklevel)
+        warn(message)
     return result
 
 
@@ -169,16 +169,17 @@ def deviations(record: Record, names: Sequence[str], matrices: Array) -> dict[st
 
 def sigmas(record: Record, names: Sequence[str]) -> dict[str, u.Quantity]:
     check_columns(names)
-    return deviations(record, names, covariance(record, names, stacklevel=4))
+    return deviations(record, names, covariance(record, names))
 
 
 def with_covariance(table: Any, record: Record) -> Any:
     """`table`, which is from `to_table`, with the states' covariance if there is one."""
-    from .._tables.covariances import as_columns
-
     if record.uncertainty is not None:
+        from .._tables.covariances import TRIANGLE, as_columns
+
         matrices = quietly(record, _SETS["cartesian"], record.uncertainty)[0]
-        columns = as_columns(matrices, record.length, record.speed)
+        entries = (matrices[..., i, j].flatten() for i, j in TRIANGLE)
+        columns = as_columns(entries, record.length, record.speed)
         table.add_columns(list(columns.values()), names=list(columns), copy=False)
         table.meta["COEFMT"] = FORMAT
     return table

@@ -29,7 +29,7 @@ class Stated(NamedTuple):
     rate: bool = True  # False where axes of date are given no rate, as by GMAT
 
 
-def _read_frame(group: Stated, attractor: Attractor | None) -> tuple[Frame | None, str | None]:
+def read_frame(group: Stated, attractor: Attractor | None) -> tuple[Frame | None, str | None]:
     """The meaning of the group's frame, and its centre: stated, or else implied by the frame."""
     if group.frame is None:
         return None, group.centre
@@ -137,7 +137,7 @@ def _attractor_of(
     return masses.with_secondary(known, secondary), origin, target
 
 
-def _locate(states: States, group: Stated, frame: Frame | None, origin: str | None) -> Located:
+def locate(states: States, group: Stated, frame: Frame | None, origin: str | None) -> Located:
     part = states.with_components(c[group.rows] for c in (*states.r, *states.v))
     part = part._replace(missing=None if part.missing is None else part.missing[group.rows])
     clock = Clock(group.epoch, group.lacking)
@@ -178,14 +178,14 @@ def place(
     plane = None if plane is None else planes.check_plane(plane)
     sets = _alike(groups)
     kinds = [_joined(alike, size) for alike in sets]
-    frames = [_read_frame(group, attractor) for group in kinds]
+    frames = [read_frame(group, attractor) for group in kinds]
     plane = plane or _common_plane([frame for frame, _ in frames])
 
     parts, targets = [], set()
     for alike, group, (frame, centre) in zip(sets, kinds, frames, strict=True):
         given, second = (_for_rows(x, group.rows, size) for x in (attractor, secondary))
         known, origin, target = _attractor_of(group, centre, given, second)
-        placed = relocate(_locate(states, group, frame, origin), target, plane, ephemeris)
+        placed = relocate(locate(states, group, frame, origin), target, plane, ephemeris)
         parts.append((group.rows, known, placed))
         if target is not None and (group.gm is None or origin != target):
             targets |= {(member.target, target) for member in alike if member.target}

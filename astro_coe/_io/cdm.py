@@ -1,7 +1,7 @@
 """CCSDS Conjunction Data Messages (508.0-B): two objects at their closest approach."""
 
 from .._tables.warning import warn
-from . import ccsds, opm, segments
+from . import ccsds, ccsds_covariance, opm, segments
 
 
 def is_mine(head: str) -> bool:
@@ -20,4 +20,4 @@ def parse(text: str, asked: segments.Asked) -> segments.Parsed:
     parsed = opm.assemble(blocks, list(map(_labels, blocks)), "TCA")
     if len(blocks) % 2:
         warn(f"line {blocks[-1].start}: an object has no partner: the file may be truncated")
-    return parsed
+    return ccsds_covariance.of_states(parsed, text, in_rtn=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import ReadError
 from .._tables.warning import warn
-from . import ccsds, rows, segments, source
+from . import ccsds, ccsds_covariance, rows, segments, source
 from .ccsds import Block
 from .ccsds_xml import xml_blocks
 
@@ -123,4 +123,4 @@ def parse(text: str, asked: segments.Asked) -> segments.Parsed:
     parsed = ccsds.assemble(blocks, [block.labels() for block in blocks], texts, state)
     if "time_system" not in parsed.table.colnames:
         _check_spans(blocks, parsed.table["epoch"], numbers)
-    return parsed
+    return ccsds_covariance.of_ephemeris(parsed)

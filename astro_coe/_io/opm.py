@@ -6,7 +6,7 @@ from astropy import units as u
 from .._errors import ReadError
 from .._tables.numbers import to_floats
 from .._tables.warning import warn
-from . import ccsds, rows, segments, source
+from . import ccsds, ccsds_covariance, rows, segments, source
 from .ccsds import Block
 from .ccsds_xml import xml_blocks
 
@@ -88,4 +88,5 @@ def _labels(block: Block) -> dict[str, str]:
 
 def parse(text: str, asked: segments.Asked) -> segments.Parsed:
     blocks = read_blocks(text, "OPM", "CCSDS_OPM_VERS")
-    return assemble(blocks, list(map(_labels, blocks)), "EPOCH")
+    parsed = assemble(blocks, list(map(_labels, blocks)), "EPOCH")
+    return ccsds_covariance.of_states(parsed, text, in_rtn=False)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from . import covariances
 from .units import split_units
 
 COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
@@ -33,7 +34,7 @@ def words_of(name: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def read_name(name: str) -> Column:
     """A header as its words, in any order: units, an axis, position or velocity, and the rest."""
-    if len(name) > 200:
+    if len(name) > 200 or covariances.is_part(name):
         return Column(None, (), ())
     text, units = (name, []) if GMAT_NAME.fullmatch(name) else split_units(name.strip())
     if not units and _CAMEL.search(name) and name.isalnum():

@@ -81,3 +81,20 @@ def examine(matrices: Array) -> tuple[Array, Array]:
     out, problems = np.empty(given.shape), np.empty(len(given), np.uint8)
     _kernel()(given, out, np.empty(36), problems)
     return out.reshape(matrices.shape), problems.reshape(matrices.shape[:-2])
+
+
+def orbital_axes(states: Array, radial: bool = True) -> Array:
+    """The matrix from RTN to the axes of `states`; or, unless `radial`, from TNW.
+
+    The first axis lies along r or v, and the third along the pole. They do not rotate, so a
+    velocity on them has no term for that.
+    """
+    r, v = states[..., :3], states[..., 3:]
+    first, pole = r if radial else v, np.cross(r, v)
+    axes = np.stack([first, np.cross(pole, first), pole], axis=-1)
+    result = np.zeros((*states.shape, 6))
+    with np.errstate(all="ignore"):  # A state without a plane has NaN.
+        result[..., :3, :3] = result[..., 3:, 3:] = axes / np.linalg.norm(
+            axes, axis=-2, keepdims=True
+        )
+    return result

@@ -48,7 +48,7 @@ class Orbits(NamedTuple):
 _BLOCK = types.Array(types.float64, 2, "C", readonly=True)
 _OUT = types.Array(types.float64, 2, "C")
 _COLUMNS = types.UniTuple(types.Array(types.float64, 1, "A", readonly=True), 8)
-_RANGE = (types.intp, types.intp, _BLOCK, types.boolean, _COLUMNS)
+_RANGE = (types.intp, types.intp, _BLOCK.copy(layout="A"), types.boolean, _COLUMNS)
 
 
 @inlined
@@ -162,13 +162,13 @@ def _rows_of_six(values: Array, shape: tuple[int, ...]) -> Array:
 
 
 def _matrices(values: Array, shape: tuple[int, ...]) -> Array:
-    return _rows_of_six(values, (6, 6) if values.size == 36 else (*shape, 6, 6))
+    return _rows_of_six(values, values.shape if values.size == 36 else (*shape, 6, 6))
 
 
 def _inputs(orbits: Orbits) -> tuple[Array, bool, tuple[Array, ...]]:
     shape = orbits.ecc.shape
     columns = tuple(np.broadcast_to(np.asarray(x, float), shape).reshape(-1) for x in orbits[2:])
-    return _rows_of_six(orbits.states, (*shape, 6)), orbits.original, columns
+    return np.broadcast_to(orbits.states, (*shape, 6)).reshape(-1, 6), orbits.original, columns
 
 
 def _differentiate(

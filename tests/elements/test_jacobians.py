@@ -124,7 +124,15 @@ def test_a_batch_gives_each_orbit_its_own_result(matrix):
         alone = elements_of(states[i], covariance=matrices[i[1]])
         np.testing.assert_array_equal(together[0][i], alone.covariance("cometary"))
         np.testing.assert_array_equal(together[1][i], alone.jacobian(["a", "L"]))
-    for index in (2, (1, 3), np.s_[..., ::-2], np.s_[None, [0, 2], 1], batch.ecc > 1, np.s_[:0]):
+    for index in (
+        2,
+        (1, 3),
+        np.s_[..., ::-2],
+        np.s_[None, [0, 2], 1],
+        batch.ecc > 1,
+        np.s_[:0],
+        np.s_[:1, 3:],
+    ):
         expected = together[0].reshape(16, 6, 6)[np.arange(16).reshape(4, 4)[index]]
         np.testing.assert_array_equal(batch[index].covariance("cometary"), expected)
 
