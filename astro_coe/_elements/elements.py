@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, wraps
 from typing import Any
 
-import numpy as np
 from astropy import units as u
 
 from .._adapter import vectors
@@ -225,10 +224,6 @@ class Elements:
 
         known, plane = objects.attractor(attractor), check_plane(plane)
         placed = coordinates.about(known, coord, plane, objects.frame_body(coord), ephemeris)
-        states, epoch = placed.states, placed.epoch
-        if epoch is not None:  # One state may come with many times.
-            x = np.broadcast_arrays(states.r[0], np.broadcast_to(0, epoch.shape))[0]
-            placed = placed._replace(states=states._replace(r=(x, *states.r[1:])))
         known = objects.with_secondary(known._replace(name=known.name or placed.origin), secondary)
         return cls._new(from_placed(known, placed, method, tol, on_invalid))
 

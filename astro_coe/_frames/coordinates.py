@@ -96,4 +96,9 @@ def about(
     `body` is the centre of a host's frame with the ICRS axes, if the coordinate is in one.
     """
     located = _locate(coordinate, body)
-    return relocate(located, centre_for(attractor, str(located.origin)), plane, ephemeris)
+    placed = relocate(located, centre_for(attractor, str(located.origin)), plane, ephemeris)
+    if placed.epoch is None or placed.epoch.isscalar:
+        return placed
+    x, y, z = placed.states.r  # One state may come with many times.
+    x = np.broadcast_to(x, np.broadcast_shapes(x.shape, placed.epoch.shape))
+    return placed._replace(states=placed.states._replace(r=(x, y, z)))

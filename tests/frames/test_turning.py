@@ -145,6 +145,13 @@ def test_a_masked_epoch_gives_nan(size):
         )
 
 
+def test_many_states_at_one_epoch():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", FutureWarning)
+        many = Elements.from_coords("earth", coord.ITRS(data([LOW] * 9000), obstime=WHEN))
+    assert np.all(many.a == about_earth("itrs", WHEN).a)
+
+
 def test_shapes_and_units():
     times = DENSE.reshape(50, 100)
     flat = six(about_earth("itrs", DENSE))
