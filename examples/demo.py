@@ -1,12 +1,14 @@
 """The main job on real input. `make demo` runs it, with boinor as the host."""
 
 import time
+import warnings
 
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import get_body_barycentric_posvel
 from astropy.time import Time
-from boinor.bodies import Body
+from boinor.bodies import Body, Earth, Sun
+from boinor.maneuver import Maneuver
 from boinor.twobody import Orbit
 
 from astro_coe import Elements
@@ -55,6 +57,31 @@ def hard_states():
         print(f"{name:28}{plain:>18}{position_error(Orbit.from_vectors_robust, *state):>22}")
 
 
+def sungrazer(build):
+    comet = build(Sun, [1_870_000, 0, 0] * u.km, [0, 376.748, 0] * u.km / u.s)
+    return f"{np.linalg.norm(comet.propagate(10 * u.yr).r).to_value(u.au):.6f} au"
+
+
+def hohmann(r, v):
+    def final_size(build):
+        orbit = build(Earth, r * u.km, v * u.km / u.s)
+        end = orbit.apply_maneuver(Maneuver.hohmann(orbit, 42164 * u.km))
+        return f"{end.a.to_value(u.km):.1f} km"
+
+    return final_size
+
+
+def missions():
+    print("\nA sungrazing comet after ten years, and Hohmann transfers to a = 42164 km")
+    print(f"{'':28}{'from_vectors':>18}{'from_vectors_robust':>22}")
+    for name, run in {
+        "sungrazer, from the Sun": sungrazer,
+        "Hohmann, typed circle": hohmann((7000, 0, 0), (0, 7.54605329, 0)),
+        "Hohmann, clockwise circle": hohmann((0, 7000, 0), (7.54605329, 0, 0)),
+    }.items():
+        print(f"{name:28}{run(Orbit.from_vectors):>18}{run(Orbit.from_vectors_robust):>22}")
+
+
 def a_million_states():
     r, v = np.random.default_rng(0).normal(size=(2, 1_000_000, 3))
     rv2coe(1.0, r[:8], v[:8])  # compiles the kernel, or loads it
@@ -68,6 +95,8 @@ def a_million_states():
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", module="boinor")  # numba's advice on the host's own code
     planets()
     hard_states()
+    missions()
     a_million_states()

@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._errors import InvalidStateError
 from .._types import Array
-from ..core import _conic, coe2rv, propagate
+from ..core import _conic, _forms, coe2rv
+from ..core._mapping import apply
 
-SAME_ANGLE = 2e-15  # what a trip through degrees and back can do to an anomaly
+_SAME_ANGLE = 2e-15  # what a trip through degrees and back can do to an anomaly
 
 
 class Conic(NamedTuple):
@@ -27,7 +29,8 @@ class Conic(NamedTuple):
     @classmethod
     def from_elements(cls, k: float, p: float, ecc: float, *angles: float) -> "Conic":
         inc, raan, argp, nu = angles
-        a = math.inf if ecc == 1 else p / ((1 - ecc) * (1 + ecc))
+        # With the rounding that the hosts formed p with, this gives back the a of the user.
+        a = math.inf if ecc == 1 else p / (1 - ecc**2)
         return cls(k, p, ecc, inc, raan, argp, math.nan, a, math.nan).at(nu)
 
     @property
@@ -43,21 +46,19 @@ class Conic(NamedTuple):
     def rate(self) -> float:
         return float(_conic.mean_motion(*np.array([self.k, self.p, self.a])))
 
-    def _terms(self) -> list[Any]:
-        return [np.asarray(x) for x in (self.p, self.a, self.ecc, self.nu, self.phase)]
+    def _terms(self) -> tuple[Any, ...]:
+        return self.p, self.a, self.ecc, self.nu, self.phase
 
-    def anomalies(self) -> tuple[Array, Array]:
+    def anomalies(self) -> Array:
         """The eccentric and the mean anomaly."""
         return _conic.anomalies(*self._terms())
 
     def p_over_r(self) -> Array:
-        return _conic.radial_terms(*self._terms())[0]
+        return np.asarray(_conic.radial_terms(*self._terms())[0])
 
     def vectors(self) -> tuple[Array, Array]:
-        p_over_r, e_sin = (x[..., None] for x in _conic.radial_terms(*self._terms()))
-        outward, along = coe2rv(1.0, 1.0, 0.0, self.inc, self.raan, self.argp, self.nu)
-        speed = math.sqrt(self.k / self.p)
-        return self.p / p_over_r * outward, speed * (e_sin * outward + p_over_r * along)
+        r, v = apply(_conic.state, self, 2, 3)
+        return r, v
 
     def at(self, nu: Any) -> "Conic":
         """At true anomalies. The phase is NaN beyond an asymptote."""
@@ -70,7 +71,7 @@ class Conic(NamedTuple):
             phase = self.ecc * np.sin(nu) / np.where(p_over_r > 0, p_over_r, np.nan)
         # The present place and its mirror image are known better than nu can tell.
         for side in (-1, 1):
-            same = abs(nu - side * self.nu) <= SAME_ANGLE * min(1, abs(self.nu) + 1 - self.ecc)
+            same = abs(nu - side * self.nu) <= _SAME_ANGLE
             nu, phase = np.where(same, side * self.nu, nu), np.where(same, side * self.phase, phase)
         return self._replace(nu=_conic.wrap(nu, -math.pi)[()], phase=phase[()])
 
@@ -90,10 +91,7 @@ class Conic(NamedTuple):
         return self._replace(nu=nu if nu < math.pi else -nu, phase=float(phase))
 
     def after(self, seconds: Any) -> "Conic":
-        r, v = propagate(self.k, *self.vectors(), seconds)
-        if r.ndim == 1:
-            return self.at_state(r, v)
-        places = [self.at_state(*state) for state in zip(r, v, strict=True)]
-        return self._replace(
-            nu=np.array([x.nu for x in places]), phase=np.array([x.phase for x in places])
-        )
+        nu, phase = apply(_forms.advanced, [self.k, *self._terms(), 0.0, seconds], 2)
+        if np.isnan(nu).any():
+            raise InvalidStateError("the time of flight is too long for float64 to place the body")
+        return self._replace(nu=nu, phase=phase)

@@ -21,6 +21,7 @@ from astropy import units as u
 from ..core import coe2rv
 from . import conventions, discovery, moving, sampling, states
 from .objects import host_of
+from .propagator import Propagator
 
 
 def _host(orbit: Any) -> str:
@@ -59,33 +60,9 @@ def _from_vectors(orbit: Any, attractor: Any, r: Any, v: Any, plane: Any) -> Any
     return _like(orbit, state, orbit.epoch)
 
 
-class _Propagator:
-    """Stands where the host expects a propagator, and returns robust states."""
-
-    def __init__(self, orbit: Any, named: Any) -> None:
-        self._host, self._state, self._named = _host(orbit), robust_state(orbit), named
-        self._classes = import_module(f"{self._host}.twobody.states")
-        every_conic = import_module(f"{self._host}.twobody.propagation").FarnocchiaPropagator
-        self.kind = (every_conic if named is None else named).kind
-
-    def propagate(self, given: Any, flight: Any) -> Any:
-        if self._named is None:
-            return self._state.after(float(flight.to_value(u.s)))
-        start = self._state.without_convention()
-        is_vectors = isinstance(given, self._classes.RVState)
-        end = self._named.propagate(start.to_vectors() if is_vectors else start, flight)
-        if isinstance(end, self._classes.RVState):
-            return states.with_vectors(
-                self._host, self._state, end.attractor, end.to_tuple(), end.plane
-            )
-        if all(a is b for a, b in zip(end.to_tuple()[:5], start.to_tuple(), strict=False)):
-            return self._state.moved_to(self._state.conic.at(end.nu.to_value(u.rad)))
-        return states.robust_form(self._host, end) or end
-
-
 def propagate(orbit: Any, value: Any, method: Any = None) -> Any:
     """The orbit after a duration or at a Time: by astro_coe's solver, unless `method` is given."""
-    later = _hosts_own(orbit, "propagate")(value, _Propagator(orbit, method))
+    later = _hosts_own(orbit, "propagate")(value, Propagator(orbit, robust_state(orbit), method))
     return _like(orbit, _state_of(later), later.epoch)
 
 
@@ -188,7 +165,7 @@ PATCHED: tuple[Callable[..., Any], ...] = (
     change_attractor,
     change_plane,
 )
-_ROBUST = (*PATCHED, to_ephem, apply_maneuver, apply_impulse)
+_ROBUST: tuple[Callable[..., Any], ...] = (*PATCHED, to_ephem, apply_maneuver, apply_impulse)
 
 
 def _reduce(orbit: Any, protocol: int) -> tuple[Any, ...]:

@@ -82,7 +82,7 @@ def _epochs_array(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any] | No
     if type(method) is not import_module(f"{host}.twobody.propagation").FarnocchiaPropagator:
         return None
     # Its `propagate_many` would convert the vectors anew, with the host's rv2coe.
-    start = state.without_convention()
+    start = state.for_a_propagator()
     anomalies = [method.propagate(start, flight).nu.to_value(u.rad) for flight in flights]
     return _cartesian(*state.conic.at(anomalies).vectors()), strategy._epochs
 

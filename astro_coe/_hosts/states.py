@@ -82,7 +82,7 @@ class _Classical:
     def time_at(self, place: Conic) -> Array:
         """Seconds since nu = 0, within half a period."""
         if not self._shift:
-            return place.anomalies()[1] / place.rate
+            return np.asarray(place.anomalies()[1] / place.rate)
         # Kepler's equation to first order in e, which is exact below 1e-8.
         lag = 2 * place.ecc * (math.sin(place.nu) + math.sin(self._shift))
         return np.asarray((_wrapped(place.nu + self._shift) - lag) / place.rate)
@@ -101,11 +101,12 @@ class _Classical:
         exact = self.vectors_after(seconds)
         return self.moved_to(self.conic.at_state(*exact), exact)
 
-    def without_convention(self) -> Any:
-        """The state with its true argp and nu, for a host's propagator to work from."""
-        if not self._shift:
+    def for_a_propagator(self, ecc: float | None = None) -> Any:
+        """The state with its true argp and nu, and perhaps another rounding of e."""
+        if not self._shift and ecc is None:
             return self
-        return _from_conic(self._host, self.attractor, self.conic, self.plane, self.exact)
+        conic = self.conic._replace(ecc=ecc or self.conic.ecc)
+        return _from_conic(self._host, self.attractor, conic, self.plane, self.exact)
 
     @property
     def a(self) -> Any:
@@ -132,7 +133,9 @@ class _Classical:
             )
         # At e = 1 exactly the hosts solve Barker's equation in a form that cancels on the way in.
         ecc = math.nextafter(1, 2) if conic.ecc == 1 else conic.ecc
-        return conic.p, ecc, conic.inc, conic.raan, self.origin, _wrapped(conic.nu + self._shift)
+        # They also add 2π to a negative anomaly, so one of -1e-17 must be 0, as their own is.
+        nu = _wrapped(conic.nu + self._shift)
+        return conic.p, ecc, conic.inc, conic.raan, self.origin, nu if abs(nu) > 2e-16 else 0.0
 
     def to_vectors(self) -> Any:
         r, v = self.exact or self.conic.vectors()

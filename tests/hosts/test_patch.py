@@ -170,3 +170,61 @@ def test_a_host_imported_afterwards_and_names_imported_from_it(host):
         print(is_right())
     """
     assert run_python(code).split() == ["True", "True", "False"]
+
+
+def test_orbits_from_elements_keep_them_and_use_the_solver(host):
+    angles = [30, 40, 50] * u.deg
+    nu = -3.1
+    with astro_coe.patch():
+        parabola = host.Orbit.parabolic(host.Earth, 1e4 * u.km, *angles, nu * u.rad)
+        assert parabola.r_p == 5000 * u.km
+        # Barker's equation, for the time to the mirror image.
+        flight = -np.sqrt(1e12 / GM_EARTH) * (np.tan(nu / 2) + np.tan(nu / 2) ** 3 / 3)
+        assert parabola.propagate(flight * u.s).nu.value == pytest.approx(-nu, rel=1e-14)
+        comet = host.Orbit.from_classical(
+            host.Sun, 1e4 * u.au, 0.999999 * u.one, *angles, 0 * u.deg
+        )
+        again = comet.propagate(comet.period)
+        assert (again.raan, again.raan.unit, again.a.unit) == (angles[1], u.deg, u.au)
+        assert abs(again.nu.value) < 1e-5  # Rounded to vectors, it would be a radian off.
+
+
+def test_elements_that_only_the_host_takes_are_left_to_it(host):
+    def frozen():
+        orbit = host.Orbit.from_classical(host.Earth, 7e3 * u.km, -1e-3 * u.one, *[1 * u.rad] * 4)
+        return [*orbit.propagate(STEP).r.value, orbit.t_p.value, orbit.sample(3).x[1].value]
+
+    before = frozen()
+    with astro_coe.patch():
+        np.testing.assert_allclose(frozen(), before, rtol=1e-13)
+
+
+def test_a_transfer_from_a_circle_with_a_periapsis_of_its_own(host):
+    orbit = host.Orbit.circular(host.Earth, 700 * u.km, raan=1 * u.rad, arglat=2 * u.rad)
+    with astro_coe.patch():
+        end = orbit.apply_maneuver(host("maneuver").Maneuver.hohmann(orbit, 42164 * u.km))
+        assert end.a.to_value(u.km) == pytest.approx(42164, rel=1e-12)
+
+
+def test_a_patch_that_fails_leaves_nothing_behind(host, monkeypatch):
+    before = dict(vars(host.Orbit)), host("core.elements").rv2coe
+    with monkeypatch.context() as scope:
+        scope.delattr(host("ephem").Ephem, "from_body")  # the last thing to be patched
+        for _ in range(2):
+            with pytest.raises(AttributeError, match="from_body"):
+                astro_coe.patch()
+            assert (dict(vars(host.Orbit)), host("core.elements").rv2coe) == before
+    with astro_coe.patch():
+        assert orbit_of(host, 1).propagate(0 * u.s).r[0] == R[0]
+
+
+def test_without_the_compiler_each_patch_is_refused(host):
+    code = f"""
+        import astro_coe, {host.name}.twobody
+        for _ in range(2):
+            try:
+                astro_coe.patch()
+            except RuntimeError as error:
+                print("unset NUMBA_DISABLE_JIT" in str(error))
+    """
+    assert run_python(code, NUMBA_DISABLE_JIT="1").split() == ["True", "True"]
