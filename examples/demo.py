@@ -43,14 +43,14 @@ def planets():
 def position_error(build, k, r, v):
     body = Body(None, k * u.km**3 / u.s**2, "centre")
     try:
-        found = build(body, r * u.km, v * u.km / u.s).propagate(0 * u.s).r
+        found = build(body, r * u.km, v * u.km / u.s).propagate(1 * u.s).propagate(-1 * u.s).r
     except ZeroDivisionError as error:
         return type(error).__name__
     return f"{np.linalg.norm(found.to_value(u.km) - r) / np.linalg.norm(r):.1e}"
 
 
 def hard_states():
-    print("\nRelative error in position after propagating for no time at all")
+    print("\nRelative error in position after propagating a second forwards and a second back")
     print(f"{'':28}{'from_vectors':>18}{'from_vectors_robust':>22}")
     for name, state in HARD_STATES.items():
         plain = position_error(Orbit.from_vectors, *state)

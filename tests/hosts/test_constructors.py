@@ -167,7 +167,6 @@ def test_copies_and_a_fresh_process(host, tmp_path):
     (tmp_path / "orbits").write_bytes(pickle.dumps(orbits))
     code = f"""
         import pickle
-import warnings
         a, b = pickle.load(open({str(tmp_path / "orbits")!r}, "rb"))
         print(a.nu.value, b.pqw()[1][1].value)
     """
