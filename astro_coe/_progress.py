@@ -11,7 +11,7 @@ enabled = ContextVar("enabled", default=False)
 
 def track(items: Iterable[T], total: int, label: str) -> Iterable[T]:
     """`items`, with a bar on standard error if that is a terminal and the work takes a while."""
-    if not enabled.get():
+    if not enabled.get() or total <= 1:
         return items
     from tqdm import tqdm
 

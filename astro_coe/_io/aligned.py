@@ -21,20 +21,20 @@ def namings(line: str) -> list[list[str]]:
 
 
 def _cuts(header: str, rule: str, sample: list[str]) -> list[int]:
-    """The middle of each gap between columns that have both a name and values."""
+    """The middle of each gap between columns."""
     lines = np.array([header, rule, *sample])
     ink = lines.view(np.uint32).reshape(len(lines), -1) > 32
     ink[0, [i for x in _NAME.finditer(header) for i in range(*x.span())]] = True
     spans = [list(x.span()) for x in re.finditer(b"\1+", ink.any(axis=0).tobytes())]
     i = 0
     while len(spans) > 1 and i < len(spans):
+        left = spans[i][0] - spans[i - 1][1] if i else np.inf
+        right = spans[i + 1][0] - spans[i][1] if i + 1 < len(spans) else np.inf
         part = ink[:, slice(*spans[i])]
-        if (part[0].any() and part[2:].any()) or (part[1].any() and part[0].any()):
+        if part[0].any() and (part[1:].any() or min(left, right) > 1):
             i += 1
             continue
         # A piece of a name or of a date belongs to the nearer neighbour.
-        left = spans[i][0] - spans[i - 1][1] if i else np.inf
-        right = spans[i + 1][0] - spans[i][1] if i + 1 < len(spans) else np.inf
         i -= left <= right
         spans[i : i + 2] = [[spans[i][0], spans[i + 1][1]]]
     return [(before[1] + after[0]) // 2 for before, after in pairwise(spans)]

@@ -6,6 +6,7 @@ with one bad cell into text, so they cannot name the line at fault.
 
 import re
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -172,9 +173,16 @@ def _split_report(
     line = re.sub(r"^[#% ]*", lambda x: " " * len(x[0]), lines[header.index])
     line = line.translate(_WIDE_BRACKETS)
     rule = next(filter(_RULE.fullmatch, lines[header.index + 1 : header.index + 4]), "")
+    # Cutting is slow, and cannot change a table that has a number under every name.
+    cells = [row.split() for row in body[:200]]
+    if all(len(x) == len(header.names) and all(map(is_number, x)) for x in cells):
+        return header, body
     found = aligned.by_position(line, rule.replace("#", " "), body) if header.written else None
     if found and _score(found[0], chosen) == 6:
-        return header._replace(delimiter=rows.CUT, names=found[0]), found[1]
+        placed = header._replace(delimiter=rows.CUT, names=found[0])
+        state = itemgetter(*_fields(placed, chosen)[1])
+        if any(all(map(is_number, state(row.split(rows.CUT)))) for row in found[1][:200]):
+            return placed, found[1]
     for names in [*aligned.namings(line)[: header.written], header.names]:
         if _score(names, chosen) == 6 and (cut := aligned.by_words(names, body)):
             return header._replace(delimiter=rows.CUT, names=names), cut

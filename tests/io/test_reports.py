@@ -37,6 +37,7 @@ def test_spaces_in_names_and_cells_shift_nothing(check, align, rule, gap):
     columns = {"Time (UTCG)": DATES, "Pass Number": ["1", "22", "333"]}
     # As many words as names, if the name is counted twice and the note not at all.
     columns |= {"Name": ["ISS 1", "A", "B 2"], **STATE, "Right Ascen (deg)": ["", "5", ""]}
+    columns = {"Note": [""] * 3, **columns}
     check("13 Dec 2007 16:57:15\nSatellite-1\n\n" + report(columns, align, rule, gap))
 
 
