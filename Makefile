@@ -31,8 +31,7 @@ dashboard: .venv-tools/ready
 	@echo "Serve it with: $(PYTHON) -m http.server --bind 127.0.0.1 -d asv_bench/.asv/html"
 
 compare: .venv-tools/ready
-	$(ASV) machine --yes
-	$(ASV) continuous --factor $(FACTOR) --interleave-rounds --show-stderr --bench '$(BENCH)' $(BASE) HEAD
+	"$(TOOLS)/python" asv_bench/compare.py --factor $(FACTOR) --bench '$(BENCH)' $(BASE)
 
 .venv-demo/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-demo
