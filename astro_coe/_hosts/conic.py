@@ -14,7 +14,7 @@ _SAME_ANGLE = 2e-15  # what a trip through degrees and back can do to an anomaly
 
 
 class Conic(NamedTuple):
-    """`nu` and `phase` (see `core._state.size_and_phase`) may be arrays, for many places."""
+    """`nu` and `phase` (see `core._state.phase_of`) may be arrays, for many places."""
 
     k: float
     p: float

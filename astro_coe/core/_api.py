@@ -47,7 +47,7 @@ def convert_one(k: float, r: Array, v: Array, method: str, tol: float | None) ->
     tol = _arguments.tolerance(method, tol)
     kernel = _kernels.batch(_kernels.ALGORITHMS[method], 3, False, True)
     out = np.empty((8, 1))
-    if kernel(k, (np.ascontiguousarray(r), np.ascontiguousarray(v)), tol, tuple(out)):
+    if kernel((k, np.ascontiguousarray(r), np.ascontiguousarray(v), tol), tuple(out), 1):
         raise _invalid.state_error(np.array(True), (np.array(k), *r, *v))
     numbers: list[float] = out.ravel().tolist()
     return numbers
@@ -101,24 +101,29 @@ def rv2coe(
     >>> rv2coe(1.0, [1.0, 0.0, 0.0], [-1.0, -1.0, 0.0])  # a clockwise parabola
     (1.0, 1.0, 3.141592653589793, 0.0, 1.5707963267948966, -1.5707963267948966)
     """
-    # The common call on one state skips the general path, whose checks cost many conversions.
+    # The common calls skip the general path, whose checks cost as much as thousands of states.
     # Whatever is wrong or unusual falls through to it.
     if (
         type(r) is _NDARRAY
         and type(v) is _NDARRAY
-        and r.shape == v.shape == (3,)
+        and (shape := r.shape) == v.shape
         and r.dtype is v.dtype is _FLOAT64
         and isinstance(k, (float, int))
-        and threads is None
+        and (threads is None or (type(threads) is int and threads > 0))
         and (on_invalid == "raise" or on_invalid == "nan")
     ):
         if tol is None and method == "al3":
             threshold = DEFAULT_TOL[method]
         else:
             threshold = _arguments.tolerance(method, tol)
-        elements: tuple[Any, ...] = _kernels.single(method)(float(k), r, v, threshold)
-        if elements[0] > 0.0:
-            return elements
+        if shape == (3,):
+            elements: tuple[Any, ...] = _kernels.single(method)(float(k), r, v, threshold)
+            if elements[0] > 0.0:
+                return elements
+        elif shape[1:] == (3,) and _batch.is_ready(r) and _batch.is_ready(v):
+            elements, invalid = _batch.rows_to_elements(method, float(k), r, v, threshold, threads)
+            if not invalid or on_invalid == "nan":
+                return elements
 
     out = convert(
         _arguments.real_array("k", k),

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from .._types import Array, Components
 from . import _kernels, _threads
+from ._stages import Algorithm
 
 _BLOCK = 8192  # states; seven buffers of this many floats stay in a core's cache
 
@@ -21,7 +22,8 @@ def _step(a: Array) -> int | None:
     return axes[-1][1] if axes else a.itemsize
 
 
-def _is_ready(a: Array) -> bool:
+def is_ready(a: Array) -> bool:
+    """Whether a kernel can read `a` in place."""
     return bool(a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned)
 
 
@@ -33,13 +35,13 @@ def _blocks(
     np.nditer is made for this, but in numpy 1.26 it can hand out buffers that it has not filled.
     """
     full = [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays]
-    size = stop - start if all(map(_is_ready, full)) else _BLOCK
+    size = stop - start if all(map(is_ready, full)) else _BLOCK
     # With even steps the reshape is a view. The flat iterator is slower, but copies only a slice.
     flat = [a.flat if _step(a) is None else a.reshape(-1) for a in full]
     for first in range(start, stop, size):
         last = min(first + size, stop)
         pieces = (a[first:last] for a in flat)
-        yield first, last, tuple(a if _is_ready(a) else np.array(a, float) for a in pieces)
+        yield first, last, tuple(a if is_ready(a) else np.array(a, float) for a in pieces)
 
 
 def _side_by_side(parts: Sequence[Array], shape: tuple[int, ...]) -> Array | None:
@@ -70,7 +72,7 @@ def _rows(r: Components, v: Components, shape: tuple[int, ...]) -> tuple[Array, 
 
 
 def to_elements(
-    algorithm: _kernels.Algorithm,
+    algorithm: Algorithm,
     k: Array,
     r: Components,
     v: Components,
@@ -97,12 +99,26 @@ def to_elements(
     def convert(start: int, stop: int, pieces: tuple[Array, ...]) -> int:
         states = tuple(block[stride * start :] for block in rows) or pieces[:6]
         ks = pieces[-1] if k_per_state else shared_k
-        return int(kernel(ks, states, tol, tuple(out[:, start:stop])))
+        return int(kernel((ks, *states, tol), tuple(out[:, start:stop]), stop - start))
 
     def work(start: int, stop: int) -> int:
         return sum(convert(*block) for block in _blocks(columns, shape, start, stop))
 
     return out.reshape(len(out), *shape), _threads.run(work, size, threads)
+
+
+def rows_to_elements(
+    method: str, k: float, r: Array, v: Array, tol: float, threads: int | None
+) -> tuple[tuple[Array, ...], int]:
+    """As `to_elements`, with little overhead, for (n, 3) arrays that are ready."""
+    kernel = _kernels.batch(_kernels.ALGORITHMS[method], 3, False, False)
+    out = np.empty((6, len(r)))
+
+    def work(start: int, stop: int) -> int:
+        sources = k, r[start:].ravel(), v[start:].ravel(), tol
+        return int(kernel(sources, tuple(out[:, start:stop]), stop - start))
+
+    return tuple(out), _threads.run(work, len(r), threads)
 
 
 def to_states(
@@ -136,7 +152,8 @@ def to_later_states(
 
     def move(start: int, stop: int, pieces: tuple[Array, ...]) -> int:
         states = tuple(block[stride * start :] for block in rows) or pieces[2:]
-        return int(kernel(pieces[0], states, pieces[1], new_r[3 * start :], new_v[3 * start :]))
+        targets = new_r[3 * start :], new_v[3 * start :]
+        return int(kernel((pieces[0], *states, pieces[1]), targets, stop - start))
 
     def work(start: int, stop: int) -> int:
         return sum(move(*block) for block in _blocks(columns, shape, start, stop))

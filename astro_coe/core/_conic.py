@@ -1,4 +1,4 @@
-"""Place and time on any conic, from p, a, e and the phase of `_state.size_and_phase`.
+"""Place and time on any conic, from p, a, e and the phase of `_state.phase_of`.
 
 The sign of `a` tells the kind of conic. It is exact, while e rounds to 1 for a nearly radial
 ellipse or hyperbola; for the same reason 1 - e is always formed as p / (a (1 + e)).

@@ -15,6 +15,7 @@ Vector: TypeAlias = tuple[float, float, float]
 Six: TypeAlias = tuple[float, float, float, float, float, float]
 
 _F8 = types.float64
+_SIGN = -(2**63)
 
 
 def _fma(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
@@ -61,6 +62,25 @@ bits, from_bits = _reinterpreter(_F8, types.int64), _reinterpreter(types.int64, 
 fma = intrinsic(_fma)
 select = intrinsic(_select)
 horner = intrinsic(_horner)
+
+
+@inlined
+def least(a: float, b: float) -> float:
+    value: float = select(a < b, a, b)
+    return value
+
+
+@inlined
+def greatest(a: float, b: float) -> float:
+    value: float = select(a > b, a, b)
+    return value
+
+
+@inlined
+def flip(a: float, b: float) -> float:
+    """`a`, negated if `b` is negative or -0. With AVX2 that is cheaper than a select."""
+    value: float = from_bits(bits(a) ^ (bits(b) & _SIGN))
+    return value
 
 
 @inlined

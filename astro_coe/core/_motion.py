@@ -1,16 +1,17 @@
 """Move a state along its conic: find its time from an apse, add dt, and turn it in its plane."""
 
 import math
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ._compile import inlined
-from ._kepler import locate, solve
+from ._kepler import Place, locate, solve
 from ._math import Six, Vector, cross, dot, fma, select, two_sum
 from ._state import has_elements, squared_norm
 
 Pair: TypeAlias = tuple[float, float]  # a rounded value, and what the rounding left out
+Departure: TypeAlias = tuple[float, float, float, float]  # what `locate` returns, as floats
 
 # Beyond this, neighbouring values of dt lie more than a revolution apart.
 MAX_REVOLUTIONS = 2.0**53
@@ -68,54 +69,82 @@ def _choose(condition: bool, a: Vector, b: Vector) -> Vector:
     )
 
 
+class Orbit(NamedTuple):
+    """A conic and a time to move along it, in units in which k and the first distance are 1."""
+
+    q: float
+    ecc: float
+    alpha: float  # 1 / a
+    h: float
+    radial: float  # r·v at the start
+    span: float  # dt less its whole revolutions
+    rate: float  # these units of time in one of the caller's; NaN for an invalid state
+    per_h: float  # 1 / h, in the caller's units
+
+
 @inlined
-def advance(k: float, r: Vector, v: Vector, dt: float) -> tuple[Six, bool]:
-    """The state after `dt` and True, or NaN and False."""
-    # The conic, in units in which k and the first distance are 1.
+def orbit(k: float, r: Vector, v: Vector, dt: float) -> Orbit:
     r_norm = math.sqrt(dot(r, r))
     inverse = 1.0 / r_norm
     depth = k * inverse
     speed = math.sqrt(depth)
-    slowness = 1.0 / speed
-    rate = speed * inverse
-    h = cross(r, v)
-    root_p = math.sqrt(dot(h, h)) * inverse * slowness
-    p = root_p * root_p
+    rate, per_area = speed * inverse, inverse / speed
+    momentum = cross(r, v)
+    h_norm = math.sqrt(dot(momentum, momentum))
+    h, radial = h_norm * per_area, dot(r, v) * per_area
     binding = _binding(k, r, v)
     alpha = binding[0] / depth
-    radial = dot(r, v) * inverse * slowness
-    e_cos = 1.0 - alpha
-    closed = alpha > 0.0  # Of the two forms of e², take the one that does not cancel.
-    ecc = math.sqrt(select(closed, fma(alpha * radial, radial, e_cos * e_cos), fma(-alpha, p, 1.0)))
-    q = p / (1.0 + ecc)
 
-    outer, since, cos_nu, sin_nu = locate(q, ecc, alpha, radial)
-    time = fma(_within_a_period(k, binding, dt), rate, since)
-    x, y, distance, new_radial = solve(q, ecc, alpha, time, outer)
+    # Of the two forms of e², take the one that does not cancel.
+    p, e_cos = h * h, 1.0 - alpha
+    closed = fma(alpha * radial, radial, e_cos * e_cos)
+    ecc = math.sqrt(select(alpha > 0.0, closed, fma(-alpha, p, 1.0)))
+    valid = has_elements(k, r, v, p * r_norm, ecc) & (depth >= 1e-250) & (depth <= 1e250)
+    rate = select(valid, rate, math.nan)
+    span = _within_a_period(k, binding, dt) * rate
+    return Orbit(p / (1.0 + ecc), ecc, alpha, h, radial, span, rate, 1.0 / h_norm)
 
+
+@inlined
+def departure(o: Orbit) -> Departure:
+    outer, since, cos_nu, sin_nu = locate(o.q, o.ecc, o.alpha, o.radial)
+    return select(outer, 1.0, 0.0), since, cos_nu, sin_nu
+
+
+@inlined
+def arrival(o: Orbit, start: Departure) -> Place:
+    return solve(o.q, o.ecc, o.alpha, start[1] + o.span, start[0] != 0.0)
+
+
+@inlined
+def later_state(r: Vector, v: Vector, dt: float, o: Orbit, start: Departure, end: Place) -> Six:
     # Lagrange's f and g would cancel where r and v are nearly parallel; r and h × r never are.
+    (_, _, cos_nu, sin_nu), (x, y, distance, radial) = start, end
     nearness = 1.0 / distance
     along, across = fma(x, cos_nu, y * sin_nu), fma(y, cos_nu, -x * sin_nu)
-    v_along = fma(new_radial, along, -root_p * across) * nearness * nearness * rate
-    v_across = fma(new_radial, across, root_p * along) * nearness * nearness * rate
-    per_h = inverse * slowness / root_p
-    ahead = cross((h[0] * per_h, h[1] * per_h, h[2] * per_h), r)
+    v_along = fma(radial, along, -o.h * across) * nearness * nearness * o.rate
+    v_across = fma(radial, across, o.h * along) * nearness * nearness * o.rate
+    h = cross(r, v)
+    ahead = cross((h[0] * o.per_h, h[1] * o.per_h, h[2] * o.per_h), r)
 
     # Over a moment the first term of the Taylor series is exact, and leaves no rounding noise.
-    step = dt * rate
-    brief = step * step * (3.0 - alpha) < 2.0**-56
+    step = dt * o.rate
+    brief = step * step * (3.0 - o.alpha) < 2.0**-56
     ahead = _choose(brief, v, ahead)
     new_r = _combine(select(brief, 1.0, along), r, select(brief, dt, across), ahead)
-    new_v = _combine(select(brief, -step * rate, v_along), r, select(brief, 1.0, v_across), ahead)
+    new_v = _combine(select(brief, -step * o.rate, v_along), r, select(brief, 1.0, v_across), ahead)
 
-    valid = (
-        has_elements(k, r, v, p * r_norm, ecc)
-        & (depth >= 1e-250)
-        & (depth <= 1e250)
-        & (dot(new_r, new_r) + dot(new_v, new_v) < math.inf)
-    )
+    valid = dot(new_r, new_r) + dot(new_v, new_v) < math.inf
     nowhere = math.nan, math.nan, math.nan
     moved = valid & (dt != 0.0)  # Adding a zero would change the sign of another.
     new_r = _choose(moved, new_r, _choose(valid, r, nowhere))
-    new_v = _choose(moved, new_v, _choose(valid, v, nowhere))
-    return new_r + new_v, valid
+    return new_r + _choose(moved, new_v, _choose(valid, v, nowhere))
+
+
+@inlined
+def advance(k: float, r: Vector, v: Vector, dt: float) -> tuple[Six, bool]:
+    """The state after `dt` and True, or NaN and False."""
+    conic = orbit(k, r, v, dt)
+    start = departure(conic)
+    state = later_state(r, v, dt, conic, start, arrival(conic, start))
+    return state, state[0] == state[0]

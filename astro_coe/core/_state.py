@@ -6,7 +6,7 @@ These steps repeat some of the algorithms' own; once inlined, the compiler does 
 import math
 
 from ._compile import inlined
-from ._math import Vector, cross, dot, fma, select, two_sum
+from ._math import Vector, cross, dot, fma, least, select, two_sum
 
 # Squares and ratios between these bounds can be multiplied in pairs of roots without underflow or
 # overflow. All states with k, |r| and |v| from 1e-30 to 1e30 lie far inside.
@@ -14,22 +14,26 @@ _SMALLEST, _LARGEST = 1e-280, 1e280
 
 
 @inlined
-def has_elements(k: float, r: Vector, v: Vector, p: float, ecc: float) -> bool:
-    """Whether `p`, `ecc` and the angles computed with them can be trusted.
-
-    A NaN or an infinity anywhere in the input reaches the sum and fails the test.
-    """
+def magnitude(k: float, r: Vector, v: Vector, p: float) -> float:
+    """r² + h², or NaN if the state is too small in any way for its elements to be trusted."""
     h = cross(r, v)
     r2, h2 = dot(r, r), dot(h, h)
-    trusted: bool = (
-        (k >= _SMALLEST)
-        & (r2 >= _SMALLEST)
-        & (h2 >= _SMALLEST)
-        & (p >= _SMALLEST)
-        & (p / math.sqrt(r2) >= _SMALLEST)
-        & (fma(ecc, ecc, r2 + h2) <= _LARGEST)
-    )
+    smallest = least(least(least(k, r2), least(h2, p)), p / math.sqrt(r2))
+    size: float = select(smallest >= _SMALLEST, r2 + h2, math.nan)
+    return size
+
+
+@inlined
+def in_range(size: float, ecc: float) -> bool:
+    """A NaN or an infinity anywhere in the input reaches this sum and fails the test."""
+    trusted: bool = fma(ecc, ecc, size) <= _LARGEST
     return trusted
+
+
+@inlined
+def has_elements(k: float, r: Vector, v: Vector, p: float, ecc: float) -> bool:
+    """Whether `p`, `ecc` and the angles computed with them can be trusted."""
+    return in_range(magnitude(k, r, v, p), ecc)
 
 
 @inlined
@@ -43,13 +47,8 @@ def squared_norm(a: Vector) -> tuple[float, float]:
 
 
 @inlined
-def size_and_phase(k: float, r: Vector, v: Vector, p: float, ecc: float) -> tuple[float, float]:
-    """The semi-major axis and the *phase*, which the six elements cannot give near e = 1.
-
-    The phase places the body on its conic without the loss that nu suffers close to ±π or to an
-    asymptote. It is tan(nu / 2) on an ellipse and (r·v) / h, the tangent of the flight path
-    angle, on an open orbit. The two agree on a parabola. `a` is NaN where it is out of range.
-    """
+def size_and_slope(k: float, r: Vector, v: Vector) -> tuple[float, float]:
+    """The semi-major axis, NaN if out of range, and (r·v) / h, the slope of the flight path."""
     # a = k r / (2 k - r v²). The denominator cancels near a parabola, so r² and v² carry extra
     # digits. r_rest is the relative error of r_norm.
     r2, r2_rest = squared_norm(r)
@@ -58,15 +57,25 @@ def size_and_phase(k: float, r: Vector, v: Vector, p: float, ecc: float) -> tupl
     r_rest = (fma(-r_norm, r_norm, r2) + r2_rest) / (r2 + r2)
     binding = fma(-r_norm, fma(v2, r_rest, v2_rest), fma(-r_norm, v2, k + k))
     a = r_norm * (k / (binding + 0.0))
-    in_range = (v2 >= _SMALLEST) & (abs(a) >= _SMALLEST)
+    trusted = (v2 >= _SMALLEST) & (abs(a) >= _SMALLEST)
 
     h = cross(r, v)
-    slope = dot(r, v) / math.sqrt(dot(h, h))
-    p_over_r = p / r_norm
+    return select(trusted, a, math.nan), dot(r, v) / math.sqrt(dot(h, h))
+
+
+@inlined
+def phase_of(a: float, ecc: float, p_over_r: float, slope: float) -> float:
+    """The *phase*, which like `a` the six elements cannot give near e = 1.
+
+    It places the body on its conic without the loss that nu suffers close to ±π or to an
+    asymptote. It is tan(nu / 2) on an ellipse and the `slope` on an open orbit. The two agree on
+    a parabola.
+    """
     e_cos, e_sin = p_over_r - 1.0, p_over_r * slope
     inner = e_cos > 0.0  # Of the two half-angle formulas, take the one that does not cancel.
     half = select(inner, e_sin, ecc - e_cos) / select(inner, ecc + e_cos, e_sin)
-    return select(in_range, a, math.nan), select(binding > 0.0, half, slope)
+    phase: float = select((a > 0.0) & (a < math.inf), half, slope)
+    return phase
 
 
 @inlined

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ._compile import inlined
-from ._math import fma, horner, select
+from ._math import flip, fma, greatest, horner, least, select
 
 # An angle held as (m, x), worth m π/4 + x with m whole. Angles are added and wrapped in this form
 # and rounded once at the end; rounding at each step would cost up to 9e-16 rad.
@@ -61,25 +61,37 @@ MAX_ANGLE = 1e12
 
 
 @inlined
-def atan2(y: float, x: float) -> Split:
-    """The direction of (x, y) in (-π, π]. Zeros count as positive, and atan2(0, 0) is 0."""
+def fold(y: float, x: float) -> tuple[float, float]:
+    """The direction of (x, y) as (m, t), worth m π/4 + atan t, with |t| ≤ 1/2."""
     ax, ay = abs(x), abs(y)
-    steep = ay > ax
-    small, large = select(steep, ax, ay), select(steep, ay, ax)
+    small, large = least(ay, ax), greatest(5e-324, greatest(ax, ay))
 
     # atan(s / l) = π/4 + atan((s - l) / (s + l)). Folding at 1/2, not at tan(π/8), costs two
     # coefficients but makes s - l exact, which keeps the result within 2 ulp.
-    fold = small + small > large
-    t = select(fold, small - large, small) / select(fold, small + large, large)
-    t = select(large == 0.0, 0.0, t)
+    folded = small + small > large
+    t = (small - select(folded, large, 0.0)) / (large + select(folded, small, 0.0))
+
+    # Mirror in the diagonal, the y axis and the x axis: each where its number here is negative.
+    diagonal, below = ax - ay, y + 0.0
+    both = flip(x + 0.0, below)
+    octants = flip(2.0, below) + flip(flip(select(folded, 0.0, -1.0), diagonal) - 1.0, both)
+    return octants, flip(flip(t, diagonal), both)
+
+
+@inlined
+def small_atan(t: float) -> float:
+    """The arctangent for |t| ≤ 1/2."""
     t2 = t * t
     t4 = t2 * t2  # Two half-length chains wait less on each other than one long one.
-    rest = fma(t * t2, fma(t2, horner(t4, _ATAN_ODD), horner(t4, _ATAN_EVEN)), t)
+    angle: float = fma(t * t2, fma(t2, horner(t4, _ATAN_ODD), horner(t4, _ATAN_EVEN)), t)
+    return angle
 
-    left, below = x < 0.0, y < 0.0
-    octants = select(fold, 1.0, select(steep, 2.0, 0.0))
-    octants = select(left, 4.0 - octants, octants)
-    return select(below, 0.0 - octants, octants), select(steep ^ left ^ below, -rest, rest)
+
+@inlined
+def atan2(y: float, x: float) -> Split:
+    """The direction of (x, y) in (-π, π]. Zeros count as positive, and atan2(0, 0) is 0."""
+    octants, t = fold(y, x)
+    return octants, small_atan(t)
 
 
 @inlined

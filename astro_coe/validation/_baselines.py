@@ -7,7 +7,7 @@ from numba import types
 
 from .._types import Array
 from ..core import _batch, _kernels
-from ..core._al3 import with_arctangent
+from ..core._al3 import directions, eccentricity, elements
 from ..core._arccos import eccentricity_vector, unit
 from ..core._arguments import DEFAULT_TOL, components
 from ..core._compile import inlined
@@ -43,17 +43,16 @@ _c_atan2 = types.ExternalFunction("atan2", types.float64(types.float64, types.fl
 
 
 @inlined
-def _library_atan2(y: float, x: float) -> Split:
+def _atan2(y: float, x: float) -> Split:
     return 0.0, _c_atan2(y, x)
-
-
-_on_library_atan2 = inlined(with_arctangent(_library_atan2))
 
 
 @inlined
 def scalar_al3(k: float, r: Vector, v: Vector, tol: float) -> Six:
     """AL3 on the C library's atan2, which keeps it scalar, as acos keeps the others."""
-    return _on_library_atan2(k, r, v, tol)
+    (inc, raan, arglat, nu), conic = directions(k, r, v, tol)
+    angles = _atan2(*inc), _atan2(*raan), _atan2(*arglat), _atan2(*nu)
+    return elements(angles, conic, eccentricity(conic), tol)
 
 
 _ALGORITHMS = {"al1": al1, "scalar al3": scalar_al3, **_kernels.ALGORITHMS}

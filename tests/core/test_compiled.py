@@ -130,15 +130,16 @@ def assembly(kernels, tmp_path, **target):
     [{}, {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}],
     ids=["native", "avx2"],
 )
-def test_the_al3_and_inverse_loops_are_vectorised(tmp_path, target):
+def test_the_al3_inverse_and_kepler_loops_are_vectorised(tmp_path, target):
     variants = [(3, False, False), (6, True, False), (1, False, True)]
-    kernels = f"[_kernels.batch(_kernels.al3, *x) for x in {variants}] + [_kernels.inverse()]"
+    kernels = f"[_kernels.batch(_kernels.al3, *x) for x in {variants}]"
+    kernels += " + [_kernels.inverse(), _kernels.motion(3)]"
     listings = assembly(kernels, tmp_path, **target)
-    assert len(listings) == 4
+    assert len(listings) == 5
     for listing in listings:
         assert re.search(r"vsqrtpd.*%[yz]mm", listing)
         assert len(re.findall(r"vfmadd\d+pd.*%[yz]mm", listing)) > 40  # the polynomials
-        assert not re.search(r"\b(atan2|sin|cos)\b", listing)
+        assert not re.search(r"\b(atan2|sin|cos|log)\b", listing)
 
 
 @x86

@@ -1,0 +1,132 @@
+"""The algorithms as stages of a loop (see `_loops`). A row holds k, r, v, and `tol` or dt."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from . import _al3, _motion
+from ._compile import inlined
+from ._loops import Stage
+from ._math import Six, Vector, dot, select
+from ._state import (
+    has_elements,
+    in_range,
+    magnitude,
+    on_the_side_of,
+    phase_of,
+    size_and_slope,
+)
+from ._trig import fold, small_atan
+
+Algorithm: TypeAlias = Callable[[float, Vector, Vector, float], Six]
+
+
+@inlined
+def _arguments(row: Any) -> tuple[float, Vector, Vector, float]:
+    return row[0], row[1:4], row[4:7], row[7]
+
+
+@inlined
+def _unless(valid: bool, x: Six) -> Six:
+    p, ecc, inc, raan, argp, nu = x
+    return (
+        select(valid, p, math.nan),
+        select(valid, ecc, math.nan),
+        select(valid, inc, math.nan),
+        select(valid, raan, math.nan),
+        select(valid, argp, math.nan),
+        select(valid, nu, math.nan),
+    )
+
+
+@inlined
+def _directions(row: Any) -> Any:
+    k, r, v, tol = _arguments(row)
+    directions, conic = _al3.directions(k, r, v, tol)
+    return directions, conic, magnitude(k, r, v, conic[0])
+
+
+@inlined
+def _folds(row: Any, first: Any) -> Any:
+    inc, raan, arglat, nu = first[0]
+    return fold(abs(inc[0]), inc[1]), fold(*raan), fold(*arglat), fold(*nu)  # abs saves a test.
+
+
+@inlined
+def _series(row: Any, first: Any, folds: Any) -> Any:
+    (_, inc), (_, raan), (_, arglat), (_, nu) = folds
+    rests = small_atan(inc), small_atan(raan), small_atan(arglat), small_atan(nu)
+    return rests, _al3.eccentricity(first[1])  # The divider would be idle here.
+
+
+@inlined
+def _elements(row: Any, first: Any, folds: Any, series: Any) -> Six:
+    (_, conic, size), (m, (x, shape)) = first, (folds, series)
+    angles = (m[0][0], x[0]), (m[1][0], x[1]), (m[2][0], x[2]), (m[3][0], x[3])
+    return _unless(in_range(size, shape[0]), _al3.elements(angles, conic, shape, row[7]))
+
+
+@inlined
+def _extend(elements: Six, p_over_r: float, a: float, slope: float) -> Any:
+    p, ecc, inc, raan, argp, nu = elements
+    valid = (p == p) & (a == a)
+    phase = phase_of(a, ecc, p_over_r, slope)
+    six = _unless(valid, (p, on_the_side_of(a, ecc), inc, raan, argp, nu))
+    return six, select(valid, a, math.nan), select(valid, phase, math.nan)
+
+
+@inlined
+def _size(row: Any, first: Any, folds: Any, series: Any) -> Any:
+    k, r, v, _ = _arguments(row)
+    return size_and_slope(k, r, v)
+
+
+@inlined
+def _extended_elements(row: Any, first: Any, folds: Any, series: Any, size: Any) -> Any:
+    return _extend(_elements(row, first, folds, series), first[1][1], *size)
+
+
+def conversion(algorithm: Algorithm, extended: bool) -> list[Stage]:
+    """The stages that give the six elements, and then `a` and the phase if `extended`."""
+    if algorithm is _al3.al3:
+        last = [Stage(_size), Stage(_extended_elements)] if extended else [Stage(_elements)]
+        return [Stage(_directions), Stage(_folds, 2), Stage(_series), *last]
+
+    @inlined
+    def whole(row: Any) -> Six:
+        k, r, v, tol = _arguments(row)
+        elements = algorithm(k, r, v, tol)
+        return _unless(has_elements(k, r, v, elements[0], elements[1]), elements)
+
+    @inlined
+    def whole_and_extended(row: Any) -> Any:
+        k, r, v, _ = _arguments(row)
+        elements = whole(row)
+        return _extend(elements, elements[0] / math.sqrt(dot(r, r)), *size_and_slope(k, r, v))
+
+    return [Stage(whole_and_extended if extended else whole)]
+
+
+@inlined
+def _orbit(row: Any) -> Any:
+    return _motion.orbit(*_arguments(row))
+
+
+@inlined
+def _departure(row: Any, orbit: Any) -> Any:
+    return _motion.departure(orbit)
+
+
+@inlined
+def _arrival(row: Any, orbit: Any, departure: Any) -> Any:
+    return _motion.arrival(orbit, departure)
+
+
+@inlined
+def _later_state(row: Any, orbit: Any, departure: Any, arrival: Any) -> Six:
+    _, r, v, dt = _arguments(row)
+    return _motion.later_state(r, v, dt, orbit, departure, arrival)
+
+
+# Kepler's equation is one long chain, in which each operation waits for the last.
+MOTION = [Stage(_orbit, 2), Stage(_departure, 2), Stage(_arrival, 4), Stage(_later_state, 2)]
