@@ -28,7 +28,7 @@ def asv(*arguments):
 
 
 def _values(folder, commit):
-    """Results by the names that --bench matches. None is a failure; what was skipped is left out."""
+    """Results by the names that --bench matches. None is a failure; skips are left out."""
     files = list(folder.glob(f"*/{commit[:8]}-*.json"))
     if not files:
         sys.exit(f"asv measured nothing on {commit[:8]}")

@@ -7,7 +7,7 @@ from importlib import import_module, util
 import numba
 import numpy as np
 
-from benchmarks.common import SMALL
+from benchmarks.common import SMALL, scaled
 
 
 def shortest(*calls, rounds=25, burst=1):
@@ -23,6 +23,22 @@ def shortest(*calls, rounds=25, burst=1):
                 call()
                 best[i] = min(best[i], time.perf_counter() - start)
     return best
+
+
+def typical(*calls, rounds=21):
+    """The median time of each call, with none of its code or data in the processor's caches.
+
+    They take turns, and 128 MB of other memory is rewritten before every call.
+    """
+    other = np.zeros(scaled(16_000_000))
+    times = [[] for _ in calls]
+    for _ in range(2 if SMALL else rounds + 1):
+        for call, found in zip(calls, times, strict=True):
+            other += 1
+            start = time.perf_counter()
+            call()
+            found.append(time.perf_counter() - start)
+    return [float(np.median(found[1:])) for found in times]  # The first round compiles.
 
 
 def compiled_loop(rv2coe):
@@ -71,5 +87,5 @@ def faster(work, ours, theirs, target, count):
         theirs / ours,
         ">=",
         target,
-        f"{ours / count * 1e9:.1f} ns, {theirs / count * 1e9:.0f} ns",
+        f"{ours / count * 1e9:.1f} ns, {theirs / count * 1e9:.1f} ns",
     )

@@ -1,15 +1,19 @@
 """Speed and round-trip error of astro_coe and of whichever other libraries are installed.
 
-    pip install boinor skyfield spiceypy pyorb brahe astrojax adam-core
-    python asv_bench/peers.py
+    pip install boinor skyfield spiceypy pyorb brahe astrojax adam-core pykep-rust mpmath
+    python asv_bench/peers.py [elements] [propagation]
 
 Each library gets the same states, on one core, in the layout and through the fastest batch call
 that it offers. Only that call is timed: putting states into its layout, and its result into
 (p, e, i, Ω, ω, ν), is not. Where a library gives only a or the mean anomaly, that second step
 adds some rounding of its own.
+
+Every time is by the one method of `measure.typical`: the median of calls that find nothing in the
+processor's caches.
 """
 
 import os
+import sys
 import warnings
 
 if hasattr(os, "sched_setaffinity"):  # before any library sizes its thread pool
@@ -19,12 +23,14 @@ from importlib.metadata import version
 
 import numpy as np
 
-from astro_coe.core import rv2coe
+from astro_coe import __version__
+from astro_coe.core import propagate, rv2coe
 from astro_coe.validation._reference import offsets
 from astro_coe.validation._samples import sample
 
-from benchmarks.common import scaled
-from measure import compiled_loop, machine, shortest
+from benchmarks.common import durations, scaled, vectors
+from benchmarks.propagation import ERROR_SETS, errors_of
+from measure import compiled_loop, faster, machine, typical
 
 SETS = ("general", "low e/i", "flat retrograde")
 GM_EARTH = 3.986004415e14  # brahe and astrojax have it built in
@@ -139,20 +145,30 @@ def adam_core(x):
     return lambda: np.asarray(cartesian_to_keplerian(x, times, k)), finish
 
 
+def pykep_rust(x):
+    from pykep_rust import cartesian_to_classical_batch
+
+    def finish(table):
+        a, ecc, *angles = np.asarray(table).T
+        return semi_latus(a, ecc), ecc, *angles
+
+    return lambda: cartesian_to_classical_batch(x, GM_EARTH, workers=1), finish
+
+
 PEERS = {
     "astro_coe": (astro_coe, ""),
     **{name: (host_loop(name), "compiled loop") for name in ("poliastro", "hapsira", "boinor")},
     "adam-core": (adam_core, "computes 13 values"),
     "astrojax": (astrojax, "float64, jit and vmap; mean anomaly"),
     "brahe": (brahe, "mean anomaly"),
+    "pykep-rust": (pykep_rust, ""),
     "pyorb": (pyorb, ""),
     "spiceypy": (spiceypy, "cyice.oscelt_v; mean anomaly"),
     "skyfield": (skyfield, ""),
 }
 
 
-def main():
-    warnings.simplefilter("ignore")
+def elements():
     # Sizes of 1e4 to 1e10 m about the Earth, since some libraries have metres and its GM built in.
     length = 2.0**23
     scale = np.repeat([length, np.sqrt(GM_EARTH / length)], 3)
@@ -167,28 +183,87 @@ def main():
         errors[peer] = []
         for x in states.values():
             call, finish = prepare(x)
-            p, *others = finish(call())
+            try:
+                p, *others = finish(call())
+            except Exception as error:
+                errors[peer].append(type(error).__name__)
+                continue
             # Back to k = 1, where position and velocity weigh alike in Eq. 6.3.
             miss = offsets(GM_EARTH, (p, *others), x) / scale
             error = np.linalg.norm(miss, axis=1) / np.linalg.norm(x / scale, axis=1)
-            nans = np.isnan(error).mean()
-            text = f"{np.sqrt(np.nanmean(error**2)):.0e} / {np.nanmax(error):.0e}"
-            errors[peer].append(text + (f", {nans:.0%} NaN" if nans else ""))
+            errors[peer].append(summary(error))
 
-    times = dict(zip(calls, shortest(*calls.values(), rounds=10, burst=4), strict=True))
-    cold = dict(zip(calls, shortest(*calls.values(), rounds=10), strict=True))
-    print(
-        machine(), "\nErrors are RMS / max. 'cold' is the ratio for a first call after other work."
-    )
-    print(f"{'':<18}{'ns':>7}{'ratio':>7}{'cold':>7}  " + "".join(f"{name:<25}" for name in SETS))
+    size = len(states["general"])
+    times = table(calls, size, SETS, errors, {peer: PEERS[peer][1] for peer in calls})
+    ours = times.pop("astro_coe")
+    if times:
+        target = 25 if "512" in machine() else 13
+        faster("1e5 states: the fastest peer / rv2coe", ours, min(times.values()), target, size)
+
+
+# Each of these takes r, v and dt for k = 1, and returns the call to time and what turns its result
+# into (r, v).
+
+
+def astro_coe_motion(r, v, dt):
+    return lambda: propagate(1.0, r, v, dt, threads=1), tuple
+
+
+def pykep_rust_motion(r, v, dt):
+    from pykep_rust import propagate_universal_batch
+
+    x = np.hstack([r, v])
+    return lambda: propagate_universal_batch(x, dt, 1.0, workers=1), lambda y: np.hsplit(y, 2)
+
+
+def propagation():
+    r, v = vectors(100_000)
+    calls, errors = {}, {}
+    for peer, prepare in {"astro_coe": astro_coe_motion, "pykep-rust": pykep_rust_motion}.items():
+        try:
+            calls[peer] = prepare(r, v, durations(r, v))[0]
+        except ImportError:
+            print(f"{peer} is not installed")
+            continue
+
+        def move(*given, prepare=prepare):
+            call, finish = prepare(*given)
+            return finish(call())
+
+        errors[peer] = []
+        for name in ERROR_SETS:
+            try:
+                errors[peer].append(summary(errors_of(move, name)))
+            except Exception as error:
+                errors[peer].append(type(error).__name__)
+    times = table(calls, len(r), ERROR_SETS, errors, {})
+    if "pykep-rust" in times:
+        faster("1e5 states: pykep-rust / propagate", *times.values(), 15, len(r))
+
+
+def summary(error):
+    nans = np.isnan(error).mean()
+    text = f"{np.sqrt(np.nanmean(error**2)):.0e} / {np.nanmax(error):.0e}"
+    return text + (f", {nans:.0%} NaN" if nans else "")
+
+
+def table(calls, size, sets, errors, notes):
+    times = dict(zip(calls, typical(*calls.values()), strict=True))
+    print(f"\n{'':<18}{'ns':>7}{'ratio':>7}  " + "".join(f"{name:<25}" for name in sets))
     for peer in sorted(times, key=times.get):
+        name = f"{peer} {__version__ if peer == 'astro_coe' else version(peer)}"
         print(
-            f"{peer + ' ' + version(peer):<18}{times[peer] / len(states['general']) * 1e9:7.1f}"
-            f"{times[peer] / times['astro_coe']:7.1f}{cold[peer] / cold['astro_coe']:7.1f}  "
+            f"{name:<18}{times[peer] / size * 1e9:7.1f}"
+            f"{times[peer] / times['astro_coe']:7.1f}  "
             + "".join(f"{text:<25}" for text in errors[peer])
-            + PEERS[peer][1]
+            + notes.get(peer, "")
         )
+    return times
 
 
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore")
+    print(machine(), "\nErrors are RMS / max.")
+    parts = {"elements": elements, "propagation": propagation}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

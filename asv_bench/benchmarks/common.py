@@ -26,5 +26,12 @@ def vectors(size, name="general"):
     return np.resize(block[:, :3], (scaled(size), 3)), np.resize(block[:, 3:], (scaled(size), 3))
 
 
+def durations(r, v):
+    """Times either way, from 1e-3 to 1e3 times r / v."""
+    rng = np.random.default_rng(0)
+    spans = rng.choice([-1, 1], len(r)) * 10 ** rng.uniform(-3, 3, len(r))
+    return spans * np.linalg.norm(r, axis=1) / np.linalg.norm(v, axis=1)
+
+
 def six(orbit):
     return orbit.a, orbit.ecc, orbit.inc, orbit.raan, orbit.argp, orbit.nu

@@ -1,6 +1,13 @@
 """The conversions on plain numbers."""
 
+import io
+import subprocess
+import sys
+import tempfile
 import tracemalloc
+from importlib import import_module
+from pathlib import Path
+from zipfile import ZipFile
 
 import numba
 import numpy as np
@@ -8,7 +15,9 @@ import numpy as np
 from astro_coe.core import coe2rv, rv2coe
 
 from benchmarks.common import states, vectors
-from measure import compiled_loop, faster, host, machine, report, shortest
+from measure import compiled_loop, faster, host, machine, report, shortest, typical
+
+FIRST_RELEASE = "a88e9c2"
 
 
 def batch():
@@ -22,6 +31,24 @@ def batch():
     many = host("core.elements").coe2rv_many
     times = shortest(lambda: coe2rv(*given, threads=1), lambda: many(*given))
     faster("1e5 states: host's coe2rv_many / coe2rv", *times, 20, len(r))
+
+
+def first_release():
+    with tempfile.TemporaryDirectory() as folder:
+        # Under another name, and without the hooks of its __init__, it can share this process.
+        command = ["git", "archive", "--format=zip", f"{FIRST_RELEASE}:astro_coe"]
+        done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
+        if done.returncode:
+            print(f"commit {FIRST_RELEASE} is not in this clone: fetch its whole history")
+            return
+        ZipFile(io.BytesIO(done.stdout)).extractall(Path(folder, "released"))
+        Path(folder, "released", "__init__.py").write_text("")
+        sys.path.append(folder)
+        released = import_module("released.core").rv2coe
+        r, v = vectors(100_000)
+        times = typical(*(lambda f=f: f(1.0, r, v, threads=1) for f in (rv2coe, released)))
+    target = 1 if "512" in machine() else 1.25
+    faster(f"1e5 states: commit {FIRST_RELEASE} / rv2coe", *times, target, len(r))
 
 
 def layouts():
