@@ -11,13 +11,18 @@ from .. import _progress
 from .arguments import build_parser
 
 _OPTIONS = (
-    "attractor|columns|units|frame|plane|ephemeris|secondary"
+    "attractor|columns|units|angle_unit|frame|plane|ephemeris|secondary"
     "|time_\\w+|date_order|decimal|on_invalid|format"
 )
 
 
 def _report(kind: str, message: object) -> None:
     """Print one line, with the library's keyword arguments spelled as flags."""
+    message = re.sub(
+        r"columns=\{(.*?)\}",
+        lambda match: "--columns " + re.sub(r"[' ]", "", match[1]).replace(":", "="),
+        str(message),
+    )
     text = re.sub(
         rf"\b({_OPTIONS})=(?:'([^']*)')?",
         lambda match: f"--{match[1].replace('_', '-')}" + (f" {match[2]}" if match[2] else ""),

@@ -24,6 +24,13 @@ def _plane(text: str) -> str:
     )
 
 
+def _columns(text: str) -> list[str | None] | dict[str, str | None]:
+    pairs = [name.partition("=") for name in _names(text)]
+    if all(equals for _, equals, _ in pairs):
+        return {key.strip(): name.strip() or None for key, _, name in pairs}
+    return [name or None for name in _names(text)]
+
+
 def _count(text: str) -> int:
     try:
         value = float(text)
@@ -39,7 +46,7 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     add(
         "file",
         metavar="FILE",
-        help="an ephemeris, a CCSDS message or a table; - for standard input",
+        help="an ephemeris, a CCSDS message, a catalogue or a table; - for standard input",
     )
 
     add = parser.add_argument_group("output").add_argument
@@ -53,6 +60,13 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
         metavar="a,ecc,...",
         help="the columns (default: p,a,ecc,inc,raan,argp,nu; also r_p, r_a, period, n, "
         "mean_anomaly, t_p and more)",
+    )
+    add("--states", action="store_true", help="write x, y, z, vx, vy, vz in place of elements")
+    add(
+        "--at",
+        metavar="EPOCH",
+        help="first move every orbit to this date by two-body motion, with no perturbations; "
+        "UTC unless it names a scale, as in '2026-03-01 12:00 TDB'",
     )
 
     add = parser.add_argument_group("conversion").add_argument
@@ -83,8 +97,12 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("what the file leaves open").add_argument
     add("--units", metavar="LENGTH,SPEED", help="of the input, such as km,km/s or au,au/d")
+    add("--angle-unit", metavar="UNIT", help="of the angles in a table of elements: deg or rad")
     add(
-        "--columns", type=_names, metavar="X,Y,Z,VX,VY,VZ[,EPOCH]", help="an empty EPOCH reads none"
+        "--columns",
+        type=_columns,
+        metavar="X,Y,Z,VX,VY,VZ[,EPOCH]",
+        help="an empty EPOCH reads none; or some by name, as in argp=w,mean_anomaly=M",
     )
     add("--frame", help="ICRF, ecliptic, ITRF, TEME, TOD, or inertial for other fixed axes")
     add("--time-scale", metavar="SCALE", help="of the epochs (default: utc)")
@@ -118,7 +136,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"astro-coe {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, add_arguments, summary in (
-        ("convert", _add_convert, "convert the states in a file to elements"),
+        ("convert", _add_convert, "convert the states in a file to elements, or back"),
         (
             "validate",
             _add_validate,

@@ -15,11 +15,12 @@ from astropy import units as u
 from .._adapter.quantities import KM3_S2
 from .._elements import Elements
 from .._elements.exports import DEFAULT_COLUMNS, check_columns
+from .._errors import RowError
 from .._frames import bodies
 from .._io.reading import load
 from .._io.segments import Parsed
 from .._optional import require
-from .._tables import headers
+from .._tables import epochs, headers
 from .._tables.states import Options
 from . import output, sigma
 from .carried import carried
@@ -42,14 +43,36 @@ def _mass(text: str | None, option: str) -> Any:
     return gm
 
 
-def _result(elements: Elements, source: Parsed, names: list[str], options: Options) -> Any:
+def _date(text: str) -> Any:
+    try:
+        return epochs.from_text(np.array([text]))[0]
+    except (RowError, ValueError):
+        raise ValueError(
+            f"--at needs a date such as 2026-03-01 or '2026-03-01T12:00 TDB', not {text!r}"
+        ) from None
+
+
+def _result(
+    elements: Elements,
+    source: Parsed,
+    names: list[str],
+    options: Options,
+    arguments: argparse.Namespace,
+) -> Any:
+    names = [] if arguments.states else names
     table = elements.to_table(names)
+    if arguments.states:
+        del table.meta["COEFMT"]
+        components = [x for vectors in elements.to_vectors() for x in vectors.T]
+        first = [int(elements.epoch is not None)] * 6
+        table.add_columns(components, first, headers.COMPONENTS)
     for name in names:
         unit = getattr(table[name], "unit", None)
         if unit in (u.rad, u.rad / u.s):
             table[name] = table[name].to(unit / u.rad * u.deg)
     table["k"] = table["k"].to(KM3_S2)
-    for i, (name, cells) in enumerate(carried(source.table, elements, options).items()):
+    kept = carried(source.table, elements, options, moved=arguments.at is not None)
+    for i, (name, cells) in enumerate(kept.items()):
         if source.assumed_code_page and not "".join(map(str, cells)).isascii():
             warnings.warn(
                 f"the file is not UTF-8, so the text in {name} was read as Windows-1252: "
@@ -92,7 +115,9 @@ def run(arguments: argparse.Namespace) -> None:
     names = list(dict.fromkeys(arguments.elements or DEFAULT_COLUMNS))
     check_columns(names)
     _check_targets(arguments)
-    columns = arguments.columns and [name or None for name in arguments.columns]
+    if arguments.states and arguments.elements and arguments.plot is None:
+        raise ValueError("--states writes no elements: leave out --elements")
+    columns, when = arguments.columns, None if arguments.at is None else _date(arguments.at)
     headers.chosen_columns(columns)
 
     elements, source = load(
@@ -106,9 +131,14 @@ def run(arguments: argparse.Namespace) -> None:
         tol=None,
         **{name: getattr(arguments, name) for name in _OPTIONS},
     )
-    table = _result(elements, source, names, Options(columns, time_format=arguments.time_format))
+    if when is not None:
+        if elements.epoch is None:
+            raise ValueError("--at needs the epochs of the orbits: name their column with columns=")
+        elements = elements.propagate(when)
+    options = Options(columns, time_format=arguments.time_format)
+    table = _result(elements, source, names, options, arguments)
     if arguments.sigma:
-        sigma.add_sigmas(table, elements, names)
+        sigma.add_sigmas(table, elements, None if arguments.states else names)
     summary = _summary(table)
     # One GM for all rows stands in the summary, and in the formats that describe themselves.
     brief = sigma.without_covariance(table)
@@ -121,7 +151,7 @@ def run(arguments: argparse.Namespace) -> None:
             )
             output.write_file(brief if path.suffix.lower() == ".csv" else table, path)
         if arguments.plot is not None:
-            figure = elements.plot()
+            figure = elements.plot(names) if arguments.elements else elements.plot()
             figure.suptitle(summary, parse_math=False)
             figure.savefig(
                 drafts.enter_context(output.atomically(Path(arguments.plot), arguments.overwrite))

@@ -2,18 +2,25 @@
 
 from typing import Any
 
+import numpy as np
 from astropy import units as u
 
 from .._elements import Elements
 from .._elements.sigmas import sigmas
 from .._tables.covariances import NAMES
+from .._tables.headers import COMPONENTS
 
 
-def add_sigmas(table: Any, elements: Elements, names: list[str]) -> None:
-    """Put each element's σ after it, in its unit."""
+def add_sigmas(table: Any, elements: Elements, names: list[str] | None) -> None:
+    """Put each element's σ after it, in its unit. Without `names`, those of the state."""
     if elements._record.uncertainty is None:
         raise ValueError("--sigma needs a covariance, and the file has none that is read")
-    for name, sigma in sigmas(elements._record, names).items():
+    if names is None:
+        roots = np.sqrt(np.diagonal(elements.covariance("cartesian"), axis1=1, axis2=2)).T
+        found = {x: root * table[x].unit for x, root in zip(COMPONENTS, roots, strict=True)}
+    else:
+        found = sigmas(elements._record, names)
+    for name, sigma in found.items():
         column = sigma.to(getattr(table[name], "unit", u.s))
         table.add_column(column, index=table.colnames.index(name) + 1, name=f"sigma_{name}")
 

@@ -86,7 +86,7 @@ def _cause(
             return f"{name} is infinite"
     p = abs(rest["a"]) if size == "a" else rest[size]  # Only its sign and finiteness matter.
     cause = _invalid._elements_cause(attractor, p, ecc, inc, raan, argp, rest.get("nu", 0.0))
-    if cause == _invalid._OUT_OF_RANGE and ecc < 1 and "nu" not in rest:
+    if cause == _invalid._OUT_OF_RANGE and ecc < 1 and rest.keys() & PLACES[1:]:
         return f"its mean anomaly exceeds {MAX_ANGLE:g} rad, or {cause}"
     return cause
 
@@ -96,7 +96,8 @@ def build(
 ) -> Record:
     """The record of plain `values` in `length`, radians and seconds, named as the attributes.
 
-    They hold one place, with `periapsis_epoch` as the time since then, and one size or more.
+    Each orbit takes the first of p, r_p and a that is not NaN. Its places add up, with
+    `periapsis_epoch` as the time since then.
     """
     check_on_invalid(on_invalid)
     k = np.asarray(known.k.to_value(length**3 / u.s**2))
@@ -107,7 +108,7 @@ def build(
     nu = values.get("nu", np.broadcast_to(0.0, shape))
     rows = apply(_forms.conventional, [k, *sizes, *others, nu], 8)
     conic = Conic(*(rows[i, ...] for i in range(len(rows))))
-    if "nu" not in values:  # So far each body is at its periapsis.
+    if values.keys() & PLACES[1:]:
         since = values.get("t_p", values.get("periapsis_epoch", 0.0))
         start = [k, conic.p, conic.a, conic.ecc, conic.nu, conic.phase]
         moved = apply(_forms.advanced, [*start, values.get("mean_anomaly", 0.0), since], 2)

@@ -276,6 +276,7 @@ class Elements:
         *,
         columns: Sequence[str] | Mapping[str, str | None] | None = None,
         units: Any = None,
+        angle_unit: Any = None,
         frame: str | None = None,
         plane: Any = None,
         ephemeris: Any = None,
@@ -289,6 +290,9 @@ class Elements:
     ) -> "Elements":
         """Elements of each row of an astropy table or a pandas DataFrame.
 
+        The table holds states, or else elements. Those keep their numbers, unless the options ask
+        for another centre, GM or plane than the table states.
+
         Parameters
         ----------
         table : Table, QTable or DataFrame
@@ -298,10 +302,13 @@ class Elements:
         columns : sequence or mapping of str, optional
             The columns of x, y, z, vx, vy, vz and, optionally, the epoch; or a mapping from any
             of ``"x"`` … ``"vz"`` and ``"epoch"`` to a column. The rest are found by their names.
-            ``{"epoch": None}`` reads no epochs.
+            ``{"epoch": None}`` reads no epochs. For elements the keys are the arguments of
+            `from_classical`, as in ``{"argp": "w"}``.
         units : pair of units or str, optional
             Of length and speed, for columns that state none: ``("km", "km/s")``, ``"au,au/d"``
-            or ``"km-s"``.
+            or ``"km-s"``. For elements a length is enough.
+        angle_unit : unit or str, optional
+            Of the angles in a table of elements that states none: ``"deg"`` or ``"rad"``.
         frame : str, optional
             The axes of the states, in place of what the table says: ``"ICRF"``, ``"ecliptic"``,
             ``"ITRF"``, ``"TEME"``, ``"TOD"``, or ``"inertial"`` for any other fixed axes.
@@ -316,17 +323,16 @@ class Elements:
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._frames.placing import place
-        from .._tables.states import Options, report
-        from .table_covariances import attach
+        from .._tables.states import Options
+        from .tables import from_table
 
         known = None if attractor is None else objects.attractor(attractor)
-        options = Options(columns, units, frame, time_scale, date_order, time_format)
+        options = Options(columns, units, frame, time_scale, date_order, time_format, angle_unit)
         second = None if secondary is None else objects.gravity(secondary, "secondary")
-        reported = report(table, options)
-        centre, placed = place(*reported, known, plane, ephemeris, second)
-        record = from_placed(centre, placed, method, tol, on_invalid)
-        return cls._new(attach(record, table, units, reported, known, placed.states))
+        record = from_table(
+            table, options, known, plane, ephemeris, second, method, tol, on_invalid
+        )
+        return cls._new(record)
 
     p = _stored(attributes.p)
     a = _stored(attributes.a)

@@ -114,7 +114,7 @@ def _alike(groups: list[Stated]) -> list[list[Stated]]:
     return list(kinds.values())
 
 
-def _for_rows(attractor: Attractor | None, rows: Any, size: int) -> Attractor | None:
+def for_rows(attractor: Attractor | None, rows: Any, size: int) -> Attractor | None:
     if attractor is None or attractor.k.isscalar:
         return attractor
     if attractor.k.shape not in ((1,), (size,)):
@@ -183,7 +183,7 @@ def place(
 
     parts, targets = [], set()
     for alike, group, (frame, centre) in zip(sets, kinds, frames, strict=True):
-        given, second = (_for_rows(x, group.rows, size) for x in (attractor, secondary))
+        given, second = (for_rows(x, group.rows, size) for x in (attractor, secondary))
         known, origin, target = _attractor_of(group, centre, given, second)
         placed = relocate(locate(states, group, frame, origin), target, plane, ephemeris)
         parts.append((group.rows, known, placed))

@@ -13,7 +13,7 @@ import numpy as np
 from astropy.table import Column, Table
 
 from .._errors import ReadError
-from .._tables import epochs, headers
+from .._tables import element_names, epochs, headers
 from .._tables.numbers import is_number
 from .._tables.units import parse_unit, parse_units
 from . import aligned, gmat, rows, source, titles
@@ -50,9 +50,12 @@ def _holds_a_state(line: str, delimiter: str | None) -> bool:
 
 
 def _score(names: list[str], chosen: Mapping[str, str | None]) -> int:
-    """How many of the six components the names give."""
+    """How many of the six components or elements the names give. A whole state counts as 7."""
+    if element_names.holds_elements(names, chosen):
+        return element_names.score(names, chosen)
     wanted = {name for key, name in chosen.items() if name and key != "epoch"}
-    return min(6, max(map(len, headers.candidates(names)), default=0) + len(wanted & set(names)))
+    count = max(map(len, headers.candidates(names)), default=0) + len(wanted & set(names))
+    return count if count < 6 else 7
 
 
 def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
@@ -61,7 +64,9 @@ def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
     filled = [(index, line) for index, line in filled if len(line) <= _LONGEST_HEADER]
     best, most = None, 0
     for index, line in filled:
-        if best is not None and most >= 6 and _holds_a_state(line, best.delimiter):
+        # Elements in a comment may only be the title of a table of states.
+        settled = most == 7 or (most == 6 and line.lstrip()[0] not in "#%")
+        if best is not None and settled and _holds_a_state(line, best.delimiter):
             break
         for delimiter in reversed(_DELIMITERS):
             for names in _namings(line, delimiter):
@@ -110,7 +115,8 @@ def _unique(names: list[str], chosen: Mapping[str, str | None]) -> list[str]:
 def _units_row(line: str, header: Header, fields: list[int]) -> dict[int, Any] | None:
     """The units by field, if the line holds units and not numbers."""
     cells = rows.split(line.lstrip("#% "), header.delimiter)
-    units = [None if re.match(r"\W*\d", cell) else parse_unit(cell) for cell in cells]
+    read = element_names.any_unit if element_names.holds_elements(header.names, {}) else parse_unit
+    units = [None if re.match(r"\W*\d", cell) else read(cell) for cell in cells]
     if header.delimiter is None and len(cells) != len(header.names):
         found = [unit for unit in units if unit is not None]  # The other columns have none.
         return dict(zip(sorted(fields), found, strict=True)) if len(found) == 6 else None
@@ -158,9 +164,12 @@ def _with_point(dates: Any, name: str) -> Any:
 
 
 def _fields(header: Header, chosen: Mapping[str, str | None]) -> tuple[list[str], list[int]]:
-    """Names that are unique, and the indices of the state."""
+    """Names that are unique, and the indices of the state or of the elements."""
     try:
         names = _unique(header.names, chosen)
+        if element_names.holds_elements(names, chosen):
+            found = element_names.find(names, chosen).columns
+            return names, [names.index(found[x]) for x in found if x != "periapsis_epoch"]
         return names, [names.index(name) for name in headers.find_states(names, chosen)]
     except ValueError as error:
         raise ReadError(f"line {max(header.index + 1, 1)}: {error}") from None
@@ -178,15 +187,15 @@ def _split_report(
     if all(len(x) == len(header.names) and all(map(is_number, x)) for x in cells):
         return header, body
     found = aligned.by_position(line, rule.replace("#", " "), body) if header.written else None
-    if found and _score(found[0], chosen) == 6:
+    if found and _score(found[0], chosen) >= 6:
         placed = header._replace(delimiter=rows.CUT, names=found[0])
         state = itemgetter(*_fields(placed, chosen)[1])
         if any(all(map(is_number, state(row.split(rows.CUT)))) for row in found[1][:200]):
             return placed, found[1]
     for names in [*aligned.namings(line)[: header.written], header.names]:
-        if _score(names, chosen) == 6 and (cut := aligned.by_words(names, body)):
+        if _score(names, chosen) >= 6 and (cut := aligned.by_words(names, body)):
             return header._replace(delimiter=rows.CUT, names=names), cut
-        if _score(names, chosen) == 6 and len(body[0].split()) == len(names):
+        if _score(names, chosen) >= 6 and len(body[0].split()) == len(names):
             return header._replace(names=names), body
     return header, body
 
@@ -231,7 +240,8 @@ def parse(text: str, asked: Asked) -> Parsed:
     for name, column in zip(names, values, strict=True):
         column = Column(_with_point(column, name), name, unit=stated.get(name), copy=False)
         table.add_column(column, copy=False)
-    _add_conventions(table, [names[i] for i in fields], spaced, asked)
+    if not element_names.holds_elements(names, chosen):
+        _add_conventions(table, [names[i] for i in fields], spaced, asked)
     return Parsed(table, np.array(numbers))
 
 

@@ -19,6 +19,8 @@ SIGNED = {
     "ccsds.cdm": "cdm",
     "stk.ephemeris": "stk",
     "jpl.horizons": "horizons",
+    "mpc.mpcorb": "mpcorb",
+    "mpc.comets": "mpc_comets",
 }
 MODULES = {**SIGNED, CSV: "delimited"}
 

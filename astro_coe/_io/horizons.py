@@ -1,4 +1,4 @@
-"""Vector tables of JPL Horizons, labelled or CSV."""
+"""Tables of vectors and of elements from JPL Horizons, labelled or CSV."""
 
 import json
 import re
@@ -10,10 +10,11 @@ import numpy as np
 from .._errors import ReadError
 from .._frames import scales
 from .._tables import epochs
+from .._tables.headers import COMPONENTS
 from .._tables.numbers import to_floats
 from .._tables.warning import warn
 from .._types import Array
-from . import rows, segments, source
+from . import horizons_elements, rows, segments, source
 
 _STATE = ("X", "Y", "Z", "VX", "VY", "VZ")
 _PADDING = ' \t,;"'  # A spreadsheet pads and quotes the lines of the header.
@@ -80,13 +81,7 @@ def _column_lines(lines: list[str], header: range) -> list[str]:
     return found
 
 
-def _check_kind(settings: dict[str, tuple[str, int]], names: list[str], number: int) -> None:
-    kind, kind_line = settings.get("output type", ("", number))
-    if "element" in kind.lower() or {"EC", "QR"} <= set(names):
-        raise ReadError(
-            f"line {kind_line}: this is a table of elements, not states: ask Horizons for a "
-            "vector table"
-        )
+def _check_state(settings: dict[str, tuple[str, int]], names: list[str], number: int) -> None:
     if "X" not in names and "VX" not in names:
         raise ReadError(
             f"line {number}: this is an observer table, or another without states: ask Horizons "
@@ -98,6 +93,12 @@ def _check_kind(settings: dict[str, tuple[str, int]], names: list[str], number: 
             f"line {settings.get('output format', ('', number))[1]}: the table has {has}: "
             "ask Horizons for the state vector (VEC_TABLE=2)"
         )
+
+
+def _check_kind(settings: dict[str, tuple[str, int]], names: list[str], number: int) -> None:
+    kind, kind_line = settings.get("output type", ("", number))
+    if not horizons_elements.is_mine(kind, names):
+        _check_state(settings, names, number)
     site, site_line = settings.get("center-site name", ("BODY CENTER", 0))
     if site.upper() not in ("BODY CENTER", "GEOCENTRIC"):
         raise ReadError(
@@ -148,7 +149,7 @@ def _read_records(
     table, lengths = [], set()
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
         body = " ".join(lines[start + 1 : stop])
-        pairs = [pair for pair in _LABELLED.findall(body) if pair[0] in wanted]
+        pairs = [pair for pair in _LABELLED.findall(body.upper()) if pair[0] in wanted]
         values = [value for _, value in pairs] or body.replace("XYZ", "").replace(":", " ").split()
         lengths.add((stop - start, len(values)))
         if (
@@ -179,11 +180,14 @@ def _epochs(name: str, dates: Array, numbers: list[int]) -> Any:
 
 
 def _segment(lines: list[str], header: range, data: range) -> tuple[Any, ...]:
-    """The epochs, the state, the labels and the lines of one table."""
+    """The epochs, the values by name, the labels and the lines of one table."""
     settings, titles = _settings(lines, header), _column_lines(lines, header)
     names = re.findall(r"[\w-]+", " ".join(titles).upper())
     _check_kind(settings, names, data.start)
     text, units_line = settings.get("output units", ("", data.start))
+    has_elements = horizons_elements.is_mine(settings.get("output type", ("", 0))[0], names)
+    wanted = horizons_elements.FIELDS if has_elements else _STATE
+    text = text[:4] if has_elements else text  # The units of the angles and of Tp follow.
     if not re.fullmatch(r"KM-S|KM-D|AU-D", text, re.I):
         raise ReadError(
             f"line {units_line}: the header lacks 'Output units' of KM-S, KM-D or AU-D: "
@@ -196,17 +200,24 @@ def _segment(lines: list[str], header: range, data: range) -> tuple[Any, ...]:
     body = [lines[number - 1] for number in numbers]
     delimiter = next((mark for mark in ";,\t" if mark in titles[-1].strip(_PADDING)), None)
     if delimiter:
-        dates, *state = _read_csv(body, numbers, titles[-1], delimiter, _STATE)
+        dates, *state = _read_csv(body, numbers, titles[-1], delimiter, wanted)
         name = re.sub(r"^(JD\w+) .*", r"\1", rows.split(titles[-1], delimiter)[0].strip())
     else:
-        (dates, *state), numbers = _read_records(body, numbers, _STATE)
+        (dates, *state), numbers = _read_records(body, numbers, wanted)
         name = names[0]
     labels = {
         "object": settings.get("target body name", ("", 0))[0],
         "center": re.sub(r"\s*\(-?\d+\)$", "", settings.get("center body name", ("", 0))[0]),
         "frame": _frame(settings),
     }
-    return _epochs(name, dates, numbers), segments.with_units(state, text), labels, numbers
+    if has_elements:
+        values, labels = (
+            horizons_elements.named(state, text),
+            labels | horizons_elements.gm(settings),
+        )
+    else:
+        values = dict(zip(COMPONENTS, segments.with_units(state, text), strict=True))
+    return _epochs(name, dates, numbers), values, labels, numbers
 
 
 def parse(text: str, asked: segments.Asked) -> segments.Parsed:
@@ -221,7 +232,9 @@ def parse(text: str, asked: segments.Asked) -> segments.Parsed:
     sizes = list(map(len, numbers))
     members = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
     epoch = scales.join(list(zip(members, times, strict=True)), sum(sizes))
-    state = [np.concatenate(pieces) for pieces in zip(*states, strict=True)]
-    return segments.Parsed(
-        segments.table(epoch, state, list(labels), sizes), np.concatenate(numbers)
-    )
+    names = list(states[0])
+    if any(list(values) != names for values in states):
+        raise ReadError("the file has tables of both vectors and elements: split it")
+    columns = [np.concatenate([values[name] for values in states]) for name in names]
+    table = segments.table(epoch, columns, list(labels), sizes, names)
+    return segments.Parsed(table, np.concatenate(numbers))

@@ -75,6 +75,7 @@ def read(
     format: str | None = None,
     columns: Sequence[str] | Mapping[str, str | None] | None = None,
     units: Any = None,
+    angle_unit: Any = None,
     frame: str | None = None,
     plane: Any = None,
     ephemeris: Any = None,
@@ -87,11 +88,11 @@ def read(
     tol: float | None = None,
     on_invalid: str = "raise",
 ) -> Elements:
-    """Read states from a file and return their elements, one for each row.
+    """Read states or elements from a file and return `Elements`, one for each row.
 
-    The file may be a CCSDS OEM, OPM or CDM, an STK ephemeris, a JPL Horizons vector table, a GMAT
-    or STK report, CSV, or any table that astropy reads, and may be packed with gzip, bzip2 or xz.
-    Its content tells which.
+    The file may be a CCSDS OEM, OPM or CDM, an STK ephemeris, a JPL Horizons table, a GMAT or STK
+    report, a catalogue of the Minor Planet Center, CSV, or any table that astropy reads, and may
+    be packed with gzip, bzip2 or xz. Its content tells which.
 
     Parameters
     ----------
@@ -101,8 +102,9 @@ def read(
         the centre's own.
     format : str, optional
         ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.cdm"``, ``"stk.ephemeris"``,
-        ``"jpl.horizons"``, ``"csv"`` or the name of one of astropy's formats.
-    columns, units, frame, plane, secondary, time_scale, date_order, time_format : optional
+        ``"jpl.horizons"``, ``"mpc.mpcorb"``, ``"mpc.comets"``, ``"csv"`` or the name of one of
+        astropy's formats.
+    columns, units, angle_unit, frame, plane, secondary, time_scale, date_order, time_format
         As for `Elements.from_table`.
     ephemeris : {"builtin", "de440"} or path, optional
         What moves the origin. By default the kernel that ``solar_system_ephemeris`` selects; or
@@ -116,11 +118,13 @@ def read(
     Raises
     ------
     ReadError
-        If the file is damaged, holds no states, or leaves something open that an option settles.
+        If the file is damaged, holds no orbits, or leaves something open that an option settles.
     InvalidStateError
         If a row has no elements.
     """
-    options = Options(columns, units, frame, time_scale, date_order, time_format)._asdict()
+    options = Options(
+        columns, units, frame, time_scale, date_order, time_format, angle_unit
+    )._asdict()
     options.update(plane=plane, ephemeris=ephemeris, secondary=secondary)
     options.update(method=method, tol=tol, on_invalid=on_invalid)
     return load(path, attractor, format, decimal, **options)[0]

@@ -36,7 +36,7 @@ def _is_csv(origin: str, path: Any, /, *args: Any, **options: Any) -> bool:
 
 def _reader(name: str) -> Any:
     def read(file: Any) -> Any:
-        """Read states as a table of epoch, x, y, z, vx, vy, vz, object, center and frame."""
+        """Read the file's states, or its elements, with their epochs, centre and frame."""
         from .reading import parse
 
         return parse(file, name).table

@@ -31,9 +31,15 @@ def with_units(state: Sequence[Array], units: Any) -> list[Any]:
     return [x << unit for x, unit in zip(state, [length] * 3 + [speed] * 3, strict=True)]
 
 
-def table(epoch: Any, state: list[Any], labels: list[dict[str, str]], sizes: list[int]) -> Any:
+def table(
+    epoch: Any,
+    state: list[Any],
+    labels: list[dict[str, str]],
+    sizes: list[int],
+    names: Sequence[str] = COMPONENTS,
+) -> Any:
     """The states of several segments, each with its labels and its number of rows."""
-    found = QTable([epoch, *state], names=["epoch", *COMPONENTS], copy=False)
+    found = QTable([epoch, *state], names=["epoch", *names], copy=False)
     for name in dict.fromkeys(["object", "center", "frame", *(key for x in labels for key in x)]):
         # Cut short, since every row of a text column is as wide as the widest.
         values = np.repeat([one.get(name, "")[:80] for one in labels], sizes)

@@ -9,6 +9,9 @@ from . import covariances
 from .units import split_units
 
 COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
+# The three sizes, four more, and the four places.
+ELEMENTS: tuple[str, ...] = ("a", "p", "r_p", "ecc", "inc", "raan", "argp")
+ELEMENTS += ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
 GMAT_NAME = re.compile(r"(?P<object>\w+)\.(?:(?P<system>\w+)\.)?V?[XYZ]")
 
 # A lone capital at the end, as in SatV, is part of its word unless it is an axis.
@@ -78,36 +81,38 @@ def _why_not(names: Sequence[str], groups: Iterable[Mapping[str, list[str]]]) ->
             f"the names {best['x'][0]!r} and {moving[0]!r} do not match, perhaps for an "
             "unknown unit: pass columns= and units="
         )
-    stems = {re.split(r"[\W_]", name.strip().lower())[0] for name in names}
-    if stems & {"e", "ec", "ecc", "eccentricity"} and stems & {"a", "p", "q", "i", "inc", "incl"}:
-        return "the table holds orbital elements, not states"
     lacking = ", ".join(component for component in COMPONENTS if component not in best)
     cure = "name them with columns=" if len(names) >= 6 else "a state needs six columns"
     return f"no column for {lacking} among {', '.join(names)[:300]}: {cure}"
 
 
 def chosen_columns(columns: Any) -> dict[str, str | None]:
-    """The `columns` option as a mapping from component, or 'epoch', to a name."""
+    """The `columns` option as a mapping from component, element or 'epoch' to a name."""
     if columns is None:
         return {}
     if isinstance(columns, Mapping):
         chosen = {"epoch" if key == "time" else key: name for key, name in columns.items()}
-        if set(chosen) <= {*COMPONENTS, "epoch"}:
+        if set(chosen) <= {*COMPONENTS, "epoch"} or set(chosen) <= {*ELEMENTS, "epoch"}:
             return chosen
     elif not isinstance(columns, str) and len(columns) in (6, 7):
         return dict(zip((*COMPONENTS, "epoch"), columns, strict=False))
     raise ValueError(
-        f"columns= must name x, y, z, vx, vy, vz and optionally the epoch, not {columns!r}"
+        f"columns= must name x, y, z, vx, vy, vz and optionally the epoch, or map some of "
+        f"{', '.join(ELEMENTS)} to columns, not {columns!r}"
     )
 
 
-def find_states(names: Sequence[str], chosen: Mapping[str, str | None]) -> list[str]:
-    """The columns of x, y, z, vx, vy and vz."""
+def check_chosen(names: Sequence[str], chosen: Mapping[str, str | None]) -> None:
     for name in chosen.values():
         if name is not None and name not in names:
             raise ValueError(
                 f"columns= names {name!r}, but there are only {', '.join(names)[:300]}"
             )
+
+
+def find_states(names: Sequence[str], chosen: Mapping[str, str | None]) -> list[str]:
+    """The columns of x, y, z, vx, vy and vz."""
+    check_chosen(names, chosen)
     fixed = {key: [name] for key, name in chosen.items() if key != "epoch" and name is not None}
     groups = [group | fixed for group in candidates(names)] or [fixed]
     complete = {tuple(tuple(g[c]) for c in COMPONENTS): None for g in groups if len(g) == 6}

@@ -1,11 +1,10 @@
 """States from a table: astropy's or pandas'."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
-from astropy.table import QTable, Row
 
 from .._adapter import vectors
 from .._adapter.quantities import KM3_S2, Stripped, WrongUnitsError, is_kind, unmask
@@ -26,6 +25,7 @@ class Options(NamedTuple):
     time_scale: str | None = None
     date_order: str | None = None
     time_format: str | None = None
+    angle_unit: Any = None
 
 
 def _component(name: str, column: Any, kind: str, asked: Any) -> Stripped:
@@ -70,26 +70,32 @@ def choose(table: Any, options: Options) -> tuple[dict[str, Any], list[str], lis
     names = headers.find_states(list(columns), chosen)
     if "epoch" in chosen:
         return columns, names, list(filter(None, [chosen["epoch"]]))
-    return columns, names, times.find(columns, names[0], _meta(table), options.time_format)
+    return columns, names, times.find(columns, names[0], meta_of(table), options.time_format)
 
 
-def _meta(table: Any) -> Any:
+def meta_of(table: Any) -> Any:
     return table.meta if hasattr(table, "colnames") else {}
 
 
-def report(table: Any, options: Options) -> tuple[States, list[Stated]]:
-    """The states as the table has them, and what it says of each group of rows."""
-    table = QTable(table) if isinstance(table, Row) else table
-    epochs.check_options(options.time_scale, options.date_order, options.time_format)
-    (columns, names, time_names), meta = choose(table, options), _meta(table)
-    states = _states(columns, names, options.units)
-    centre, named = framing.centre_of(names), None if options.frame else framing.frame_of(names)
-    rate = not headers.GMAT_NAME.fullmatch(names[0])  # GMAT gives no axes of date a rate.
-    groups = []
+def describe(
+    table: Any,
+    columns: Mapping[str, Any],
+    state: str,
+    time_names: list[str],
+    centre: str | None,
+    named: str | None,
+    options: Options,
+) -> Iterator[tuple[Stated, dict[str, str]]]:
+    """What the table says of each group of rows, and the labels that it says it with.
+
+    `state` is one of the columns of numbers, and `centre` and `named` the centre and the frame
+    that the names of those give.
+    """
+    meta = meta_of(table)
     for rows, labels in row_groups(columns, meta, len(table)):
         try:
             parts = {name: columns[name][rows] for name in time_names}
-            epoch, lacking = times.read(parts, names[0], labels.get("time_system"), meta, options)
+            epoch, lacking = times.read(parts, state, labels.get("time_system"), meta, options)
         except RowError as error:
             raise RowError(int(np.arange(len(table))[rows][error.row]), error.problem) from None
         frame, frozen_at = options.frame or framing.agree([labels.get("frame"), named]), None
@@ -97,7 +103,17 @@ def report(table: Any, options: Options) -> tuple[States, list[Stated]]:
             frozen_at = epochs.from_text(np.array([labels["frame_epoch"]]), epoch.scale)[0]
         stated = Stated(rows, labels.get("center", centre), frame, frozen_at, epoch, lacking)
         gm = u.Quantity(labels["center_gm"], KM3_S2) if "center_gm" in labels else None
-        groups.append(stated._replace(target=labels.get("target"), gm=gm, rate=rate))
+        yield (stated._replace(target=labels.get("target"), gm=gm)), labels
+
+
+def report(table: Any, options: Options) -> tuple[States, list[Stated]]:
+    """The states as the table has them, and what it says of each group of rows."""
+    columns, names, time_names = choose(table, options)
+    states = _states(columns, names, options.units)
+    centre, named = framing.centre_of(names), None if options.frame else framing.frame_of(names)
+    described = describe(table, columns, names[0], time_names, centre, named, options)
+    rate = not headers.GMAT_NAME.fullmatch(names[0])  # GMAT gives no axes of date a rate.
+    groups = [group._replace(rate=rate) for group, _ in described]
     if groups[0].frame is None:
         framing.warn_of_others(columns)
     return states, groups

@@ -29,7 +29,10 @@ def _lookup(table: Mapping[str, Any], text: str) -> Any:
 
 
 def _is(unit: Any, *others: Any) -> bool:
-    return unit is not None and bool(unit.is_equivalent(others))
+    try:
+        return unit is not None and bool(unit.is_equivalent(others))
+    except OverflowError:  # To astropy, B1950 is a byte to the 1950th power.
+        return False
 
 
 def parse_unit(text: Any) -> Any:

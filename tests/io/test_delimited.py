@@ -144,7 +144,7 @@ def test_gmats_conventions(check, read):
         (GMAT + "01 Feb 2020 13:00:00.000 1 1 2 3 4 5 7\n", "line 5: .*too long"),
         (HEADER, "no rows"),
         ("x,y,z\n1,2,3\n", "line 1: .*positions only"),
-        ("a,e,i,om,w,ma\n1,0,0,0,0,0\n", "line 1: .*orbital elements"),
+        ("a,e,i,om,w,ma\n1,0,0,0,0,0\n", "'a' has no units"),
         ("x,x,y,z,vx,vy,vz\n1,2,3,4,5,6,7\n", "two columns are called 'x'"),
         ("", "empty"),
         ("PK\3\4\0\0abcdefgh", "save it as CSV"),

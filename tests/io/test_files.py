@@ -116,7 +116,6 @@ def test_fuzzing_raises_only_the_packages_own_errors(read, name):
 
 REFUSED = {
     "artemis2_position_only.txt": "positions only",
-    "ceres_elements_range.txt": "table of elements",
     "OEMExample2.txt": "TOD turns with time.*MRT",
 }
 OPTIONS = {

@@ -86,7 +86,7 @@ def test_light_time_corrected_states_warn(check):
         (re.sub(r"\n2458880.5.*", "", HORIZONS), "line 20: the record is incomplete"),
         (horizons_csv().replace(", n.a.,\n", "\n", 1), "line 17: expected 10 fields"),
         (horizons("JDTDB, Date, X, Y, Z,", "1, A.D., 1, 2, 3,\n"), r"line \d+: .*positions only"),
-        (horizons("JDTDB, EC, QR, IN,", "1, 1, 2, 3,\n"), r"line \d+: .*table of elements"),
+        (horizons("JDTDB, EC, QR, IN,", "1, 1, 2, 3,\n"), r"line \d+: .*names of the columns"),
         (
             horizons(" Date__(UT)__HR:MN  R.A._____DEC", " 2020-Jan-01 00:00 1 2\n"),
             "observer table",

@@ -27,7 +27,7 @@ BEFORE_AND_AFTER = """
 
     def survey(folder):
         formats = registry.get_formats(QTable)
-        names = [name for name in formats["Format"] if name.split(".")[0] not in "ccsds stk jpl"]
+        names = [x for x in formats["Format"] if x.split(".")[0] not in "ccsds stk jpl mpc"]
         cases = [(name, {"format": name}, {"format": name}) for name in names]
         cases += [(f"t.{suffix}", {}, {}) for suffix in SUFFIXES]
         cases += [("p.hdf5", {"path": "t"}, {"path": "t"}), ("h.csv", {}, {"header_start": 1})]

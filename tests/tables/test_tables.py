@@ -95,7 +95,7 @@ def test_two_candidate_sets_are_listed():
     ("source", "options", "message"),
     [
         (table()["x", "y", "z"], {}, "positions only"),
-        (table("a e i raan argp nu"), {}, "holds orbital elements"),
+        (table("a e i raan argp nu"), {}, "angle_unit="),
         (table(), {"attractor": None}, "no centre is stated: pass attractor="),
         (table(), {"columns": list("abcdef")}, "columns= names 'a'"),
         (table(), {"units": "km"}, "a length and a speed"),
