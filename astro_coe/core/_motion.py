@@ -122,8 +122,9 @@ def later_state(r: Vector, v: Vector, dt: float, o: Orbit, start: Departure, end
     (_, _, cos_nu, sin_nu), (x, y, distance, radial) = start, end
     nearness = 1.0 / distance
     along, across = fma(x, cos_nu, y * sin_nu), fma(y, cos_nu, -x * sin_nu)
-    v_along = fma(radial, along, -o.h * across) * nearness * nearness * o.rate
-    v_across = fma(radial, across, o.h * along) * nearness * nearness * o.rate
+    cos, sin = along * nearness, across * nearness
+    v_along = fma(radial, cos, -o.h * sin) * nearness * o.rate
+    v_across = fma(radial, sin, o.h * cos) * nearness * o.rate
     h = cross(r, v)
     ahead = cross((h[0] * o.per_h, h[1] * o.per_h, h[2] * o.per_h), r)
 

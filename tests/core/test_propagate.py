@@ -61,6 +61,11 @@ def test_an_exact_parabola_follows_barkers_equation(d):
     assert norm(v - np.array([-2 * d, 2, 0]) / (1 + d * d)) <= 1e-14 * norm(v)
 
 
+def test_arriving_exactly_at_a_periapsis_that_is_all_but_zero():
+    r, v = propagate(1, X, 1e-130 * Y, math.pi / 8**0.5)
+    assert norm(v) ** 2 * math.hypot(*r) == pytest.approx(2, rel=1e-14)  # vis-viva
+
+
 def test_an_exact_circle():
     angle = np.linspace(-7, 7, 57)
     r, _ = propagate(1, X, Y, angle)
