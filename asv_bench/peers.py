@@ -19,6 +19,7 @@ import warnings
 if hasattr(os, "sched_setaffinity"):  # before any library sizes its thread pool
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
+from importlib import import_module
 from importlib.metadata import version
 
 import numpy as np
@@ -209,17 +210,26 @@ def astro_coe_motion(r, v, dt):
     return lambda: propagate(1.0, r, v, dt, threads=1), tuple
 
 
-def pykep_rust_motion(r, v, dt):
-    from pykep_rust import propagate_universal_batch
+def pykep_rust_motion(method):
+    def prepare(r, v, dt):
+        batch = getattr(import_module("pykep_rust"), f"propagate_{method}_batch")
+        x = np.hstack([r, v])
+        return lambda: batch(x, dt, 1.0, workers=1), lambda y: np.hsplit(y, 2)
 
-    x = np.hstack([r, v])
-    return lambda: propagate_universal_batch(x, dt, 1.0, workers=1), lambda y: np.hsplit(y, 2)
+    return prepare
+
+
+PROPAGATORS = {
+    "astro_coe": astro_coe_motion,
+    "pykep-rust universal": pykep_rust_motion("universal"),
+    "pykep-rust lagrangian": pykep_rust_motion("lagrangian"),
+}
 
 
 def propagation():
     r, v = vectors(100_000)
     calls, errors = {}, {}
-    for peer, prepare in {"astro_coe": astro_coe_motion, "pykep-rust": pykep_rust_motion}.items():
+    for peer, prepare in PROPAGATORS.items():
         try:
             calls[peer] = prepare(r, v, durations(r, v))[0]
         except ImportError:
@@ -237,8 +247,9 @@ def propagation():
             except Exception as error:
                 errors[peer].append(type(error).__name__)
     times = table(calls, len(r), ERROR_SETS, errors, {})
-    if "pykep-rust" in times:
-        faster("1e5 states: pykep-rust / propagate", *times.values(), 15, len(r))
+    if theirs := times.get("pykep-rust universal"):
+        work = "1e5 states: pykep-rust's universal / propagate"
+        faster(work, times["astro_coe"], theirs, 15, len(r))
 
 
 def summary(error):
@@ -249,11 +260,11 @@ def summary(error):
 
 def table(calls, size, sets, errors, notes):
     times = dict(zip(calls, typical(*calls.values()), strict=True))
-    print(f"\n{'':<18}{'ns':>7}{'ratio':>7}  " + "".join(f"{name:<25}" for name in sets))
+    print(f"\n{'':<28}{'ns':>7}{'ratio':>7}  " + "".join(f"{name:<25}" for name in sets))
     for peer in sorted(times, key=times.get):
-        name = f"{peer} {__version__ if peer == 'astro_coe' else version(peer)}"
+        name = f"{peer} {__version__ if peer == 'astro_coe' else version(peer.split()[0])}"
         print(
-            f"{name:<18}{times[peer] / size * 1e9:7.1f}"
+            f"{name:<28}{times[peer] / size * 1e9:7.1f}"
             f"{times[peer] / times['astro_coe']:7.1f}  "
             + "".join(f"{text:<25}" for text in errors[peer])
             + notes.get(peer, "")
