@@ -9,7 +9,7 @@ from astropy.time import Time
 from astropy.utils import iers
 from astropy.utils.exceptions import AstropyUserWarning
 
-from astro_coe import Elements
+from astro_coe import Elements, read
 
 from framing import LOW, assert_close, at, data, six, table
 
@@ -160,3 +160,13 @@ def test_shapes_and_units():
     other = coord.CartesianRepresentation(r, differentials=coord.CartesianDifferential(v))
     found = Elements.from_coords("earth", coord.ITRS(other, obstime=DENSE[0]))
     assert_close(six(found), flat[0], 1e-8, 1e-11)
+
+
+def test_orekits_pair(reference_data):
+    # Orekit made it with no Earth orientation data: UT1 is UTC, and the pole does not move.
+    zeros = iers.IERS_B.open().copy()
+    for name in ("UT1_UTC", "PM_x", "PM_y"):
+        zeros[name] *= 0
+    with iers.earth_orientation_table.set(zeros):
+        fixed, turning = (read(reference_data / f"oem/OEMExample5{x}.txt") for x in ("", "ITRF"))
+    assert_close(six(turning), six(fixed), 1e-7, 1e-10)
