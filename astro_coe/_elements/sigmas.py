@@ -37,10 +37,6 @@ _CLOSED_ONLY = {"r_a", "period"}
 # The kernels count time in length / speed. These are in seconds, to this power and with this sign.
 _TIMES = {"t_p": (1, 1), "periapsis_epoch": (1, -1), "period": (1, 1), "n": (-1, 1)}
 
-# Where σ is this part of e or of sin i, the σ of the angle that counts from there is 0.5% too
-# small, and from here on it soon gets worse.
-_SMALL = 0.1
-
 
 def _names(of: Any) -> Sequence[str]:
     if isinstance(of, str) and of in _SETS:
@@ -122,37 +118,35 @@ def _usable(record: Record) -> Uncertainty:
     return held
 
 
-def _doubts(record: Record, names: Sequence[str], variances: Array) -> str:
+def _misleading(names: Sequence[str], doubts: Array) -> str:
     """A count of the orbits for which the linear result for `names` misleads, if there are any."""
-    conic, asked = record.conic, set(names)
-    doubtful = np.zeros(record.shape, bool)
-    if asked & {"ecc", "r_p", "r_a", *_FROM_PERIAPSIS}:
-        doubtful |= variances[0] >= (_SMALL * conic.ecc) ** 2
-    if asked & {"inc", *_FROM_NODE}:
-        doubtful |= variances[1] >= (_SMALL * np.minimum(conic.inc, math.pi - conic.inc)) ** 2
-    elif asked & _LONGITUDES:
-        doubtful |= variances[1] >= (_SMALL * (math.pi - conic.inc)) ** 2
-    if not doubtful.any():
+    suffering = {
+        _jacobians.NEAR_CIRCLE: {"ecc", "r_p", "r_a", *_FROM_PERIAPSIS},
+        _jacobians.NEAR_INC_0: {"inc", *_FROM_NODE},
+        _jacobians.NEAR_INC_PI: {"inc", *_FROM_NODE, *_LONGITUDES},
+    }
+    count = np.count_nonzero(doubts & sum(bit for bit, x in suffering.items() if x & set(names)))
+    if not count:
         return ""
     return (
-        f"{np.count_nonzero(doubtful)} of {doubtful.size} orbits are circular or equatorial to "
-        f"within {1 / _SMALL:g} sigma, where linear errors of ecc, inc and the angles mislead: "
+        f"{count} of {doubts.size} orbits are circular or equatorial to "
+        f"within {_jacobians.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
         "use covariance('equinoctial'), which is finite for every orbit"
     )
 
 
 def quietly(record: Record, names: Sequence[str], held: Uncertainty) -> tuple[Array, Array]:
-    """The covariance, with NaN where it is damaged, and the variances of ecc and inc."""
-    result, variances = _jacobians.covariance(*_request(record, names), held.basis, held.matrix)
-    known = ~np.isnan(variances[0] + record.conic.ecc)
+    """The covariance, with NaN where it is damaged, and what is amiss with it."""
+    result, doubts = _jacobians.covariance(*_request(record, names), held.basis, held.matrix)
+    known = (doubts & _jacobians.UNKNOWN) == 0
     _finish(record, names, known, result, result.swapaxes(-1, -2))
-    return result, variances
+    return result, doubts
 
 
 def covariance(record: Record, of: Any) -> Array:
     names, held = _names(of), _usable(record)
-    result, variances = quietly(record, names, held)
-    for message in filter(None, (held.remark, _doubts(record, names, variances))):
+    result, doubts = quietly(record, names, held)
+    for message in filter(None, (held.remark, _misleading(names, doubts))):
         warn(message)
     return result
 

@@ -29,6 +29,12 @@ _ROWS = [name for group in _GROUPS for name in group]
 _STARTS = tuple(_ROWS.index(group[0]) for group in _GROUPS)
 _IDENTITY = np.eye(6)
 
+# What is amiss with an orbit's covariance, as bits. An orbit is "near" a singularity if its σ is
+# a tenth of the way there. The σ of the angle that counts from it is then 0.5% too small, and
+# from there on it soon gets worse.
+UNKNOWN, NEAR_CIRCLE, NEAR_INC_0, NEAR_INC_PI = 1, 2, 4, 8
+NEAR = 10.0
+
 
 class Orbits(NamedTuple):
     """Plain numbers in consistent units. They broadcast to the shape of `ecc`."""
@@ -82,6 +88,18 @@ def _times(d: Differential, m: Several) -> Differential:
     return first + (part(d, 3) * m[3] + part(d, 4) * m[4] + part(d, 5) * m[5])
 
 
+@inlined
+def _doubts(d: _partials.Change, matrix: Several, ecc: float, inc: float) -> int:
+    of_ecc = NEAR**2 * inner(_times(d.ecc, matrix), d.ecc)
+    of_inc = NEAR**2 * inner(_times(d.inc, matrix), d.inc)
+    return (
+        UNKNOWN * math.isnan(of_ecc + ecc)
+        + NEAR_CIRCLE * (of_ecc >= ecc * ecc)
+        + NEAR_INC_0 * (of_inc >= inc * inc)
+        + NEAR_INC_PI * (of_inc >= (math.pi - inc) ** 2)
+    )
+
+
 @cache
 def _forward() -> Any:
     def kernel(
@@ -96,11 +114,14 @@ def _forward() -> Any:
         groups: int,
         table: Any,
         out: Any,
-        spread: Any,
+        doubts: Any,
     ) -> None:
         n = len(rows)
+        following = _local(states, original, columns, start)
         for i in range(start, stop):
-            o, x = _local(states, original, columns, i), _matrix_at(bases, i)
+            # Begun one state early, its chain of roots and divisions runs beside this one's work.
+            o, following = following, _local(states, original, columns, min(i + 1, stop - 1))
+            x = _matrix_at(bases, i)
             rtn = _partials.on_rtn(o, x[0], x[1], x[2]) + _partials.on_rtn(o, x[3], x[4], x[5])
             d = _partials.change(o, rtn)
             if groups & 3:
@@ -120,18 +141,18 @@ def _forward() -> Any:
                     store(out, n * i + j, (load(table, rows[j]),))
                 continue
             matrix = _matrix_at(matrices, i)
-            spread[0, i] = inner(_times(d.ecc, matrix), d.ecc)
-            spread[1, i] = inner(_times(d.inc, matrix), d.inc)
+            doubts[i] = _doubts(d, matrix, columns[3][i], columns[4][i])
             for j in range(n):
                 row = load(table, rows[j])
                 product = _times(row, matrix)
                 for m in range(j):
-                    out[i, n * j + m] = out[i, n * m + j] = inner(product, load(table, rows[m]))
+                    out[i, j, m] = out[i, m, j] = inner(product, load(table, rows[m]))
                 variance = inner(product, row)  # A rounded matrix can take it just below 0.
-                out[i, n * j + j] = 0.0 if variance < 0.0 else variance
+                out[i, j, j] = 0.0 if variance < 0.0 else variance
 
     indices = types.Array(types.intp, 1, "C")
-    signature = (*_RANGE, _BLOCK, _BLOCK, indices, types.intp, _OUT, _OUT, _OUT)
+    results = _OUT.copy(ndim=3), types.uint8[::1]
+    signature = (*_RANGE, _BLOCK, _BLOCK, indices, types.intp, _OUT, *results)
     return compile_kernel(kernel, "jacobians", signature)
 
 
@@ -178,15 +199,16 @@ def _differentiate(
     bases = _matrices(_IDENTITY if basis is None else basis, orbits.ecc.shape)
     rows = np.array([_ROWS.index(name) for name in names], np.intp)
     groups = sum(2**i for i, group in enumerate(_GROUPS) if set(group) & set(names))
-    flat, spread = out.reshape(size, math.prod(out.shape[-2:])), np.empty((2, size))
+    flat, doubts = out.reshape(size, *out.shape[-2:]), np.empty(size, np.uint8)
 
     def work(start: int, stop: int) -> int:
         table = np.empty((len(_ROWS), 6))
-        kernel(start, stop, *inputs, bases, matrices, rows, groups, table, flat, spread)
+        kernel(start, stop, *inputs, bases, matrices, rows, groups, table, flat, doubts)
         return 0
 
-    _threads.run(work, size, None)
-    return spread.reshape(2, *orbits.ecc.shape)
+    if size:
+        _threads.run(work, size, None)
+    return doubts.reshape(orbits.ecc.shape)
 
 
 def jacobian(orbits: Orbits, names: Sequence[str], basis: Array | None = None) -> Array:
@@ -199,7 +221,7 @@ def jacobian(orbits: Orbits, names: Sequence[str], basis: Array | None = None) -
 def covariance(
     orbits: Orbits, names: Sequence[str], basis: Array | None, matrix: Array
 ) -> tuple[Array, Array]:
-    """J P Jᵀ for the named rows, and on a first axis the variances of ecc and inc."""
+    """J P Jᵀ for the named rows, and for each orbit the bits of what is amiss."""
     out = np.empty((*orbits.ecc.shape, len(names), len(names)))
     return out, _differentiate(orbits, names, basis, _matrices(matrix, orbits.ecc.shape), out)
 
