@@ -66,6 +66,24 @@ def _draw(axes: Any, x: Array, y: Array, name: str, is_series: bool) -> None:
     axes.plot(x, y, ".-", markersize=3, linewidth=1, markevery=marked)
 
 
+def _draw_errors(axes: Any, x: Array, y: Array, sigma: Array, name: str, is_series: bool) -> None:
+    """±1σ about the curve just drawn: a band where its points are joined, and bars elsewhere."""
+    if y.dtype.kind == "M":
+        y = require("matplotlib.dates", "plot").date2num(y)
+    known = np.isfinite(y) & np.isfinite(sigma)
+    low, high = (y + sign * np.where(known, sigma, np.nan) for sign in (-1, 1))
+    joined = known[:-1] & known[1:] & is_series
+    at = _jumps(x, y, name) if joined.any() else np.array([], int)
+    joined[at - 1] = False
+    color = axes.lines[-1].get_color()
+    if joined.any():
+        edges = (np.insert(edge, at, np.nan) for edge in (low, high))
+        axes.fill_between(np.insert(x, at, x[at]), *edges, color=color, alpha=0.25, linewidth=0)
+    alone = known & ~np.r_[False, joined] & ~np.r_[joined, False]
+    if 0 < np.count_nonzero(alone) <= _MOST_JOINED:
+        axes.vlines(x[alone], low[alone], high[alone], color=color, alpha=0.5, linewidth=1)
+
+
 def _label_dates(axis: Any) -> None:
     dates = require("matplotlib.dates", "plot")
     locator = dates.AutoDateLocator(minticks=3, maxticks=7)
@@ -113,7 +131,7 @@ def _panels(count: int) -> tuple[Any, list[Any], list[Any]]:
     return figure, panels, [panels[height - 1], panels[-1]]
 
 
-def plot_elements(series: Mapping[str, Any], epoch: Any) -> Any:
+def plot_elements(series: Mapping[str, Any], epoch: Any, sigmas: Mapping[str, Any]) -> Any:
     """A panel for each element. Time runs along the last axis; each row of two axes is a curve."""
     shape = next(iter(series.values())).shape
     timed = epoch is not None and not (epoch.isscalar and shape)
@@ -126,11 +144,17 @@ def plot_elements(series: Mapping[str, Any], epoch: Any) -> Any:
     for axes, (name, values) in zip(panels, series.items(), strict=True):
         y, label = _numbers(values, name)
         y = np.atleast_2d(y)
-        if is_series and len(y) <= 50:
-            for x_row, y_row in zip(x, y, strict=True):
-                _draw(axes, x_row, y_row, name, True)
-        else:
-            _draw(axes, x.ravel(), y.ravel(), name, False)
+        joins = is_series and len(y) <= 50
+        sigma = sigmas.get(name)
+        if sigma is not None:
+            sigma = np.atleast_2d(
+                _numbers(sigma.to(u.day) if hasattr(values, "jd1") else sigma, name)[0]
+            )
+        for row in range(len(y)) if joins else [...]:
+            curve = x[row].ravel(), y[row].ravel()
+            _draw(axes, *curve, name, joins)
+            if sigma is not None:
+                _draw_errors(axes, *curve, sigma[row].ravel(), name, joins)
         axes.set_ylabel(label)
         axes.grid(alpha=0.3)
         _choose_scale(axes, y, name)

@@ -485,14 +485,14 @@ class Elements:
     def plot(self, columns: Sequence[str] = exports.PLOTTED) -> Any:
         """Draw elements against time, and return the matplotlib Figure. Needs the ``plot`` extra.
 
-        Without one epoch per orbit, the horizontal axis is the index.
+        Without one epoch per orbit, the horizontal axis is the index. A covariance is drawn as ±1σ.
 
         Parameters
         ----------
         columns : sequence of str, optional
             The elements to draw, one in each panel, as for `to_table`.
         """
-        return exports.plot(self._record, columns)
+        return exports.plot(self._record, columns, sigmas.for_plot(self._record, columns))
 
     def __len__(self) -> int:
         if not self.shape:

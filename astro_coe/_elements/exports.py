@@ -1,7 +1,7 @@
 """From elements to the other forms of an orbit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -106,7 +106,7 @@ def to_orbit(record: Record, host: str | None) -> Any:
     return to_orbit(host, record.attractor, states, record.epoch, plane, *record.options)
 
 
-def plot(record: Record, columns: Sequence[str]) -> Any:
+def plot(record: Record, columns: Sequence[str], sigmas: Mapping[str, Any]) -> Any:
     from .._plots import plot_elements
 
     if len(record.shape) > 2:
@@ -114,4 +114,4 @@ def plot(record: Record, columns: Sequence[str]) -> Any:
     series = {name: getattr(attributes, name)(record) for name in check_columns(columns)}
     if not series:
         raise ValueError("columns is empty: name at least one element to plot")
-    return plot_elements(series, record.epoch)
+    return plot_elements(series, record.epoch, sigmas)

@@ -129,8 +129,8 @@ def _misleading(names: Sequence[str], doubts: Array) -> str:
     if not count:
         return ""
     return (
-        f"{count} of {doubts.size} orbits are circular or equatorial to "
-        f"within {_jacobians.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
+        f"{count} of {doubts.size} orbits are circular or equatorial to within "
+        f"{_jacobians.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
         "use covariance('equinoctial'), which is finite for every orbit"
     )
 
@@ -164,6 +164,17 @@ def deviations(record: Record, names: Sequence[str], matrices: Array) -> dict[st
 def sigmas(record: Record, names: Sequence[str]) -> dict[str, u.Quantity]:
     check_columns(names)
     return deviations(record, names, covariance(record, names))
+
+
+def for_plot(record: Record, columns: Sequence[str]) -> dict[str, u.Quantity]:
+    """The σ that can be had. A damaged covariance must not stop a plot of the elements."""
+    if record.uncertainty is None:
+        return {}
+    names = list(check_columns(columns))
+    matrices, doubts = quietly(record, names, record.uncertainty)
+    if message := _misleading(names, doubts):
+        warn(message)
+    return deviations(record, names, matrices)
 
 
 def with_covariance(table: Any, record: Record) -> Any:

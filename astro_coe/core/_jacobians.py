@@ -92,7 +92,7 @@ def _times(d: Differential, m: Several) -> Differential:
 def _doubts(d: _partials.Change, matrix: Several, ecc: float, inc: float) -> int:
     of_ecc = NEAR**2 * inner(_times(d.ecc, matrix), d.ecc)
     of_inc = NEAR**2 * inner(_times(d.inc, matrix), d.inc)
-    return (
+    return int(
         UNKNOWN * math.isnan(of_ecc + ecc)
         + NEAR_CIRCLE * (of_ecc >= ecc * ecc)
         + NEAR_INC_0 * (of_inc >= inc * inc)

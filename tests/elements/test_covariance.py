@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from astropy import units as u
-from astropy.table import QTable
 from astropy.time import Time
 from exact_derivatives import mismatch, random_covariance
 
+import astro_coe
 from astro_coe import Elements
 
 from support import KM_S
@@ -225,16 +225,9 @@ def test_pickles_keep_the_covariance():
     assert [x.__getstate__()["format"] for x in (fitted(None), fitted())] == [1, 2]
 
 
-def test_a_pickle_stored_in_format_2():
-    elements = pickle.loads((STORED / "elements-2.pickle").read_bytes())
+@pytest.mark.parametrize("suffix", ["pickle", "ecsv", "fits"])
+def test_what_was_stored_in_format_2(suffix):
+    path = STORED / f"elements-2.{suffix}"
+    elements = pickle.loads(path.read_bytes()) if suffix == "pickle" else astro_coe.read(path)
     expected = [np.diag([1.0, 2, 3, 4, 5, 6]) * 1e-8, np.full((6, 6), np.nan)]
     np.testing.assert_allclose(elements.covariance("rtn"), expected, atol=1e-22)
-
-
-@pytest.mark.parametrize("suffix", ["ecsv", "fits"])
-def test_a_table_stored_in_format_2(suffix):
-    table = QTable.read(STORED / f"elements-2.{suffix}")
-    assert table.meta["COEFMT"] == 2
-    # R, T and N are y, -x and z.
-    assert u.allclose(table["cx_x"][0], 2e-8 * u.km**2)
-    assert u.allclose(table["cy_dot_y_dot"][0], 4e-8 * KM_S**2)

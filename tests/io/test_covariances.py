@@ -223,3 +223,20 @@ def test_real_messages(reference_samples):
         assert np.isfinite(one.covariance()).all()
     with pytest.raises(ReadError, match="not positive semi-definite"):
         astro_coe.read(reference_samples / "opm" / "OPMExample3.xml").sigma("a")
+
+
+@pytest.mark.parametrize("plane", [None, "ecliptic", "teme"])
+@pytest.mark.parametrize("suffix", ["ecsv", "fits"])
+def test_a_table_of_elements_reads_back_with_its_covariance(read, plane, suffix, tmp_path):
+    text = OEM_HEADER + oem(section(EPOCHS[0]), section(EPOCHS[2], frame="RTN"))
+    start, turned = read(text, plane=plane), read(text, plane="equator")
+    for when in (0 * u.s, 1 * u.h):
+        elements, path = start.propagate(when), tmp_path / f"{when.value}.{suffix}"
+        elements.to_table().write(path)
+        for back, expected in [
+            (astro_coe.read(path), elements),
+            (astro_coe.read(path, plane="equator"), turned.propagate(when)),
+        ]:
+            assert np.isnan(back.sigma("a")[1])
+            found = back[::2].covariance("equinoctial")
+            assert mismatch(found, expected[::2].covariance("equinoctial")) < 1e-11
