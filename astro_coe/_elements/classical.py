@@ -62,7 +62,7 @@ def elapsed(epoch: Any, name: str, time: Any) -> Array:
 def refuse(bad: Array, inputs: dict[str, Any], cause: Callable[..., str], cure: str = "") -> None:
     """Raise for the first `bad` entry, with what `cause` makes of its inputs."""
     if bad.any():
-        where, values = _invalid._first(bad, list(inputs.values()), "element set")
+        where, values = _invalid.first_bad(bad, list(inputs.values()), "element set")
         problem = cause(**dict(zip(inputs, values, strict=True)))
         error = InvalidStateError(f"{where}: {problem}{cure if bad.size > 1 else ''}")
         error._first = int(np.argmax(bad)), int(np.count_nonzero(bad)), problem
@@ -85,8 +85,8 @@ def _cause(
         if math.isinf(rest.get(name, 0)):
             return f"{name} is infinite"
     p = abs(rest["a"]) if size == "a" else rest[size]  # Only its sign and finiteness matter.
-    cause = _invalid._elements_cause(attractor, p, ecc, inc, raan, argp, rest.get("nu", 0.0))
-    if cause == _invalid._OUT_OF_RANGE and ecc < 1 and rest.keys() & PLACES[1:]:
+    cause = _invalid.elements_cause(attractor, p, ecc, inc, raan, argp, rest.get("nu", 0.0))
+    if cause == _invalid.OUT_OF_RANGE and ecc < 1 and rest.keys() & PLACES[1:]:
         return f"its mean anomaly exceeds {MAX_ANGLE:g} rad, or {cause}"
     return cause
 

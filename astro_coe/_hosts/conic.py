@@ -49,7 +49,7 @@ class Conic(NamedTuple):
     def _terms(self) -> tuple[Any, ...]:
         return self.p, self.a, self.ecc, self.nu, self.phase
 
-    def anomalies(self) -> Array:
+    def anomalies(self) -> tuple[Array, Array]:
         """The eccentric and the mean anomaly."""
         return _conic.anomalies(*self._terms())
 

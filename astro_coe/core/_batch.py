@@ -27,7 +27,7 @@ def is_ready(a: Array) -> bool:
     return bool(a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned)
 
 
-def _blocks(
+def in_blocks(
     arrays: Sequence[Array], shape: tuple[int, ...], start: int, stop: int
 ) -> Iterator[tuple[int, int, tuple[Array, ...]]]:
     """Contiguous float64 pieces of the broadcast arrays, each with the flat range it covers.
@@ -102,7 +102,7 @@ def to_elements(
         return int(kernel((ks, *states, tol), tuple(out[:, start:stop]), stop - start))
 
     def work(start: int, stop: int) -> int:
-        return sum(convert(*block) for block in _blocks(columns, shape, start, stop))
+        return sum(convert(*block) for block in in_blocks(columns, shape, start, stop))
 
     return out.reshape(len(out), *shape), _threads.run(work, size, threads)
 
@@ -130,7 +130,7 @@ def to_states(
     kernel = _kernels.inverse()
 
     def work(start: int, stop: int) -> int:
-        blocks = _blocks(k_and_elements, shape, start, stop)
+        blocks = in_blocks(k_and_elements, shape, start, stop)
         return sum(kernel(pieces, r[3 * first :], v[3 * first :]) for first, _, pieces in blocks)
 
     invalid = _threads.run(work, size, threads) if size else 0
@@ -156,7 +156,7 @@ def to_later_states(
         return int(kernel((pieces[0], *states, pieces[1]), targets, stop - start))
 
     def work(start: int, stop: int) -> int:
-        return sum(move(*block) for block in _blocks(columns, shape, start, stop))
+        return sum(move(*block) for block in in_blocks(columns, shape, start, stop))
 
     invalid = _threads.run(work, size, threads)
     return new_r.reshape(*shape, 3), new_v.reshape(*shape, 3), invalid

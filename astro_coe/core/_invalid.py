@@ -11,7 +11,7 @@ from .._types import Array
 from ._motion import MAX_REVOLUTIONS
 from ._trig import MAX_ANGLE
 
-_OUT_OF_RANGE = "its magnitudes are too extreme for float64 (choose other units)"
+OUT_OF_RANGE = "its magnitudes are too extreme for float64 (choose other units)"
 
 
 def _state_cause(k: float, *state: float) -> str:
@@ -25,12 +25,12 @@ def _state_cause(k: float, *state: float) -> str:
     x, y, z, vx, vy, vz = map(Fraction, state)
     if y * vz == z * vy and z * vx == x * vz and x * vy == y * vx:
         return "r x v is zero: the motion is radial and has no orbital plane"
-    return _OUT_OF_RANGE
+    return OUT_OF_RANGE
 
 
 def _motion_cause(dt: float, k: float, *state: float) -> str:
     cause = _state_cause(k, *state)
-    if cause != _OUT_OF_RANGE:
+    if cause != OUT_OF_RANGE:
         return cause
     if not math.isfinite(dt):
         return "dt is not finite, or is masked"
@@ -41,7 +41,7 @@ def _motion_cause(dt: float, k: float, *state: float) -> str:
     return cause
 
 
-def _elements_cause(k: float, p: float, ecc: float, *angles: float) -> str:
+def elements_cause(k: float, p: float, ecc: float, *angles: float) -> str:
     if not all(map(math.isfinite, (k, p, ecc, *angles))):
         return "a value is infinite"
     if k <= 0:
@@ -54,10 +54,10 @@ def _elements_cause(k: float, p: float, ecc: float, *angles: float) -> str:
         return f"its angles exceed {MAX_ANGLE:g} rad"
     if 1 + ecc * math.cos(angles[-1]) <= 1e-15 * ecc:
         return "nu lies on or beyond the asymptote of the open orbit"
-    return _OUT_OF_RANGE
+    return OUT_OF_RANGE
 
 
-def _first(bad: Array, inputs: Sequence[Array], what: str) -> tuple[str, list[float]]:
+def first_bad(bad: Array, inputs: Sequence[Array], what: str) -> tuple[str, list[float]]:
     """Where the first bad entry is, in words, and its inputs."""
     index = tuple(int(i) for i in np.unravel_index(np.argmax(bad), bad.shape))
     values = [float(np.broadcast_to(a, bad.shape)[index]) for a in inputs]
@@ -69,7 +69,7 @@ def _first(bad: Array, inputs: Sequence[Array], what: str) -> tuple[str, list[fl
 
 
 def state_error(bad: Array, k_and_components: Sequence[Array]) -> InvalidStateError:
-    where, values = _first(bad, k_and_components, "state")
+    where, values = first_bad(bad, k_and_components, "state")
     cure = "; pass on_invalid='nan' to convert the others" if bad.size > 1 else ""
     cause = _state_cause(*values)
     error = InvalidStateError(f"{where}: {cause}{cure}")
@@ -78,11 +78,11 @@ def state_error(bad: Array, k_and_components: Sequence[Array]) -> InvalidStateEr
 
 
 def motion_error(bad: Array, dt_k_and_components: Sequence[Array]) -> InvalidStateError:
-    where, values = _first(bad, dt_k_and_components, "state")
+    where, values = first_bad(bad, dt_k_and_components, "state")
     cure = "; pass on_invalid='nan' to propagate the others" if bad.size > 1 else ""
     return InvalidStateError(f"{where}: {_motion_cause(*values)}{cure}")
 
 
 def elements_error(bad: Array, k_and_elements: Sequence[Array]) -> InvalidStateError:
-    where, values = _first(bad, k_and_elements, "element set")
-    return InvalidStateError(f"{where}: {_elements_cause(*values)}")
+    where, values = first_bad(bad, k_and_elements, "element set")
+    return InvalidStateError(f"{where}: {elements_cause(*values)}")

@@ -107,7 +107,7 @@ def apply(
 
     def work(start: int, stop: int) -> int:
         shared = np.array([a.item(0) for a in arrays], float)[:, None].repeat(min(size, _RUN), 1)
-        for first, last, pieces in _batch._blocks(moving, shape, start, stop):
+        for first, last, pieces in _batch.in_blocks(moving, shape, start, stop):
             piece = iter(pieces)
             columns = tuple([next(piece) if move else shared[j] for j, move in enumerate(moves)])
             kernel(columns, moves, rows, first, last - first)
