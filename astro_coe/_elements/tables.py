@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from astropy.table import QTable, Row
+from astropy.time import Time
 
 from .._adapter.quantities import KM3_S2
 from .._adapter.vectors import States, split
@@ -150,7 +151,10 @@ def from_table(
     epochs.check_options(asked.time_scale, asked.date_order, asked.time_format)
     elements.asked_angle(asked.angle_unit)
     if not elements.holds_elements(table, asked):
-        stated = states.report(table, asked)
+        vectors, groups = states.report(table, asked)
+        if "plane_epoch" in table.columns and isinstance(frozen := table["plane_epoch"], Time):
+            groups = [group._replace(frame_epoch=frozen[group.rows]) for group in groups]
+        stated = vectors, groups
         known, placed = place(*stated, given, plane, ephemeris, second)
         record = from_placed(known, placed, *options)
         return attach(record, table, asked.units, stated, given, placed.states)

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from astropy.table import Table
 
+import astro_coe
 from astro_coe._cli import main
 
 from exact_motion import exact_motion
-from samples import CSV, EPOCHS, OEM, STATES
+from samples import CSV, EPOCHS, KNOWN, OEM, STATES
 from support import GM_EARTH
 
 NAMES = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
@@ -61,6 +62,13 @@ def test_at(capsys):
     cases = zip(STATES[:, :3], STATES[:, 3:], seconds, strict=True)
     expected = [np.concatenate(exact_motion(GM_EARTH, *case)) for case in cases]
     np.testing.assert_allclose(found, expected, rtol=1e-10)
+
+
+def test_states_on_a_plane_of_another_date_read_back_on_it():
+    flags = "--plane teme --at 2020-02-05 --states -o out.ecsv"
+    assert main(["convert", "in.oem", *flags.split()]) == 0
+    found = astro_coe.read("out.ecsv", plane="equator")
+    np.testing.assert_allclose(found.inc.value, KNOWN[:, 2], rtol=1e-12)
 
 
 def test_clashing_names_are_settled_by_flags(capsys, folder):
