@@ -12,7 +12,7 @@ from pathlib import Path
 
 from compare import asv, git, measure, regressions
 
-BENCH = r"core.Methods.time_rv2coe\('al3', 'general', (1000|100000)\)"
+BENCH = r"core.Methods.time_rv2coe\('al3', 'general', 100000\)"
 FILE = "astro_coe/core/_threads.py"
 TWICE = """
 

@@ -90,7 +90,7 @@ def conversion(algorithm: Algorithm, extended: bool) -> list[Stage]:
     """The stages that give the six elements, and then `a` and the phase if `extended`."""
     if algorithm is _al3.al3:
         last = [Stage(_size), Stage(_extended_elements)] if extended else [Stage(_elements)]
-        return [Stage(_directions), Stage(_folds, 2), Stage(_series), *last]
+        return [Stage(_directions), Stage(_folds), Stage(_series), *last]
 
     @inlined
     def whole(row: Any) -> Six:

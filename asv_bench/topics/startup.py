@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.common import SMALL
 from benchmarks.startup import EMPTY_CACHE, FIRST_CALL
 from measure import report, shortest
 
@@ -13,7 +14,8 @@ from measure import report, shortest
 def _processes(*commands, rounds):
     """The best time of each command line for Python, with bytecode, as pip leaves packages."""
     with tempfile.TemporaryDirectory() as folder:
-        env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        env = os.environ | (bytecode if sys.dont_write_bytecode and not SMALL else {})
 
         def process(command):
             options = {"env": env, "check": True, "stdout": subprocess.DEVNULL}
