@@ -26,9 +26,6 @@ def add_sigmas(table: Any, elements: Elements, names: list[str] | None) -> None:
 
 
 def without_covariance(table: Any) -> Any:
-    """The table for reading by eye or as CSV, which would not say what those 21 columns are on."""
-    return (
-        table[[name for name in table.colnames if name not in NAMES]]
-        if NAMES[0] in table.colnames
-        else table
-    )
+    """The table for the terminal and for CSV, whose headers cannot give those columns' units."""
+    kept = [name for name in table.colnames if name not in NAMES]
+    return table if len(kept) == len(table.colnames) else table[kept]

@@ -113,7 +113,11 @@ def _usable(record: Record) -> Uncertainty:
         bad = np.argwhere(faults != "")
         if len(bad):
             where = f"{len(bad)} of {faults.size}, the first at index {', '.join(map(str, bad[0]))}"
-            others = f" ({where}: index the other orbits to use theirs)" if faults.size > 1 else ""
+            others = (
+                f" ({where}: index the other orbits to use theirs)"
+                if len(bad) < faults.size
+                else ""
+            )
             raise ReadError(f"{faults[tuple(bad[0])]}{others}")
     return held
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -25,7 +26,9 @@ def _read(columns: Mapping[str, Any], record: Record, units: Any) -> tuple[Array
     """The matrices, and for each row what is wrong with its own."""
     (size,) = record.shape
     faults = covariances.texts(columns, covariances.PROBLEM, size).astype(object)
-    asked = None if units is None or isinstance(units, Mapping) else parse_units(units)
+    asked = None
+    with suppress(ValueError):  # Only a pair of length and speed gives a covariance its units.
+        asked = parse_units(units)
     try:
         given = covariances.matrices(columns, record.length, record.speed, asked)
     except (TypeError, ValueError) as error:

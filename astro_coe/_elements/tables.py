@@ -166,4 +166,4 @@ def from_table(
     reported = elements.report(table, asked)
     record, stated = _from_elements(reported, given, plane, ephemeris, second, options)
     record.ephemeris = record.ephemeris or meta.get("EPHEM")
-    return attach(record, table, None, stated, given, None)
+    return attach(record, table, asked.units, stated, given, None)

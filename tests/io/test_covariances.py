@@ -240,3 +240,10 @@ def test_a_table_of_elements_reads_back_with_its_covariance(read, plane, suffix,
             assert np.isnan(back.sigma("a")[1])
             found = back[::2].covariance("equinoctial")
             assert mismatch(found, expected[::2].covariance("equinoctial")) < 1e-11
+
+
+def test_a_data_frame_of_elements_takes_the_units_that_are_given(read):
+    pytest.importorskip("pandas")
+    frame = read(opm()).to_table().to_pandas()
+    back = astro_coe.Elements.from_table(frame, "earth", units="km,km/s", angle_unit="rad")
+    np.testing.assert_array_equal(back.covariance("cartesian")[0], MATRIX)
