@@ -93,5 +93,5 @@ class Conic(NamedTuple):
     def after(self, seconds: Any) -> "Conic":
         nu, phase = apply(_forms.advanced, [self.k, *self._terms(), 0.0, seconds], 2)
         if np.isnan(nu).any():
-            raise InvalidStateError("the time of flight is too long for float64 to place the body")
+            raise InvalidStateError("the time of flight is not finite, or too long for float64")
         return self._replace(nu=nu, phase=phase)

@@ -7,6 +7,7 @@ Pickles name `pqw`, `propagate_to_anomaly` and `robust_orbit`: their place and t
 stay.
 """
 
+import copy
 import math
 import warnings
 from collections.abc import Callable
@@ -34,8 +35,18 @@ def _hosts_own(orbit: Any, name: str) -> Any:
     return MethodType(getattr(method, "unpatched", method), orbit)
 
 
+def _state_name(orbit: Any) -> str:
+    return "state" if hasattr(orbit, "state") else "_state"  # boinor's is public
+
+
 def _state_of(orbit: Any) -> Any:
-    return orbit.state if hasattr(orbit, "state") else orbit._state  # boinor's is public
+    return getattr(orbit, _state_name(orbit))
+
+
+def _is_hosts(cls: type, name: str) -> bool:
+    """Whether a class has this method from its host, and not from a subclass."""
+    module = getattr(getattr(cls, name, None), "__module__", "")
+    return module.partition(".")[0] in discovery.OLDEST
 
 
 def robust_state(orbit: Any) -> Any:
@@ -48,22 +59,31 @@ def has_conic(orbit: Any) -> bool:
     return hasattr(state, "r") or robust_state(orbit) is not None
 
 
-def _like(orbit: Any, state: Any, epoch: Any) -> Any:
-    """A new Orbit, which is robust for good if this one is."""
-    if "__reduce_ex__" in vars(orbit):
-        return robust_orbit(type(orbit), state, epoch)
-    return type(orbit)(state, epoch)
+def _adopt(parent: Any, made: Any, state: Any) -> Any:
+    """Give a robust state to an Orbit that the host made from `parent`.
+
+    Leaving the making to the host keeps its checks, its units and the constructors of a subclass.
+    """
+    setattr(made, _state_name(made), state)
+    for name in list(vars(made)):
+        if isinstance(getattr(type(made), name, None), cached_property):
+            delattr(made, name)
+    return _make_robust(made) if "__reduce_ex__" in vars(parent) else made
 
 
-def _from_vectors(orbit: Any, attractor: Any, r: Any, v: Any, plane: Any) -> Any:
-    state = states.with_vectors(_host(orbit), _state_of(orbit), attractor, (r, v), plane)
-    return _like(orbit, state, orbit.epoch)
+def _adopt_vectors(parent: Any, made: Any, vectors: tuple[Any, Any] | None = None) -> Any:
+    """As `_adopt`, with the Orbit's own vectors or better ones."""
+    r, v = _state_of(made).to_tuple()
+    if vectors is not None:
+        r, v = vectors[0].to(r.unit), vectors[1].to(v.unit)
+    state = states.with_vectors(_host(made), _state_of(parent), made.attractor, (r, v), made.plane)
+    return _adopt(parent, made, state)
 
 
 def propagate(orbit: Any, value: Any, method: Any = None) -> Any:
     """The orbit after a duration or at a Time: by astro_coe's solver, unless `method` is given."""
     later = _hosts_own(orbit, "propagate")(value, Propagator(orbit, robust_state(orbit), method))
-    return _like(orbit, _state_of(later), later.epoch)
+    return _adopt(orbit, later, _state_of(later))
 
 
 @u.quantity_input(value=u.rad)  # type: ignore[untyped-decorator]
@@ -89,7 +109,11 @@ def propagate_to_anomaly(orbit: Any, value: Any) -> Any:
             raise ValueError(f"True anomaly {value:.2f} not reachable")
         flight = flight + math.tau / place.rate * u.s
     exact = conventions.legible_state(_host(orbit), place, state.origin)
-    return _like(orbit, state.moved_to(place, exact, nu), orbit.epoch + flight)
+    state, epoch = state.moved_to(place, exact, nu), orbit.epoch + flight
+    if place.ecc == 1 or _is_hosts(type(orbit), "from_classical"):
+        return _adopt(orbit, type(orbit)(state, epoch), state)
+    made = orbit.from_classical(orbit.attractor, *orbit.classical()[:5], nu, epoch, orbit.plane)
+    return _adopt(orbit, made, state)
 
 
 def pqw(orbit: Any) -> tuple[Any, Any, Any]:
@@ -118,42 +142,34 @@ def apply_maneuver(orbit: Any, maneuver: Any, intermediate: bool = False) -> Any
     orbits = [orbit]
     for wait, kick in maneuver:
         before = orbits[-1] if wait == 0 * u.s else orbits[-1].propagate(wait)
-        orbits.append(
-            _from_vectors(before, orbit.attractor, before.r, before.v + kick, orbit.plane)
-        )
+        r, v = before.r.copy(), before.v + kick
+        made = orbit.from_vectors(orbit.attractor, r, v, epoch=before.epoch, plane=orbit.plane)
+        orbits.append(_adopt_vectors(orbit, made))
     return orbits[1:] if intermediate else orbits[-1]
 
 
 def apply_impulse(orbit: Any, v: Any) -> None:
-    """Add to the velocity, in place."""
-    before = orbit.state
+    """Add to the velocity, in place. The host would go on showing the attributes it has cached."""
+    before = copy.copy(orbit)
     _hosts_own(orbit, "apply_impulse")(v)
-    vectors = orbit.state.to_tuple()
-    orbit.state = states.with_vectors(_host(orbit), before, orbit.attractor, vectors, orbit.plane)
-    for name in list(vars(orbit)):  # The host would go on showing the attributes it has cached.
-        if isinstance(getattr(type(orbit), name, None), cached_property):
-            delattr(orbit, name)
+    _adopt_vectors(before, orbit)
 
 
 def change_attractor(orbit: Any, new_attractor: Any, force: bool = False) -> Any:
     """The orbit about another body, on the equator. The origin moves without aberration."""
-    if _hosts_own(orbit, "change_attractor")(new_attractor, force) is orbit:  # for its checks
-        return orbit
-    equator = type(orbit.plane).EARTH_EQUATOR
-    return _from_vectors(orbit, new_attractor, *moving.about(orbit, new_attractor), equator)
+    made = _hosts_own(orbit, "change_attractor")(new_attractor, force)
+    return (
+        made if made is orbit else _adopt_vectors(orbit, made, moving.about(orbit, new_attractor))
+    )
 
 
 def change_plane(orbit: Any, plane: Any) -> Any:
     """The orbit on another plane. The host would turn the velocity by finite differences."""
-    if plane is orbit.plane:
+    made = _hosts_own(orbit, "change_plane")(plane)
+    if made is orbit:
         return orbit
-    if moving.is_fixed(orbit.plane) and moving.is_fixed(plane):
-        orbit.get_frame()  # Both raise for a body or a plane that the host does not support.
-        import_module(f"{_host(orbit)}.frames.util").get_frame(orbit.attractor, plane)
-        r, v = moving.on_plane(orbit, plane)
-    else:
-        r, v = _hosts_own(orbit, "change_plane")(plane).rv()
-    return _from_vectors(orbit, orbit.attractor, r, v, plane)
+    is_fixed = moving.is_fixed(orbit.plane) and moving.is_fixed(plane)
+    return _adopt_vectors(orbit, made, moving.on_plane(orbit, plane) if is_fixed else None)
 
 
 # For any orbit under `patch`, and for a robust one.
@@ -181,16 +197,15 @@ def _reduce(orbit: Any, protocol: int) -> tuple[Any, ...]:
 @cache
 def _stand_ins(cls: type) -> dict[str, Callable[..., Any]]:
     """By name, those whose method the class has from its host: a subclass keeps its own."""
-    found: dict[str, Callable[..., Any]] = {"__reduce_ex__": _reduce}
-    for function in _ROBUST:
-        module = getattr(getattr(cls, function.__name__, None), "__module__", "")
-        if module.partition(".")[0] in discovery.OLDEST:
-            found[function.__name__] = function
-    return found
+    found = {f.__name__: f for f in _ROBUST if _is_hosts(cls, f.__name__)}
+    return found | {"__reduce_ex__": _reduce}
+
+
+def _make_robust(orbit: Any) -> Any:
+    for name, function in _stand_ins(orbit.__class__).items():
+        setattr(orbit, name, MethodType(function, orbit))
+    return orbit
 
 
 def robust_orbit(cls: type, state: Any, epoch: Any) -> Any:
-    orbit = cls(state, epoch)
-    for name, function in _stand_ins(cls).items():
-        setattr(orbit, name, MethodType(function, orbit))
-    return orbit
+    return _make_robust(cls(state, epoch))

@@ -30,7 +30,8 @@ def _closed(state: Any, first: Any, last: Any, count: int) -> tuple[Conic, Array
     start = state.conic if first is None else state.place_at(first.to_value(u.rad))
     end = start if last is None else state.place_at(last.to_value(u.rad))
     (low, mean_at_start), (high, _) = start.anomalies(), end.anomalies()
-    anomaly = np.linspace(low, high if high > low else high + math.tau, count)
+    is_full = abs(math.remainder(end.nu - start.nu, math.tau)) < 4e-15  # as from 0 to 360°
+    anomaly = np.linspace(low, low + (math.tau if is_full else (high - low) % math.tau), count)
     places = start.at_eccentric_anomaly(anomaly)
     mean = places.anomalies()[1]
     mean = mean + math.tau * np.rint((anomaly - mean) / math.tau)

@@ -95,7 +95,7 @@ class _Classical:
 
     def after(self, seconds: float) -> Any:
         if seconds == 0:
-            return self
+            return self.moved_to(self.conic, self.exact)
         if self.exact is None:
             return self.moved_to(self.conic.after(seconds))
         exact = self.vectors_after(seconds)
@@ -141,7 +141,7 @@ class _Classical:
         r, v = self.exact or self.conic.vectors()
         r, v = u.Quantity(r, u.km), u.Quantity(v, KM_S)
         state = vector_state(self._host, self.attractor, r, v, self.plane, *self.options)
-        state._classical = self
+        state._converted = state._bits(), self
         return state
 
     def to_equinoctial(self) -> Any:
@@ -176,7 +176,7 @@ def convert(host: str, state: Any, method: str = "al3", tol: float | None = None
     threshold = conventions.CIRCULAR if method == "al2" and tol is None else tol
     conic = Conic(k, *convert_one(k, r, v, method, threshold))
     origin = conventions.anomaly_origin(host, conic, r, v) if tol is None else None
-    classical = _from_conic(host, state.attractor, conic, state.plane, (r, v), origin)
+    classical = _from_conic(host, state.attractor, conic, state.plane, (r.copy(), v.copy()), origin)
     classical.options = method, tol
     return classical
 
@@ -219,13 +219,16 @@ class _Vectors:
 
     _host: str
     options: tuple[str, float | None]
+    _converted: tuple[bytes, Any] = b"", None
 
-    @cached_property
-    def _classical(self) -> Any:
-        return convert(self._host, self, *self.options)
+    def _bits(self: Any) -> bytes:
+        return b"".join([np.asarray(x).tobytes() for x in self.to_tuple()])
 
     def to_classical(self) -> Any:
-        return self._classical
+        bits = self._bits()  # ``orbit.v += kick`` changes the vectors in place.
+        if bits != self._converted[0]:
+            self._converted = bits, convert(self._host, self, *self.options)
+        return self._converted[1]
 
     def __reduce__(self: Any) -> tuple[Any, ...]:
         vectors = self.to_tuple()

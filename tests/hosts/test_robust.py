@@ -200,6 +200,49 @@ def test_a_copy_is_an_orbit_of_its_own(host):
     assert clone.a.value == pytest.approx(exact_conic(GM_EARTH, CLOCKWISE[0], [1, -9, 0])["a"])
 
 
+def test_a_burn_in_place(build):
+    orbit = build([7000, 0, 0], [0, 8, 0])
+    orbit.v += [0, 1, 0] * KM_S
+    expected = exact_conic(GM_EARTH, [7000, 0, 0], [0, 9, 0])["a"]
+    assert [orbit.a.value, orbit.propagate(1 * u.h).a.value] == pytest.approx([expected] * 2)
+
+
+def test_a_full_turn_between_any_bounds(host, build):
+    for ecc, raan, argp, nu in np.random.default_rng(0).uniform(0, [1e-9, 6, 6, 3], (8, 4)):
+        orbit = build(*state_of(GM_EARTH, 7000, ecc + 0.2 * (nu > 2), 1.0, raan, argp, nu))
+        for first in (0, -180, 90, -30) * u.deg:
+            bounds = host("twobody.sampling").TrueAnomalyBounds(first, first + 360 * u.deg, 3)
+            epochs = orbit.to_ephem(bounds).epochs
+            assert (epochs[-1] - epochs[0]).sec == pytest.approx(orbit.period.value)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_results_have_the_hosts_units_and_a_subclasss_constructors(host):
+    class Tagged(host.Orbit):
+        @classmethod
+        def from_classical(cls, *arguments, **options):
+            orbit = super().from_classical(*arguments, **options)
+            orbit.tag = "classical"
+            return orbit
+
+    def traits(constructor):
+        orbit = constructor(host.Earth, [7e6, 1e6, 0] * u.m, [1e3, 8e3, 2e3] * u.m / u.s, WHEN)
+        there = orbit.propagate_to_anomaly(80 * u.deg)
+        results = [
+            there,
+            there.propagate(0 * u.s),
+            orbit.change_plane(host.Planes.EARTH_ECLIPTIC),
+            orbit.change_attractor(host.Sun, force=True),
+            orbit.apply_maneuver(host("maneuver").Maneuver.impulse([0, 1, 0] * KM_S)),
+        ]
+        return [(type(x), x.r.unit, x.v.unit, x.nu.unit, hasattr(x, "tag")) for x in results]
+
+    bare = traits(Tagged.from_vectors)
+    assert traits(Tagged.from_vectors_robust) == bare
+    with astro_coe.patch():
+        assert traits(Tagged.from_vectors) == bare
+
+
 def test_a_burn_to_rest_still_gives_its_vectors(host):
     orbit = robust(host, *CLOCKWISE)
     assert not orbit.apply_maneuver(host("maneuver").Maneuver.impulse(-orbit.v)).v.value.any()
@@ -231,6 +274,15 @@ def direct_sampling(host):
     )
 
 
+def through_super(host):
+    class Mine(host.Orbit):
+        def propagate(self, value):
+            return super().propagate(value)
+
+    comet = Mine.from_vectors_robust(host.Sun, [1.87e6, 0, 0] * u.km, [0, 376.748, 0] * KM_S)
+    return np.isfinite(comet.propagate(10 * u.yr).nu)
+
+
 def moon(host):
     ephem = host("ephem").Ephem.from_body(host("bodies").Moon, WHEN, attractor=host.Earth)
     return u.isclose(Elements.from_ephem(host.Earth, ephem).a[0], 389877.7 * u.km, atol=50 * u.m)
@@ -242,10 +294,12 @@ UNREACHED = {
         robust(host, [7000, 0, 0], [0, 7.54605329, 0], tol=1e-14), host
     ),
     "strategy.sample": direct_sampling,
+    "super()": through_super,
     "Ephem.from_body": moon,
 }
 
 
+# test_patch.py has the eclipses and the thrust laws, which never see an Orbit.
 @pytest.mark.parametrize("name", UNREACHED)
 def test_what_only_the_patch_reaches(host, name):
     assert not UNREACHED[name](host)
