@@ -29,14 +29,14 @@ def _checked(covariance: Any, shape: tuple[int, ...]) -> Array:
     if given.values.shape[-2:] != (6, 6) or len(leading) > len(shape) or not fits:
         each = f", or {(*shape, 6, 6)} for one each" if shape else ""
         raise ValueError(f"covariance has shape {given.values.shape}, but needs (6, 6){each}")
-    matrix, problems = _covariances.examine(given.values)
+    triangle, problems = _covariances.examine(given.values)
     if problems.any():
         bad = np.argwhere(problems)
         first = ", ".join(map(str, bad[0]))
         where = f" ({len(bad)} of {problems.size}, the first at index {first})"
         problem = _covariances.PROBLEMS[problems[tuple(bad[0])]]
         raise ValueError(f"covariance{where if leading else ''} {problem}")
-    return matrix
+    return triangle
 
 
 def as_rows(states: States) -> Array:
@@ -49,9 +49,9 @@ def of_states(record: Record, states: States, covariance: Any, axes: str) -> Rec
         raise ValueError(f"covariance_axes must be 'xyz' or 'rtn', not {axes!r}")
     if covariance is None:
         return record
-    matrix, rows = _checked(covariance, record.shape), as_rows(states)
+    triangle, rows = _checked(covariance, record.shape), as_rows(states)
     basis = _covariances.orbital_axes(rows) if axes == "rtn" else None
-    return replace(record, uncertainty=Uncertainty(matrix, basis, rows))
+    return replace(record, uncertainty=Uncertainty(triangle, basis, rows))
 
 
 def _scale(name: str, value: Any, length: Any) -> float:
@@ -82,7 +82,7 @@ def of_elements(
     record: Record, given: dict[str, Any], values: dict[str, Array], covariance: Any
 ) -> Record:
     """`values` are the six of `given`, in the order of `covariance`, as plain numbers."""
-    matrix, (size, *_, place) = _checked(covariance, record.shape), values
+    triangle, (size, *_, place) = _checked(covariance, record.shape), values
     if place == "mean_anomaly" and np.isinf(record.conic.a).any():
         raise ValueError(
             "the mean anomaly jumps at ecc = 1, so a parabola's has no covariance: give t_p or nu"
@@ -108,7 +108,7 @@ def of_elements(
     swing = np.where(inc == math.pi, 0.0, np.sin(inc)) * d_raan
     rows = np.broadcast_arrays(dq, de, -k / 2 * d_alpha, ecc * turn, d_inc, swing, d_place)
     basis = _jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=place != "nu")
-    return replace(record, uncertainty=Uncertainty(matrix, basis))
+    return replace(record, uncertainty=Uncertainty(triangle, basis))
 
 
 def propagated(start: Record, end: Record, dt: Array) -> Record:

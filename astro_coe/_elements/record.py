@@ -132,7 +132,7 @@ def to_pickle(record: Record) -> dict[str, Any]:
         "name": record.attractor.name,
         "host": record.attractor.host,
         **{name: getattr(record, name) for name in _OPTIONAL},
-        "uncertainty": record.uncertainty and record.uncertainty._asdict(),
+        "uncertainty": record.uncertainty and record.uncertainty.to_pickle(),
     }
 
 
@@ -143,5 +143,5 @@ def from_pickle(state: dict[str, Any]) -> Record:
     attractor = Attractor(state["k"], state["name"], None, state["host"])
     optional = {name: state[name] for name in _OPTIONAL if name in state}
     if state.get("uncertainty"):
-        optional["uncertainty"] = Uncertainty(**state["uncertainty"])
+        optional["uncertainty"] = Uncertainty.from_pickle(**state["uncertainty"])
     return Record(Conic.from_rows(state["values"]), length, speed, attractor, **optional)

@@ -141,7 +141,7 @@ def _misleading(names: Sequence[str], doubts: Array) -> str:
 
 def quietly(record: Record, names: Sequence[str], held: Uncertainty) -> tuple[Array, Array]:
     """The covariance, with NaN where it is damaged, and what is amiss with it."""
-    result, doubts = _jacobians.covariance(*_request(record, names), held.basis, held.matrix)
+    result, doubts = _jacobians.covariance(*_request(record, names), held.basis, held.triangle)
     known = (doubts & _jacobians.UNKNOWN) == 0
     _finish(record, names, known, result, result.swapaxes(-1, -2))
     return result, doubts

@@ -23,7 +23,7 @@ from .uncertainty import Uncertainty
 
 
 def _read(columns: Mapping[str, Any], record: Record, units: Any) -> tuple[Array, Array]:
-    """The matrices, and for each row what is wrong with its own."""
+    """The triangles, and for each row what is wrong with its own."""
     (size,) = record.shape
     faults = covariances.texts(columns, covariances.PROBLEM, size).astype(object)
     asked = None
@@ -33,11 +33,11 @@ def _read(columns: Mapping[str, Any], record: Record, units: Any) -> tuple[Array
         given = covariances.matrices(columns, record.length, record.speed, asked)
     except (TypeError, ValueError) as error:
         faults[:] = f"the covariance cannot be read: {error}"
-        return np.full((size, 6, 6), np.nan), faults
-    matrices, problems = _covariances.examine(given)
+        return np.full((size, 21), np.nan), faults
+    triangles, problems = _covariances.examine(given)
     for code, problem in _covariances.PROBLEMS.items():
         faults[problems == code] = f"the covariance {problem}"
-    return matrices, faults
+    return triangles, faults
 
 
 def _bases(
@@ -87,17 +87,17 @@ def attach(
     if not any(covariances.is_part(str(name)) for name in table.columns):
         if not remark:
             return record
-        nothing = np.full((6, 6), np.nan)
+        nothing = np.full(21, np.nan)
         return replace(record, uncertainty=Uncertainty(nothing, faults=np.array(remark, object)))
 
     columns = as_columns(table)
-    matrices, faults = _read(columns, record, units)
-    known = ~np.isnan(matrices[:, 0, 0]) & (faults == "")
+    triangles, faults = _read(columns, record, units)
+    known = ~np.isnan(triangles[:, 0]) & (faults == "")
     frames = covariances.texts(columns, covariances.FRAME, len(faults))
     basis, remarks = _bases(record, *given, attractor, frames, known, faults)
-    matrices[faults != ""] = np.nan
+    triangles[faults != ""] = np.nan
     held = Uncertainty(
-        matrices,
+        triangles,
         basis,
         None if placed is None else as_rows(placed),
         faults if (faults != "").any() else None,

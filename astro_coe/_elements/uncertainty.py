@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Array
+from ..core._covariances import IN_TRIANGLE
 
 # Of pickles and tables that hold a covariance. The others stay in format 1, for older releases.
 FORMAT = 2
@@ -13,10 +14,10 @@ FORMAT = 2
 class Uncertainty(NamedTuple):
     """The state's covariance is basis @ matrix @ basis.T; `core._jacobians` says why in two parts.
 
-    The arrays broadcast against the orbits on their leading axes. Pickles hold the field names.
+    The arrays broadcast against the orbits on their leading axes.
     """
 
-    matrix: Array  # (..., 6, 6), and NaN for an orbit without one
+    triangle: Array  # (..., 21): that of the matrix, and NaN for an orbit without one
     basis: Array | None = None  # None is the identity
     states: Array | None = None  # (..., 6), if the elements were made from them
     faults: Array | None = None  # of objects: why an orbit's covariance cannot be used, or ""
@@ -31,5 +32,15 @@ class Uncertainty(NamedTuple):
                 return values
             return np.array(np.broadcast_to(values, (*shape, *tail))[where], values.dtype)
 
-        matrix, basis = pick(self.matrix, 6, 6), pick(self.basis, 6, 6)
-        return Uncertainty(matrix, basis, pick(self.states, 6), pick(self.faults), self.remark)
+        triangle, basis = pick(self.triangle, 21), pick(self.basis, 6, 6)
+        return Uncertainty(triangle, basis, pick(self.states, 6), pick(self.faults), self.remark)
+
+    def to_pickle(self) -> dict[str, Any]:
+        state = self._asdict()
+        state["matrix"] = state.pop("triangle")[..., IN_TRIANGLE]
+        return state
+
+    @classmethod
+    def from_pickle(cls, matrix: Array, **others: Any) -> "Uncertainty":
+        rows, columns = np.tril_indices(6)
+        return cls(matrix[..., rows, columns], **others)

@@ -1,4 +1,4 @@
-"""Whether matrices are covariances."""
+"""Whether matrices are covariances, and the lower triangles that are kept of them."""
 
 import math
 from functools import cache
@@ -9,6 +9,11 @@ from numba import types
 
 from .._types import Array
 from ._compile import compile_kernel, inlined
+
+# Where each entry of a symmetric matrix stands in its lower triangle, row by row.
+IN_TRIANGLE = np.array(
+    [[max(i, j) * (max(i, j) + 1) // 2 + min(i, j) for j in range(6)] for i in range(6)]
+)
 
 # Both are relative to σᵢσⱼ. The first allows for float32. Rounding to the four digits of a
 # conjunction message can push an eigenvalue of the correlations down to -0.005.
@@ -27,17 +32,17 @@ PROBLEMS = {
 
 @inlined
 def _problem(given: Any, out: Any, work: Any, i: int) -> int:
-    """Copy one matrix, made exactly symmetric, and say what is wrong with it, or 0."""
+    """Copy the triangle of one matrix, and say what is wrong with it, or 0."""
     total, negative, skew = 0.0, False, False
     for j in range(6):
-        variance = given[i, 7 * j]
-        out[i, 7 * j], work[7 * j] = variance, (1.0 + _ROUNDING) * variance + 1e-300
+        variance, row = given[i, 7 * j], j * (j + 1) // 2
+        out[i, row + j], work[7 * j] = variance, (1.0 + _ROUNDING) * variance + 1e-300
         total += variance
         negative |= variance < 0.0
         for m in range(j):
             below, above = given[i, 6 * j + m], given[i, 6 * m + j]
             gap = below - above
-            out[i, 6 * j + m] = out[i, 6 * m + j] = work[6 * j + m] = below - 0.5 * gap
+            out[i, row + m] = work[6 * j + m] = below - 0.5 * gap
             total += gap
             skew |= gap * gap > _ASYMMETRY**2 * variance * given[i, 7 * m]
     if not math.isfinite(total):
@@ -76,11 +81,11 @@ def _kernel() -> Any:
 
 
 def examine(matrices: Array) -> tuple[Array, Array]:
-    """An exactly symmetric copy, and for each matrix 0 or its key in `PROBLEMS`."""
+    """The triangles, on a last axis of 21, and for each matrix 0 or its key in `PROBLEMS`."""
     given = np.require(matrices, float, ["C", "A"]).reshape(-1, 36)
-    out, problems = np.empty(given.shape), np.empty(len(given), np.uint8)
+    out, problems = np.empty((len(given), 21)), np.empty(len(given), np.uint8)
     _kernel()(given, out, np.empty(36), problems)
-    return out.reshape(matrices.shape), problems.reshape(matrices.shape[:-2])
+    return out.reshape(*matrices.shape[:-2], 21), problems.reshape(matrices.shape[:-2])
 
 
 def orbital_axes(states: Array, radial: bool = True) -> Array:

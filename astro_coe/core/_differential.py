@@ -8,9 +8,12 @@ is free to branch.
 import operator
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from ._covariances import IN_TRIANGLE
 
 Differential: TypeAlias = Any
 
@@ -53,8 +56,12 @@ _define(operator.sub, "fsub", _D)
 _define(operator.mul, "fmul", _F8)
 
 
+def _data(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return context.make_array(signature.args[0])(context, builder, args[0]).data
+
+
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    data = _data(context, builder, signature, args)
     return builder.bitcast(
         builder.gep(data, [builder.mul(args[1], args[1].type(6))]), _VECTOR.as_pointer()
     )
@@ -67,6 +74,23 @@ def _load(typing_context: Any, array: Any, row: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=8)
 
     return _D(array, types.intp), generate
+
+
+def _symmetric(typing_context: Any, array: Any, row: Any) -> Any:
+    """The six rows of a matrix whose lower triangle is one row of a C-contiguous array."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        index = args[1].type
+        start = builder.gep(
+            _data(context, builder, signature, args), [builder.mul(args[1], index(21))]
+        )
+        entries = [builder.load(builder.gep(start, [index(i)])) for i in range(21)]
+        rows = [_VECTOR(None)] * 6
+        for (i, j), place in np.ndenumerate(IN_TRIANGLE):
+            rows[i] = builder.insert_element(rows[i], entries[place], _LANE(j))
+        return context.make_tuple(builder, signature.return_type, rows)
+
+    return types.UniTuple(_D, 6)(array, types.intp), generate
 
 
 def _store(typing_context: Any, array: Any, row: Any, rows: Any) -> Any:
@@ -107,4 +131,4 @@ def _part(typing_context: Any, differential: Any, column: Any) -> Any:
     return _F8(_D, types.intp), generate
 
 
-load, store, inner, part = map(intrinsic, (_load, _store, _inner, _part))
+load, symmetric, store, inner, part = map(intrinsic, (_load, _symmetric, _store, _inner, _part))

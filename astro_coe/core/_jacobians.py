@@ -16,7 +16,7 @@ from numba import types
 from .._types import Array
 from . import _partials, _threads
 from ._compile import compile_kernel, inlined
-from ._differential import Differential, inner, load, part, store
+from ._differential import Differential, inner, load, part, store, symmetric
 from ._local import Local, clock, local
 from ._partials import CLASSICAL, DERIVED, EQUINOCTIAL, TIMED, Several
 
@@ -77,12 +77,6 @@ def _six(a: Any, j: int) -> Several:
 
 
 @inlined
-def _matrix_at(matrices: Any, i: int) -> Several:
-    """The rows of a state's matrix. A single matrix serves every state."""
-    return _six(matrices, 6 * i if len(matrices) > 6 else 0)
-
-
-@inlined
 def _times(d: Differential, m: Several) -> Differential:
     first = part(d, 0) * m[0] + part(d, 1) * m[1] + part(d, 2) * m[2]
     return first + (part(d, 3) * m[3] + part(d, 4) * m[4] + part(d, 5) * m[5])
@@ -109,7 +103,7 @@ def _forward() -> Any:
         original: bool,
         columns: Any,
         bases: Any,
-        matrices: Any,
+        triangles: Any,
         rows: Any,
         groups: int,
         table: Any,
@@ -121,7 +115,7 @@ def _forward() -> Any:
         for i in range(start, stop):
             # Begun one state early, its chain of roots and divisions runs beside this one's work.
             o, following = following, _local(states, original, columns, min(i + 1, stop - 1))
-            x = _matrix_at(bases, i)
+            x = _six(bases, 6 * i if len(bases) > 6 else 0)
             rtn = _partials.on_rtn(o, x[0], x[1], x[2]) + _partials.on_rtn(o, x[3], x[4], x[5])
             d = _partials.change(o, rtn)
             if groups & 3:
@@ -136,11 +130,11 @@ def _forward() -> Any:
             if groups & 32:
                 store(table, _STARTS[5], _partials.timed(o, clock(o, columns[7][i]), d))
 
-            if len(matrices) == 0:
+            if len(triangles) == 0:
                 for j in range(n):
                     store(out, n * i + j, (load(table, rows[j]),))
                 continue
-            matrix = _matrix_at(matrices, i)
+            matrix = symmetric(triangles, i if len(triangles) > 1 else 0)
             doubts[i] = _doubts(d, matrix, columns[3][i], columns[4][i])
             for j in range(n):
                 row = load(table, rows[j])
@@ -177,13 +171,14 @@ def _backward() -> Any:
     return compile_kernel(kernel, "bases", (*_RANGE, _BLOCK, types.boolean, _OUT))
 
 
-def _rows_of_six(values: Array, shape: tuple[int, ...]) -> Array:
-    """`values`, broadcast to `shape`, as the kernels read them."""
-    return np.require(np.broadcast_to(values, shape), float, ["C", "A"]).reshape(-1, 6)
+def _block(values: Array, shape: tuple[int, ...]) -> Array:
+    """`values`, broadcast to `shape`, as contiguous rows."""
+    return np.require(np.broadcast_to(values, shape), float, ["C", "A"]).reshape(-1, shape[-1])
 
 
-def _matrices(values: Array, shape: tuple[int, ...]) -> Array:
-    return _rows_of_six(values, values.shape if values.size == 36 else (*shape, 6, 6))
+def _one_or_each(values: Array, shape: tuple[int, ...], *item: int) -> Array:
+    """As `_block`, but a single item stays single, and then serves every orbit."""
+    return _block(values, values.shape if values.size == math.prod(item) else (*shape, *item))
 
 
 def _inputs(orbits: Orbits) -> tuple[Array, bool, tuple[Array, ...]]:
@@ -193,17 +188,17 @@ def _inputs(orbits: Orbits) -> tuple[Array, bool, tuple[Array, ...]]:
 
 
 def _differentiate(
-    orbits: Orbits, names: Sequence[str], basis: Array | None, matrices: Array, out: Array
+    orbits: Orbits, names: Sequence[str], basis: Array | None, triangles: Array, out: Array
 ) -> Array:
     size, inputs, kernel = orbits.ecc.size, _inputs(orbits), _forward()
-    bases = _matrices(_IDENTITY if basis is None else basis, orbits.ecc.shape)
+    bases = _one_or_each(_IDENTITY if basis is None else basis, orbits.ecc.shape, 6, 6)
     rows = np.array([_ROWS.index(name) for name in names], np.intp)
     groups = sum(2**i for i, group in enumerate(_GROUPS) if set(group) & set(names))
     flat, doubts = out.reshape(size, *out.shape[-2:]), np.empty(size, np.uint8)
 
     def work(start: int, stop: int) -> int:
         table = np.empty((len(_ROWS), 6))
-        kernel(start, stop, *inputs, bases, matrices, rows, groups, table, flat, doubts)
+        kernel(start, stop, *inputs, bases, triangles, rows, groups, table, flat, doubts)
         return 0
 
     if size:
@@ -214,16 +209,17 @@ def _differentiate(
 def jacobian(orbits: Orbits, names: Sequence[str], basis: Array | None = None) -> Array:
     """The derivatives of the named rows by the state, or by the variables of `basis`."""
     out = np.empty((*orbits.ecc.shape, len(names), 6))
-    _differentiate(orbits, names, basis, np.empty((0, 6)), out)
+    _differentiate(orbits, names, basis, np.empty((0, 21)), out)
     return out
 
 
 def covariance(
-    orbits: Orbits, names: Sequence[str], basis: Array | None, matrix: Array
+    orbits: Orbits, names: Sequence[str], basis: Array | None, triangle: Array
 ) -> tuple[Array, Array]:
     """J P Jᵀ for the named rows, and for each orbit the bits of what is amiss."""
     out = np.empty((*orbits.ecc.shape, len(names), len(names)))
-    return out, _differentiate(orbits, names, basis, _matrices(matrix, orbits.ecc.shape), out)
+    triangles = _one_or_each(triangle, orbits.ecc.shape, 21)
+    return out, _differentiate(orbits, names, basis, triangles, out)
 
 
 def basis_from(orbits: Orbits, regular: Array, by_time: bool) -> Array:
@@ -234,6 +230,6 @@ def basis_from(orbits: Orbits, regular: Array, by_time: bool) -> Array:
     """
     shape = orbits.ecc.shape
     out = np.empty((*shape, 6, 6))
-    arguments = _rows_of_six(regular, (*shape, 7, 6)), by_time, out.reshape(-1, 6)
+    arguments = _block(regular, (*shape, 7, 6)), by_time, out.reshape(-1, 6)
     _backward()(0, orbits.ecc.size, *_inputs(orbits), *arguments)
     return out
