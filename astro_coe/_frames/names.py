@@ -123,6 +123,8 @@ def _with_body(key: str) -> Frame | None:
         if body and (frame := _row(rest)):
             if frame.of_centre or re.fullmatch(r"[tm]o[de]", rest):
                 frame = _of_body(frame, body)
+            if rest == "equator" and body != "earth":  # its own, of a date that is not stated
+                frame = Frame("inertial")
             return frame._replace(centre=body)
     return None
 
@@ -171,7 +173,8 @@ def search(text: str, prose: bool = False) -> str | None:
     """
     text = re.sub(r"(?i)fixed[- _]?(width|step|point|format|time)|no[nt]?[- _]?rotating", " ", text)
     words = re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", text)
-    words += [" ", *re.findall(r"(?i)([a-z\d]{3,}?)v?[xyz]$", text)]  # as in ecefvx
+    for joined in (r"(?i)([a-z\d]{3,}?)v?[xyz]$", r"(?i)^v?[xyz]([a-z\d]{3,})$"):  # ecefvx, xecef
+        words += [" ", *re.findall(joined, text)]
     found = []
     for size in range(6, 0, -1):
         for start in range(len(words) - size + 1):

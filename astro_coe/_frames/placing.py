@@ -56,7 +56,8 @@ def read_frame(group: Stated, attractor: Attractor | None) -> tuple[Frame | None
     if frame.of_epoch and group.frame_epoch is None:
         raise ValueError(
             f"the frame {group.frame} is that of one epoch, which is not given: add "
-            "REF_FRAME_EPOCH, or pass frame='inertial' to take its axes as they are"
+            "REF_FRAME_EPOCH (for STK, CoordinateSystemEpoch), or pass frame='inertial' to take "
+            "its axes as they are"
         )
     if frame.ambiguous and body not in (None, "earth", "sun", bodies.EMB, bodies.SSB):
         warn(

@@ -12,12 +12,22 @@ from .rows import CUT
 
 _NAME = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")  # "x (km)" is one name.
 _WIDE = re.compile(r"\S+(?: \S+)*")
-_CROSSED = re.compile(rf"\S{CUT}\S")
+_CROSSED = re.compile(rf"{CUT}(?<=\S.)\S")  # A search is fast if it starts with a fixed character.
 
 
 def namings(line: str) -> list[list[str]]:
     """The names in a header, if two spaces part them, and if one does."""
     return [_WIDE.findall(line), _NAME.findall(line)]
+
+
+def joined(names: list[str]) -> list[str]:
+    """The names, with neighbours such as "Julian Date" or "Epoch TDB" as one."""
+    found = names[:1]
+    for name in names[1:]:
+        if read_header(name) and read_header(f"{found[-1]} {name}"):
+            name = f"{found.pop()} {name}"
+        found.append(name)
+    return found
 
 
 def _cuts(header: str, rule: str, sample: list[str]) -> list[int]:

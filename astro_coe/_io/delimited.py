@@ -192,7 +192,8 @@ def _split_report(
         state = itemgetter(*_fields(placed, chosen)[1])
         if any(all(map(is_number, state(row.split(rows.CUT)))) for row in found[1][:200]):
             return placed, found[1]
-    for names in [*aligned.namings(line)[: header.written], header.names]:
+    wide = aligned.namings(line)[: header.written]
+    for names in [*wide, header.names, aligned.joined(header.names)]:
         if _score(names, chosen) >= 6 and (cut := aligned.by_words(names, body)):
             return header._replace(delimiter=rows.CUT, names=names), cut
         if _score(names, chosen) >= 6 and len(body[0].split()) == len(names):
@@ -225,8 +226,11 @@ def parse(text: str, asked: Asked) -> Parsed:
     body = [lines[number - 1] for number in numbers]
 
     stated = {names[i]: unit for i, unit in (units or {}).items() if i < len(names)}
-    spaced = header.delimiter is None
-    if spaced and not any('"' in line for line in (lines[header.index], *body[:200])):
+    if header.written and len(rows.split(body[0], header.delimiter)) == 1:
+        # numpy's savetxt writes the header as it is given, whatever delimits the rows.
+        fit = (x for x in _DELIMITERS if len(rows.split(body[0], x)) == len(names))
+        header = header._replace(delimiter=next(fit, header.delimiter))
+    elif header.delimiter is None and '"' not in "".join([lines[header.index], *body[:200]]):
         header, body = _split_report(lines, header, body, chosen)
         names, fields = _fields(header, chosen)
         if numbers[-1] == len(lines):  # Cells that were cut off must not pass for empty ones.
@@ -241,16 +245,16 @@ def parse(text: str, asked: Asked) -> Parsed:
         column = Column(_with_point(column, name), name, unit=stated.get(name), copy=False)
         table.add_column(column, copy=False)
     if not element_names.holds_elements(names, chosen):
-        _add_conventions(table, [names[i] for i in fields], spaced, asked)
+        _add_conventions(table, [names[i] for i in fields], lines[header.index], asked)
     return Parsed(table, np.array(numbers))
 
 
-def _add_conventions(table: Any, state: list[str], spaced: bool, asked: Asked) -> None:
+def _add_conventions(table: Any, state: list[str], header: str, asked: Asked) -> None:
     """Give the state the units of the title, and what a report of GMAT's leaves unsaid."""
     units = table.meta.pop("units", None)
-    if gmat.is_report(table.colnames, state, spaced):
+    if gmat.is_report(table.colnames, state, header):
         units = units or (gmat.UNITS if asked.units is None else None)
-        if state[0].count(".") == 1:
+        if state[0].count(".") == 1 and "title_frame" not in table.meta:
             table.meta = gmat.DEFAULTS | table.meta
     if units is not None:
         for name, unit in zip(state, np.repeat(parse_units(units), 3), strict=True):

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _progress
 from .._errors import ReadError, RowError
-from .._tables.numbers import decimal_mark, to_floats
+from .._tables.numbers import decimal_mark, is_number, to_floats
 from .._tables.warning import warn
 from .._types import Array
 
@@ -56,6 +56,7 @@ def _read_slowly(lines: Sequence[str], layout: Layout) -> list[Array]:
     for row, cells in enumerate(table):
         if len(cells) != count:
             cause = "truncated or damaged" if len(cells) < count else "too long"
+            cause += "" if any(map(is_number, cells)) else " (if it is no row, remove it)"
             raise RowError(
                 row,
                 f"expected {count} fields but found {len(cells)}, so the row is {cause}: "

@@ -16,7 +16,8 @@ from . import rows, segments, source
 
 Keywords = dict[str, tuple[str, int]]  # in lower case, each with its value and its line
 
-_FORMS = {"ephemeristimeposvel": 6, "ephemeristimeposvelacc": 9}
+# Older versions name the axes in the form.
+_FORM = re.compile(r"ephemeris(eci|ecf|)timeposvel(acc)?")
 _ELAPSED = {"epsec": u.s, "epmin": u.min, "ephr": u.h, "epday": u.day}
 _SIGN = re.compile(r"^[ \t]*(stk\.v\.[\d.]+|BEGIN[ \t]+Ephemeris)[ \t]*$", re.I | re.M)
 
@@ -60,7 +61,7 @@ def _sections(lines: list[str]) -> tuple[Keywords, str, list[int]]:
 def _check_form(keywords: Keywords, form: str) -> None:
     if not form:
         raise ReadError("the file has no EphemerisTimePosVel: it is truncated, or no STK ephemeris")
-    if form not in _FORMS:
+    if not _FORM.fullmatch(form):
         has = "positions only" if form.endswith("pos") else "no Cartesian states"
         raise ReadError(
             f"line {keywords[form][1]}: the ephemeris has {has}, and an orbit needs Cartesian "
@@ -109,7 +110,7 @@ def parse(text: str, asked: segments.Asked) -> segments.Parsed:
     keywords, form, numbers = _sections(lines)
     _check_form(keywords, form)
     _check_count(keywords, numbers)
-    body, count = [lines[number - 1] for number in numbers], _FORMS[form]
+    body, count = [lines[number - 1] for number in numbers], 9 if form.endswith("acc") else 6
     if numbers[-1] == len(lines):
         rows.check_last_number(body, len(lines), None)
     layout = rows.Layout(
@@ -125,11 +126,12 @@ def parse(text: str, asked: segments.Asked) -> segments.Parsed:
     if length is None or not length.is_equivalent(u.m):
         raise ReadError(f"line {line}: the DistanceUnit {unit!r} is not known: export in Meters")
     # These are STK's defaults. `_frames` knows which of its axes belong to the central body.
+    axes = "Inertial" if "eci" in form else "Fixed"
     labels = {
         "center": keywords.get("centralbody", ("Earth", 0))[0],
-        "frame": keywords.get("coordinatesystem", ("Fixed", 0))[0] or "UNSTATED",
+        "frame": keywords.get("coordinatesystem", (axes, 0))[0] or "UNSTATED",
     }
-    if "coordinatesystemepoch" in keywords:
+    if "coordinatesystemepoch" in keywords and "ofdate" not in labels["frame"].lower():
         labels["frame_epoch"] = keywords["coordinatesystemepoch"][0]
     name, epoch = _epochs(keywords, times, numbers)
     state = segments.with_units(state[:6], (length, length / u.s))

@@ -106,8 +106,8 @@ def _as_codes(texts: Array) -> Array:
 def _unreadable(texts: Array, row: int) -> RowError:
     return RowError(
         row,
-        f"cannot read the date {str(texts[row])[:_LONGEST]!r}: write it with a four-digit year, as "
-        "in 2026-01-31T12:00:00",
+        f"cannot read the date {str(texts[row])[:_LONGEST]!r}: write it as 2026-01-31T12:00:00, "
+        "with a four-digit year and any zone as +01:00",
     )
 
 

@@ -128,7 +128,8 @@ def holds_elements(names: Sequence[str], chosen: Mapping[str, str | None]) -> bo
     """Whether to read elements. A table that has states too is read from those."""
     if set(chosen) - {"epoch"}:
         return bool(_fixed(chosen))
-    most = max(map(len, headers.candidates(names)), default=0)
+    states = headers.candidates(x for x in names if not headers.is_uncertainty(x))
+    most = max(map(len, states), default=0)
     return most < 6 and score(names, chosen) > max(most, 2)
 
 

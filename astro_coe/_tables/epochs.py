@@ -101,9 +101,10 @@ def from_counts(values: Array, name: str, count: str, *systems: str | None) -> A
         date = erfa.jd2cal(_ZERO[count], days)[:3]
         jd1, jd2, _ = erfa.ufunc.dtf2d(scale.upper().encode(), *date, hour, minute, rest % 60)
         return as_time(jd1, jd2, scale, seconds, "isot")
-    low, high = (0, 1e5) if count == "jd" else (2.3e6, 2.6e6)
+    low, high = {"jd": (0, 1e5), "mjd": (2.3e6, 2.6e6), "modjulian": (5.1e4, 7e4)}[count]
     if np.all((low < finite(values, name, 1e9)) & (values < high)):
-        warn(f"the dates in {name!r} lie millennia away: are JD and MJD mixed up?")
+        kinds = "GMAT's ModJulian and MJD" if count == "modjulian" else "JD and MJD"
+        warn(f"the dates in {name!r} lie far away: are {kinds} mixed up?")
     whole = np.floor(values)
     layout = "jd" if count == "jd" else "mjd"
     return as_time(whole + _ZERO[count], values - whole, scale, seconds, layout)

@@ -4,6 +4,7 @@ astropy's own reading knows neither MJDREFI nor TIMEZERO, and counts from 1858 w
 is given.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from astropy.table import Table
 from .._frames import scales
 from .._types import Array
 from . import epochs
+from .units import TIMES
 
 _REFERENCES = ("MJDREFI", "MJDREF", "JDREFI", "JDREF", "DATEREF")  # in order of precedence
 
@@ -25,6 +27,16 @@ def has_reference(meta: Mapping[str, Any]) -> bool:
 def system(meta: Mapping[str, Any]) -> str | None:
     """TIMESYS without its realisation, as in TT(TAI)."""
     return str(meta.get("TIMESYS", "")).partition("(")[0].strip().replace("IAT", "TAI") or None
+
+
+def _unit(text: Any) -> Any:
+    name = str(text).strip().lower()
+    for pattern, unit in (TIMES | {"cy": 100 * u.yr}).items():
+        if re.fullmatch(pattern, name):
+            return u.Unit(unit)
+    if not (unit := u.Unit(name, parse_strict="silent")).is_equivalent(u.s):
+        raise ValueError(f"the times are in {name!r}, which is no known unit of time: give s or d")
+    return unit
 
 
 def _parts(meta: Mapping[str, Any], key: str, stem: str) -> list[float]:
@@ -42,9 +54,9 @@ def from_offsets(values: Array, unit: Any, meta: Mapping[str, Any], *systems: st
         whole, rest = _parts(meta, key, key)
         whole, rest = np.floor(whole) + 2400000.5 * (key == "MJDREF"), whole % 1 + rest
         start = scales.as_time(whole, rest, *epochs.settle_system(*systems), "isot")
-    default = u.Unit(str(meta.get("TIMEUNIT", "s")).lower())
+    default = _unit(meta.get("TIMEUNIT", "s"))
     offset = sum(_parts(meta, "TIMEZERO", "TIMEZER")) + float(meta.get("TIMEOFFS", 0))
-    unit = u.Unit(str(unit).lower()) if unit else default
+    unit = _unit(unit) if unit else default
     parts = epochs.finite(np.asarray(values, float), "the time", 1e12).reshape(len(values), -1).T
     if unit == u.day and start.jd in (0, 2400000.5):  # These are dates, not elapsed days.
         start = scales.as_time(start.jd + parts[0], parts[1:].sum(axis=0), start.scale, 0, "jd")

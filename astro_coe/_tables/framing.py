@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from .._frames import names
 from .._frames.bodies import known_name
-from .headers import GMAT_NAME, read_name, words_of
+from .headers import GMAT_NAME, GMAT_TIME, read_name, words_of
 from .warning import warn
 
 _CENTRES = {"helio": "sun", "heliocentric": "sun", "geocentric": "earth", "selenocentric": "moon"}
@@ -15,7 +15,9 @@ _PLANES |= dict.fromkeys(("eq", "equ", "equator", "equatorial"), "equator")
 # Words that cannot bear on the axes.
 _NEUTRAL = re.compile(
     r"(sat(ellite)?|sc|spacecraft|probe|obj(ect)?|target|state|orbit|cart(esian)?|coord(inate)?s?"
-    r"|vec(tor)?|frame|axis|component|in|of|bary(centric)?|true?th|est(imated?)?|nominal)?\d{0,3}"
+    r"|vec(tor)?|frame|axis|component|in|of|bary(centric)?|true?th|est(imated?)?|nominal|mean"
+    r"|meas(ured)?|pred(icted)?|prop(agated)?|sim(ulated)?|init(ial)?|final|chief|deputy|chaser"
+    r"|iss|gps|gnss)?\d{0,3}"
 )
 
 
@@ -79,14 +81,20 @@ def _system(name: str) -> str:
 def _frame_of(name: str) -> str | None:
     name = _centre_in(name)[1]
     column = read_name(name)
-    return frame_in(" ".join(column.words) if column.component else name)
+    found = frame_in(" ".join(column.words) if column.component else name)
+    frame = names.lookup(found or "")
+    # Axes that hold still, as those of B1950 do, give elements though their plane is not known.
+    return None if frame and frame.refusal and not frame.turns else found
 
 
 def centre_of(columns: list[str]) -> str | None:
     return _centre_in(_system(columns[0]) or columns[0])[0]
 
 
-def frame_of(columns: list[str]) -> str | None:
+def frame_of(columns: list[str], others: Iterable[str]) -> str | None:
+    owners = {name.partition(".")[0] for name in others if GMAT_TIME.fullmatch(name)}
+    if all(name.rpartition(".")[0] in owners for name in columns):
+        return None  # In RotSat.X beside RotSat.ElapsedSecs, the words name only a spacecraft.
     # A coordinate system of the user's own might rotate, so it is passed on as it is.
     return agree(_system(name) or _frame_of(name) for name in columns)
 

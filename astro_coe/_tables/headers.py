@@ -13,6 +13,9 @@ COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 ELEMENTS: tuple[str, ...] = ("a", "p", "r_p", "ecc", "inc", "raan", "argp")
 ELEMENTS += ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
 GMAT_NAME = re.compile(r"(?P<object>\w+)\.(?:(?P<system>\w+)\.)?V?[XYZ]")
+GMAT_TIME = re.compile(
+    r"\w+\.((Epoch\.)?(A1|TAI|TT|TDB|UTC)(ModJulian|Gregorian)|Elapsed(Secs|Days)|CurrA1MJD)"
+)
 
 # A lone capital at the end, as in SatV, is part of its word unless it is an axis.
 _CAMEL = re.compile(r"(?<=[a-z\d])(?=[A-Z][A-Za-z]|[XYZ])|(?<=[A-Z])(?=[A-Z][a-z])")
@@ -59,13 +62,17 @@ def read_name(name: str) -> Column:
     return Column("v" * bool(moves) + axis, rest, tuple(units))
 
 
+def is_uncertainty(name: str) -> bool:
+    return any(_UNCERTAINTY.fullmatch(word.lower()) for word in read_name(name).words)
+
+
 def candidates(names: Iterable[str]) -> list[dict[str, list[str]]]:
     """The names that look like components, by state and by component."""
+    parts = [(name, column) for name in names if (column := read_name(name)).component]
     groups: dict[str, dict[str, list[str]]] = {}
-    for name in names:
-        component, words, _ = read_name(name)
-        if component and not any(_UNCERTAINTY.fullmatch(word.lower()) for word in words):
-            groups.setdefault("".join(words).lower(), {}).setdefault(component, []).append(name)
+    # Where no other name fits, a word such as Sigma may be the object's name.
+    for name, (component, words, _) in [x for x in parts if not is_uncertainty(x[0])] or parts:
+        groups.setdefault("".join(words).lower(), {}).setdefault(str(component), []).append(name)
     # Beside x, Horizons' x_s is its uncertainty.
     return [group for key, group in groups.items() if key != "s" or "" not in groups]
 
@@ -76,7 +83,8 @@ def _why_not(names: Sequence[str], groups: Iterable[Mapping[str, list[str]]]) ->
         moving = [x for x in names if re.search(r"(?<![a-z])v[xyz]|vel|dot|speed|/s", x.lower())]
         moving = [x for x in names if (read_name(x).component or "")[:1] == "v"] or moving
         if len(moving) < 3:
-            return "the table has positions only, and an orbit needs velocities too"
+            cure = ": if other columns hold them, pass columns=" * (len(names) >= 6)
+            return f"the names are of positions only, and an orbit needs velocities too{cure}"
         return (
             f"the names {best['x'][0]!r} and {moving[0]!r} do not match, perhaps for an "
             "unknown unit: pass columns= and units="

@@ -15,10 +15,11 @@ _NAMES = {
     "time_system": r"time(system|scale)",
     "frame_epoch": r"(ref)?frameepoch",
     "target": r"object|targetname",
+    "title": r"titleframe",  # a frame that turns, which the title of a file mentions
     "center_gm": r"centergm",
 }
 # These words have other uses, so they count only if their value fits.
-_LOOSE_NAMES = {"origin": "center", "plane": "frame"}
+_LOOSE_NAMES = {"origin": "center", "plane": "frame", "scale": "time_system"}
 _KNOWN = {"center": bodies.known_name, "frame": names.kind_of, "time_system": scales.is_known}
 
 

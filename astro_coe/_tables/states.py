@@ -16,6 +16,7 @@ from .columns import as_columns
 from .labels import row_groups
 from .numbers import is_text, to_floats
 from .units import parse_unit, parse_units
+from .warning import warn
 
 
 class Options(NamedTuple):
@@ -28,7 +29,7 @@ class Options(NamedTuple):
     angle_unit: Any = None
 
 
-def _component(name: str, column: Any, kind: str, asked: Any) -> Stripped:
+def _component(name: str, column: Any, kind: str, asked: Any, named: bool) -> Stripped:
     if is_text(column):
         values = to_floats(np.asarray(np.ma.filled(column, "")), name)
         found = Stripped(values, getattr(column, "unit", None), np.isnan(values))
@@ -37,7 +38,8 @@ def _component(name: str, column: Any, kind: str, asked: Any) -> Stripped:
     own = found.unit
     if isinstance(own, u.UnrecognizedUnit):
         own = parse_unit(str(own)) or own
-    stated = [x for x in (own or None, *headers.read_name(name).units, asked) if x is not None]
+    in_name = headers.read_name(name).units if named else ()
+    stated = [x for x in (own or None, *in_name, asked) if x is not None]
     if not stated:
         raise WrongUnitsError(f"the column {name!r} has no units: pass units='km,km/s' or the like")
     if not is_kind(stated[0], kind):
@@ -60,7 +62,10 @@ def _states(columns: Mapping[str, Any], names: list[str], units: Any) -> States:
         length, speed = (None, None) if units is None else parse_units(units)
         asked = [length] * 3 + [speed] * 3
     kinds = ["length"] * 3 + ["speed"] * 3
-    parts = [_component(n, columns[n], k, a) for n, k, a in zip(names, kinds, asked, strict=True)]
+    # In sat_m_x beside sat_m_vx, the m is no unit but a part of the object's name.
+    named = len({headers.read_name(x).units for x in names}) > 1 or names[0][-1] not in "xX"
+    wanted = zip(names, kinds, asked, strict=True)
+    parts = [_component(name, columns[name], kind, unit, named) for name, kind, unit in wanted]
     return vectors.from_components(parts[:3], parts[3:])
 
 
@@ -92,6 +97,8 @@ def describe(
     that the names of those give.
     """
     meta = meta_of(table)
+    if "epoch" not in headers.chosen_columns(options.columns):
+        times.warn_of_rest(columns, time_names)
     for rows, labels in row_groups(columns, meta, len(table)):
         try:
             parts = {name: columns[name][rows] for name in time_names}
@@ -99,6 +106,11 @@ def describe(
         except RowError as error:
             raise RowError(int(np.arange(len(table))[rows][error.row]), error.problem) from None
         frame, frozen_at = options.frame or framing.agree([labels.get("frame"), named]), None
+        if frame is None and "title" in labels:
+            raise ValueError(
+                f"the title mentions {labels['title']}, a frame that turns, but may not mean the "
+                "states by it: name their frame with frame=, or pass frame='inertial'"
+            )
         if frame is not None and "frame_epoch" in labels and epoch is not None:
             frozen_at = epochs.from_text(np.array([labels["frame_epoch"]]), epoch.scale)[0]
         stated = Stated(rows, labels.get("center", centre), frame, frozen_at, epoch, lacking)
@@ -110,7 +122,10 @@ def report(table: Any, options: Options) -> tuple[States, list[Stated]]:
     """The states as the table has them, and what it says of each group of rows."""
     columns, names, time_names = choose(table, options)
     states = _states(columns, names, options.units)
-    centre, named = framing.centre_of(names), None if options.frame else framing.frame_of(names)
+    if options.columns is None and headers.is_uncertainty(names[0]) and "." not in names[0]:
+        warn(f"{names[0]!r} may hold an uncertainty, not a state: pass columns= to confirm it")
+    centre = framing.centre_of(names)
+    named = None if options.frame else framing.frame_of(names, columns)
     described = describe(table, columns, names[0], time_names, centre, named, options)
     rate = not headers.GMAT_NAME.fullmatch(names[0])  # GMAT gives no axes of date a rate.
     groups = [group._replace(rate=rate) for group, _ in described]

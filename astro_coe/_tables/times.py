@@ -16,6 +16,10 @@ from .headers import GMAT_NAME, read_name
 from .numbers import is_number, is_text, to_floats
 from .warning import warn
 
+_REST_OF_DAY = re.compile(
+    r"sod|(sec(ond)?s?|frac(tion)?|time)(of)?day|(jd|day)?fr(ac(tion)?)?|sec(ond)?s?|hours?|hr|hh"
+)
+
 
 def _first(column: Any) -> str:
     cell = np.asarray(column)[0]
@@ -53,6 +57,23 @@ def _owned(names: list[str], state: str) -> list[str]:
     if found and not own and "." in found[0] and GMAT_NAME.fullmatch(state):
         warn(f"{owner[:-1]} has no time column, so it is taken to share {found[0]}")
     return found
+
+
+def warn_of_rest(table: Mapping[str, Any], used: list[str]) -> None:
+    """A day, or the start of a run, may stand in one column and the time since it in another."""
+    if len(used) != 1 or isinstance(column := table[used[0]], Time) or not len(column):
+        return
+    whole_day = re.fullmatch(r"[^:]*[-/][^:]*|[ \d]+(\.[05]0*)? *", _first(column))
+    for name, other in table.items():
+        rest = _REST_OF_DAY.fullmatch(re.sub(r"[\W_]", "", name.lower()))
+        if name in used or not (rest or read_header(name) == Header()) or _kind(other) != "number":
+            continue
+        stands = [len(set(np.asarray(x[:2]).astype(str))) for x in (column, other)] == [1, 2]
+        if stands or (rest and whole_day and _first(other).strip(" 0.")):
+            warn(
+                f"the epochs are taken from {used[0]!r} alone, though {name!r} may hold the time "
+                f"since then: join the two, or confirm it with columns={{'epoch': {used[0]!r}}}"
+            )
 
 
 def find(table: Mapping[str, Any], state: str, meta: Mapping[str, Any], count: Any) -> list[str]:
@@ -105,6 +126,8 @@ def read(
         epochs.settle_system(*([column.scale, asked.time_scale] if asked.time_scale else []))
         return column, ""
     header = read_header(name, _owner(state)) or Header()
+    for other, _ in clock:  # as in "Date" beside "Time (TDB)"
+        header = Header(header.system or (read_header(other, _owner(state)) or header).system)
     system = system or header.system or fits_time.system(meta)
     if system is not None and not scales.is_known(system):
         if asked.time_scale is None:

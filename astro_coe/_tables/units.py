@@ -14,8 +14,8 @@ _LENGTHS = {
     r"ft|feet": u.imperial.ft,
     r"nmi|nauticalmiles": u.imperial.nmi,
 }
-_TIMES = {r"s|secs?|seconds?": u.s, r"min": u.min, r"h|hr": u.h, r"d|days?": u.day, r"yr": u.yr}
-_LENGTH, _TIME = "|".join(_LENGTHS), "|".join(_TIMES)
+TIMES = {r"s|secs?|seconds?": u.s, r"min": u.min, r"h|hr": u.h, r"d|days?": u.day, r"yr": u.yr}
+_LENGTH, _TIME = "|".join(_LENGTHS), "|".join(TIMES)
 _UNIT = rf"(?P<length>{_LENGTH})(?:[ _/]*(?:per|p)?[ _]*(?P<time>{_TIME})(?:\^?-1|⁻¹)?)?"
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 # A first word "m" is rather a name. The factor is caught so that 1e3_km cannot pass for km.
@@ -45,7 +45,7 @@ def parse_unit(text: Any) -> Any:
     match = re.fullmatch(_UNIT, text, re.I)
     if match and not text.startswith("Mm"):
         length = _lookup(_LENGTHS, match["length"])
-        return length / _lookup(_TIMES, match["time"]) if match["time"] else length
+        return length / _lookup(TIMES, match["time"]) if match["time"] else length
     unit = u.Unit(text, parse_strict="silent") if re.fullmatch(r"[\w /^.*-]{1,30}", text) else None
     return unit if _is(unit, u.m, u.m / u.s) else None
 

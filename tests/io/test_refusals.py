@@ -40,6 +40,11 @@ CURES = {
         EARTH,
         {"columns": HEADER.replace("x (", "u (").strip().split(",")[1:]},
     ),
+    "unknown velocities": (
+        re.sub(r"v(.) \(km/s\)", r"\1d", CSV),
+        {**EARTH, "units": "km-s"},
+        {"columns": {"vx": "xd", "vy": "yd", "vz": "zd"}},
+    ),
     "two states": (
         CSV.replace("\n", ",1\n").replace(",1\n", ",x_km\n", 1),
         EARTH,

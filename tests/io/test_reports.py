@@ -9,7 +9,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 import astro_coe
 from astro_coe import ReadError
 
-from samples import CSV, EPOCHS, KNOWN, STATES, lines
+from samples import CSV, EPOCHS, JDS, KNOWN, STATES, lines
 from support import assert_elements, numbers
 
 NAMES = ["x (km)", "y (km)", "z (km)", "vx (km/sec)", "vy (km/sec)", "vz (km/sec)"]
@@ -118,6 +118,57 @@ def test_a_dot_makes_no_gmat_report(read, names):
 def test_gmat_reports_without_a_time(read):
     for text in (report(gmat("Sat.")), report(gmat("Sat."), gap=",")):
         assert_elements(numbers(read(text)), KNOWN.T, 1e-13)
+
+
+def padded(columns):
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    return "".join("".join(cell.ljust(28) for cell in row) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "time"),
+    [
+        *((name, f"{name}.UTCGregorian") for name in ("RotSat", "SatEc", "Fixed", "Sigma")),
+        *(("Sat", time) for time in ("Sat.Epoch", "Sat.Epoch.UTCGregorian", "time")),
+        ("Juno", "note"),
+    ],
+)
+def test_gmat_reports_whatever_the_names_of_spacecraft_and_variables(read, name, time):
+    elements = read(padded({time: DATES} | gmat(f"{name}.")))
+    assert_elements(numbers(elements), KNOWN.T, 1e-13)
+    assert elements.plane == "equator"
+
+
+def test_padding_alone_makes_no_gmat_report_of_a_planet(read):
+    with pytest.raises(ReadError, match="units="):
+        read(padded({"Time": DATES} | gmat("Mars.")))
+
+
+@pytest.mark.parametrize(
+    ("name", "times", "scale"),
+    [
+        ("Epoch TDB", [x.replace("T", " ") for x in EPOCHS], "tdb"),
+        ("Epoch TT", EPOCHS, "tt"),
+        ("Julian Date", list(map(str, JDS)), "utc"),
+    ],
+)
+def test_a_time_of_two_words_between_single_spaces(check, name, times, scale):
+    assert check(" ".join([name, *NAMES]) + "\n" + lines(" ", times)).epoch.scale == scale
+
+
+def test_a_header_that_is_delimited_otherwise_than_the_rows(check):
+    check("# " + ", ".join(["epoch", *NAMES]) + "\n" + lines(" "))
+    check("# " + " ".join(["epoch", *NAMES]) + "\n" + lines(","))
+
+
+def test_what_a_title_mentions(read, check):
+    for title in ("A:  TrueOfDate Position & Velocity", "RIC:  J2000 Position & Velocity"):
+        assert check(f"Satellite-{title}\n{CSV}").plane is None
+    with pytest.raises(ReadError, match="the title mentions ECEF"):
+        read("# made from ECEF\n" + CSV, "earth")
+    assert check("# made from ECEF\n" + CSV.replace(" (", "_icrf (")).plane == "equator"
+    assert check("# All times are in TDB.\n" + CSV).epoch.scale == "tdb"
+    assert check("# Times are TDB\n" + CSV.replace("epoch", "utc")).epoch.scale == "utc"
 
 
 def test_a_title_above_no_header_and_a_counter_of_frames(check):

@@ -41,6 +41,21 @@ def test_the_defaults_are_metres_and_the_earths_fixed_axes(read):
     assert u.allclose(read(stk("")).a, read(CSV, "earth", frame="ITRF").a, rtol=1e-12)
 
 
+def test_older_forms_name_their_axes(read):
+    assert u.allclose(read(stk("", form="EcfTimePosVel")).a, read(stk("")).a, rtol=1e-15)
+    inertial = read(stk("", form="EciTimePosVel"))
+    np.testing.assert_allclose(inertial.p.to_value(u.km), KNOWN[:, 0], rtol=1e-13)
+    assert inertial.plane is None
+
+
+def test_only_axes_of_epoch_are_frozen(read):
+    epoch = "\nCoordinateSystemEpoch 1 Jan 1970 00:00:00\n"
+    texts = ("TrueOfDate\n", "TrueOfDate" + epoch, "TrueOfEpoch" + epoch)
+    plain, of_date, of_epoch = (read(stk(f"CoordinateSystem {x}")).inc for x in texts)
+    assert np.all(of_date == plain)
+    assert abs(of_epoch - plain).max() > 0.01 * u.deg
+
+
 def test_elapsed_seconds_count_a_leap_second(read):
     text = stk().replace("31 Jan 2020", "31 Dec 2016")
     assert read(text).epoch.isot[1:].tolist() == [

@@ -5,6 +5,7 @@ import pytest
 from astropy import units as u
 from astropy.table import Table
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 from astro_coe import Elements
 
@@ -39,11 +40,15 @@ def convert(source, attractor="earth", **options):
         ("{}_mars_equator", None),
         ("SpaceX.{X}|SpaceX.V{X}", None),
         ("SatV_{}", None),
+        ("{}_MarsEquator", None),
+        ("{}_b1950", None),
+        ("sat_m_{}", None),
+        ("iss_{}_mean_j2000", "equator"),
         ("sat.position.{}|sat.velocity.{}", None),
     ],
 )
 def test_a_plane_is_claimed_only_if_every_word_is_understood(pattern, plane):
-    elements = convert(table(pattern))
+    elements = convert(table(pattern), GM_EARTH * KM3_S2)
     assert elements.plane == plane
     assert_elements(numbers(elements), KNOWN.T, 1e-13)
 
@@ -67,6 +72,12 @@ def test_frames_that_turn_or_conflict_are_refused_by_name(word):
 def test_a_frame_that_turns_wins(pattern):
     expected = convert(table("{}", epoch=EPOCHS), frame="ITRF").a
     assert np.all(convert(table(pattern, epoch=EPOCHS)).a == expected)
+
+
+def test_a_frame_joined_to_its_axis():
+    source = table("{}ecef", epoch=EPOCHS)
+    expected = convert(table("{}", epoch=EPOCHS), frame="ITRF").a
+    assert np.all(convert(source, columns=source.colnames).a == expected)
 
 
 def test_statements_of_the_frame_must_agree():
@@ -111,6 +122,8 @@ def test_uncertainties_are_no_state():
         source.update({name: [1.0] * 3 for name in table(pattern).colnames})
         assert_elements(numbers(convert(source)), KNOWN.T, 1e-13)
     assert_elements(numbers(convert(table("{}_s"))), KNOWN.T, 1e-13)
+    with pytest.warns(AstropyUserWarning, match="'x_err' may hold an uncertainty"):
+        assert_elements(numbers(convert(table("{}_err"))), KNOWN.T, 1e-13)
 
 
 @pytest.mark.parametrize(
@@ -145,6 +158,39 @@ def test_time_columns(name, value, time_format, expected):
 )
 def test_numbers_that_could_count_from_anywhere(name):
     assert convert(table("{}_j2000", **{name: [9000.0] * 3})).epoch is None
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"mjd": [6e4, 60001, 60002], "seconds of day": [30.0] * 3},
+        {"jd": [2460000.5] * 3, "fr": [0, 0.25, 0.5]},
+        {"date": ["2026-01-31"] * 3, "hour": ["12"] * 3},
+        {"epoch": [EPOCHS[0]] * 3, "t": [0, 60, 120]},
+    ],
+)
+def test_a_time_in_two_numbers_is_not_cut_short_in_silence(columns):
+    day, rest = columns
+    with pytest.warns(AstropyUserWarning, match=f"'{day}' alone, though '{rest}'"):
+        convert(table("{}", **columns))
+
+
+@pytest.mark.filterwarnings("error::astropy.utils.exceptions.AstropyUserWarning")
+def test_a_second_count_of_the_same_times_is_no_cause_to_warn():
+    assert convert(table("{}", mjd=[6e4, 60001, 60002], hours=[0, 24, 48])).epoch[1].mjd == 60001
+    source = table("{}", mjd=[6e4] * 3, sec=[1, 2, 3])
+    assert convert(source, columns={"epoch": "mjd"}).epoch[1].mjd == 6e4
+
+
+def test_a_scale_in_a_second_column():
+    clock = table("{}", date=["2026-01-31"] * 3, time_tdb=["12:00:00"] * 3)
+    assert convert(clock).epoch[0] == Time("2026-01-31T12:00", scale="tdb")
+    assert convert(table("{}", mjd=[6e4] * 3, scale=["tt"] * 3)).epoch.scale == "tt"
+
+
+def test_a_true_mjd_under_gmats_name():
+    with pytest.warns(AstropyUserWarning, match="ModJulian and MJD"):
+        convert(table("{}", TAIModJulian=[6e4] * 3))
 
 
 def test_each_object_has_its_own_times():
