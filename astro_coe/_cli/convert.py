@@ -17,6 +17,7 @@ from .._elements import Elements
 from .._elements.exports import DEFAULT_COLUMNS, check_columns
 from .._errors import RowError
 from .._frames import bodies
+from .._frames.warning import warn
 from .._io.reading import load
 from .._io.segments import Parsed
 from .._optional import require
@@ -40,6 +41,11 @@ def _mass(text: str | None, option: str) -> Any:
         gm = np.nan * KM3_S2
     if not 0 < gm.value < np.inf:
         raise ValueError(f"--{option} needs a body's name or a positive GM in km3/s2, not {text!r}")
+    if text.strip().isdigit() and (body := bodies.known_name(text)):
+        warn(
+            f"--{option} {text} is taken as a GM in km3/s2, not as a NAIF id: write {body!r} for "
+            f"that body, or {text.strip()}.0 for the GM"
+        )
     return gm
 
 

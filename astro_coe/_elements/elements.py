@@ -7,7 +7,7 @@ from typing import Any
 from astropy import units as u
 
 from .._adapter import vectors
-from .._frames.bodies import body_name
+from .._frames.bodies import SSB, body_name
 from .._frames.planes import check_plane
 from .._hosts import objects
 from .._types import Array
@@ -265,6 +265,8 @@ class Elements:
         plane = current if plane is None else check_plane(plane)
         centre = known.name if source is None else centre_for(known, source)
         placed = relocate(Located(states, source, current, Clock(epoch)), centre, plane, ephemeris)
+        if source == SSB != centre and current == "ecliptic":
+            objects.warn_of_two_ecliptics(states, placed.states)
         known = objects.with_secondary(known._replace(name=known.name or centre), secondary)
         return cls._new(from_placed(known, placed, method, tol, on_invalid))
 

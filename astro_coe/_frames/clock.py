@@ -56,7 +56,10 @@ class Clock:
             return Instants(day, fraction, "tt", (ut1_day - day) + (ut1_fraction - fraction))
         if epoch.scale == "ut1":
             return self._rotation.from_ut1(*self._days(epoch))
-        if epoch.scale in ("tdb", "tcb") or epoch.location is not None:
+        if epoch.location is not None:
+            (day, fraction), (tt_day, tt_fraction) = self._days(epoch.tdb), self._days(epoch.tt)
+            return Instants(day, fraction, "tdb", None, (tt_day - day) + (tt_fraction - fraction))
+        if epoch.scale in ("tdb", "tcb"):
             return Instants(*self._days(epoch.tdb), "tdb")
         if epoch.scale == "utc":
             return from_utc(*self._days(epoch))

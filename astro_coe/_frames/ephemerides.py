@@ -20,6 +20,8 @@ from .series import Series
 # Stands for ephemeris=None where the states come from a file. Coordinates in memory may have been
 # made with astropy's built-in ephemeris, and only that takes them back; a file's were not.
 FOR_FILES = object()
+# Stands for it in the hosts' methods, which have no such argument.
+FOR_HOSTS = object()
 
 
 class Ephemeris(Protocol):
@@ -111,7 +113,7 @@ def _de440() -> kernels.Kernel:
 
 def check(asked: Any) -> Ephemeris | None:
     """The ephemeris that the argument names, or None if it leaves the choice open."""
-    if asked is None or asked is FOR_FILES:
+    if asked is None or asked is FOR_FILES or asked is FOR_HOSTS:
         return None
     if isinstance(asked, str) and asked.lower() in ("builtin", "de440"):
         return Builtin() if asked.lower() == "builtin" else _de440()

@@ -13,7 +13,7 @@ from astropy.time import Time
 from astropy.utils import iers
 
 from .._types import Array
-from .instants import CENTURY, J2000, Instants, midnight_before, tt_minus_utc
+from .instants import J2000, START_OF_UTC, Instants, error_before_utc, midnight_before, tt_minus_utc
 from .warning import warn
 
 _MEAN_POLE = np.array([[0.035], [0.29]]) * erfa.DAS2R  # astropy's, outside the table
@@ -109,8 +109,6 @@ def _turn(seconds: float) -> str:
 
 
 def _drift(earliest: float, seconds: float) -> str:
-    if earliest < -0.4 * CENTURY:
-        # Before UTC, astropy takes TT − UT1 for 33 s. It was −3 s in 1900, and the tides add
-        # about 32 s times the square of the centuries before 1820.
-        seconds = 40 + 32 * min(earliest / CENTURY + 1.8, 0) ** 2
+    if earliest < START_OF_UTC:
+        seconds = error_before_utc(earliest)
     return f"TT may be wrong by {seconds:.1f} s, and the Earth's pole by 0.5 arcsec"

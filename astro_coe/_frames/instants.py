@@ -12,6 +12,7 @@ from .._types import Array
 J2000 = 2451545.0
 DAY = 86400.0
 CENTURY = 36525.0
+START_OF_UTC = -0.4 * CENTURY  # 1960, in days from J2000
 
 
 class Instants(NamedTuple):
@@ -21,11 +22,12 @@ class Instants(NamedTuple):
     fraction: Array
     scale: str  # "tt" or "tdb"
     ut1_minus_tt: Array | None = None  # in days, where the epochs say so themselves
+    tt_minus_tdb: Array | None = None  # likewise: it depends on their location
 
     def each(self, function: Any) -> "Instants":
         """With `function` applied to every array."""
-        own = None if self.ut1_minus_tt is None else function(self.ut1_minus_tt)
-        return Instants(function(self.day), function(self.fraction), self.scale, own)
+        own = (None if x is None else function(x) for x in (self.ut1_minus_tt, self.tt_minus_tdb))
+        return Instants(function(self.day), function(self.fraction), self.scale, *own)
 
     def to(self, scale: str) -> "Instants":
         if scale == self.scale:
@@ -41,6 +43,15 @@ class Instants(NamedTuple):
 
 def midnight_before(day: Array, fraction: Array) -> Array:
     return np.asarray(np.floor(day + fraction + 0.5) - 0.5)
+
+
+def error_before_utc(day: float) -> float:
+    """How many seconds TT may be off, where it was made from civil time before 1960.
+
+    astropy takes the two to differ by about 33 s. It was −3 s in 1900, and the tides add about
+    32 s times the square of the centuries before 1820.
+    """
+    return 40 + 32 * min(day / CENTURY + 1.8, 0) ** 2
 
 
 @cache

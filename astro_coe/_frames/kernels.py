@@ -3,6 +3,7 @@
 import os
 import struct
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from .instants import DAY, J2000, Instants
 from .series import Series
 
 _J2000_AXES, _ECLIPTIC_AXES = 1, 17  # SPICE's codes
+_STEP = 1 / 8  # days, between nodes
 _TOLERANCE = np.array([5e-6] * 3 + [5e-9] * 3)  # km and km/s, for interpolation
 
 
@@ -33,10 +35,9 @@ class Kernel:
         # As in SPICE, the later of two segments wins.
         self._segments: dict[int, list[Any]] = {}
         for segment in reversed(spk.segments):
-            found = self._segments.setdefault(segment.target, [])
-            if not found or found[0].center == segment.center:
-                found.append(segment)
+            self._segments.setdefault(segment.target, []).append(segment)
         self._codes = {*self._segments, *(segment.center for segment in spk.segments)}
+        self._edges = np.unique([(s.start_second, s.end_second) for s in spk.segments])
 
     def _code(self, body: str) -> int | None:
         codes = [*naif_ids(body), *{"mercury": [1], "venus": [2]}.get(body, [])]
@@ -45,26 +46,56 @@ class Kernel:
     def has(self, body: str) -> bool:
         return self._code(body) is not None
 
-    def covers(self, epochs: Instants) -> bool:
-        """Whether every segment has all the epochs, with a second to spare for TDB − TT."""
+    def _edges_around(self, epochs: Instants, margin: float) -> tuple[int, int]:
         seconds = (epochs.day + epochs.fraction) * DAY
-        first, last = seconds.min(initial=np.inf) - 1, seconds.max(initial=-np.inf) + 1
-        segments = [segment for found in self._segments.values() for segment in found]
-        return all(s.start_second <= first and last <= s.end_second for s in segments)
+        span = seconds.min(initial=np.inf) - margin, seconds.max(initial=-np.inf) + margin
+        first, last = np.searchsorted(self._edges, span)
+        return first, last
 
-    def _chain(self, body: str) -> list[Any]:
-        chain: list[Any] = [self._code(body)]
-        while chain[-1] in self._segments and len(chain) <= len(self._segments):
-            chain.append(self._segments[chain[-1]][0].center)
-        return chain
+    def covers(self, epochs: Instants) -> bool:
+        """Whether its span has all the epochs, with a second to spare for TDB − TT."""
+        first, last = self._edges_around(epochs, 1.0)
+        return first > 0 and last < len(self._edges)
+
+    def _chain(self, body: str, second: float) -> tuple[dict[int, Any], Any]:
+        """The segments that lead from a body at one time, and the centre where they end."""
+        chain: dict[int, Any] = {}
+        code = self._code(body)
+        while code in self._segments and code not in chain:
+            for segment in self._segments[code]:
+                if segment.start_second <= second <= segment.end_second:
+                    chain[code], code = segment, segment.center
+                    break
+            else:
+                break
+        return chain, code
+
+    def _links(self, body: str, centre: str, second: float) -> list[tuple[int, Any]]:
+        """The segments between two bodies at one time, each with its sign."""
+        (up, top), (down, other) = self._chain(body, second), self._chain(centre, second)
+        if top == other:
+            codes = sorted(up.keys() ^ down.keys())
+            return [(1, up[code]) if code in up else (-1, down[code]) for code in codes]
+        segments = self._segments.get(top) or self._segments.get(other)
+        problem = f"does not link {body} to {centre}"
+        if segments:
+            first, last = min(s.start_second for s in segments), max(s.end_second for s in segments)
+            gap = "has a gap on" if first < second < last else "lacks"
+            problem = (
+                f"of body {segments[0].target} runs from {_date(first)} to {_date(last)} and "
+                f"{gap} {_date(second)}"
+            )
+        raise _NotCoveredError(f"the {self.name!r} ephemeris {problem}: pass another as ephemeris=")
 
     def _evaluate(self, segment: Any, whole: Array, part: Array) -> Array:
         if segment.data_type not in (2, 3) or segment.frame not in (_J2000_AXES, _ECLIPTIC_AXES):
-            raise ValueError(
+            raise _NotCoveredError(
                 f"{self.name} has body {segment.target} in a segment of type {segment.data_type} "
                 f"on frame {segment.frame}: pass as ephemeris= one of type 2 or 3, on J2000 or "
                 "ECLIPJ2000"
             )
+        # jplephem refuses a segment's first instant if the two parts of its date round below it.
+        part = np.maximum(part, (segment.start_second - (whole - J2000) * DAY + 1e-10) / DAY)
         if segment.data_type == 3:
             r, v = np.split(segment.compute(whole, part), 2)
         else:
@@ -74,41 +105,27 @@ class Kernel:
             r, v = TO_ECLIPTIC.T @ r, TO_ECLIPTIC.T @ v
         return np.vstack([r, v]).T
 
-    def _link(self, code: int, whole: Array, part: Array) -> Array:
-        """The state of a body about the centre of its segments."""
-        seconds, segments = (whole - J2000 + part) * DAY, self._segments[code]
-        state, left = np.empty((len(whole), 6)), np.ones(len(whole), bool)
-        for segment in segments:
-            rows = left & (segment.start_second <= seconds) & (seconds <= segment.end_second)
-            if rows.any():
-                state[rows] = self._evaluate(segment, whole[rows], part[rows])
-                left &= ~rows
-        if left.any():
-            first, last = min(s.start_second for s in segments), max(s.end_second for s in segments)
-            raise _NotCoveredError(
-                f"the {self.name!r} ephemeris runs from {_date(first)} to {_date(last)} and lacks "
-                f"{_date(seconds[left][0])}: pass another as ephemeris="
-            )
-        return state
-
     def between(self, body: str, centre: str, epochs: Instants) -> Callable[[Instants], Array]:
-        up, down = self._chain(body), self._chain(centre)
-        if up[-1] != down[-1]:
-            raise ValueError(
-                f"the {self.name!r} ephemeris does not link {body} to {centre}: pass another as "
-                "ephemeris="
-            )
-        signs = {code: 1 if code in up else -1 for code in sorted({*up} ^ {*down})}
-
         def state(when: Instants) -> Array:
-            dates = when.julian("tdb")
-            return np.asarray(sum(sign * self._link(x, *dates) for x, sign in signs.items()))
+            whole, part = when.julian("tdb")
+            seconds, total = (whole - J2000 + part) * DAY, np.empty((len(whole), 6))
+            # The same segments serve all epochs on one edge, or between the same two.
+            pieces = self._edges.searchsorted(seconds) + self._edges.searchsorted(seconds, "right")
+            for piece in np.unique(pieces):
+                rows = np.flatnonzero(pieces == piece)
+                total[rows] = sum(
+                    sign * self._evaluate(segment, whole[rows], part[rows])
+                    for sign, segment in self._links(body, centre, seconds[rows[0]])
+                )
+            return total
 
-        # A kernel may hold a moon that goes round in hours, so the interpolation is tested.
-        try:
-            return Series(state, epochs, 1 / 8, _TOLERANCE).at
-        except _NotCoveredError:  # The nodes reach further than the epochs.
-            return Series(state, epochs, None).at
+        # A kernel may hold a moon that goes round in hours, so the interpolation is tested. That
+        # test could miss a segment, or a gap, which is shorter than a step.
+        edges = self._edges[slice(*self._edges_around(epochs, _STEP * DAY))]
+        if len(edges) < 2 or np.diff(edges).min() > _STEP * DAY:
+            with suppress(_NotCoveredError):  # The nodes reach further than the epochs.
+                return Series(state, epochs, _STEP, _TOLERANCE).at
+        return Series(state, epochs, None).at
 
     def error(self, body: str, centre: str, epochs: Instants) -> Array:
         return np.zeros(2)

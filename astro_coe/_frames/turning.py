@@ -100,11 +100,13 @@ def to_equator(states: States, kind: str, clock: Clock, rate: bool = False) -> S
     series = _series("CIRS" if kind in SPINNING else kind, clock)
     # The Earth turns 1e-7 rad in the time by which TDB and TT differ.
     in_tdb = kind in SPINNING and clock.instants.scale == "tdb"
-    ahead = Series(_tt_ahead, clock.instants, 1.0) if in_tdb else None
+    known = not in_tdb or clock.instants.tt_minus_tdb is not None
+    ahead = None if known else Series(_tt_ahead, clock.instants, 1.0)
 
     def step(part: States, epochs: Instants) -> States:
         if kind in SPINNING:
-            fraction = epochs.fraction + (0 if ahead is None else ahead.at(epochs)[..., 0])
+            lead = epochs.tt_minus_tdb if ahead is None else ahead.at(epochs)[..., 0]
+            fraction = epochs.fraction + (0 if lead is None else lead)
             part = _to_cirs(part, kind, epochs._replace(fraction=fraction, scale="tt"), clock)
         found = series.with_rate(epochs) if rate or kind in SPINNING else [series.at(epochs)]
         return axes.rotate(part, *(axes.inverse(_square(rows)) for rows in found))

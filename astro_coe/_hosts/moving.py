@@ -14,6 +14,8 @@ from astropy.coordinates import (
 from .._adapter import vectors
 from .._adapter.vectors import States
 from .._frames import axes, bodies, origins
+from .._frames.clock import Clock
+from .._frames.ephemerides import FOR_HOSTS
 from . import objects
 
 
@@ -48,7 +50,8 @@ def on_plane(orbit: Any, plane: Any) -> tuple[Any, Any]:
 def about(orbit: Any, body: Any) -> tuple[Any, Any]:
     """An orbit's state about another body, on the equator."""
     source, target = (bodies.body_name(x.name) for x in (orbit.attractor, body))
-    return _quantities(origins.shift(_to_equator(orbit), source, target, orbit.epoch, ""))
+    states, _ = origins.move(_to_equator(orbit), source, target, Clock(orbit.epoch), FOR_HOSTS)
+    return _quantities(states)
 
 
 def without_aberration(ephem: Any, body: Any, attractor: Any) -> Any:

@@ -159,3 +159,18 @@ def read_ephem(ephem: Any, centre: str | None) -> tuple[States, str, Any]:
     if plane == "ecliptic":
         states = across_ecliptics(states, centre, to_host=False)
     return states, plane, ephem.epochs
+
+
+def warn_of_two_ecliptics(given: States, moved: States) -> None:
+    """A barycentric Ephem does not say which ecliptic it is on. That tells close to a body."""
+    from .._frames.origins import warn_if_large
+
+    other = across_ecliptics(given, "earth", to_host=False).stacked()
+    r, v = (np.linalg.norm(a - b, axis=-1) for a, b in zip(other, given.stacked(), strict=True))
+    error = np.array([np.fmax.reduce(x, axis=None, initial=0) for x in (r, v)])
+    cause = (
+        "a barycentric Ephem is taken to be on JPL's ecliptic, as from_horizons makes it, but "
+        "from_body makes it on the IAU 2006 one"
+    )
+    error *= [given.length.to("km"), given.speed.to("km/s")]
+    warn_if_large(moved, [(error, cause, "make the Ephem on EARTH_EQUATOR")])

@@ -49,6 +49,15 @@ def test_every_time_scale(scale):
         assert_close(six(about_earth("itrs", fresh)), expected, RADIUS * 1e-12, 1e-11)
 
 
+@pytest.mark.parametrize("scale", ["utc", "tt", "tdb"])
+def test_epochs_with_a_location(scale):
+    # Their TDB has a daily term of 2 µs, in which the Earth turns by 1e-10 rad.
+    site = coord.EarthLocation(10 * u.deg, 20 * u.deg)
+    epoch = Time(DENSE.mjd, format="mjd", scale=scale, location=site)
+    found = six(about_earth("itrs", epoch))[::400]
+    assert_close(found, astropys("itrs", epoch[::400]), RADIUS * 1e-11, 1e-6)
+
+
 @pytest.mark.parametrize("frame", ["itrs", "teme", "tete", "cirs"])
 def test_velocities_are_the_rates_of_astropys_positions(frame):
     times = WHEN + np.array([-2, -1, 1, 2]) * 30 * u.s
