@@ -6,6 +6,7 @@ is free to branch.
 """
 
 import operator
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,7 +19,9 @@ from ._covariances import IN_TRIANGLE
 Differential: TypeAlias = Any
 
 _F8 = types.float64
-_VECTOR = ir.VectorType(ir.DoubleType(), 6)
+_STORED = ir.VectorType(ir.DoubleType(), 6)
+# Without AVX-512, LLVM takes a vector of six apart at every branch. Two lanes idle instead.
+_VECTOR = ir.VectorType(ir.DoubleType(), 8)
 _LANE = ir.IntType(32)
 _FUSE = ("contract",)
 
@@ -36,6 +39,12 @@ register_model(_DifferentialType)(_Model)
 _D = _DifferentialType("astro_coe.Differential")
 
 
+def _lanes(builder: Any, vector: Any, lanes: Sequence[int]) -> Any:
+    """Some lanes of a vector. Those past its end are zero."""
+    mask = ir.VectorType(_LANE, len(lanes))([_LANE(i) for i in lanes])
+    return builder.shuffle_vector(vector, vector.type(None), mask)
+
+
 def _define(operation: Any, instruction: str, left: Any) -> None:
     def typer(a: Any, b: Any) -> Any:
         return _D if (a, b) == (left, _D) else None
@@ -43,8 +52,7 @@ def _define(operation: Any, instruction: str, left: Any) -> None:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         a, b = args
         if left == _F8:
-            a = builder.insert_element(_VECTOR(None), a, _LANE(0))
-            a = builder.shuffle_vector(a, a, ir.VectorType(_LANE, 6)(None))
+            a = _lanes(builder, builder.insert_element(_VECTOR(None), a, _LANE(0)), [0] * 8)
         return getattr(builder, instruction)(a, b, flags=_FUSE)
 
     type_callable(operation)(lambda context: typer)
@@ -63,7 +71,7 @@ def _data(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     data = _data(context, builder, signature, args)
     return builder.bitcast(
-        builder.gep(data, [builder.mul(args[1], args[1].type(6))]), _VECTOR.as_pointer()
+        builder.gep(data, [builder.mul(args[1], args[1].type(6))]), _STORED.as_pointer()
     )
 
 
@@ -71,7 +79,8 @@ def _load(typing_context: Any, array: Any, row: Any) -> Any:
     """A row of a C-contiguous array that has rows of six."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=8)
+        stored = builder.load(_address(context, builder, signature, args), align=8)
+        return _lanes(builder, stored, range(8))
 
     return _D(array, types.intp), generate
 
@@ -100,7 +109,9 @@ def _store(typing_context: Any, array: Any, row: Any, rows: Any) -> Any:
         for i in range(len(rows)):
             place = args[0], builder.add(args[1], args[1].type(i))
             address = _address(context, builder, signature, place)
-            builder.store(builder.extract_value(args[2], i), address, align=8)
+            builder.store(
+                _lanes(builder, builder.extract_value(args[2], i), range(6)), address, align=8
+            )
         return context.get_dummy_value()
 
     return types.none(array, types.intp, rows), generate
@@ -111,11 +122,7 @@ def _inner(typing_context: Any, a: Any, b: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         products = builder.fmul(*args)
-        halves = ([_LANE(i) for i in lanes] for lanes in ((0, 1), (2, 3), (4, 5)))
-        x, y, z = (
-            builder.shuffle_vector(products, products, ir.VectorType(_LANE, 2)(lanes))
-            for lanes in halves
-        )
+        x, y, z = (_lanes(builder, products, (i, i + 1)) for i in (0, 2, 4))
         pair = builder.fadd(builder.fadd(x, y), z)
         return builder.fadd(*(builder.extract_element(pair, _LANE(i)) for i in range(2)))
 
