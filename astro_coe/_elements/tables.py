@@ -13,9 +13,9 @@ from .._frames import bodies, masses, names, planes, scales
 from .._frames.bodies import Attractor
 from .._frames.centres import settle_centre
 from .._frames.placing import Stated, for_rows, place
+from .._frames.warning import warn
 from .._tables import elements, epochs, states
 from .._tables.elements import Reported
-from .._tables.warning import warn
 from .._types import Array
 from ..core._arguments import tolerance
 from . import classical, exports

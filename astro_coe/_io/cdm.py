@@ -1,6 +1,6 @@
 """CCSDS Conjunction Data Messages (508.0-B): two objects at their closest approach."""
 
-from .._tables.warning import warn
+from .._frames.warning import warn
 from . import ccsds, ccsds_covariance, opm, segments
 
 

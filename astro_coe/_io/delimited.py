@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
-from astropy.table import Column, Table
+from astropy.table import Table
 
 from .._errors import ReadError
 from .._tables import element_names, epochs, headers
@@ -72,10 +72,7 @@ def _find_header(lines: list[str], chosen: Mapping[str, str | None]) -> Header:
             for names in _namings(line, delimiter):
                 if (score := _score(names, chosen)) >= max(most, 3):
                     best, most = Header(index, delimiter, names), score
-    if best is not None:
-        return best
-
-    return _unknown_header([x for x in filled if x[1].lstrip()[0] != "#"], chosen)
+    return best or _unknown_header([x for x in filled if x[1].lstrip()[0] != "#"], chosen)
 
 
 def _unknown_header(filled: list[tuple[int, str]], chosen: Mapping[str, str | None]) -> Header:
@@ -155,14 +152,6 @@ def _is_row(line: str, header: Header, fields: list[int]) -> bool:
     return bool(fits) and not re.match(r"#[-+.\d\s]" if holds_values else r"#\s", line.lstrip())
 
 
-def _with_point(dates: Any, name: str) -> Any:
-    """Julian dates with a decimal point, whichever mark the file has."""
-    header = epochs.read_header(name)
-    if header is None or header.counts is None or "." in dates[0] or "," not in dates[0]:
-        return dates
-    return np.array([text.replace(",", ".") for text in dates], dtype=object)
-
-
 def _fields(header: Header, chosen: Mapping[str, str | None]) -> tuple[list[str], list[int]]:
     """Names that are unique, and the indices of the state or of the elements."""
     try:
@@ -194,9 +183,11 @@ def _split_report(
             return placed, found[1]
     wide = aligned.namings(line)[: header.written]
     for names in [*wide, header.names, aligned.joined(header.names)]:
-        if _score(names, chosen) >= 6 and (cut := aligned.by_words(names, body)):
+        if _score(names, chosen) < 6:
+            continue
+        if cut := aligned.by_words(names, body):
             return header._replace(delimiter=rows.CUT, names=names), cut
-        if _score(names, chosen) >= 6 and len(body[0].split()) == len(names):
+        if len(body[0].split()) == len(names):
             return header._replace(names=names), body
     return header, body
 
@@ -211,10 +202,9 @@ def parse(text: str, asked: Asked) -> Parsed:
             raise ReadError(f"line {number}: a row stands above the header, on line {first}")
     if '"' in text:
         _join_quoted(lines, first, header)
-    units = _units_row(lines[first], header, fields) if first < len(lines) else None
-    if units is None:
-        first = next((i for i in range(first, len(lines)) if lines[i].strip(_NO_DATA)), first)
-        units = _units_row(lines[first], header, fields) if first < len(lines) else None
+    filled = next((i for i in range(first, len(lines)) if lines[i].strip(_NO_DATA)), None)
+    units = None if filled is None else _units_row(lines[filled], header, fields)
+    first = filled or first
     repeats = set(lines[len(title) : first + bool(units)])  # GMAT repeats its header.
     numbers = [
         number
@@ -240,10 +230,7 @@ def parse(text: str, asked: Asked) -> Parsed:
     values = rows.read_rows(body, numbers, layout)
     if numbers[-1] == len(lines) and len(names) - 1 in fields:
         rows.check_last_number(body, len(lines), header.delimiter)
-    table = Table(meta=titles.read(title))
-    for name, column in zip(names, values, strict=True):
-        column = Column(_with_point(column, name), name, unit=stated.get(name), copy=False)
-        table.add_column(column, copy=False)
+    table = Table(values, names=names, units=stated, meta=titles.read(title), copy=False)
     if not element_names.holds_elements(names, chosen):
         _add_conventions(table, [names[i] for i in fields], lines[header.index], asked)
     return Parsed(table, np.array(numbers))

@@ -2,19 +2,23 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from .._errors import ReadError
 from .._frames import scales
+from .._frames.warning import warn
 from .._tables import epochs
 from .._tables.headers import COMPONENTS
 from .._tables.numbers import to_floats
-from .._tables.warning import warn
 from .._types import Array
 from . import horizons_elements, rows, segments, source
+
+Settings = dict[str, tuple[str, int]]
 
 _STATE = ("X", "Y", "Z", "VX", "VY", "VZ")
 _PADDING = ' \t,;"'  # A spreadsheet pads and quotes the lines of the header.
@@ -42,9 +46,7 @@ def _tables(lines: list[str]) -> Iterator[tuple[range, range]]:
     """The indices of the header and of the data of each table in the file."""
     header, start = 0, None
     for i, line in enumerate(lines):
-        if "$$" not in line:
-            continue
-        mark = line.strip(_PADDING).upper()
+        mark = "$$" in line and line.strip(_PADDING).upper()
         if mark == "$$SOE" and start is None:
             start = i
         elif mark == "$$EOE" and start is not None:
@@ -58,9 +60,9 @@ def _tables(lines: list[str]) -> Iterator[tuple[range, range]]:
         raise ReadError("the file has no $$SOE line: it is truncated, or holds no ephemeris")
 
 
-def _settings(lines: list[str], header: range) -> dict[str, tuple[str, int]]:
-    """Each ``Key : value`` of the header with its line, without any {source}."""
-    found = {}
+def _settings(lines: list[str], header: range) -> Settings:
+    """Each ``Key : value`` of the header with its line, without any {source}. Others are empty."""
+    found: Settings = defaultdict(lambda: ("", header.stop + 1))
     for i in header:
         if match := _SETTING.match(lines[i].strip(_PADDING)):
             key = match[1].strip(_PADDING).lower()
@@ -81,26 +83,18 @@ def _column_lines(lines: list[str], header: range) -> list[str]:
     return found
 
 
-def _check_state(settings: dict[str, tuple[str, int]], names: list[str], number: int) -> None:
-    if "X" not in names and "VX" not in names:
-        raise ReadError(
-            f"line {number}: this is an observer table, or another without states: ask Horizons "
-            "for a vector table"
-        )
-    if not set(_STATE) <= set(names):
+def _check_kind(settings: Settings, names: list[str], has_elements: bool) -> None:
+    (kind, kind_line), (site, site_line) = settings["output type"], settings["center-site name"]
+    if not has_elements and not set(_STATE) <= set(names):
         has = "positions only and no velocities" if "X" in names else "no positions"
+        what = f"the table has {has}"
+        if "X" not in names and "VX" not in names:
+            what = "this is an observer table, or another without states"
         raise ReadError(
-            f"line {settings.get('output format', ('', number))[1]}: the table has {has}: "
-            "ask Horizons for the state vector (VEC_TABLE=2)"
+            f"line {settings['output format'][1]}: {what}: ask Horizons for a vector table of "
+            "states (VEC_TABLE=2)"
         )
-
-
-def _check_kind(settings: dict[str, tuple[str, int]], names: list[str], number: int) -> None:
-    kind, kind_line = settings.get("output type", ("", number))
-    if not horizons_elements.is_mine(kind, names):
-        _check_state(settings, names, number)
-    site, site_line = settings.get("center-site name", ("BODY CENTER", 0))
-    if site.upper() not in ("BODY CENTER", "GEOCENTRIC"):
+    if site.upper() not in ("", "BODY CENTER", "GEOCENTRIC"):
         raise ReadError(
             f"line {site_line}: the states are relative to the site {site!r}, which attracts "
             "nothing: ask Horizons for the body's centre"
@@ -112,7 +106,7 @@ def _check_kind(settings: dict[str, tuple[str, int]], names: list[str], number: 
         )
 
 
-def _frame(settings: dict[str, tuple[str, int]]) -> str:
+def _frame(settings: Settings) -> str:
     """Older headers give the frame and the plane on two lines, newer ones on one."""
     from .._tables.framing import frame_in
 
@@ -120,10 +114,11 @@ def _frame(settings: dict[str, tuple[str, int]]) -> str:
     said = ", ".join(settings[key][0] for key in keys if key in settings)
     text = re.sub(r"(?i)(and )?(mean )?equinox of reference epoch|earth mean|(?<=\d)\.0", "", said)
     text = re.sub(r"(?i)FK[45]/", "", text)
-    try:
-        return frame_in(text) or said or "UNSTATED"
-    except ValueError:  # Words that conflict make a name that is not known, so frame= can mend it.
-        return said
+    # A body's equator does not spin, though it goes by the name of a frame that does. Like words
+    # that conflict, it makes a name that is not known, which frame= can mend.
+    with suppress(ValueError):
+        said = said if "node of date" in said.lower() else frame_in(text) or said
+    return said or "UNSTATED"
 
 
 def _read_csv(
@@ -183,9 +178,9 @@ def _segment(lines: list[str], header: range, data: range) -> tuple[Any, ...]:
     """The epochs, the values by name, the labels and the lines of one table."""
     settings, titles = _settings(lines, header), _column_lines(lines, header)
     names = re.findall(r"[\w-]+", " ".join(titles).upper())
-    _check_kind(settings, names, data.start)
-    text, units_line = settings.get("output units", ("", data.start))
-    has_elements = horizons_elements.is_mine(settings.get("output type", ("", 0))[0], names)
+    has_elements = horizons_elements.is_mine(settings["output type"][0], names)
+    _check_kind(settings, names, has_elements)
+    text, units_line = settings["output units"]
     wanted = horizons_elements.FIELDS if has_elements else _STATE
     text = text[:4] if has_elements else text  # The units of the angles and of Tp follow.
     if not re.fullmatch(r"KM-S|KM-D|AU-D", text, re.I):
@@ -206,15 +201,13 @@ def _segment(lines: list[str], header: range, data: range) -> tuple[Any, ...]:
         (dates, *state), numbers = _read_records(body, numbers, wanted)
         name = names[0]
     labels = {
-        "object": settings.get("target body name", ("", 0))[0],
-        "center": re.sub(r"\s*\(-?\d+\)$", "", settings.get("center body name", ("", 0))[0]),
+        "object": settings["target body name"][0],
+        "center": re.sub(r"\s*\(-?\d+\)$", "", settings["center body name"][0]),
         "frame": _frame(settings),
     }
     if has_elements:
-        values, labels = (
-            horizons_elements.named(state, text),
-            labels | horizons_elements.gm(settings),
-        )
+        values = horizons_elements.named(state, text)
+        labels |= horizons_elements.gm(settings)
     else:
         values = dict(zip(COMPONENTS, segments.with_units(state, text), strict=True))
     return _epochs(name, dates, numbers), values, labels, numbers

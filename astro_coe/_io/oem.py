@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import ReadError
-from .._tables.warning import warn
+from .._frames.warning import warn
 from . import ccsds, ccsds_covariance, rows, segments, source
 from .ccsds import Block
 from .ccsds_xml import xml_blocks

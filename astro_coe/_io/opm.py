@@ -4,8 +4,8 @@ import numpy as np
 from astropy import units as u
 
 from .._errors import ReadError
+from .._frames.warning import warn
 from .._tables.numbers import to_floats
-from .._tables.warning import warn
 from . import ccsds, ccsds_covariance, rows, segments, source
 from .ccsds import Block
 from .ccsds_xml import xml_blocks

@@ -1,9 +1,15 @@
 """Register the formats with astropy, and take nothing from it that it could read."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from . import formats, others, source
+
+
+@lru_cache(maxsize=1)  # astropy asks once for each format.
+def _signed(data: bytes) -> str | None:
+    name = others.identify(data, source.head_text(data)) or formats.identify(data)
+    return name if name in formats.SIGNED else None
 
 
 def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) -> str | None:
@@ -20,8 +26,7 @@ def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) ->
         data = head.encode(errors="replace") if isinstance(head, str) else bytes(head)
     except Exception:  # astropy passes on any object, or None, and its readers will judge that.
         return None
-    name = others.identify(data, source.head_text(data)) or formats.identify(data)
-    return name if name in formats.SIGNED else None
+    return _signed(data)
 
 
 def _is_format(name: str, /, *args: Any, **options: Any) -> bool:
@@ -29,9 +34,8 @@ def _is_format(name: str, /, *args: Any, **options: Any) -> bool:
 
 
 def _is_csv(origin: str, path: Any, /, *args: Any, **options: Any) -> bool:
-    return (
-        path is not None and path.endswith(".csv") and not _format(origin, path, *args, **options)
-    )
+    is_named = path is not None and path.endswith(".csv")  # astropy's own rule
+    return is_named and not _format(origin, path, *args, **options)
 
 
 def _reader(name: str) -> Any:

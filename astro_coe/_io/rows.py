@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import _progress
 from .._errors import ReadError, RowError
+from .._frames.warning import warn
 from .._tables.numbers import decimal_mark, is_number, to_floats
-from .._tables.warning import warn
 from .._types import Array
 
 CUT = "\x01"  # a delimiter that no text holds
@@ -95,15 +95,11 @@ def _read(lines: Sequence[str], layout: Layout) -> list[Array]:
     return columns
 
 
-def _sample(lines: Sequence[str], layout: Layout) -> list[str]:
-    rows = (_cells(line, layout) for line in lines)
-    return [cells[i] for cells in rows if len(cells) == len(layout.names) for i in layout.numeric]
-
-
 def read_rows(lines: Sequence[str], numbers: Sequence[int], layout: Layout) -> list[Array]:
     """One array for each field. `numbers` holds the number of each line in the file."""
     if layout.decimal is None:
-        mark = decimal_mark(_sample(lines[:200], layout))
+        sample = [x for line in lines[:200] if len(x := _cells(line, layout)) == len(layout.names)]
+        mark = decimal_mark([cells[i] for cells in sample for i in layout.numeric])
         if mark is None:
             raise ReadError(
                 f"line {numbers[0]}: numbers such as 1,234 are ambiguous, since the comma may "

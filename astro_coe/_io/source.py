@@ -24,6 +24,7 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WINDOWS_1252 = {0xDC00 + i: bytes([i]).decode("cp1252", "replace") for i in range(128, 256)}
 # What word processors and web pages put in place of a space or a minus, and invisible marks.
 _LOOK_ALIKES = {"\u00a0\u2009\u202f": " ", "\u2212\u2013": "-", "\ufeff\u200b\u200e\u200f": ""}
 
@@ -90,16 +91,11 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def head_text(data: bytes) -> str:
     """Enough of the start to tell the format by."""
-    text = data[:HEAD].decode(_marked_encoding(data) or "utf-8", "replace")
-    return _plain(text)
+    return _plain(data[:HEAD].decode(_marked_encoding(data) or "utf-8", "replace"))
 
 
 def is_xml(text: str) -> bool:
     return text[:1000].lstrip().startswith("<")
-
-
-def _as_windows_1252(match: re.Match[str]) -> str:
-    return match[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def decode(data: bytes) -> tuple[str, bool]:
@@ -113,10 +109,7 @@ def decode(data: bytes) -> tuple[str, bool]:
                 f"the {encoding} text is truncated or damaged: {error.reason}"
             ) from None
         # Numbers, dates and keywords are the same in every Windows code page; only names differ.
-        text = re.sub(
-            r"[\udc80-\udcff]+", _as_windows_1252, data.decode("utf-8", "surrogateescape")
-        )
-        assumed = True
+        text, assumed = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True
     text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise ReadError("the file is of no known format: it is not text, since it holds NUL bytes")

@@ -7,10 +7,10 @@ import numpy as np
 from astropy import units as u
 
 from .._errors import ReadError
+from .._frames.warning import warn
 from .._tables import epochs, units
 from .._tables.headers import COMPONENTS
 from .._tables.numbers import to_floats
-from .._tables.warning import warn
 from .._types import Array
 from . import rows, segments, source
 

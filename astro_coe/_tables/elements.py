@@ -11,15 +11,15 @@ from .._adapter.quantities import KM3_S2, WrongUnitsError, is_kind, unmask
 from .._errors import RowError
 from .._frames import scales
 from .._frames.placing import Stated
+from .._frames.warning import warn
 from .._types import Array
 from . import conventions, element_names, epochs, headers, times
 from .columns import as_columns
 from .conventions import Convention
 from .element_names import SIZES, Found, any_unit, passage_words, split_unit
 from .numbers import is_text, to_floats
-from .states import Options, describe, meta_of
+from .states import Options, describe, meta_of, one_unit
 from .units import parse_unit, parse_units
-from .warning import warn
 
 _CURES = {
     "length": "units='km', or 'au'",
@@ -84,18 +84,7 @@ def _stated_units(name: str, column: Any) -> list[Any]:
 
 def _unit(name: str, column: Any, kind: str, asked: Any, default: Any) -> Any:
     stated = _stated_units(name, column) + [asked] * (asked is not None)
-    if not stated and default is None:
-        raise WrongUnitsError(f"the column {name!r} has no units: pass {_CURES[kind]}")
-    first = stated[0] if stated else default
-    if not is_kind(first, kind):
-        raise WrongUnitsError(f"the column {name!r} must be in units of {kind}, not '{first}'")
-    for unit in stated:
-        if unit != first:
-            raise WrongUnitsError(
-                f"the column {name!r} is said to be in both '{first}' and '{unit}': "
-                "units= and angle_unit= are only for columns that state none"
-            )
-    return first
+    return one_unit(name, stated or [default], kind, _CURES[kind])
 
 
 def asked_angle(unit: Any) -> Any:

@@ -8,11 +8,11 @@ import numpy as np
 
 from .._errors import RowError
 from .._frames.scales import SYSTEMS, as_time, is_known
+from .._frames.warning import warn
 from .._types import Array
 from . import dates
 from .headers import words_of
-from .numbers import is_text, to_floats
-from .warning import warn
+from .numbers import as_numbers
 
 TIME_FORMATS = ("jd", "mjd", "unix", "gps")
 
@@ -115,7 +115,6 @@ def from_column(
 ) -> Any:
     """The epochs in a column of dates, or of the numbers that `header` describes."""
     if header.counts is not None:
-        numbers = to_floats(values, name) if is_text(values) else values.astype(float)
-        return from_counts(numbers, name, header.counts, header.system, *systems)
+        return from_counts(as_numbers(values, name), name, header.counts, header.system, *systems)
     texts = values if values.dtype == object else values.astype(str)
     return from_text(texts, header.system, *systems, date_order=date_order)

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from .._frames import names
 from .._frames.bodies import known_name
+from .._frames.warning import warn
 from .headers import GMAT_NAME, GMAT_TIME, read_name, words_of
-from .warning import warn
 
 _CENTRES = {"helio": "sun", "heliocentric": "sun", "geocentric": "earth", "selenocentric": "moon"}
 # Words that name a plane only in a header, or beside the name of a frame.

@@ -46,6 +46,13 @@ def decimal_mark(cells: list[str]) -> str | None:
     return None if unsure else "."
 
 
+def as_numbers(cells: Array, name: str) -> Array:
+    """Floats from numbers, or from text with either decimal mark. 60,000 is sixty thousand."""
+    if not is_text(cells):
+        return cells.astype(float)
+    return to_floats(cells, name, decimal_mark(cells[:200].astype(str).tolist()) or ".")
+
+
 def to_floats(cells: Array, name: str, decimal: str = ".") -> Array:
     """Floats from a 1-d array of strings. An empty cell gives NaN; any other non-number raises."""
     texts = [c.decode("latin-1") if isinstance(c, bytes) else str(c) for c in cells.tolist()]

@@ -1,6 +1,6 @@
 """States from a table: astropy's or pandas'."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +11,12 @@ from .._adapter.quantities import KM3_S2, Stripped, WrongUnitsError, is_kind, un
 from .._adapter.vectors import States
 from .._errors import RowError
 from .._frames.placing import Stated
+from .._frames.warning import warn
 from . import epochs, framing, headers, times
 from .columns import as_columns
 from .labels import row_groups
 from .numbers import is_text, to_floats
 from .units import parse_unit, parse_units
-from .warning import warn
 
 
 class Options(NamedTuple):
@@ -29,6 +29,21 @@ class Options(NamedTuple):
     angle_unit: Any = None
 
 
+def one_unit(name: str, stated: Sequence[Any], kind: str, cure: str) -> Any:
+    """The one unit that a column, its name and the caller state. Each may state None."""
+    units = [unit for unit in stated if unit is not None]
+    if not units:
+        raise WrongUnitsError(f"the column {name!r} has no units: pass {cure}")
+    if not is_kind(units[0], kind):
+        raise WrongUnitsError(f"the column {name!r} must be in units of {kind}, not '{units[0]}'")
+    if others := [unit for unit in units if unit != units[0]]:
+        raise WrongUnitsError(
+            f"the column {name!r} is said to be in both '{units[0]}' and '{others[0]}': "
+            "units= and angle_unit= are only for columns that state none"
+        )
+    return units[0]
+
+
 def _component(name: str, column: Any, kind: str, asked: Any, named: bool) -> Stripped:
     if is_text(column):
         values = to_floats(np.asarray(np.ma.filled(column, "")), name)
@@ -39,18 +54,8 @@ def _component(name: str, column: Any, kind: str, asked: Any, named: bool) -> St
     if isinstance(own, u.UnrecognizedUnit):
         own = parse_unit(str(own)) or own
     in_name = headers.read_name(name).units if named else ()
-    stated = [x for x in (own or None, *in_name, asked) if x is not None]
-    if not stated:
-        raise WrongUnitsError(f"the column {name!r} has no units: pass units='km,km/s' or the like")
-    if not is_kind(stated[0], kind):
-        raise WrongUnitsError(f"the column {name!r} must be a {kind}, but is in '{stated[0]}'")
-    for unit in stated:
-        if unit != stated[0]:
-            raise WrongUnitsError(
-                f"the column {name!r} is said to be in both '{stated[0]}' and '{unit}': "
-                "units= is only for columns that state none"
-            )
-    return found._replace(unit=stated[0])
+    unit = one_unit(name, [own or None, *in_name, asked], kind, "units='km,km/s' or the like")
+    return found._replace(unit=unit)
 
 
 def _states(columns: Mapping[str, Any], names: list[str], units: Any) -> States:

@@ -10,11 +10,11 @@ from astropy.time import Time
 from .._errors import RowError
 from .._frames import names as frames
 from .._frames import scales
+from .._frames.warning import warn
 from . import epochs, fits_time
 from .epochs import Header, read_header
 from .headers import GMAT_NAME, read_name
-from .numbers import is_number, is_text, to_floats
-from .warning import warn
+from .numbers import as_numbers, is_number, is_text
 
 _REST_OF_DAY = re.compile(
     r"sod|(sec(ond)?s?|frac(tion)?|time)(of)?day|(jd|day)?fr(ac(tion)?)?|sec(ond)?s?|hours?|hr|hh"
@@ -147,8 +147,7 @@ def read(
             raise ValueError(f"{name!r} names its format: time_format= is for plain numbers only")
         header = header._replace(counts=header.counts or asked.time_format)
         if header.counts is None and fits_time.has_reference(meta):
-            numbers = to_floats(values, name) if is_text(values) else values
-            unit = getattr(column, "unit", None)
+            numbers, unit = as_numbers(values, name), getattr(column, "unit", None)
             return fits_time.from_offsets(numbers, unit, meta, system, asked.time_scale), ""
         if header.counts is None and not re.fullmatch(r" *[12]\d{7} *", _first(values)):  # 20260131
             raise ValueError(

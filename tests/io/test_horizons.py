@@ -100,8 +100,9 @@ def test_light_time_corrected_states_warn(check):
             ),
             "frame=",
         ),
+        (horizons_csv(frame="Reference frame : ITRF93 body equator and node of date"), "frame="),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_refusals(read, text, message):
     with pytest.raises(ReadError, match=message):

@@ -161,6 +161,12 @@ def test_a_header_that_is_delimited_otherwise_than_the_rows(check):
     check("# " + " ".join(["epoch", *NAMES]) + "\n" + lines(","))
 
 
+@pytest.mark.parametrize(("cell", "mjd"), [("60,000", 6e4), ("60000,125", 60000.125)])
+def test_a_comma_in_a_count_of_days(read, cell, mjd):
+    text = ";".join(["mjd", *NAMES]) + "\n" + lines(";", [cell] * 3)
+    assert read(text, "earth").epoch.mjd[0] == mjd
+
+
 def test_what_a_title_mentions(read, check):
     for title in ("A:  TrueOfDate Position & Velocity", "RIC:  J2000 Position & Velocity"):
         assert check(f"Satellite-{title}\n{CSV}").plane is None
