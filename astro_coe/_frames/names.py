@@ -76,6 +76,11 @@ _TABLE = {
     r"[tm]o[de]ec|(true|mean)ecliptic(ofdate)?|ecliptic(true|mean)?ofdate": _refused(
         "it is an ecliptic of date, and only that of J2000 is read"
     ),
+    # Horizons puts before it the name of the frame that lends the pole, such as ITRF93.
+    r"\w*equatorandnodeofdate": _refused(
+        "it is Horizons' equator of the central body, which does not spin with it, and whose "
+        "pole is not modelled"
+    ),
     r"(eclip|ecliptic|fk4)?b1950(ecliptic)?|fk4": _refused(
         "its axes are those of B1950, and only those of J2000 are read", turns=False
     ),

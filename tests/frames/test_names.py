@@ -1,5 +1,6 @@
 import pytest
 
+from astro_coe import read
 from astro_coe._frames.names import lookup, search
 
 
@@ -62,3 +63,23 @@ def test_words_that_name_no_frame():
         assert search(header) is None, header
     assert search("Ned's fixed-step run over the equator", prose=True) is None
     assert search("States in the Earth-fixed frame", prose=True) == "Earth_fixed"
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        "ITRF93 body equator and node of date",
+        "IAU_EARTH body equator and node of date",
+        "ICRF/J2000.0\nCoordinate systm: Body Mean Equator and Node of Date",
+    ],
+)
+def test_horizons_body_equator_is_not_the_frame_that_lends_its_pole(tmp_path, frame):
+    path = tmp_path / "horizons.txt"
+    path.write_text(
+        f"Center body name: Earth (399)\nOutput units : KM-S\nReference frame : {frame}\n"
+        "JDTDB, Calendar Date (TDB), X, Y, Z, VX, VY, VZ,\n$$SOE\n"
+        "2458909.5, A.D. 2020-Mar-01 00:00:00.0000, 7000, 0, 0, 0, 7.5, 0,\n$$EOE\n"
+    )
+    with pytest.raises(ValueError, match=r"Horizons' equator.*frame='inertial'"):
+        read(path)
+    assert read(path, frame="inertial").to_vectors()[1].value[0] == pytest.approx([0, 7.5, 0])
