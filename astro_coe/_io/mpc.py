@@ -33,7 +33,10 @@ def has_row(head: str, row: re.Pattern[str]) -> bool:
 
 
 def midnight(year: Array, month: Array, day: Array) -> Array:
-    """The Julian dates of calendar dates, which are Julian ones before October 1582."""
+    """The Julian dates of calendar dates, which are Julian ones before October 1582.
+
+    So read, the MPC's perihelion of C/1577 V1, October 27.447, is JPL's JD 2297356.95.
+    """
     zero, days, status = erfa.ufunc.cal2jd(year, month, day)
     early = year - (month < 3)  # Years that begin in March end with their leap day.
     julian = 1721116.5 + 1461 * early // 4 + (153 * ((month + 9) % 12) + 2) // 5 + day

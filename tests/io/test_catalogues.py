@@ -70,6 +70,24 @@ def test_the_minor_planet_centers_formats(read, form):
     assert_same_states(on(comets, 2461100.5), conics(rows, GAUSS, 2461100.5), 1e-12)
 
 
+OLD_COMETS = (
+    "    C.49A010  -150 04  0       0.50      1.00       10        20       130          "
+    "        9.0  4.0  C/-150 A1\n"
+    "    CF77A010  1577 10 27.447   0.25000   1.00000   350.5       0.125     1          "
+    "        9.0  4.0  C/1577 A1\n"
+)
+
+
+def test_old_comets_have_fewer_decimals_and_julian_dates(read):
+    # The second is JPL's for the comet whose perihelion the MPC puts on that date.
+    days = [1666359.5, 2297356.947]
+    comets = read(OLD_COMETS)
+    np.testing.assert_allclose(comets.epoch.jd, days, rtol=1e-15)
+    rows = [(0.5, 1, 130, 20, 10, 0, days[0]), (0.25, 1, 1, 0.125, 350.5, 0, days[1])]
+    assert_same_states(on(comets, 2461100.5), conics(rows, GAUSS, 2461100.5), 1e-12)
+    assert QTable.read(io.BytesIO(OLD_COMETS.encode()))["designation"][0] == "C/-150 A1"
+
+
 def test_astropy_reads_them_with_their_names():
     tables = [QTable.read(io.BytesIO(text.encode())) for text in (ASTEROIDS, COMETS)]
     names = [name for table in tables for name in table["designation"]]
@@ -85,6 +103,8 @@ def test_astropy_reads_them_with_their_names():
         (ASTEROIDS.replace("  0.2500000", ""), "line 1: .*damaged"),
         (ASTEROIDS.replace("J96CV", "J962U"), "line 3: 1996-02-30 is no date"),
         (ASTEROIDS + COMETS, "line 4: .*not in the format of MPCORB"),
+        (COMETS + OLD_COMETS.replace("  20  ", "      "), "line 3: .*damaged"),
+        (COMETS + OLD_COMETS[:73], "line 3: the row is truncated"),
         (COMETS + COMETS[:86], "line 3: the row is truncated"),
         (ASTEROIDS.replace("0.9900000", "1.9900000"), "line 3: a must be positive"),
     ],
