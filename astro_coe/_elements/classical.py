@@ -10,8 +10,9 @@ from astropy import units as u
 from .._adapter.quantities import WrongUnitsError, strip, unmask
 from .._errors import InvalidStateError
 from .._frames.bodies import Attractor
+from .._frames.warning import warn
 from .._types import Array
-from ..core import _forms, _invalid
+from ..core import _conic, _forms, _invalid
 from ..core._arguments import check_on_invalid, common_shape
 from ..core._mapping import apply
 from ..core._trig import MAX_ANGLE
@@ -20,6 +21,8 @@ from .record import Conic, Record, check_time
 
 SIZES = ("a", "p", "r_p")
 PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
+_ROUNDING = 2.0**-53  # of an ecc near 1
+_HALF_THE_DIGITS = 1e-8
 
 
 def _one_of(names: tuple[str, ...], what: str, given: dict[str, Any]) -> str:
@@ -91,6 +94,39 @@ def _cause(
     return cause
 
 
+def _check_digits(values: dict[str, Array], conic: Conic) -> None:
+    """Warn where the state hangs on digits of 1 - e that `ecc` cannot hold.
+
+    Such an `ecc` may be exact, as for a parabola, but nothing tells it from a rounded one.
+    """
+    ecc, limit = np.asarray(values["ecc"]), _ROUNDING / _HALF_THE_DIGITS
+    near = np.broadcast_to((ecc > 1 - limit) & (ecc < 1 + limit), conic.p.shape)
+    if not near.any():
+        return
+
+    def pick(name: str, default: float = math.nan) -> Array:
+        return np.asarray(np.broadcast_to(values.get(name, default), near.shape)[near])
+
+    p, ecc, _, _, _, nu, a, phase = (x[near] for x in conic)
+    p_over_r = _conic.radial_terms(p, a, ecc, nu, phase)[0]
+    by_axis = np.isnan(pick("p")) & np.isnan(pick("r_p"))
+    by_mean = pick("mean_anomaly", 0.0) != 0
+    timed = by_mean | (pick("t_p", 0.0) != 0) | (pick("periapsis_epoch", 0.0) != 0)
+    # The inverse of the state's relative change with ecc. Far out, a and a time fix the state.
+    gap = abs(1 - ecc)
+    with np.errstate(all="ignore"):
+        slack = np.where(by_mean, gap, p_over_r)
+        slack = np.where(by_axis, np.where(timed, gap / np.sqrt(p_over_r), gap), slack)
+    # An `a` that was kept beside another size has supplied those digits.
+    lost = (slack < limit) & ~np.isnan(p) & (by_axis | (a != pick("a")))
+    if lost.any():
+        warn(
+            f"{lost.sum()} of {near.size} element sets have ecc so near 1 that, unless it is "
+            "exact, its rounding costs their states over half their digits: give r_p or p with "
+            "t_p or periapsis_epoch, or a with either far out on a nearly radial orbit"
+        )
+
+
 def build(
     known: Attractor, length: Any, values: dict[str, Array], on_invalid: str, **carried: Any
 ) -> Record:
@@ -123,6 +159,7 @@ def build(
             for name in given.keys() - SIZES:
                 bad = bad & ~np.isnan(given[name])
             refuse(bad, given, _cause, "; pass on_invalid='nan' to convert the others")
+    _check_digits(values, conic)
     return Record(Conic.from_rows(rows), length, length / u.s, known, **carried)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -37,8 +38,10 @@ def propagate(record: Record, when: Any) -> Record:
     if hasattr(when, "sec") and when.scale is not None and record.epoch is not None:
         when = record.epoch + when  # Its seconds may be those of another clock than the epoch's.
     is_epoch = hasattr(when, "jd1") and not hasattr(when, "sec")
-    if isinstance(when, str):
-        raise TypeError(f"when must be a duration or a Time, such as Time({when!r})")
+    if isinstance(when, (str, date, np.datetime64)):
+        raise TypeError(f"when must be a duration or a Time, such as Time({str(when)!r})")
+    if isinstance(when, (timedelta, np.timedelta64)):
+        raise TypeError("when must be astropy's kind of duration, such as 3 * u.day or a TimeDelta")
     dt = elapsed(record.epoch, "when", when) if is_epoch else seconds("when", when)
     if record.plane in OF_DATE and record.plane_epoch is None:
         record = replace(record, plane_epoch=record.epoch)

@@ -47,6 +47,7 @@ def conventional(
     sin_n, cos_n = sincos(nu)
     inner = cos_n > 0.0  # Of the two half-angle formulas, take the one that does not cancel.
     top, bottom = select(inner, sin_n, 1.0 - cos_n), select(inner, 1.0 + cos_n, sin_n)
+    bottom = select(abs(nu) == math.pi, 0.0, bottom)  # Either float means apoapsis itself.
     phase = select(gap > 0.0, top, outward) / select(gap > 0.0, bottom, along)
 
     flat, circular = (inc == 0.0) | (inc == math.pi), ecc == 0.0

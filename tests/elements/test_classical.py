@@ -1,4 +1,5 @@
 import itertools
+import warnings
 
 import mpmath as mp
 import numpy as np
@@ -86,6 +87,7 @@ def grid():
 GRID, STATES = grid()
 
 
+@pytest.mark.filterwarnings("ignore:.*ecc so near 1")  # Here it is exact.
 @pytest.mark.parametrize("size", ["a", "p", "r_p"])
 @pytest.mark.parametrize("place", ["nu", "mean_anomaly", "t_p", "periapsis_epoch"])
 def test_each_attribute_fed_back_gives_the_state(size, place):
@@ -98,6 +100,34 @@ def test_each_attribute_fed_back_gives_the_state(size, place):
         alone = [{n: x if x.isscalar else x[i] for n, x in given.items()} for i in (7, 50, 100)]
         found = [numbers(Elements.from_classical("earth", **one)) for one in alone]
         np.testing.assert_array_equal(found, numbers(elements).T[[7, 50, 100]])
+
+
+@pytest.mark.parametrize("size", ["a", "p"])
+@pytest.mark.parametrize("place", ["nu", "mean_anomaly", "t_p"])
+def test_a_rounded_ecc_never_costs_many_digits_silently(size, place):
+    escape = np.sqrt(2) * (1 + np.array([-1e-6, -1e-10, -1e-13, 1e-15, 1e-12, 1e-6]))
+    speeds = [(0.6 * x, 0.8 * x) for x in escape] + [(0.5, 1e-3), (0.5, 1e-6), (2, 1e-6)]
+    for outward, along in speeds:
+        r, v = [1, 0, 0] * u.km, [outward, along, 0] * KM_S
+        orbit = Elements.from_vectors(1 * KM3_S2, r, v)
+        given = {name: getattr(orbit, name) for name in (size, "ecc", "inc", "raan", "argp", place)}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = Elements.from_classical(1 * KM3_S2, **given)
+        if caught:
+            assert "give r_p or p with t_p" in str(caught[0].message)
+            assert abs(orbit.ecc - 1) < 1e-8
+            assert (size, place) != (("a", "t_p") if along < 0.1 else ("p", "t_p"))
+        else:
+            assert_same_states(found, (r.value, v.value), 1e-7)
+
+
+@pytest.mark.parametrize("degrees", [180, -180])
+def test_a_slow_body_at_apoapsis_has_no_radial_speed(degrees):
+    angles = dict(zip(ANGLES, [0, 0, 0, degrees] * u.deg, strict=True))
+    gap = 2.0**-20
+    elements = Elements.from_classical(1 * KM3_S2, p=1 * u.km, ecc=1 - gap, **angles)
+    assert_same_states(elements, ([-1 / gap, 0, 0], [0, -gap, 0]), 1e-15)
 
 
 @pytest.mark.parametrize(("ecc", "degrees"), [(0, 100), (0.6, 359.5), (0.6, -7300), (4, -7300)])
