@@ -124,7 +124,10 @@ def rows_to_elements(
 def to_states(
     k_and_elements: Sequence[Array], shape: tuple[int, ...], threads: int | None
 ) -> tuple[Array, Array, int]:
-    """Positions, velocities, and the number of element sets that give none."""
+    """Positions, velocities, and the number of element sets that give none.
+
+    `_mapping.apply` cannot count them, and with a pass to do so takes about a fifth longer.
+    """
     size = math.prod(shape)
     r, v = np.empty((2, 3 * size))
     kernel = _kernels.inverse()

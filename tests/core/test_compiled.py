@@ -110,7 +110,7 @@ def test_no_writable_cache(copy):
 
 
 ASSEMBLY = """
-from astro_coe.core import _kernels
+from astro_coe.core import _conic, _forms, _kernels, _mapping
 from astro_coe.validation._baselines import scalar_al3
 for kernel in {}:
     print(kernel.inspect_asm(kernel.signatures[0]), "=====")
@@ -140,6 +140,19 @@ def test_the_al3_inverse_and_kepler_loops_are_vectorised(tmp_path, target):
         assert re.search(r"vsqrtpd.*%[yz]mm", listing)
         assert len(re.findall(r"vfmadd\d+pd.*%[yz]mm", listing)) > 40  # the polynomials
         assert not re.search(r"\b(atan2|sin|cos|log)\b", listing)
+
+
+@x86
+def test_the_loops_behind_elements_are_vectorised(tmp_path):
+    steps = "_forms.conventional, _forms.advanced, _forms.equinoctial"
+    kernels = f"map(_mapping.compiled, ({steps}, _conic.state, _conic._anomalies), (8, 2, 6, 2, 2))"
+    target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+    listings = assembly(kernels, tmp_path, **target)
+    assert len(listings) == 5
+    for listing in listings:
+        assert re.search(r"vdivpd.*%ymm", listing)
+        assert len(re.findall(r"vfmadd\d+pd.*%ymm", listing)) > 10
+        assert not re.search(r"\b(atan2|sin|cos|log|exp|cbrt|pow)\b", listing)
 
 
 @x86
