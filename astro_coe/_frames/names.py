@@ -52,7 +52,7 @@ _TABLE = {
     r"inertial|inertialcb": Frame("inertial"),
     r"eci|earthcent(er|r)edinertial": Frame("inertial", centre="earth"),
     r"mci": Frame("mars", True, "mars", rate=False),  # as in Orekit
-    r"[di]tr[fs]\d*|ecef|ecf|ecr|wgs84|grc|earthcent(er|r)edearthfixed": _ITRS,
+    r"[di]tr[fs]\d*|ig[sb]\d\d|pz90|ecef|ecf|ecr|wgs84|grc|earthcent(er|r)edearthfixed": _ITRS,
     r"fixed|bodyfixed|fixedcb": _ITRS._replace(of_centre=True),
     # Sidereal time from the equinox and the rotation angle from the CIO lead to the same axes.
     r"tir[fs]|gtod|tdr|efg|pef": Frame("TIRS", True, "earth"),
@@ -85,7 +85,8 @@ _TABLE = {
         "its axes are those of B1950, and only those of J2000 are read", turns=False
     ),
     r"(moon|luna|lunar)(me|pa)(iaue|de\d+|\d+)?|meanearth|principalaxes\d*|mcmf|mcef": _BODY_FIXED,
-    r"rotating|rot|corotating|synodic|cr3bp|rlp|gse|gsm|hee|heeq": _refused(
+    r"pcpf|selenographic": _BODY_FIXED,
+    r"rotating|rot|corotating|synodic|cr3bp|rlp|gse|gsm|hee|heeq|mso": _refused(
         "it turns with the line between two bodies, or in a way that is not stated"
     ),
     r"(lvlh|vvlh|rtn|ric|rsw|qsw|uvw|tnw|ntw|vnb|vnc|nsw|pqw|hill)(rotating|inertial)?": _refused(

@@ -9,7 +9,21 @@ from .._tables.units import parse_units
 
 _SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
 _CONTEXT = re.compile(r"frame|axes|coord|system|position|state|vector|ephem|fixed|iau", re.I)
+_ASIDE = re.compile(r"covariance|sigma|error|uncertaint|attitude|thrust|burn|man(eu|oeu)v", re.I)
 _SCALE = re.compile(r"\b(?i:(?:time|epoch|date)s?(?: are| given| in)+) (TDB|TT|TAI|GPS|TC[BG])\b")
+
+
+def _turning_frame(line: str) -> str | None:
+    """A frame that a title may give the states, and in which their elements would be wrong."""
+    name = names.search(line, prose=True) or ""
+    frame = names.lookup(name)
+    if frame is None or not frame.turns:
+        return None
+    if frame.axes:  # Elements on axes of date are sound, but SGP4's are expected on the equator.
+        return name if frame.spins or name.upper() in ("TEME", "TOD") else None
+    # "Synodic period" names no frame, and "covariance in the RTN frame" that of something else.
+    is_aside = frame == names.lookup("RTN") and _ASIDE.search(line)
+    return name if not is_aside and (len(line.split()) <= 2 or _CONTEXT.search(line)) else None
 
 
 def read(title: list[str]) -> dict[str, str]:
@@ -28,14 +42,8 @@ def read(title: list[str]) -> dict[str, str]:
             with suppress(ValueError):
                 parse_units(value)
                 found["units"] = value
-        elif name := names.search(re.sub(r"^Satellite-\S+:", "", line[:500]), prose=True):
-            frame = names.lookup(name)
-            # "Mean Earth radius" and "synodic period" name no frame.
-            is_meant = frame and (frame.axes or len(line.split()) <= 2 or _CONTEXT.search(line))
-            # Elements on axes of date are sound, but those of SGP4 are expected on the equator.
-            matters = frame and (frame.spins or frame.refusal or name.upper() in ("TEME", "TOD"))
-            if frame and is_meant and matters and frame.turns:
-                hints["title_frame"] = name
+        elif name := _turning_frame(re.sub(r"^Satellite-\S+:", "", line[:500])):  # STK's object
+            hints["title_frame"] = name
         if scale := _SCALE.search(line):
             hints["TIMESYS"] = scale[1]  # which, as in FITS, yields to the name of a column
     return hints | found

@@ -20,7 +20,7 @@ GMAT_TIME = re.compile(
 # A lone capital at the end, as in SatV, is part of its word unless it is an axis.
 _CAMEL = re.compile(r"(?<=[a-z\d])(?=[A-Z][A-Za-z]|[XYZ])|(?<=[A-Z])(?=[A-Z][a-z])")
 _AXIS = re.compile(
-    r"(position|pos|r|p|velocity|vel|v|d)?([xyz])(position|pos|velocity|vel|dot|dt)?(\d*)"
+    r"(?!pz90)(position|pos|r|p|velocity|vel|v|d)?([xyz])(position|pos|velocity|vel|dot|dt)?(\d*)"
 )
 _POSITION = {"position", "pos", "r", "p"}
 _VELOCITY = {"velocity", "vel", "dot"}

@@ -16,6 +16,8 @@ from .epochs import Header, read_header
 from .headers import GMAT_NAME, read_name
 from .numbers import as_numbers, is_number, is_text
 
+# Such columns give way to any other that has the date and the time.
+_LESSER = re.compile(r"unix|julian.?day|jdate|\bjed\b|field|midpoint|8601|ymd", re.I)
 _REST_OF_DAY = re.compile(
     r"sod|(sec(ond)?s?|frac(tion)?|time)(of)?day|(jd|day)?fr(ac(tion)?)?|sec(ond)?s?|hours?|hr|hh"
 )
@@ -92,6 +94,9 @@ def find(table: Mapping[str, Any], state: str, meta: Mapping[str, Any], count: A
     plain = plain if count or fits_time.has_reference(meta) else []
     usable = [x for x in headers if kinds[x] != "number" or headers[x].counts or x in plain]
     usable = _owned(usable, state)
+    main = [name for name in usable if not _LESSER.search(name)]
+    if any(headers[x].counts or (kinds[x] == "date" and ":" in _first(table[x])) for x in main):
+        usable = main
     dated, clocks = ([x for x in usable if kinds[x] == kind] for kind in ("date", "clock"))
     plain = [name for name in plain if name in usable]
     if len(dated) == len(clocks) == 1 and not times:

@@ -173,6 +173,9 @@ def test_what_a_title_mentions(read, check):
     with pytest.raises(ReadError, match="the title mentions ECEF"):
         read("# made from ECEF\n" + CSV, "earth")
     assert check("# made from ECEF\n" + CSV.replace(" (", "_icrf (")).plane == "equator"
+    check("# Covariance in the RTN frame\n" + CSV)
+    with pytest.raises(ReadError, match="the title mentions RTN"):
+        read("# States in the RTN frame\n" + CSV, "earth")
     assert check("# All times are in TDB.\n" + CSV).epoch.scale == "tdb"
     assert check("# Times are TDB\n" + CSV.replace("epoch", "utc")).epoch.scale == "utc"
 

@@ -57,7 +57,7 @@ def test_a_plane_is_claimed_only_if_every_word_is_understood(pattern, plane):
     "word",
     ["MarsFixed", "mars_fixed", "MOON_ME", "MOON_PA", "rotating", "rot", "lvlh", "EarthGSE",
      "j2000_rotating", "space_fixed", "mars_tod", "ecef_teme", "ecliptic_equatorial",
-     "tod_ecliptic", "IAU_MARS"],
+     "tod_ecliptic", "IAU_MARS", "pcpf", "MSO"],
 )  # fmt: skip
 def test_frames_that_turn_or_conflict_are_refused_by_name(word):
     source = table("{}_" + word, epoch=EPOCHS)
@@ -67,7 +67,8 @@ def test_frames_that_turn_or_conflict_are_refused_by_name(word):
 
 
 @pytest.mark.parametrize(
-    "pattern", ["r_ITRF_{}|v_ITRF_{}", "iss_{}_ecef_j2000", "ecef{X}|ecefV{X}"]
+    "pattern",
+    ["r_ITRF_{}|v_ITRF_{}", "iss_{}_ecef_j2000", "{}_pz90", "{}_IGS14", "ecef{X}|ecefV{X}"],
 )
 def test_a_frame_that_turns_wins(pattern):
     expected = convert(table("{}", epoch=EPOCHS), frame="ITRF").a
@@ -180,6 +181,14 @@ def test_a_second_count_of_the_same_times_is_no_cause_to_warn():
     assert convert(table("{}", mjd=[6e4, 60001, 60002], hours=[0, 24, 48])).epoch[1].mjd == 60001
     source = table("{}", mjd=[6e4] * 3, sec=[1, 2, 3])
     assert convert(source, columns={"epoch": "mjd"}).epoch[1].mjd == 6e4
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("unix", 1e9), ("fieldMJD_TAI", 6e4), ("Epoch (ISO 8601)", EPOCHS[0])]
+)
+def test_a_full_date_comes_before_a_lesser_column(name, value):
+    epoch = convert(table("{}", **{name: [value] * 3}, timestamp=EPOCHS)).epoch
+    assert np.all(epoch == Time(EPOCHS))
 
 
 def test_a_scale_in_a_second_column():
