@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from astropy import units as u
 from astropy.table import QTable, Row
 from astropy.time import Time
 
@@ -14,11 +15,11 @@ from .._frames.bodies import Attractor
 from .._frames.centres import settle_centre
 from .._frames.placing import Stated, for_rows, place
 from .._frames.warning import warn
-from .._tables import elements, epochs, states
+from .._tables import elements, epochs, stand_ins, states
 from .._tables.elements import Reported
 from .._types import Array
 from ..core._arguments import tolerance
-from . import classical, exports
+from . import attributes, classical, exports
 from .record import Record
 from .states import from_placed
 from .table_covariances import attach
@@ -55,12 +56,19 @@ def _best_values(reported: Reported, epoch: Any) -> tuple[dict[str, Array], Any]
         passage = reported.periapsis()
         epoch = passage if epoch is None else epoch
         since = np.where(wanted, -classical.elapsed(epoch, "periapsis_epoch", passage), since)
+    elif reported.dated and epoch is None:
+        since = np.where(np.isnan(mean), 0.0, since)
     by_time = ~by_nu & ~np.isnan(since)
     by_mean = ~by_nu & ~by_time
     values["nu"] = np.where(by_nu, nu, 0.0)
     if not by_nu.all():
         values |= {"t_p": np.where(by_time, since, 0), "mean_anomaly": np.where(by_mean, mean, 0)}
     if {"a", "r_p"} <= values.keys():
+        # M counts in a, which a printed e near 1 would change by far more than a's own rounding.
+        with np.errstate(all="ignore"):
+            implied = 1 - values["r_p"] / values["a"]
+        rounded = (abs(implied - ecc) > 2e-15) & (abs(implied - ecc) < 2e-4)
+        values["ecc"] = np.where(by_mean & cometary & rounded, implied, ecc)
         by_axis = by_mean & ~cometary & ~np.isnan(values["a"])
         values["r_p"] = np.where(by_axis, np.nan, values["r_p"])
     return values, epoch
@@ -100,7 +108,7 @@ def _from_elements(
 
     With them come the states as the table has them, and its groups.
     """
-    groups, size = reported.groups, len(reported.values["ecc"])
+    groups, size = reported.groups, len(reported.values["inc"])
     if reported.default_gm is not None and second is None and (given is None or given.name):
         groups = [x._replace(gm=reported.default_gm) if x.gm is None else x for x in groups]
     k = np.empty(size)
@@ -110,10 +118,13 @@ def _from_elements(
     epoch = None
     if all(group.epoch is not None for group in groups):
         epoch = scales.join([(group.rows, group.epoch) for group in groups], size)
-    values, start = _best_values(reported, epoch)
+    values = stand_ins.replaced(reported.values, KM3_S2.to(reported.length**3 / u.s**2) * k)
+    values, start = _best_values(reported._replace(values=values), epoch)
+    own = classical.build(Attractor(k * KM3_S2), reported.length, values, options[2])
+    if start is None and reported.dated:  # The place and the time of periapsis imply the epoch.
+        start = reported.periapsis() + np.nan_to_num(attributes.t_p(own))
     if start is not epoch:
         groups = [group._replace(epoch=start[group.rows]) for group in groups]
-    own = classical.build(Attractor(k * KM3_S2), reported.length, values, options[2])
     own = replace(own, speed=reported.speed)
 
     of_date, frozen = _plane_of_date(groups), reported.plane_epoch

@@ -1,15 +1,19 @@
 """What the sources of tables of elements fix by convention, and so leave unsaid."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 
 from .._adapter.quantities import KM3_S2
+from .._errors import RowError
 from .._frames import names
 from .._frames.bodies import known_name
-from .element_names import GMAT_NAME, Found
+from .element_names import GMAT_NAME, Found, source_of
 
 # GMAT's defaults, in km³/s². Those of the outer planets are of their whole systems.
 _GMAT_GM = {
@@ -29,6 +33,8 @@ _GMAT_GM = {
 _SBDB = {"spkid", "full_name", "pdes", "orbit_id", "moid", "moid_ld", "t_jup", "condition_code"}
 _SBDB |= {"epoch_cal", "epoch.cal", "epoch.mjd", "tp_cal", "tp.cal", "per_y", "per.y"}
 SBDB_EPOCHS = ("epoch", "epoch_mjd", "epoch.mjd")
+_SBDB_DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)(\.\d*)?")
+_GREGORIAN = date(1582, 10, 15)
 
 
 class Convention(NamedTuple):
@@ -55,6 +61,28 @@ def _gmat(columns: list[str]) -> Convention:
     centre = str(centres.pop())
     gm = _GMAT_GM[centre] * KM3_S2 if centre in _GMAT_GM else None
     return Convention(u.km, u.deg, centre, systems.pop(), gm=gm)
+
+
+def _julian_date(row: int, text: str) -> float:
+    if text in ("", "nan"):
+        return np.nan
+    with suppress(ValueError):
+        if (match := _SBDB_DATE.fullmatch(text)) and (
+            day := date(*map(int, match.groups()[:3]))
+        ) >= _GREGORIAN:
+            return day.toordinal() + 1721424.5 + float(f"0{match[4] or ''}")
+    raise RowError(row, f"{text!r} is no Gregorian date: export the fields epoch and tp instead")
+
+
+def with_julian_dates(columns: dict[str, Any]) -> dict[str, Any]:
+    """Add the small-body database's epoch and tp, where it has only their calendar dates."""
+    for name, enough in (("epoch", SBDB_EPOCHS), ("tp", ("tp",))):
+        written = next((x for x in (f"{name}_cal", f"{name}.cal") if x in columns), None)
+        if written and columns.keys().isdisjoint(enough) and source_of([*columns, name]) == "sbdb":
+            texts = np.ma.filled(np.ma.asarray(columns[written]).astype(str), "").tolist()
+            days = [_julian_date(row, text.strip()) for row, text in enumerate(texts)]
+            columns = columns | {name: np.array(days)}
+    return columns
 
 
 def of(found: Found, table: Mapping[str, Any]) -> Convention:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from astropy import units as u
 
-from . import headers
+from . import headers, stand_ins
 from .epochs import read_header
 from .headers import ELEMENTS, words_of
 from .units import parse_unit
@@ -37,7 +37,7 @@ _PASSAGE = re.compile(rf"{_APSE}|of|passage|t?p|plane", re.I)
 
 # By source: the names that tell it, and the names that it settles.
 _SOURCES = {
-    "astro_coe": ("ecc inc raan argp", {"p": "p", "t_p": "t_p"}),
+    "astro_coe": ("ecc inc raan argp|lonper", {"p": "p", "t_p": "t_p"}),
     "horizons": ("EC IN OM W", {"OM": "raan", "W": "argp", "Tp": "periapsis_epoch"}),
     "astroquery": (
         "e q incl Omega w",
@@ -133,14 +133,15 @@ def holds_elements(names: Sequence[str], chosen: Mapping[str, str | None]) -> bo
     return most < 6 and score(names, chosen) > max(most, 2)
 
 
-def _why_not(names: Sequence[str], found: Mapping[str, list[str]]) -> str:
-    lacking = [group for group in _NEEDED if not any(name in found for name in group)]
+def _why_not(
+    names: Sequence[str], found: Mapping[str, list[str]], lacking: list[tuple[str, ...]]
+) -> str:
     listed = "; ".join(" or ".join(group) for group in lacking)
     problem = f"the table holds orbital elements, but no column is known to be {listed}"
     if clashing := _clashing(names, found):
         problem += f". Sources differ on the meaning of {', '.join(map(repr, clashing))}"
     example = ", ".join(f"{group[0]!r}: 'NAME'" for group in lacking)
-    return f"{problem}: name the columns, as in columns={{{example}}}"
+    return f"{problem}: add them, or name them if they are there, as in columns={{{example}}}"
 
 
 class Found(NamedTuple):
@@ -169,13 +170,16 @@ def find(names: Sequence[str], chosen: Mapping[str, str | None]) -> Found:
         if options and element not in ruled_out:
             found[element] = [x for x in options if split_unit(x)[0] == element] or options
     found |= fixed
-    if not all(any(name in found for name in group) for group in _NEEDED):
-        raise ValueError(_why_not(names, found))
+    lacking = [group for group in _NEEDED if not any(name in found for name in group)]
+    stems = {split_unit(name)[0]: name for name in names if name not in taken}
+    others = stand_ins.find(stems, [group[0] for group in lacking], "r_p" in found)
+    if lacking and not others:
+        raise ValueError(_why_not(names, found, lacking))
     for element, options in found.items():
         if len(options) > 1:
             raise ValueError(
                 f"{element} could be any of {', '.join(options)}: choose with columns="
             )
-    columns = {element: found[element][0] for element in ELEMENTS if element in found}
+    columns = {element: found[element][0] for element in ELEMENTS if element in found} | others
     is_gmat = all(map(GMAT_NAME.fullmatch, columns.values()))
     return Found(columns, "gmat" if is_gmat else source_of(names))

@@ -21,6 +21,7 @@ from .numbers import is_text, to_floats
 from .states import Options, describe, meta_of, one_unit
 from .units import parse_unit, parse_units
 
+_KINDS = dict.fromkeys((*SIZES, "r_a"), "length") | dict.fromkeys(("t_p", "period"), "time")
 _CURES = {
     "length": "units='km', or 'au'",
     "angle": "angle_unit='deg' or 'rad'",
@@ -36,6 +37,7 @@ class Reported(NamedTuple):
     default_gm: Any
     periapsis: Any  # a function that reads that Time, which may be slow and not needed; or None
     plane_epoch: Any
+    dated: bool  # whether the source fixes the scale and the format of that Time
 
 
 def holds_elements(table: Any, options: Options) -> bool:
@@ -50,7 +52,8 @@ def _own_column(columns: Mapping[str, Any], stem: str) -> str | None:
 
 def _find(table: Any, options: Options) -> tuple[dict[str, Any], Found, list[str], list[str]]:
     """The columns, those of the elements, all names that go with these, and those of the epochs."""
-    columns, chosen = as_columns(table), headers.chosen_columns(options.columns)
+    columns = conventions.with_julian_dates(as_columns(table))
+    chosen = headers.chosen_columns(options.columns)
     found = element_names.find(list(columns), chosen)
     used = [x for names in element_names.candidates(list(columns)).values() for x in names]
     used += [*found.columns.values(), *filter(None, [_own_column(columns, "plane_epoch")])]
@@ -120,16 +123,18 @@ def _values(
             if units := _stated_units(name, columns[name]):
                 raise WrongUnitsError(f"{name!r} must hold plain numbers, not '{units[0]}'")
             continue
-        kind = "length" if element in SIZES else "time" if element == "t_p" else "angle"
+        kind = _KINDS.get(element, "angle")
         unit = _unit(name, columns[name], kind, *kinds[kind])
         if unit != wanted.setdefault(kind, unit):
             values[element] = unit.to(wanted[kind], values[element])
-    return values, wanted["length"]
+    return values, wanted.get("length") or kinds["length"][0] or u.km
 
 
 def _check_sizes(values: Mapping[str, Array], names: Mapping[str, str]) -> None:
     """A second size that was edited must not be passed over without a word."""
-    first, *others = (name for name in ("p", "r_p", "a") if name in values)
+    first, *others = [name for name in ("p", "r_p", "a") if name in values] or [""]
+    if not others or "ecc" not in values:
+        return
     ecc = values["ecc"]
     with np.errstate(all="ignore"):
         r_p = values[first] / (1 + ecc) if first == "p" else values[first]
@@ -140,6 +145,16 @@ def _check_sizes(values: Mapping[str, Array], names: Mapping[str, str]) -> None:
                     f"{names[first]} and {names[other]} do not agree with {names['ecc']}, by up "
                     f"to {np.nanmax(abs(miss)):.0e}: choose the one to use with columns="
                 )
+
+
+def _check_rounded(values: Mapping[str, Array], names: Mapping[str, str]) -> None:
+    """The small-body database rounds e to four decimals by default, and M to two."""
+    ecc = values["ecc"][abs(1 - values["ecc"]) < 0.01]
+    if not {"r_p", "periapsis_epoch"} <= names.keys() and np.any(ecc.round(4) == ecc):
+        warn(
+            "near e = 1, a rounded a, e and ma do not place an orbit: export the fields q and tp "
+            "as well, or choose full precision"
+        )
 
 
 def _gm(columns: Mapping[str, Any]) -> Any:
@@ -185,8 +200,12 @@ def report(table: Any, options: Options) -> Reported:
     columns, found, _, time_names = _find(table, options)
     usual, names = conventions.of(found, columns), found.columns
     values, length = _values(columns, names, options, usual)
-    if found.source != "sbdb":  # Its exports are rounded to four digits by default.
-        _check_sizes(values, names)
+    (_check_rounded if found.source == "sbdb" else _check_sizes)(values, names)
+    if "t_p" in values and len(days := values["t_p"] / 86400) and np.all(abs(days - 2.45e6) < 5e4):
+        warn(
+            f"{names['t_p']!r} is taken as the time since periapsis, but looks like Julian dates: "
+            f"if so, pass columns={{'periapsis_epoch': {names['t_p']!r}}} and time_format='jd'"
+        )
 
     options = options._replace(time_scale=options.time_scale or usual.time_scale)
     counted = usual.time_scale and time_names == ["epoch"]
@@ -213,4 +232,5 @@ def report(table: Any, options: Options) -> Reported:
     periapsis = None if passage is None else lambda: read_time(passage)
     speed = _asked_units(options.units)[1] or length / (u.day if length == u.au else u.s)
     plane_epoch = None if plane_time is None else read_time(plane_time)
-    return Reported(values, length, speed, groups, usual.gm, periapsis, plane_epoch)
+    dated = bool(usual.time_scale and periapsis)
+    return Reported(values, length, speed, groups, usual.gm, periapsis, plane_epoch, dated)

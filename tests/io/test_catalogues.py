@@ -9,6 +9,7 @@ import pytest
 from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 import astro_coe
 from astro_coe import Elements, InvalidStateError, ReadError
@@ -160,6 +161,35 @@ def test_the_small_body_database(read):
         read(SBDB.replace("J2000", "B1950", 1))
     with pytest.raises(ReadError, match="has no units"):  # Others have copied these names.
         read(SBDB.replace("full_name", "name"))
+
+
+@pytest.mark.parametrize(
+    ("names", "asteroid", "comet"),
+    [
+        ("epoch_cal,tp_cal", "20251121.0000000,20240303.9700000", "20251121.0,20260228.7500000"),
+        ("epoch.cal,tp.cal", "2025-11-21.0,2024-03-03.97", "2025-11-21.0,2026-02-28.75"),
+        ("tp", "2461000.5", "2461100.25"),
+    ],
+)
+def test_the_small_body_databases_other_times(read, names, asteroid, comet):
+    text = f"full_name,e,a,q,i,om,w,ma,{names}\nOne,.25,4,3,10,80,70,77,{asteroid}\n"
+    elements = read(f"{text}Two,1.0,,.5,130,20,10,,{comet}\n")
+    rows = [(3, 0.25, 10, 80, 70, 0 if names == "tp" else 77, 2461000.5)]
+    rows += [(0.5, 1, 130, 20, 10, 0, 2461100.25)]
+    expected = conics(rows, 132712440041.27942, 2461100.5)
+    assert_same_states(on(elements, 2461100.5, "tdb"), expected, 1e-12)
+    assert elements.mean_anomaly[0].to_value(u.deg) == pytest.approx(77)
+    if names != "tp":
+        with pytest.raises(ReadError, match=r"line 2: .* no Gregorian date"):
+            read(text.replace("2025", "1500"))
+
+
+def test_a_comets_mean_anomaly_counts_in_its_own_a(read):
+    text = "full_name,epoch,e,a,q,i,om,w,ma\nOne,2461000.5,1.0000,-1e5,2,130,20,10,-1e-5\n"
+    with pytest.warns(AstropyUserWarning, match="export the fields q and tp"):
+        elements = read(text)
+    expected = conics([(2, 1.00002, 130, 20, 10, -1e-5, 0)], 132712440041.27942, 0)
+    assert_same_states(elements, expected, 1e-10)
 
 
 GMAT = """Sat.UTCGregorian          Sat.Earth.SMA   Sat.ECC   Sat.INC   Sat.RAAN   Sat.AOP   Sat.TA

@@ -36,6 +36,40 @@ def test_other_sizes_and_places(place):
     assert_same_states(Elements.from_table(table), STATES, 1e-13)
 
 
+@pytest.mark.parametrize(
+    ("names", "rows"),
+    [
+        ("p ecc lonper arglat", 3),
+        ("p ecc argp eccentric_anomaly", 2),
+        ("a ecc lonper mean_longitude", 2),
+        ("a ecc argp mean_longitude", 2),
+        ("r_p r_a argp nu", 1),
+        ("r_a ecc argp t_p", 1),
+        ("period ecc argp mean_anomaly", 1),
+    ],
+)
+def test_other_values_stand_in_for_elements(names, rows):
+    columns = ["inc", "raan", *names.split()]
+    found = Elements.from_table(ORBITS[:rows].to_table(columns))
+    assert_same_states(found, STATES[:, :rows], 1e-14)
+    if rows == 2:
+        with pytest.warns(AstropyUserWarning) as caught:
+            Elements.from_table(ORBITS.to_table(["p", *columns[:2], *columns[3:]]))
+        assert "keep nu or t_p" in str(caught[0].message)
+    if rows == 1:
+        with pytest.raises(ValueError, match="infinite for an open orbit: write p"):
+            Elements.from_table(ORBITS.to_table(columns))
+
+
+def test_julian_dates_do_not_pass_for_a_time_since_periapsis():
+    table = ORBITS.to_table(["p", "ecc", "inc", "raan", "argp"])
+    table["t_p"] = ORBITS.periapsis_epoch.jd * u.day
+    with pytest.warns(AstropyUserWarning, match="looks like Julian dates"):
+        Elements.from_table(table)
+    found = Elements.from_table(table, columns={"periapsis_epoch": "t_p"}, time_format="jd")
+    assert_same_states(found, STATES, 1e-7)
+
+
 @pytest.mark.parametrize("suffix", ["ecsv", "fits"])
 def test_format_1(request, suffix):
     found = astro_coe.read(request.config.rootpath / "tests" / "stored" / f"elements-1.{suffix}")
