@@ -10,7 +10,7 @@ from .segments import Asked, Parsed
 
 _ANGLES = ("mean_anomaly", "argp", "raan", "inc")
 _ROW = re.compile(
-    r"\s*(?P<packed>\S{1,7})(?:\s+-?\d*\.\d+){0,2}\s+(?P<epoch>[I-L]\d\d[0-9A-Z]{2})"
+    r"\s*(?P<packed>\S{1,7})(?:\s+-?[\d.]+){0,2}\s+(?P<epoch>[I-L]\d\d[0-9A-Z]{2})"
     + "".join(rf"\s+(?P<{name}>-?\d{{1,3}}\.\d{{5}})" for name in _ANGLES)
     # The last number must have its full width, or a row cut inside it would pass.
     + r"\s+(?P<ecc>\d\.\d{7})\s+\d+\.\d{8}\s*(?P<a>\d+\.\d{7}|(?=[\d.]{11})\d+\.\d+)(?!\S)"
