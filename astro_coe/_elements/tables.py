@@ -161,8 +161,11 @@ def from_table(
     table = QTable(table) if isinstance(table, Row) else table
     epochs.check_options(asked.time_scale, asked.date_order, asked.time_format)
     elements.asked_angle(asked.angle_unit)
+    meta = states.meta_of(table)
     if not elements.holds_elements(table, asked):
         vectors, groups = states.report(table, asked)
+        if meta.get("PLANE") in planes.OF_DATE:  # Our own states, like elements, take it as still.
+            groups = [group._replace(rate=False) for group in groups]
         if "plane_epoch" in table.columns and isinstance(frozen := table["plane_epoch"], Time):
             groups = [group._replace(frame_epoch=frozen[group.rows]) for group in groups]
         stated = vectors, groups
@@ -171,7 +174,6 @@ def from_table(
         return attach(record, table, asked.units, stated, given, placed.states)
 
     tolerance(*options[:2])
-    meta = states.meta_of(table)
     if meta.get("COEFMT", FORMAT) not in range(FORMAT + 1):
         raise ValueError("this table was written by a later astro_coe: upgrade to read it")
     reported = elements.report(table, asked)

@@ -64,8 +64,9 @@ def test_at(capsys):
     np.testing.assert_allclose(found, expected, rtol=1e-10)
 
 
-def test_states_on_a_plane_of_another_date_read_back_on_it():
-    flags = "--plane teme --at 2020-02-05 --states -o out.ecsv"
+@pytest.mark.parametrize("at", ["", "--at 2020-02-05"])
+def test_states_on_a_plane_of_date_read_back_on_it(at):
+    flags = f"--plane teme {at} --states -o out.ecsv"
     assert main(["convert", "in.oem", *flags.split()]) == 0
     found = astro_coe.read("out.ecsv", plane="equator")
     np.testing.assert_allclose(found.inc.value, KNOWN[:, 2], rtol=1e-12)
