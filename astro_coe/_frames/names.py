@@ -85,7 +85,7 @@ _TABLE = {
         "its axes are those of B1950, and only those of J2000 are read", turns=False
     ),
     r"(moon|luna|lunar)(me|pa)(iaue|de\d+|\d+)?|meanearth|principalaxes\d*|mcmf|mcef": _BODY_FIXED,
-    r"pcpf|selenographic": _BODY_FIXED,
+    r"pcpf|bc(b)?f|bf|selenographic": _BODY_FIXED,
     r"rotating|rot|corotating|synodic|cr3bp|rlp|gse|gsm|hee|heeq|mso": _refused(
         "it turns with the line between two bodies, or in a way that is not stated"
     ),

@@ -38,6 +38,8 @@ def read(title: list[str]) -> dict[str, str]:
         label = labels.label_of(key, value)
         if label and labels.is_known(label, value):
             found[label] = value
+        elif label == "time_system" and (system := re.match(r"[A-Z][A-Z\d]{1,4}\b", value)):
+            hints["TIMESYS"] = system[0]  # If it is not known, there are no epochs.
         elif key.lower() == "units":
             with suppress(ValueError):
                 parse_units(value)

@@ -18,6 +18,7 @@ from .numbers import as_numbers, is_number, is_text
 
 # Such columns give way to any other that has the date and the time.
 _LESSER = re.compile(r"unix|julian.?day|jdate|\bjed\b|field|midpoint|8601|ymd", re.I)
+_ZONE = re.compile(r"tz|time.?zone|utc.?offset", re.I)
 _REST_OF_DAY = re.compile(
     r"sod|(sec(ond)?s?|frac(tion)?|time)(of)?day|(jd|day)?fr(ac(tion)?)?|sec(ond)?s?|hours?|hr|hh"
 )
@@ -67,6 +68,10 @@ def warn_of_rest(table: Mapping[str, Any], used: list[str]) -> None:
         return
     whole_day = re.fullmatch(r"[^:]*[-/][^:]*|[ \d]+(\.[05]0*)? *", _first(column))
     for name, other in table.items():
+        if _ZONE.fullmatch(name) and not re.fullmatch(
+            r"(?i)utc?|gmt|z|[-+0:.]*", _first(other).strip()
+        ):
+            warn(f"the time zone in {name!r} is not applied: write it into the dates, as +01:00")
         rest = _REST_OF_DAY.fullmatch(re.sub(r"[\W_]", "", name.lower()))
         if name in used or not (rest or read_header(name) == Header()) or _kind(other) != "number":
             continue

@@ -40,8 +40,8 @@ def parse_unit(text: Any) -> Any:
     if not isinstance(text, str):
         return u.Unit(text)
     text = text.strip().strip("()[]").strip()
-    if re.match(r"nm(?![a-z])", text, re.I):
-        return None  # nautical miles to a navigator, nanometres to astropy
+    if re.match(r"(nm|mph)(?![a-z])", text, re.I):
+        return None  # nautical miles to a navigator, nanometres to astropy; miles, or metres
     match = re.fullmatch(_UNIT, text, re.I)
     if match and not text.startswith("Mm"):
         length = _lookup(_LENGTHS, match["length"])

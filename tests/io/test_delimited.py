@@ -5,6 +5,7 @@ import pytest
 from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 from astro_coe import InvalidStateError, ReadError
 
@@ -176,3 +177,26 @@ def test_astropys_formats(check, read, tmp_path, name):
     check(data, None)
     with pytest.raises(ReadError, match="truncated"):
         read(data[: len(data) // 2])
+
+
+def test_a_time_system_or_zone_is_never_passed_over(read):
+    table = "epoch,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s{}\n2026-01-01T00:00,7000,0,0,0,8,0{}\n"
+    assert read("# time system: MET\n" + table.format("", ""), "earth").epoch is None
+    assert (
+        read("# time scale: TDB (barycentric)\n" + table.format("", ""), "earth").epoch.scale
+        == "tdb"
+    )
+    with pytest.warns(AstropyUserWarning, match="time zone in 'tz'"):
+        read(table.format(",tz", ",EST"), "earth")
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        ("x_ft,y_ft,z_ft,vx_mph,vy_mph,vz_mph", "unknown unit"),
+        ("x_bf_km,y_bf_km,z_bf_km,vx_bf_km_s,vy_bf_km_s,vz_bf_km_s", "turns with a body"),
+    ],
+)
+def test_short_words_that_would_be_misread(read, header, cause):
+    with pytest.raises(ReadError, match=cause):
+        read(f"{header}\n7000,0,0,0,8,0\n", "earth")
