@@ -1,9 +1,11 @@
 import importlib
 import importlib.util
 import os
+import warnings
 from pathlib import Path
 
 import pytest
+from astropy.time import Time
 from astropy.utils import data, iers
 from hypothesis import settings
 
@@ -39,6 +41,20 @@ def reference_samples(reference_data):
     if not folder.is_dir():
         pytest.skip("there is no folder called samples beside the reference data")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _offline(tmp_path_factory):
+    """Keep the processes that tests start off the network too."""
+    folder = tmp_path_factory.mktemp("config")
+    (folder / "astropy").mkdir()
+    settings = "[utils.iers.iers]\nauto_download = False\n[utils.data]\nallow_internet = False\n"
+    (folder / "astropy" / "astropy.cfg").write_text(settings)
+    os.environ["XDG_CONFIG_HOME"] = str(folder)
+    # An old astropy warns once that its leap seconds have expired, in whichever test comes first.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        Time("2020-01-01").tai  # noqa: B018
 
 
 class Host:

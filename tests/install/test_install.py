@@ -40,9 +40,12 @@ def test_it_installs_and_runs_the_demo_outside_the_checkout(built, source, tmp_p
     assert float(next(x for x in lines if x.startswith("mars")).split()[1]) == pytest.approx(
         1.524, abs=1e-3
     )
-    errors = [line.split()[-2:] for line in lines if "clockwise" in line]
+    errors = [line.split()[-2:] for line in lines if "clockwise" in line and "km" not in line]
     assert len(errors) == 4
     assert all(float(plain) > 0.1 and float(robust) < 1e-12 for plain, robust in errors)
+    rows = {line[:28].strip(): line[28:].split()[::2] for line in lines}
+    assert rows["sungrazer, from the Sun"] == ["nan", "26.127325"]
+    assert rows["Hohmann, typed circle"] == ["42164.0", "42164.0"]
     assert "million states per second" in lines[-1]
 
 
