@@ -10,7 +10,7 @@ from astropy import units as u
 from .._errors import ReadError
 from .._frames.warning import warn
 from .._types import Array
-from ..core import _conic, _jacobians, _partials
+from ..core import _conic, _jacobians, _partials, _tiles
 from ..core._mapping import apply
 from . import attributes
 from .exports import check_columns
@@ -23,8 +23,8 @@ _SETS = {
     "keplerian": ("a", "ecc", *_ANGLES, "mean_anomaly"),
     "cometary": ("r_p", "ecc", *_ANGLES, "periapsis_epoch"),
     "equinoctial": _partials.EQUINOCTIAL,
-    "cartesian": _jacobians.CARTESIAN,
-    "rtn": _jacobians.RTN,
+    "cartesian": _tiles.CARTESIAN,
+    "rtn": _tiles.RTN,
 }
 
 _ANOMALIES = ("eccentric_anomaly", "mean_anomaly")
@@ -125,16 +125,16 @@ def _usable(record: Record) -> Uncertainty:
 def _misleading(names: Sequence[str], doubts: Array) -> str:
     """A count of the orbits for which the linear result for `names` misleads, if there are any."""
     suffering = {
-        _jacobians.NEAR_CIRCLE: {"ecc", "r_p", "r_a", *_FROM_PERIAPSIS},
-        _jacobians.NEAR_INC_0: {"inc", *_FROM_NODE},
-        _jacobians.NEAR_INC_PI: {"inc", *_FROM_NODE, *_LONGITUDES},
+        _tiles.NEAR_CIRCLE: {"ecc", "r_p", "r_a", *_FROM_PERIAPSIS},
+        _tiles.NEAR_INC_0: {"inc", *_FROM_NODE},
+        _tiles.NEAR_INC_PI: {"inc", *_FROM_NODE, *_LONGITUDES},
     }
     count = np.count_nonzero(doubts & sum(bit for bit, x in suffering.items() if x & set(names)))
     if not count:
         return ""
     return (
         f"{count} of {doubts.size} orbits are circular or equatorial to within "
-        f"{_jacobians.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
+        f"{_tiles.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
         "use covariance('equinoctial'), which is finite for every orbit"
     )
 
@@ -142,7 +142,7 @@ def _misleading(names: Sequence[str], doubts: Array) -> str:
 def quietly(record: Record, names: Sequence[str], held: Uncertainty) -> tuple[Array, Array]:
     """The covariance, with NaN where it is damaged, and what is amiss with it."""
     result, doubts = _jacobians.covariance(*_request(record, names), held.basis, held.triangle)
-    known = (doubts & _jacobians.UNKNOWN) == 0
+    known = (doubts & _tiles.UNKNOWN) == 0
     _finish(record, names, known, result, result.swapaxes(-1, -2))
     return result, doubts
 

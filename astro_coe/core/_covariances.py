@@ -9,6 +9,7 @@ from numba import types
 
 from .._types import Array
 from ._compile import compile_kernel, inlined
+from ._lanes import WIDTH, fence, give, new_tile, take
 
 # Where each entry of a symmetric matrix stands in its lower triangle, row by row.
 IN_TRIANGLE = np.array(
@@ -20,6 +21,8 @@ IN_TRIANGLE = np.array(
 _ASYMMETRY = 1e-6
 _ROUNDING = 0.01
 
+# The rows of a tile: the matrix, its triangle, and what is wrong with it.
+_TRIANGLE, _VERDICT = 36 * WIDTH, 57 * WIDTH
 
 PROBLEMS = {
     1: "holds NaN or infinity: only a matrix that is all NaN may stand for one that is not known",
@@ -31,61 +34,72 @@ PROBLEMS = {
 
 
 @inlined
-def _problem(given: Any, out: Any, work: Any, i: int) -> int:
-    """Copy the triangle of one matrix, and say what is wrong with it, or 0."""
-    total, negative, skew = 0.0, False, False
-    for j in range(6):
-        variance, row = given[i, 7 * j], j * (j + 1) // 2
-        out[i, row + j], work[7 * j] = variance, (1.0 + _ROUNDING) * variance + 1e-300
-        total += variance
-        negative |= variance < 0.0
-        for m in range(j):
-            below, above = given[i, 6 * j + m], given[i, 6 * m + j]
-            gap = below - above
-            out[i, row + m] = work[6 * j + m] = below - 0.5 * gap
-            total += gap
-            skew |= gap * gap > _ASYMMETRY**2 * variance * given[i, 7 * m]
-    if not math.isfinite(total):
-        for j in range(36):
-            if not math.isnan(given[i, j]):
-                return 1
-        return 0
-    if negative:
-        return 2
-    return 3 if skew else 0 if _is_definite(work) else 4
+def _at(j: int, m: int) -> int:
+    return (6 * j + m) * WIDTH
 
 
 @inlined
-def _is_definite(work: Any) -> bool:
-    """Whether elimination on the lower triangle meets only positive pivots."""
-    definite = True
-    for pivot in range(5):
-        inverse = 1.0 / work[7 * pivot]
-        for j in range(pivot + 1, 6):
-            factor = work[6 * j + pivot] * inverse
-            for m in range(pivot + 1, j + 1):
-                work[6 * j + m] -= factor * work[6 * m + pivot]
-        definite &= work[7 * pivot + 7] > 0.0
-    return definite
+def _eliminate(tile: Any, lane: int, pivot: int) -> Any:
+    """Take one step of elimination below the diagonal; say whether the next pivot is positive."""
+    inverse = 1.0 / tile[_at(pivot, pivot) + lane]
+    for j in range(6):  # Loops of a fixed length are unrolled.
+        for m in range(6):
+            if pivot < m <= j:
+                factor = tile[_at(j, pivot) + lane] * inverse
+                tile[_at(j, m) + lane] -= factor * tile[_at(m, pivot) + lane]
+    return tile[_at(pivot + 1, pivot + 1) + lane] > 0.0
+
+
+@inlined
+def _problem(tile: Any, lane: int) -> int:
+    """Copy the triangle of one matrix, and say what is wrong with it, or 0."""
+    total, negative, skew, known = 0.0, False, False, False
+    for j in range(6):
+        variance, row = tile[_at(j, j) + lane], _TRIANGLE + j * (j + 1) // 2 * WIDTH + lane
+        tile[row + j * WIDTH] = variance
+        total += variance
+        negative |= variance < 0.0
+        known |= not math.isnan(variance)
+        for m in range(j):
+            below, above = tile[_at(j, m) + lane], tile[_at(m, j) + lane]
+            gap = below - above
+            tile[row + m * WIDTH] = tile[_at(j, m) + lane] = below - 0.5 * gap
+            total += gap
+            skew |= gap * gap > _ASYMMETRY**2 * variance * tile[_at(m, m) + lane]
+            known |= not (math.isnan(below) & math.isnan(above))
+    for j in range(6):
+        tile[_at(j, j) + lane] = (1.0 + _ROUNDING) * tile[_at(j, j) + lane] + 1e-300
+    definite = _eliminate(tile, lane, 0) & _eliminate(tile, lane, 1) & _eliminate(tile, lane, 2)
+    definite &= _eliminate(tile, lane, 3) & _eliminate(tile, lane, 4)
+    if not math.isfinite(total):
+        return int(known)
+    return 2 if negative else 3 if skew else 0 if definite else 4
 
 
 @cache
 def _kernel() -> Any:
-    def kernel(given: Any, out: Any, work: Any, problems: Any) -> None:
-        for i in range(len(given)):
-            problems[i] = _problem(given, out, work, i)
+    def kernel(given: Any, out: Any, tile: Any, problems: Any) -> None:
+        for first in range(0, len(problems), WIDTH):
+            count = min(WIDTH, len(problems) - first)
+            take(tile, 0, given, 36, first, count)
+            for lane in range(WIDTH):
+                tile[_VERDICT + lane] = _problem(tile, lane)
+            give(tile, _TRIANGLE, out, 21, first, count)
+            for lane in range(count):
+                problems[np.uintp(first + lane)] = int(tile[_VERDICT + lane])
+        fence()
 
-    block = types.Array(types.float64, 2, "C")
-    signature = (block.copy(readonly=True), block, types.float64[::1], types.uint8[::1])
+    flat = types.float64[::1]
+    signature = (flat.copy(readonly=True), flat, flat, types.uint8[::1])
     return compile_kernel(kernel, "covariances", signature)
 
 
 def examine(matrices: Array) -> tuple[Array, Array]:
     """The triangles, on a last axis of 21, and for each matrix 0 or its key in `PROBLEMS`."""
-    given = np.require(matrices, float, ["C", "A"]).reshape(-1, 36)
-    out, problems = np.empty((len(given), 21)), np.empty(len(given), np.uint8)
-    _kernel()(given, out, np.empty(36), problems)
-    return out.reshape(*matrices.shape[:-2], 21), problems.reshape(matrices.shape[:-2])
+    given, shape = np.require(matrices, float, ["C", "A"]).reshape(-1), matrices.shape[:-2]
+    out, problems = np.empty((*shape, 21)), np.empty(shape, np.uint8)
+    _kernel()(given, out.reshape(-1), new_tile(_VERDICT + 22 * WIDTH), problems.reshape(-1))
+    return out, problems
 
 
 def orbital_axes(states: Array, radial: bool = True) -> Array:

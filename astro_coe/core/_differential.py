@@ -1,28 +1,24 @@
 """A differential for compiled code: the six partial derivatives of one quantity, as one value.
 
-Differentials add, subtract and scale, so that the chain rule can be written as on paper. Each is
-an LLVM vector: the six columns of a Jacobian share every instruction, and the code around them
-is free to branch.
+Differentials add, subtract and scale, so that the chain rule can be written as on paper. LLVM sees
+six plain numbers, so it can vectorise a loop over orbits that works with them.
 """
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from ._covariances import IN_TRIANGLE
+from ._lanes import EIGHT, WIDTH, data_of, eight_at
 
 Differential: TypeAlias = Any
 
 _F8 = types.float64
-_STORED = ir.VectorType(ir.DoubleType(), 6)
-# Without AVX-512, LLVM takes a vector of six apart at every branch. Two lanes idle instead.
-_VECTOR = ir.VectorType(ir.DoubleType(), 8)
-_LANE = ir.IntType(32)
+_SIX = ir.ArrayType(ir.DoubleType(), 6)
 _FUSE = ("contract",)
 
 
@@ -32,17 +28,22 @@ class _DifferentialType(types.Type):  # type: ignore[misc]
 
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, _SIX)
 
 
 register_model(_DifferentialType)(_Model)
 _D = _DifferentialType("astro_coe.Differential")
 
 
-def _lanes(builder: Any, vector: Any, lanes: Sequence[int]) -> Any:
-    """Some lanes of a vector. Those past its end are zero."""
-    mask = ir.VectorType(_LANE, len(lanes))([_LANE(i) for i in lanes])
-    return builder.shuffle_vector(vector, vector.type(None), mask)
+def _packed(builder: Any, parts: Iterable[Any]) -> Any:
+    result = _SIX(None)
+    for i, part in enumerate(parts):
+        result = builder.insert_value(result, part, i)
+    return result
+
+
+def _parts(builder: Any, differential: Any) -> list[Any]:
+    return [builder.extract_value(differential, i) for i in range(6)]
 
 
 def _define(operation: Any, instruction: str, left: Any) -> None:
@@ -50,10 +51,9 @@ def _define(operation: Any, instruction: str, left: Any) -> None:
         return _D if (a, b) == (left, _D) else None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        a, b = args
-        if left == _F8:
-            a = _lanes(builder, builder.insert_element(_VECTOR(None), a, _LANE(0)), [0] * 8)
-        return getattr(builder, instruction)(a, b, flags=_FUSE)
+        first = [args[0]] * 6 if left == _F8 else _parts(builder, args[0])
+        pairs = zip(first, _parts(builder, args[1]), strict=True)
+        return _packed(builder, (getattr(builder, instruction)(*x, flags=_FUSE) for x in pairs))
 
     type_callable(operation)(lambda context: typer)
     lower_builtin(operation, left, _D)(generate)
@@ -64,78 +64,71 @@ _define(operator.sub, "fsub", _D)
 _define(operator.mul, "fmul", _F8)
 
 
-def _data(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return context.make_array(signature.args[0])(context, builder, args[0]).data
+def _places(builder: Any, data: Any, start: Any, step: Any, count: int) -> list[Any]:
+    first = builder.gep(data, [start], inbounds=True)
+    offsets = (builder.mul(step, step.type(i)) for i in range(count))
+    return [builder.gep(first, [offset], inbounds=True) for offset in offsets]
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = _data(context, builder, signature, args)
-    return builder.bitcast(
-        builder.gep(data, [builder.mul(args[1], args[1].type(6))]), _STORED.as_pointer()
-    )
-
-
-def _load(typing_context: Any, array: Any, row: Any) -> Any:
-    """A row of a C-contiguous array that has rows of six."""
+def _load(typing_context: Any, array: Any, start: Any, step: Any) -> Any:
+    """Six numbers of a contiguous array, `step` apart."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        stored = builder.load(_address(context, builder, signature, args), align=8)
-        return _lanes(builder, stored, range(8))
+        places = _places(builder, data_of(context, builder, signature, args), args[1], args[2], 6)
+        return _packed(builder, map(builder.load, places))
 
-    return _D(array, types.intp), generate
-
-
-def _symmetric(typing_context: Any, array: Any, row: Any) -> Any:
-    """The six rows of a matrix whose lower triangle is one row of a C-contiguous array."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        index = args[1].type
-        start = builder.gep(
-            _data(context, builder, signature, args), [builder.mul(args[1], index(21))]
-        )
-        entries = [builder.load(builder.gep(start, [index(i)])) for i in range(21)]
-        rows = [_VECTOR(None)] * 6
-        for (i, j), place in np.ndenumerate(IN_TRIANGLE):
-            rows[i] = builder.insert_element(rows[i], entries[place], _LANE(j))
-        return context.make_tuple(builder, signature.return_type, rows)
-
-    return types.UniTuple(_D, 6)(array, types.intp), generate
+    return _D(array, types.intp, types.intp), generate
 
 
-def _store(typing_context: Any, array: Any, row: Any, rows: Any) -> Any:
-    """Write a tuple of differentials to such an array, from `row` on."""
+def _store(typing_context: Any, array: Any, start: Any, step: Any, several: Any) -> Any:
+    """Write a tuple of differentials in that way, one after the other."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        for i in range(len(rows)):
-            place = args[0], builder.add(args[1], args[1].type(i))
-            address = _address(context, builder, signature, place)
-            builder.store(
-                _lanes(builder, builder.extract_value(args[2], i), range(6)), address, align=8
-            )
+        each = (builder.extract_value(args[3], i) for i in range(len(several)))
+        parts = [x for differential in each for x in _parts(builder, differential)]
+        data = data_of(context, builder, signature, args)
+        places = _places(builder, data, args[1], args[2], len(parts))
+        for part, place in zip(parts, places, strict=True):
+            builder.store(part, place)
         return context.get_dummy_value()
 
-    return types.none(array, types.intp, rows), generate
+    return types.none(array, types.intp, types.intp, several), generate
 
 
-def _inner(typing_context: Any, a: Any, b: Any) -> Any:
-    """The sum of the six products."""
+def _products(pattern: Any) -> Any:
+    """A function of a tile, some targets and two more places in it, which works on whole rows.
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        products = builder.fmul(*args)
-        x, y, z = (_lanes(builder, products, (i, i + 1)) for i in (0, 2, 4))
-        pair = builder.fadd(builder.fadd(x, y), z)
-        return builder.fadd(*(builder.extract_element(pair, _LANE(i)) for i in range(2)))
+    Row i of each target becomes the sum over j of row j from the one place times row
+    ``pattern[i][j]`` from the other. LLVM would not vectorise that, for fear that they overlap.
+    """
 
-    return _F8(_D, _D), generate
-
-
-def _part(typing_context: Any, differential: Any, column: Any) -> Any:
-    """One of the six derivatives."""
+    def typer(typing_context: Any, tile: Any, targets: Any, left: Any, right: Any) -> Any:
+        return types.none(tile, targets, types.intp, types.intp), generate
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.extract_element(*args)
+        data, index = data_of(context, builder, signature, args), args[2].type
+        targets = [builder.extract_value(args[1], i) for i in range(len(signature.args[1]))]
 
-    return _F8(_D, types.intp), generate
+        def row(start: Any, i: int, lane: int) -> Any:
+            return eight_at(builder, data, builder.add(start, index(int(i) * WIDTH + lane)))
+
+        for lane in range(0, WIDTH, EIGHT.count):
+            left, sums = [builder.load(row(args[2], j, lane), align=8) for j in range(6)], []
+            for places in pattern:
+                right = (builder.load(row(args[3], j, lane), align=8) for j in places)
+                total, *terms = (
+                    builder.fmul(*pair, flags=_FUSE) for pair in zip(left, right, strict=True)
+                )
+                for term in terms:
+                    total = builder.fadd(total, term, flags=_FUSE)
+                sums.append(total)
+            for target in targets:
+                for i, total in enumerate(sums):
+                    builder.store(total, row(target, i, lane), align=8)
+        return context.get_dummy_value()
+
+    return intrinsic(typer)
 
 
-load, symmetric, store, inner, part = map(intrinsic, (_load, _symmetric, _store, _inner, _part))
+load, store = intrinsic(_load), intrinsic(_store)
+inner, times_triangle = _products([range(6)]), _products(IN_TRIANGLE)

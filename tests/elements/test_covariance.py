@@ -231,3 +231,20 @@ def test_what_was_stored_in_format_2(suffix):
     elements = pickle.loads(path.read_bytes()) if suffix == "pickle" else astro_coe.read(path)
     expected = [np.diag([1.0, 2, 3, 4, 5, 6]) * 1e-8, np.full((6, 6), np.nan)]
     np.testing.assert_allclose(elements.covariance("rtn"), expected, atol=1e-22)
+
+
+@pytest.mark.parametrize("of", ["keplerian", "cometary", "equinoctial", ["n"], ["a", "p", "nu"]])
+@pytest.mark.parametrize("size", [7, 8, 9, 32, 75])
+def test_a_batch_of_any_size_gives_what_its_orbits_give_alone(size, of):
+    rng = np.random.default_rng(size)
+    v = V * rng.uniform(0.5, 2, (size, 3))
+    matrices = np.array([random_covariance(rng, [0.1] * 3 + [1e-6] * 3) for _ in v])
+    batch = fitted(matrices, v=v, covariance_axes="rtn")
+    covariances, jacobians = batch.covariance(of), batch.jacobian(of)
+    for i in (0, size // 2, size - 2, size - 1):
+        alone = fitted(matrices[i], v=v[i], covariance_axes="rtn")
+        assert mismatch(covariances[i], alone.covariance(of)) < 1e-13
+        np.testing.assert_allclose(jacobians[i], alone.jacobian(of), rtol=1e-12)
+    matrices[-1, 0, 0] = -1
+    with pytest.raises(ValueError, match=f"1 of {size}, the first at index {size - 1}"):
+        fitted(matrices, v=v)
