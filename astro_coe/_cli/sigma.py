@@ -6,7 +6,7 @@ import numpy as np
 from astropy import units as u
 
 from .._elements import Elements
-from .._elements.sigmas import sigmas
+from .._elements.sigmas import covariance, sigmas
 from .._tables.covariances import NAMES
 from .._tables.headers import COMPONENTS
 
@@ -16,10 +16,11 @@ def add_sigmas(table: Any, elements: Elements, names: list[str] | None) -> None:
     if elements._record.uncertainty is None:
         raise ValueError("--sigma needs a covariance, and the file has none that is read")
     if names is None:
-        roots = np.sqrt(np.diagonal(elements.covariance("cartesian"), axis1=1, axis2=2)).T
+        matrices = covariance(elements._record, "cartesian", partly=True)
+        roots = np.sqrt(np.diagonal(matrices, axis1=1, axis2=2)).T
         found = {x: root * table[x].unit for x, root in zip(COMPONENTS, roots, strict=True)}
     else:
-        found = sigmas(elements._record, names)
+        found = sigmas(elements._record, names, partly=True)
     for name, sigma in found.items():
         column = sigma.to(getattr(table[name], "unit", u.s))
         table.add_column(column, index=table.colnames.index(name) + 1, name=f"sigma_{name}")

@@ -101,7 +101,8 @@ def jacobian(record: Record, of: Any) -> Array:
     return result
 
 
-def _usable(record: Record) -> Uncertainty:
+def _usable(record: Record, partly: bool) -> Uncertainty:
+    """With `partly`, a damaged covariance is only warned of if another orbit has a sound one."""
     held = record.uncertainty
     if held is None:
         raise ValueError(
@@ -113,12 +114,12 @@ def _usable(record: Record) -> Uncertainty:
         bad = np.argwhere(faults != "")
         if len(bad):
             where = f"{len(bad)} of {faults.size}, the first at index {', '.join(map(str, bad[0]))}"
-            others = (
-                f" ({where}: index the other orbits to use theirs)"
-                if len(bad) < faults.size
-                else ""
-            )
-            raise ReadError(f"{faults[tuple(bad[0])]}{others}")
+            fault, sound = faults[tuple(bad[0])], ~np.isnan(held.triangle[..., 0])
+            if not sound.any():
+                raise ReadError(fault)
+            if not partly:
+                raise ReadError(f"{fault} ({where}: index the other orbits to use theirs)")
+            warn(f"{fault} ({where}: sigma is NaN there)")
     return held
 
 
@@ -129,26 +130,53 @@ def _misleading(names: Sequence[str], doubts: Array) -> str:
         _tiles.NEAR_INC_0: {"inc", *_FROM_NODE},
         _tiles.NEAR_INC_PI: {"inc", *_FROM_NODE, *_LONGITUDES},
     }
-    count = np.count_nonzero(doubts & sum(bit for bit, x in suffering.items() if x & set(names)))
-    if not count:
-        return ""
-    return (
-        f"{count} of {doubts.size} orbits are circular or equatorial to within "
-        f"{_tiles.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
-        "use covariance('equinoctial'), which is finite for every orbit"
-    )
+    bits, found = sum(bit for bit, x in suffering.items() if x & set(names)), []
+    if count := np.count_nonzero(doubts & bits):
+        found.append(
+            f"{count} of {doubts.size} orbits are circular or equatorial to within "
+            f"{_tiles.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
+            "use covariance('equinoctial'), which is finite for every orbit"
+        )
+    steep = [name for name in names if name in _JUMP_AT_PARABOLA | _CLOSED_ONLY]
+    if steep and (count := np.count_nonzero(doubts & _tiles.NEAR_PARABOLA)):
+        found.append(
+            f"{count} of {doubts.size} orbits are parabolic to within {_tiles.NEAR:g} sigma, where "
+            f"linear errors of {', '.join(steep)} mislead: use covariance('cometary')"
+        )
+    return "; ".join(found)
+
+
+def _in_all_directions(
+    record: Record, names: Sequence[str], held: Uncertainty, result: Array
+) -> None:
+    """Give `ecc` on a circle, and `inc` on a flat orbit, their mean square error.
+
+    They grow in every direction, and the kernel follows only that of a conventional angle.
+    """
+    conic = record.conic
+    cases = {
+        "ecc": (conic.ecc == 0, 1, 1),
+        "inc": ((conic.inc == 0) | (conic.inc == math.pi), 3, 4),
+    }
+    for i, name in enumerate(names):
+        if name in cases and cases[name][0].any():
+            where, first, factor = cases[name]
+            request = _request(record, _partials.EQUINOCTIAL[first : first + 2])
+            pair = _jacobians.covariance(*request, held.basis, held.triangle)[0]
+            np.copyto(result[..., i, i], factor * (pair[..., 0, 0] + pair[..., 1, 1]), where=where)
 
 
 def quietly(record: Record, names: Sequence[str], held: Uncertainty) -> tuple[Array, Array]:
     """The covariance, with NaN where it is damaged, and what is amiss with it."""
     result, doubts = _jacobians.covariance(*_request(record, names), held.basis, held.triangle)
+    _in_all_directions(record, names, held, result)
     known = (doubts & _tiles.UNKNOWN) == 0
     _finish(record, names, known, result, result.swapaxes(-1, -2))
     return result, doubts
 
 
-def covariance(record: Record, of: Any) -> Array:
-    names, held = _names(of), _usable(record)
+def covariance(record: Record, of: Any, partly: bool = False) -> Array:
+    names, held = _names(of), _usable(record, partly)
     result, doubts = quietly(record, names, held)
     for message in filter(None, (held.remark, _misleading(names, doubts))):
         warn(message)
@@ -165,9 +193,9 @@ def deviations(record: Record, names: Sequence[str], matrices: Array) -> dict[st
     }
 
 
-def sigmas(record: Record, names: Sequence[str]) -> dict[str, u.Quantity]:
+def sigmas(record: Record, names: Sequence[str], partly: bool = False) -> dict[str, u.Quantity]:
     check_columns(names)
-    return deviations(record, names, covariance(record, names))
+    return deviations(record, names, covariance(record, names, partly))
 
 
 def for_plot(record: Record, columns: Sequence[str]) -> dict[str, u.Quantity]:

@@ -64,3 +64,15 @@ def test_both_objects_of_a_real_conjunction(convert, reference_samples):
     assert [row["object"] for row in rows] == ["ION SCV-008", "STARLINK-1233"]
     # CNDOT_NDOT and CN_N bound the error of the plane: 1e-2 m/s in 7.6 km/s is 7e-5 deg.
     assert 3e-5 < float(rows[0]["sigma_inc_deg"]) < 1e-4
+
+
+@pytest.mark.parametrize(("flags", "column"), [((), "sigma_a_km"), (("--states",), "sigma_x_km")])
+def test_one_bad_covariance_leaves_the_others(convert, reference_samples, flags, column):
+    # The standard's first object has a correlation of -1.44 between T and the rate of R.
+    text = (reference_samples / "cdm" / "CDMExample1.txt").read_text()
+    status, rows, errors = convert(text, "--sigma", *flags)
+    assert status == 0
+    assert math.isnan(float(rows[0][column]))
+    assert float(rows[1][column]) > 0
+    assert "not positive semi-definite" in errors
+    assert "1 of 2, the first at index 0" in errors

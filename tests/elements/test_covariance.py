@@ -248,3 +248,34 @@ def test_a_batch_of_any_size_gives_what_its_orbits_give_alone(size, of):
     matrices[-1, 0, 0] = -1
     with pytest.raises(ValueError, match=f"1 of {size}, the first at index {size - 1}"):
         fitted(matrices, v=v)
+
+
+def test_a_fit_that_cannot_tell_an_ellipse_from_a_hyperbola_warns_of_its_a():
+    elements = Elements.from_classical(
+        "sun",
+        r_p=1 * u.au,
+        ecc=1 + np.array([-2e-5, -5e-6, 0, 5e-6, 2e-5]),
+        **dict.fromkeys(("inc", "raan", "argp", "nu"), 1 * u.rad),
+        covariance=np.eye(6) * 1e-12,
+    )
+    with pytest.warns(UserWarning, match="3 of 5 orbits are parabolic.*cometary") as caught:
+        elements.covariance("keplerian")
+    assert len(caught) == 1
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        elements.covariance("cometary")
+
+
+@pytest.mark.parametrize("inc", [0, 180])
+def test_a_flat_circle_gives_back_the_errors_it_was_given(inc):
+    elements = Elements.from_classical(
+        "earth",
+        a=7000 * u.km,
+        ecc=0,
+        inc=(inc * u.deg).to(u.rad),
+        **dict.fromkeys(("raan", "argp", "nu"), math.pi / 2 * u.rad),
+        covariance=np.diag([1, 2e-5, 3e-5, 1, 1, 1]) ** 2,
+    )
+    with pytest.warns(UserWarning, match="circular or equatorial"):
+        found = elements.covariance(["ecc", "inc"]).diagonal()
+    np.testing.assert_allclose(np.sqrt(found), [2e-5, 3e-5], rtol=1e-9)

@@ -11,7 +11,7 @@ from astro_coe import Elements
 
 from support import GM_EARTH, KM3_S2, KM_S, state_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*circular or equatorial")
+pytestmark = pytest.mark.filterwarnings("ignore:.*to within 10 sigma")
 
 ANGLES = ["inc", "raan", "argp"]
 SETS = {
