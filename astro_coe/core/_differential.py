@@ -13,7 +13,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from ._covariances import IN_TRIANGLE
-from ._lanes import EIGHT, WIDTH, data_of, eight_at
+from ._lanes import FOUR, WIDTH, data_of, vector_at
 
 Differential: TypeAlias = Any
 
@@ -110,9 +110,9 @@ def _products(pattern: Any) -> Any:
         targets = [builder.extract_value(args[1], i) for i in range(len(signature.args[1]))]
 
         def row(start: Any, i: int, lane: int) -> Any:
-            return eight_at(builder, data, builder.add(start, index(int(i) * WIDTH + lane)))
+            return vector_at(builder, data, builder.add(start, index(int(i) * WIDTH + lane)))
 
-        for lane in range(0, WIDTH, EIGHT.count):
+        for lane in range(0, WIDTH, FOUR.count):
             left, sums = [builder.load(row(args[2], j, lane), align=8) for j in range(6)], []
             for places in pattern:
                 right = (builder.load(row(args[3], j, lane), align=8) for j in places)

@@ -16,7 +16,7 @@ from .._types import Array
 from ._compile import inlined
 
 WIDTH = 32
-EIGHT = ir.VectorType(ir.DoubleType(), 8)
+FOUR = ir.VectorType(ir.DoubleType(), 4)  # With eight, AVX2 runs out of registers.
 
 
 def new_tile(size: int) -> Array:
@@ -29,24 +29,24 @@ def data_of(context: Any, builder: Any, signature: Any, args: Any, i: int = 0) -
     return context.make_array(signature.args[i])(context, builder, args[i]).data
 
 
-def eight_at(builder: Any, data: Any, start: Any) -> Any:
-    return builder.bitcast(builder.gep(data, [start]), EIGHT.as_pointer())
+def vector_at(builder: Any, data: Any, start: Any, kind: Any = FOUR) -> Any:
+    return builder.bitcast(builder.gep(data, [start]), kind.as_pointer())
 
 
 def _block(typing_context: Any, to: Any, at: Any, step: Any, of: Any, start: Any, gap: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def rows(i: int) -> list[Any]:
             data = data_of(context, builder, signature, args, i)
-            offsets = (builder.mul(args[i + 2], args[i + 2].type(j)) for j in range(8))
-            return [eight_at(builder, data, builder.add(args[i + 1], x)) for x in offsets]
+            offsets = (builder.mul(args[i + 2], args[i + 2].type(j)) for j in range(4))
+            return [vector_at(builder, data, builder.add(args[i + 1], x)) for x in offsets]
 
         vectors, lane = [builder.load(place, align=8) for place in rows(3)], ir.IntType(32)
-        for bit in (1, 2, 4):
-            low = [i + 8 - bit if i & bit else i for i in range(8)]
-            masks = {x: ir.VectorType(lane, 8)([lane(i + x) for i in low]) for x in (0, bit)}
+        for bit in (1, 2):
+            low = [i + 4 - bit if i & bit else i for i in range(4)]
+            masks = {x: ir.VectorType(lane, 4)([lane(i + x) for i in low]) for x in (0, bit)}
             vectors = [
                 builder.shuffle_vector(vectors[i & ~bit], vectors[i | bit], masks[i & bit])
-                for i in range(8)
+                for i in range(4)
             ]
         for vector, place in zip(vectors, rows(0), strict=True):
             builder.store(vector, place, align=8)
@@ -71,8 +71,9 @@ def _streamed(typing_context: Any, to: Any, at: Any, of: Any, start: Any) -> Any
     """Write a whole cache line without reading it first."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        line = ir.VectorType(ir.DoubleType(), 8)
         target, source = (
-            eight_at(builder, data_of(context, builder, signature, args, i), args[i + 1])
+            vector_at(builder, data_of(context, builder, signature, args, i), args[i + 1], line)
             for i in (0, 2)
         )
         written = builder.store(builder.load(source, align=8), target, align=64)
@@ -108,14 +109,14 @@ def _prefetch(items: Any, size: int, first: int) -> None:
 def _transpose(to: Any, at: int, step: int, of: Any, start: int, gap: int, shape: Any) -> None:
     """Copy rows that are `gap` apart to the columns of rows that are `step` apart."""
     rows, columns = shape
-    if min(rows, columns) < 8:
+    if min(rows, columns) < 4:
         for i in range(rows):
             for j in range(columns):
                 to[at + j * step + i] = of[start + i * gap + j]
         return
-    for row in range(0, rows, 8):
-        for column in range(0, columns, 8):
-            i, j = min(row, rows - 8), min(column, columns - 8)  # The last blocks overlap.
+    for row in range(0, rows, 4):
+        for column in range(0, columns, 4):
+            i, j = min(row, rows - 4), min(column, columns - 4)  # The last blocks overlap.
             _transpose_block(to, at + j * step + i, step, of, start + i * gap + j, gap)
 
 

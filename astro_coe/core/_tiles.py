@@ -100,8 +100,8 @@ def three(array: Any, at: int, step: int) -> tuple[Differential, Differential, D
 def _change(tile: Any, j: int) -> Change:
     at = _CHANGE + j
     six = three(tile, at, WIDTH) + three(tile, at + 3 * _STEP, WIDTH)
-    four = three(tile, at + 6 * _STEP, WIDTH) + (load(tile, at + 9 * _STEP, WIDTH),)
-    return Change(*(six + four))
+    more, last = three(tile, at + 6 * _STEP, WIDTH), (load(tile, at + 9 * _STEP, WIDTH),)
+    return Change(*(six + more + last))
 
 
 @inlined
