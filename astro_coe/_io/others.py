@@ -2,6 +2,7 @@
 
 import io
 import re
+from importlib import import_module
 from typing import Any
 
 from .._errors import ReadError
@@ -35,6 +36,11 @@ def _read(data: bytes, name: str) -> Any:
         from .._tables.fits_time import read_table
 
         return read_table(file)
+    if name == "hdf5":  # astropy opens only a path.
+        with import_module("h5py").File(file) as opened:
+            if opened.visititems(lambda _, x: getattr(x, "nbytes", 0) > source.MAX_BYTES or None):
+                raise source.too_big()
+            return Table.read(opened, format=name)
     if name == "parquet":
         parquet = require("pyarrow.parquet", "parquet").ParquetFile(file)
         if parquet.metadata.num_rows * parquet.metadata.num_columns * 8 > source.MAX_BYTES:

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from astropy import units as u
 from astropy.io import fits
-from astropy.table import Table
+from astropy.table import QTable, Table
 from astropy.time import Time
 
 import astro_coe
+from astro_coe import ReadError
 
 from samples import KNOWN, STATES
 from support import assert_elements, numbers
@@ -85,3 +86,16 @@ def test_structs_in_parquet(read):
     parquet.write_table(arrow.Table.from_pylist(rows), file := io.BytesIO())
     elements = read(file.getvalue(), "earth", units="km-s")
     assert_elements(numbers(elements), np.transpose(KNOWN), 1e-13)
+
+
+def test_hdf5(read, tmp_path):
+    h5py = pytest.importorskip("h5py")
+    values = [[7000.0], [0.0], [0.0]] * u.km, [[0.0], [8.0], [0.0]] * u.km / u.s
+    table = QTable([*values[0], *values[1]], names=("x", "y", "z", "vx", "vy", "vz"))
+    table.write(tmp_path / "t.h5", path="t", serialize_meta=True)
+    p = read((tmp_path / "t.h5").read_bytes(), "earth").p
+    assert p.to_value(u.km) == pytest.approx(56000**2 / 398600.4418)
+    with h5py.File(tmp_path / "t.h5", "a") as file:
+        file.create_dataset("unwritten", (2**28,), float)
+    with pytest.raises(ReadError, match="size limit"):
+        read((tmp_path / "t.h5").read_bytes(), "earth")
