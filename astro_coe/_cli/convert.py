@@ -58,6 +58,15 @@ def _date(text: str) -> Any:
         ) from None
 
 
+def _state_the_gm(table: Any, k: Any) -> None:
+    """Beside states, a column called k could be anything. Readers take this label for the GM."""
+    labels = [f"{gm!r} km3/s2" for gm in np.ravel(k.to_value(KM3_S2)).tolist()]
+    if k.isscalar:
+        table.meta["CENTERGM"] = labels[0]
+    else:
+        table["center_gm"] = np.array(labels, dtype=object)
+
+
 def _result(
     elements: Elements,
     source: Parsed,
@@ -72,6 +81,7 @@ def _result(
         components = [x for vectors in elements.to_vectors() for x in vectors.T]
         first = [int(elements.epoch is not None)] * 6
         table.add_columns(components, first, headers.COMPONENTS)
+        _state_the_gm(table, elements.k)
     for name in names:
         unit = getattr(table[name], "unit", None)
         if unit in (u.rad, u.rad / u.s):

@@ -72,6 +72,12 @@ def test_states_on_a_plane_of_date_read_back_on_it(at):
     np.testing.assert_allclose(found.inc.value, KNOWN[:, 2], rtol=1e-12)
 
 
+@pytest.mark.parametrize("target", ["out.ecsv", "out.fits"])
+def test_states_read_back_with_their_gm(target):
+    assert main(["convert", "in.oem", "--secondary", "moon", "--states", "-o", target]) == 0
+    assert astro_coe.read(target).k.value == pytest.approx(398600.4418 + 4902.800118, rel=1e-11)
+
+
 def test_clashing_names_are_settled_by_flags(capsys, folder):
     (folder / "in.csv").write_text("name,a,e,i,node,w,M\nOne,7000,0,0,0,90,0\n")
     assert main(["convert", "in.csv"]) == 1
