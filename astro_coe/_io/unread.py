@@ -29,6 +29,8 @@ _BY_TEXT = {
     "attractor='earth', units='km,km/s' and frame='EME2000'",
     r"^1 [\w ]{5}[A-Z ] .{8} [\d ]{5}\.\d{8} .*\s+2 ": f"a two-line element set (TLE), {_SGP4}",
     r"\bBSTAR\b.{1,99}\bMEAN_MOTION_DOT\b|\bMEAN_MOTION_DOT\b.{1,99}\bBSTAR\b": _OMM,
+    r'\A\s*(\[\s*)?\{\s*"[^"\n]*"\s*:': "JSON, which is read only from Horizons: load it with "
+    "Python's json, and pass the values to Elements.from_vectors or from_classical",
     r"\A\s*stk\.v\.": "an STK file, but no ephemeris: export one (.e) from STK",
 }
 

@@ -125,11 +125,12 @@ def test_cures_for_a_frame_that_needs_epochs(read, text, cure):
         ("created:x\nephemeris_start:x ephemeris_stop:y\nUVW\n1 2 3 4 5 6 7\n1 2\n", "Starlink"),
         (TLE, "TLE.*sgp4"),
         ("VANGUARD 1\r\n" + TLE.replace("\n", "\r\n"), "TLE.*sgp4"),
+        ('{\n  "CAR": {"coefficient_values": [1, 2, 3]}\n}\n', "JSON.*from_vectors"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), r"\.xls.*CSV"),
         (b"DAF/SPK " + bytes(500), "SPICE"),
         ("stk.v.11.0\nBEGIN Attitude\n", "no ephemeris"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_known_formats_are_refused_by_name(read, content, name):
     with pytest.raises(ReadError, match=f"^the file is .*{name}") as refusal:
