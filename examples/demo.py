@@ -10,6 +10,7 @@ from astropy.time import Time
 from boinor.bodies import Body, Earth, Sun
 from boinor.maneuver import Maneuver
 from boinor.twobody import Orbit
+from numba import NumbaPerformanceWarning
 
 from astro_coe import Elements
 from astro_coe.core import rv2coe
@@ -95,7 +96,7 @@ def a_million_states():
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", module="boinor")  # numba's advice on the host's own code
+    warnings.simplefilter("ignore", NumbaPerformanceWarning)  # about the host's own code
     planets()
     hard_states()
     missions()
