@@ -90,7 +90,7 @@ def propagate(orbit: Any, value: Any, method: Any = None) -> Any:
 def time_to_anomaly(orbit: Any, value: Any) -> Any:
     """The time to a true anomaly in this revolution: negative if it lies behind."""
     state = robust_state(orbit)
-    return state.time_at(state.place_at(value.to_value(u.rad))) * u.s - state.t_p
+    return state.time_to(state.place_at(value.to_value(u.rad))) * u.s
 
 
 @u.quantity_input(value=u.rad)  # type: ignore[untyped-decorator]
@@ -103,7 +103,8 @@ def propagate_to_anomaly(orbit: Any, value: Any) -> Any:
         if -half_turn <= value < half_turn
         else (value + half_turn) % (2 * half_turn) - half_turn
     )
-    place, flight = state.place_at(nu.to_value(u.rad)), time_to_anomaly(orbit, nu)
+    place = state.place_at(nu.to_value(u.rad))
+    flight = state.time_to(place) * u.s
     if not flight >= 0 * u.s:
         if not place.is_closed:
             raise ValueError(f"True anomaly {value:.2f} not reachable")

@@ -35,12 +35,11 @@ def _closed(state: Any, first: Any, last: Any, count: int) -> tuple[Conic, Array
     places = start.at_eccentric_anomaly(anomaly)
     mean = places.anomalies()[1]
     mean = mean + math.tau * np.rint((anomaly - mean) / math.tau)
-    wait = state.time_at(start) - state.time_at(state.conic)
-    return places, wait + (mean - mean_at_start) / start.rate
+    return places, state.time_to(start) + (mean - mean_at_start) / start.rate
 
 
 def _by_anomaly(
-    host: str, state: Any, first: Any, last: Any, count: int, reach: float = 3.0
+    state: Any, first: Any, last: Any, count: int, reach: float = 3.0
 ) -> tuple[Any, Array]:
     conic = state.conic
     if conic.p / conic.a > _SURELY_BOUND * conic.p_over_r():
@@ -51,16 +50,16 @@ def _by_anomaly(
         for bound in (first, last):
             if bound is not None and u.isclose(abs(bound), limit, rtol=1e-15):
                 limit = max(limit, abs(bound))
-        sample_open = import_module(f"{host}.twobody.sampling").sample_open
+        sample_open = import_module(f"{state._host}.twobody.sampling").sample_open
         anomalies = sample_open(conic.ecc * u.one, first, last, count, nu_limit=limit)
         places = conic.at(anomalies.to_value(u.rad))
-        seconds = state.time_at(places) - state.time_at(conic)
+        seconds = state.time_to(places)
     return _cartesian(*places.vectors()), seconds
 
 
 def _true_anomaly_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
     bounds = strategy._min_nu, strategy._max_nu, strategy._num_values, strategy._hyp_r_factor
-    coordinates, seconds = _by_anomaly(state._host, state, *bounds)
+    coordinates, seconds = _by_anomaly(state, *bounds)
     return coordinates, orbit.epoch + seconds * u.s
 
 
@@ -70,9 +69,7 @@ def _epoch_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
     last = None if strategy._max_epoch is None else orbit.propagate(strategy._max_epoch).nu
     # The hosts refuse epochs beyond the part of an open orbit that they plot by default.
     reach = 3.0 if last is None else math.inf
-    coordinates, seconds = _by_anomaly(
-        state._host, state, start.nu, last, strategy._num_values, reach
-    )
+    coordinates, seconds = _by_anomaly(state, start.nu, last, strategy._num_values, reach)
     return coordinates, start.epoch + (seconds - seconds[:1]) * u.s
 
 

@@ -87,6 +87,10 @@ class _Classical:
         lag = 2 * place.ecc * (math.sin(place.nu) + math.sin(self._shift))
         return np.asarray((_wrapped(place.nu + self._shift) - lag) / place.rate)
 
+    def time_to(self, place: Conic) -> Array:
+        """Seconds from here to places in this revolution: negative for those behind."""
+        return np.asarray(self.time_at(place) - self.t_p.value)
+
     def vectors_after(self, seconds: Any) -> tuple[Array, Array]:
         if self.exact is None:  # Rounding the conic to vectors would change its period.
             return self.conic.after(seconds).vectors()
