@@ -7,7 +7,7 @@ import numpy as np
 from astropy import units as u
 
 from .._types import Array
-from ..core import _conic, coe2rv
+from ..core._conics import anomalies
 from .record import Record
 
 
@@ -68,7 +68,7 @@ def r_a(record: Record) -> u.Quantity:
 
 def n(record: Record) -> u.Quantity:
     """Mean motion, √(k / ``|a|``\\ ³). For a parabola it is 2 √(k / p³), so M = n t always."""
-    rate = _conic.mean_motion(record.k, record.conic.p, record.conic.a)
+    rate = record.conic.mean_motion(record.k)
     return _frozen(rate * (record.speed / record.length).to(1 / u.s), u.rad / u.s)
 
 
@@ -99,29 +99,29 @@ def h_vec(record: Record) -> u.Quantity:
 def e_vec(record: Record) -> u.Quantity:
     """Eccentricity vector, with x, y, z on the last axis."""
     conic = record.conic
-    towards, _ = coe2rv(1.0, 1.0, 0.0, conic.inc, conic.raan, conic.argp, 0.0)
+    towards, _ = conic.perifocal_axes()
     return _frozen(conic.ecc[..., None] * towards + 0.0, u.one)
 
 
 def arglat(record: Record) -> u.Quantity:
     """Argument of latitude, argp + nu, in [0, 2π)."""
-    return _frozen(_conic.wrap(record.conic.argp + record.conic.nu), u.rad)
+    return _frozen(anomalies.wrap(record.conic.argp + record.conic.nu), u.rad)
 
 
 def lonper(record: Record) -> u.Quantity:
     """Longitude of periapsis, raan + argp, in [0, 2π)."""
-    return _frozen(_conic.wrap(record.conic.raan + record.conic.argp), u.rad)
+    return _frozen(anomalies.wrap(record.conic.raan + record.conic.argp), u.rad)
 
 
 def L(record: Record) -> u.Quantity:
     """True longitude, raan + argp + nu, in [0, 2π)."""
-    return _frozen(_conic.wrap(lonper(record).value + record.conic.nu), u.rad)
+    return _frozen(anomalies.wrap(lonper(record).value + record.conic.nu), u.rad)
 
 
 def mean_longitude(record: Record) -> u.Quantity:
     """`lonper` + `mean_anomaly`: in [0, 2π) for an ellipse, and not wrapped otherwise."""
     total = lonper(record).value + record.anomalies[1]
-    return _frozen(np.where(_conic.is_closed(record.conic.a), _conic.wrap(total), total), u.rad)
+    return _frozen(np.where(record.conic.is_closed, anomalies.wrap(total), total), u.rad)
 
 
 def eccentric_anomaly(record: Record) -> u.Quantity:

@@ -1,23 +1,24 @@
 """From the elements that people hold to the package's own."""
 
 import math
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from astropy import units as u
 
 from .._adapter.quantities import WrongUnitsError, strip, unmask
-from .._errors import InvalidStateError
 from .._frames.bodies import Attractor
 from .._frames.warning import warn
 from .._types import Array
-from ..core import _conic, _forms, _invalid
+from ..core import _invalid
 from ..core._arguments import check_on_invalid, common_shape
-from ..core._mapping import apply
-from ..core._trig import MAX_ANGLE
+from ..core._conics import element_sets
+from ..core._conics.conic import Conic
+from ..core._jit.batch import apply
+from ..core._jit.trigonometry import MAX_ANGLE
 from .covariances import of_elements
-from .record import Conic, Record, check_time
+from .record import Record, check_time
 
 SIZES = ("a", "p", "r_p")
 PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
@@ -62,19 +63,10 @@ def elapsed(epoch: Any, name: str, time: Any) -> Array:
     return seconds(name, getattr(time, "tai" if epoch.scale == "utc" else epoch.scale) - epoch)
 
 
-def refuse(bad: Array, inputs: dict[str, Any], cause: Callable[..., str], cure: str = "") -> None:
-    """Raise for the first `bad` entry, with what `cause` makes of its inputs."""
-    if bad.any():
-        where, values = _invalid.first_bad(bad, list(inputs.values()), "element set")
-        problem = cause(**dict(zip(inputs, values, strict=True)))
-        error = InvalidStateError(f"{where}: {problem}{cure if bad.size > 1 else ''}")
-        error._first = int(np.argmax(bad)), int(np.count_nonzero(bad)), problem
-        raise error
-
-
-def _cause(
-    attractor: float, ecc: float, inc: float, raan: float, argp: float, **rest: float
-) -> str:
+def _cause(names: list[str], *values: float) -> str:
+    """Why one set of elements describes no orbit."""
+    rest = dict(zip(names, values, strict=True))
+    attractor, ecc, inc, raan, argp = map(rest.pop, ("attractor", "ecc", "inc", "raan", "argp"))
     size = next((name for name in SIZES[::-1] if not math.isnan(rest.get(name, math.nan))), "a")
     if size == "a" and ecc == 1:
         return "a parabola has no finite a: give p or r_p instead"
@@ -107,8 +99,8 @@ def _check_digits(values: dict[str, Array], conic: Conic) -> None:
     def pick(name: str, default: float = math.nan) -> Array:
         return np.asarray(np.broadcast_to(values.get(name, default), near.shape)[near])
 
-    p, ecc, _, _, _, nu, a, phase = (x[near] for x in conic)
-    p_over_r = _conic.radial_terms(p, a, ecc, nu, phase)[0]
+    conic = Conic(*(x[near] for x in conic))
+    p, a, ecc, p_over_r = conic.p, conic.a, conic.ecc, conic.p_over_r()
     by_axis = np.isnan(pick("p")) & np.isnan(pick("r_p"))
     by_mean = pick("mean_anomaly", 0.0) != 0
     timed = by_mean | (pick("t_p", 0.0) != 0) | (pick("periapsis_epoch", 0.0) != 0)
@@ -142,13 +134,12 @@ def build(
     sizes = [values.get(name, math.nan) for name in ("p", "r_p", "a")]
     others = [values[name] for name in ("ecc", "inc", "raan", "argp")]
     nu = values.get("nu", np.broadcast_to(0.0, shape))
-    rows = apply(_forms.conventional, [k, *sizes, *others, nu], 8)
+    rows = apply(element_sets.normalise, [k, *sizes, *others, nu], 8)
     conic = Conic(*(rows[i, ...] for i in range(len(rows))))
     if values.keys() & PLACES[1:]:
         since = values.get("t_p", values.get("periapsis_epoch", 0.0))
-        start = [k, conic.p, conic.a, conic.ecc, conic.nu, conic.phase]
-        moved = apply(_forms.advanced, [*start, values.get("mean_anomaly", 0.0), since], 2)
-        conic.nu[...], conic.phase[...] = moved
+        moved = conic.after(k, since, values.get("mean_anomaly", 0.0))
+        conic.nu[...], conic.phase[...] = moved.nu, moved.phase
 
     if np.isnan(conic.nu.sum()):
         bad = np.isnan(conic.nu)
@@ -158,7 +149,8 @@ def build(
             bad = bad & ~(np.isnan(sizes[0]) & np.isnan(sizes[1]) & np.isnan(sizes[2]))
             for name in given.keys() - SIZES:
                 bad = bad & ~np.isnan(given[name])
-            refuse(bad, given, _cause, "; pass on_invalid='nan' to convert the others")
+            cause = partial(_cause, list(given))
+            _invalid.refuse(bad, list(given.values()), "element set", cause, "convert")
     _check_digits(values, conic)
     return Record(Conic.from_rows(rows), length, length / u.s, known, **carried)
 
@@ -197,7 +189,8 @@ def from_equinoctial(known: Attractor, given: dict[str, Any], **carried: Any) ->
     if np.any((abs(factor) != 1) & ~np.isnan(factor)):
         raise ValueError("retrograde_factor must be +1 or -1, as to_equinoctial gives it")
     tangent = np.hypot(h, k)
-    refuse(np.isinf(tangent), {}, lambda: "h or k is infinite: use the other retrograde_factor")
+    cause = "h or k is infinite: use the other retrograde_factor"
+    _invalid.refuse(np.isinf(tangent), [], "element set", lambda: cause)
     half = np.where(factor > 0, np.arctan(tangent), np.arctan2(1, tangent))
     raan, periapsis = np.arctan2(k, h), np.arctan2(g, f)
     values = {"p": p.values, "ecc": np.hypot(f, g), "inc": 2 * half, "raan": raan}

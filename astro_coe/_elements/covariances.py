@@ -10,8 +10,10 @@ from astropy import units as u
 from .._adapter.quantities import unmask
 from .._adapter.vectors import States
 from .._types import Array
-from ..core import _conic, _covariances, _jacobians
-from ..core._partials import REGULAR
+from ..core._conics import anomalies
+from ..core._derivatives import jacobians
+from ..core._derivatives.covariance import PROBLEMS, check_matrices, orbital_axes
+from ..core._derivatives.partials import REGULAR
 from .record import Record
 from .sigmas import orbits, second
 from .uncertainty import Uncertainty
@@ -29,12 +31,12 @@ def _checked(covariance: Any, shape: tuple[int, ...]) -> Array:
     if given.values.shape[-2:] != (6, 6) or len(leading) > len(shape) or not fits:
         each = f", or {(*shape, 6, 6)} for one each" if shape else ""
         raise ValueError(f"covariance has shape {given.values.shape}, but needs (6, 6){each}")
-    triangle, problems = _covariances.examine(given.values)
+    triangle, problems = check_matrices(given.values)
     if problems.any():
         bad = np.argwhere(problems)
         first = ", ".join(map(str, bad[0]))
         where = f" ({len(bad)} of {problems.size}, the first at index {first})"
-        problem = _covariances.PROBLEMS[problems[tuple(bad[0])]]
+        problem = PROBLEMS[problems[tuple(bad[0])]]
         raise ValueError(f"covariance{where if leading else ''} {problem}")
     return triangle
 
@@ -50,7 +52,7 @@ def of_states(record: Record, states: States, covariance: Any, axes: str) -> Rec
     if covariance is None:
         return record
     triangle, rows = _checked(covariance, record.shape), as_rows(states)
-    basis = _covariances.orbital_axes(rows) if axes == "rtn" else None
+    basis = orbital_axes(rows) if axes == "rtn" else None
     return replace(record, uncertainty=Uncertainty(triangle, basis, rows))
 
 
@@ -62,7 +64,7 @@ def _scale(name: str, value: Any, length: Any) -> float:
     return next(float(unit.to(x)) for x in (length, u.rad, u.s, u.one) if unit.is_equivalent(x))
 
 
-def _as_given(record: Record, values: dict[str, Array]) -> _jacobians.Orbits:
+def _as_given(record: Record, values: dict[str, Array]) -> jacobians.Orbits:
     """The orbits with the node and the periapsis that were given, not the conventional ones.
 
     On a flat or circular orbit those still say in which direction inc and ecc are uncertain.
@@ -71,7 +73,7 @@ def _as_given(record: Record, values: dict[str, Array]) -> _jacobians.Orbits:
     sense = np.where(conic.inc == 0, 1.0, np.where(conic.inc == math.pi, -1.0, 0.0))
     circular, raan = conic.ecc == 0, values["raan"]
     nu = np.where(
-        circular, _conic.wrap(conic.nu - values["argp"] - sense * raan, -math.pi), conic.nu
+        circular, anomalies.wrap(conic.nu - values["argp"] - sense * raan, -math.pi), conic.nu
     )
     since = np.where(circular, nu * conic.p * np.sqrt(conic.p / record.k), view.t_p)
     since = values.get("t_p", values.get("periapsis_epoch", since))
@@ -107,7 +109,7 @@ def of_elements(
     d_place = d_place + (turn if place == "nu" else q * q / np.sqrt(k * p) * turn)
     swing = np.where(inc == math.pi, 0.0, np.sin(inc)) * d_raan
     rows = np.broadcast_arrays(dq, de, -k / 2 * d_alpha, ecc * turn, d_inc, swing, d_place)
-    basis = _jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=place != "nu")
+    basis = jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=place != "nu")
     return replace(record, uncertainty=Uncertainty(triangle, basis))
 
 
@@ -117,7 +119,7 @@ def propagated(start: Record, end: Record, dt: Array) -> Record:
     if held is None:
         return end
     before = orbits(start, None, timed=True)
-    regular = _jacobians.jacobian(before, REGULAR, held.basis)
+    regular = jacobians.jacobian(before, REGULAR, held.basis)
     after = orbits(end, None)._replace(t_p=before.t_p + dt * second(start))
-    basis = _jacobians.basis_from(after, regular, by_time=True)
+    basis = jacobians.basis_from(after, regular, by_time=True)
     return replace(end, uncertainty=held._replace(basis=basis, states=None))

@@ -9,8 +9,8 @@ from astropy import units as u
 
 from .._adapter import vectors
 from .._hosts import objects
-from ..core import _conic, _forms
-from ..core._mapping import apply
+from ..core._conics import element_sets
+from ..core._jit.batch import apply
 from . import attributes
 from .record import Record
 
@@ -45,7 +45,7 @@ def check_columns(columns: Sequence[str]) -> Sequence[str]:
 
 
 def to_vectors(record: Record) -> tuple[u.Quantity, u.Quantity]:
-    r, v = apply(_conic.state, [record.k, *record.conic], 2, width=3)
+    r, v = record.conic.vectors(record.k)
     return r << record.length, v << record.speed
 
 
@@ -65,7 +65,9 @@ def to_equinoctial(record: Record, retrograde: bool | None) -> Equinoctial:
             "is singular: leave the choice to each orbit"
         )
     limit = math.pi / 2 if retrograde is None else -1.0 if retrograde else math.pi
-    *ratios, longitude, factor = apply(_forms.equinoctial, [ecc, inc, raan, argp, nu, limit], 6)
+    *ratios, longitude, factor = apply(
+        element_sets.equinoctial, [ecc, inc, raan, argp, nu, limit], 6
+    )
     f, g, h, k = (values << u.one for values in ratios)
     return Equinoctial(attributes.p(record), f, g, h, k, longitude << u.rad, factor.astype(int))
 

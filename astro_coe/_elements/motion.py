@@ -9,12 +9,12 @@ import numpy as np
 from astropy import units as u
 
 from .._frames.planes import OF_DATE
-from ..core import _forms
 from ..core._arguments import common_shape
-from ..core._mapping import apply
-from .classical import elapsed, refuse, seconds
+from ..core._conics.conic import Conic
+from ..core._invalid import refuse
+from .classical import elapsed, seconds
 from .covariances import propagated
-from .record import Conic, Record
+from .record import Record
 
 
 def _cause(dt: float) -> str:
@@ -48,15 +48,11 @@ def propagate(record: Record, when: Any) -> Record:
     conic = record.conic
     shape = common_shape(elements=conic.p, when=dt)
     scaled = np.asarray(dt, float) * (record.speed / record.length).to(1 / u.s)
-    start = [record.k, conic.p, conic.a, conic.ecc, conic.nu, conic.phase]
-    place = apply(_forms.advanced, [*start, 0.0, scaled], 2)
-    place.flags.writeable = False
-    conic = Conic(*(np.broadcast_to(values, shape) for values in conic))
-    conic = conic._replace(nu=place[0, ...], phase=place[1, ...])
+    conic = Conic(*(np.broadcast_to(values, shape) for values in conic.after(record.k, scaled)))
 
     if np.isnan(conic.nu.sum()):
         lost = np.isnan(conic.nu)
-        refuse(lost & ~np.isnan(conic.p) & ~np.isnan(dt), {"dt": dt}, _cause)
+        refuse(lost & ~np.isnan(conic.p) & ~np.isnan(dt), [dt], "element set", _cause)
         conic = Conic.from_rows(np.where(lost, np.nan, conic))
     epoch = when if is_epoch else None if record.epoch is None else _later(record.epoch, when, dt)
     return propagated(record, replace(record, conic=conic, epoch=epoch), dt)

@@ -2,33 +2,15 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from astropy import units as u
 
 from .._frames.bodies import Attractor
 from .._types import Array
-from ..core import _conic
+from ..core._conics.conic import Conic
 from .uncertainty import FORMAT, Uncertainty
-
-
-class Conic(NamedTuple):
-    """Plain numbers of one shape, in the order of the kernels and of pickles."""
-
-    p: Array
-    ecc: Array
-    inc: Array
-    raan: Array
-    argp: Array
-    nu: Array
-    a: Array
-    phase: Array  # the place once more, for where nu resolves it badly: see `core._state`
-
-    @classmethod
-    def from_rows(cls, rows: Array) -> "Conic":
-        rows.flags.writeable = False  # Derived values are cached, so these must not change.
-        return cls(*[rows[i, ...] for i in range(len(rows))])
 
 
 @lru_cache(maxsize=64)
@@ -71,7 +53,7 @@ class Record:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self.conic.p.shape
+        return np.shape(self.conic.p)
 
     @cached_property
     def k(self) -> Array:
@@ -79,10 +61,9 @@ class Record:
         return plain_gm(self.attractor.k, self.length, self.speed)
 
     @cached_property
-    def anomalies(self) -> tuple[Array, Array]:
+    def anomalies(self) -> Array:
         """The eccentric anomaly, or its like, and the mean anomaly."""
-        conic = self.conic
-        return _conic.anomalies(conic.p, conic.a, conic.ecc, conic.nu, conic.phase)
+        return self.conic.anomalies()
 
 
 def check_time(name: str, value: Any) -> Any:

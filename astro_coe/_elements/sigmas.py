@@ -10,8 +10,7 @@ from astropy import units as u
 from .._errors import ReadError
 from .._frames.warning import warn
 from .._types import Array
-from ..core import _conic, _jacobians, _partials, _tiles
-from ..core._mapping import apply
+from ..core._derivatives import jacobians, partials, tiles
 from . import attributes
 from .exports import check_columns
 from .record import Record
@@ -22,9 +21,9 @@ _SETS = {
     "classical": ("a", "ecc", *_ANGLES, "nu"),
     "keplerian": ("a", "ecc", *_ANGLES, "mean_anomaly"),
     "cometary": ("r_p", "ecc", *_ANGLES, "periapsis_epoch"),
-    "equinoctial": _partials.EQUINOCTIAL,
-    "cartesian": _tiles.CARTESIAN,
-    "rtn": _tiles.RTN,
+    "equinoctial": partials.EQUINOCTIAL,
+    "cartesian": tiles.CARTESIAN,
+    "rtn": tiles.RTN,
 }
 
 _ANOMALIES = ("eccentric_anomaly", "mean_anomaly")
@@ -54,17 +53,17 @@ def second(record: Record) -> float:
     return float((record.speed / record.length).to(1 / u.s))
 
 
-def orbits(record: Record, states: Array | None, timed: bool = False) -> _jacobians.Orbits:
+def orbits(record: Record, states: Array | None, timed: bool = False) -> jacobians.Orbits:
     """The record for the kernels. `states` are the ones it was made from, if they are at hand."""
     conic, original = record.conic, states is not None
     if states is None:
-        states = np.concatenate(apply(_conic.state, [record.k, *conic], 2, width=3), axis=-1)
+        states = np.concatenate(conic.vectors(record.k), axis=-1)
     t_p = attributes.t_p(record).value * second(record) if timed else np.zeros(())
     elements = conic.p, conic.a, conic.ecc, conic.inc, conic.raan, conic.nu
-    return _jacobians.Orbits(states, original, record.k, *elements, t_p)
+    return jacobians.Orbits(states, original, record.k, *elements, t_p)
 
 
-def _request(record: Record, names: Sequence[str]) -> tuple[_jacobians.Orbits, list[str]]:
+def _request(record: Record, names: Sequence[str]) -> tuple[jacobians.Orbits, list[str]]:
     rows = ["t_p" if name == "periapsis_epoch" else name for name in names]
     states = None if record.uncertainty is None else record.uncertainty.states
     return orbits(record, states, "t_p" in rows), rows
@@ -96,7 +95,7 @@ def _finish(record: Record, names: Sequence[str], known: Array, *views: Array) -
 
 def jacobian(record: Record, of: Any) -> Array:
     names = _names(of)
-    result = _jacobians.jacobian(*_request(record, names))
+    result = jacobians.jacobian(*_request(record, names))
     _finish(record, names, ~np.isnan(record.conic.ecc), result)
     return result
 
@@ -126,21 +125,21 @@ def _usable(record: Record, partly: bool) -> Uncertainty:
 def _misleading(names: Sequence[str], doubts: Array) -> str:
     """A count of the orbits for which the linear result for `names` misleads, if there are any."""
     suffering = {
-        _tiles.NEAR_CIRCLE: {"ecc", "r_p", "r_a", *_FROM_PERIAPSIS},
-        _tiles.NEAR_INC_0: {"inc", *_FROM_NODE},
-        _tiles.NEAR_INC_PI: {"inc", *_FROM_NODE, *_LONGITUDES},
+        tiles.NEAR_CIRCLE: {"ecc", "r_p", "r_a", *_FROM_PERIAPSIS},
+        tiles.NEAR_INC_0: {"inc", *_FROM_NODE},
+        tiles.NEAR_INC_PI: {"inc", *_FROM_NODE, *_LONGITUDES},
     }
     bits, found = sum(bit for bit, x in suffering.items() if x & set(names)), []
     if count := np.count_nonzero(doubts & bits):
         found.append(
             f"{count} of {doubts.size} orbits are circular or equatorial to within "
-            f"{_tiles.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
+            f"{tiles.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
             "use covariance('equinoctial'), which is finite for every orbit"
         )
     steep = [name for name in names if name in _JUMP_AT_PARABOLA | _CLOSED_ONLY]
-    if steep and (count := np.count_nonzero(doubts & _tiles.NEAR_PARABOLA)):
+    if steep and (count := np.count_nonzero(doubts & tiles.NEAR_PARABOLA)):
         found.append(
-            f"{count} of {doubts.size} orbits are parabolic to within {_tiles.NEAR:g} sigma, where "
+            f"{count} of {doubts.size} orbits are parabolic to within {tiles.NEAR:g} sigma, where "
             f"linear errors of {', '.join(steep)} mislead: use covariance('cometary')"
         )
     return "; ".join(found)
@@ -161,16 +160,16 @@ def _in_all_directions(
     for i, name in enumerate(names):
         if name in cases and cases[name][0].any():
             where, first, factor = cases[name]
-            request = _request(record, _partials.EQUINOCTIAL[first : first + 2])
-            pair = _jacobians.covariance(*request, held.basis, held.triangle)[0]
+            request = _request(record, partials.EQUINOCTIAL[first : first + 2])
+            pair = jacobians.covariance(*request, held.basis, held.triangle)[0]
             np.copyto(result[..., i, i], factor * (pair[..., 0, 0] + pair[..., 1, 1]), where=where)
 
 
 def quietly(record: Record, names: Sequence[str], held: Uncertainty) -> tuple[Array, Array]:
     """The covariance, with NaN where it is damaged, and what is amiss with it."""
-    result, doubts = _jacobians.covariance(*_request(record, names), held.basis, held.triangle)
+    result, doubts = jacobians.covariance(*_request(record, names), held.basis, held.triangle)
     _in_all_directions(record, names, held, result)
-    known = (doubts & _tiles.UNKNOWN) == 0
+    known = (doubts & tiles.UNKNOWN) == 0
     _finish(record, names, known, result, result.swapaxes(-1, -2))
     return result, doubts
 

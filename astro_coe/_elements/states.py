@@ -8,7 +8,9 @@ from .._adapter.quantities import any_missing
 from .._adapter.vectors import States
 from .._frames.bodies import Attractor
 from ..core._api import convert, convert_one
-from .record import Conic, Record, plain_gm
+from ..core._arguments import Conversion
+from ..core._conics.conic import Conic
+from .record import Record, plain_gm
 
 if TYPE_CHECKING:
     from .._frames.located import Placed
@@ -19,9 +21,9 @@ def from_states(
     states: States,
     epoch: Any,
     plane: str | None,
-    method: str,
+    method: Any,
     tol: float | None,
-    on_invalid: str,
+    on_invalid: Any,
 ) -> Record:
     # Converting k, not the states, to suit their mix of units spares a pass over the data.
     k = plain_gm(attractor.k, states.length, states.speed)
@@ -31,8 +33,8 @@ def from_states(
         r, v = np.array(states.r, float), np.array(states.v, float)
         rows = np.array(convert_one(float(k), r, v, method, tol))
     else:
-        options: dict[str, Any] = {"method": method, "tol": tol, "on_invalid": on_invalid}
-        rows = convert(k, states.r, states.v, **options, extended=True, missing=missing)
+        options = Conversion(method, tol, on_invalid)
+        rows = convert(k, states.r, states.v, options, extended=True, missing=missing)
     conic = Conic.from_rows(rows)
     return Record(conic, states.length, states.speed, attractor, epoch, plane, (method, tol))
 

@@ -16,7 +16,7 @@ from .._tables import covariances
 from .._tables.columns import as_columns
 from .._tables.units import parse_units
 from .._types import Array
-from ..core import _covariances
+from ..core._derivatives import covariance
 from .covariances import as_rows
 from .record import Record
 from .uncertainty import Uncertainty
@@ -34,8 +34,8 @@ def _read(columns: Mapping[str, Any], record: Record, units: Any) -> tuple[Array
     except (TypeError, ValueError) as error:
         faults[:] = f"the covariance cannot be read: {error}"
         return np.full((size, 21), np.nan), faults
-    triangles, problems = _covariances.examine(given)
-    for code, problem in _covariances.PROBLEMS.items():
+    triangles, problems = covariance.check_matrices(given)
+    for code, problem in covariance.PROBLEMS.items():
         faults[problems == code] = f"the covariance {problem}"
     return triangles, faults
 

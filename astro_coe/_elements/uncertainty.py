@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Array
-from ..core._covariances import IN_TRIANGLE
+from ..core._derivatives.covariance import IN_TRIANGLE
 
 # Of pickles and tables that hold a covariance. The others stay in format 1, for older releases.
 FORMAT = 2

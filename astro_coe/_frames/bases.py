@@ -7,7 +7,7 @@ import numpy as np
 
 from .._adapter.vectors import States
 from .._types import Array
-from ..core._covariances import orbital_axes
+from ..core._derivatives.covariance import orbital_axes
 from . import names, placing
 from .bodies import Attractor
 from .centres import settle_centre

@@ -19,6 +19,7 @@ from numba.extending import is_jitted
 from .. import core
 from ..core._api import convert_one
 from . import discovery
+from .modules import modules
 
 
 def _rv2coe(k: Any, r: Any, v: Any, tol: Any = None) -> Any:
@@ -45,7 +46,7 @@ def check_kernel() -> None:
     convert_one(1.0, np.array([1.0, 0, 0]), np.array([0, 1.0, 0]), "al3", None)
 
 
-def modules_of(host: str) -> Iterator[ModuleType]:
+def _loaded_modules(host: str) -> Iterator[ModuleType]:
     for name, module in list(sys.modules.items()):
         if name.partition(".")[0] == host and module is not None:
             yield module
@@ -85,20 +86,20 @@ def _twin(dispatcher: Any, twins: dict[Any, Any]) -> Any:
 def twins(host: str) -> dict[Any, Any]:
     """Each of the host's dispatchers that reaches rv2coe or M_to_D, with its twin."""
     # A module first imported under the patch would compile the twins in for good.
-    for module in pkgutil.walk_packages(import_module(f"{host}.core").__path__, f"{host}.core."):
+    for module in pkgutil.walk_packages(modules(host).core.__path__, f"{host}.core."):
         import_module(module.name)
     rv2coe, transfers = (
-        import_module(f"{host}.core.elements").rv2coe,
-        import_module(f"{host}.core.maneuver"),
+        modules(host).core_elements.rv2coe,
+        modules(host).core_maneuver,
     )
     found = {
         rv2coe: numba.njit(_rv2coe),
-        import_module(f"{host}.core.angles").M_to_D: numba.njit(_barker),
+        modules(host).core_angles.M_to_D: numba.njit(_barker),
     }
     found[rv2coe].unpatched = rv2coe
     at_a_burn = {rv2coe: numba.njit(_rv2coe_at_a_burn)}
     found |= {x: _twin(x, at_a_burn) for x in (transfers.hohmann, transfers.bielliptic)}
-    for loaded in modules_of(host):
+    for loaded in _loaded_modules(host):
         for value in list(vars(loaded).values()):
             if is_jitted(value):
                 _twin(value, found)
@@ -123,7 +124,7 @@ def installed_rv2coe() -> tuple[str, Any] | None:
     """The name, version and own rv2coe of the first host that imports, for comparisons."""
     for host in discovery.OLDEST:
         try:
-            function = import_module(f"{host}.core.elements").rv2coe
+            function = modules(host).core_elements.rv2coe
         except (ImportError, AttributeError):
             continue
         return f"{host} {sys.modules[host].__version__}", getattr(function, "unpatched", function)

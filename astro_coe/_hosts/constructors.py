@@ -1,6 +1,5 @@
 """Orbit.from_vectors_robust and Orbit.from_coords_robust."""
 
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from .._frames import coordinates
 from .._frames.bodies import Attractor
 from . import objects, states
 from .methods import robust_orbit
+from .modules import modules
 
 
 def _is_vector(value: Any, kind: str) -> bool:
@@ -57,8 +57,8 @@ def _build(
 
 
 def add_constructors(host: str, orbit_class: Any) -> None:
-    j2000 = import_module(f"{host}.constants").J2000
-    planes = import_module(f"{host}.frames").Planes
+    j2000 = modules(host).constants.J2000
+    planes = modules(host).frames.Planes
 
     def from_vectors_robust(
         cls: type,
@@ -146,10 +146,10 @@ def to_orbit(
     host: str, known: Attractor, given: States, epoch: Any, plane: str | None, *options: Any
 ) -> Any:
     """A host's Orbit for states on one of astro_coe's planes."""
-    orbit_class = import_module(f"{host}.twobody").Orbit
+    orbit_class = modules(host).twobody.Orbit
     if not hasattr(orbit_class, "from_vectors_robust"):
         raise ImportError(f"this {host} is too old: install the extra astro_coe[{host}]")
-    planes = import_module(f"{host}.frames").Planes
+    planes = modules(host).frames.Planes
     if plane == "ecliptic":
         given = objects.across_ecliptics(given, known.name, to_host=True)
     return _build(
@@ -157,7 +157,7 @@ def to_orbit(
         orbit_class,
         objects.body_for(host, known),
         *_one_state(given),
-        import_module(f"{host}.constants").J2000 if epoch is None else epoch,
+        modules(host).constants.J2000 if epoch is None else epoch,
         planes.EARTH_ECLIPTIC if plane == "ecliptic" else planes.EARTH_EQUATOR,
         *options,
     )

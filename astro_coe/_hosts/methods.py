@@ -12,7 +12,6 @@ import math
 import warnings
 from collections.abc import Callable
 from functools import cache, cached_property
-from importlib import import_module
 from types import MethodType
 from typing import Any
 
@@ -21,6 +20,7 @@ from astropy import units as u
 
 from ..core import coe2rv
 from . import conventions, discovery, moving, sampling, states
+from .modules import modules
 from .objects import host_of
 from .propagator import Propagator
 
@@ -31,7 +31,7 @@ def _host(orbit: Any) -> str:
 
 def _hosts_own(orbit: Any, name: str) -> Any:
     """A method as the host wrote it, bound to the orbit."""
-    method = getattr(import_module(f"{_host(orbit)}.twobody").Orbit, name)
+    method = getattr(modules(_host(orbit)).twobody.Orbit, name)
     return MethodType(getattr(method, "unpatched", method), orbit)
 
 
@@ -108,8 +108,8 @@ def propagate_to_anomaly(orbit: Any, value: Any) -> Any:
     if not flight >= 0 * u.s:
         if not place.is_closed:
             raise ValueError(f"True anomaly {value:.2f} not reachable")
-        flight = flight + math.tau / place.rate * u.s
-    exact = conventions.legible_state(_host(orbit), place, state.origin)
+        flight = flight + math.tau / state.rate * u.s
+    exact = conventions.state_for_the_host(_host(orbit), state.gm, place, state.origin)
     state, epoch = state.moved_to(place, exact, nu), orbit.epoch + flight
     if place.ecc == 1 or _is_hosts(type(orbit), "from_classical"):
         return _adopt(orbit, type(orbit)(state, epoch), state)
@@ -133,9 +133,9 @@ def to_ephem(orbit: Any, strategy: Any = None) -> Any:
     """The orbit sampled by a strategy, as an Ephem."""
     host = _host(orbit)
     if strategy is None:
-        strategy = import_module(f"{host}.twobody.sampling").TrueAnomalyBounds()
+        strategy = modules(host).sampling.TrueAnomalyBounds()
     samples = sampling.sample(strategy, orbit, robust_state(orbit))
-    return import_module(f"{host}.ephem").Ephem(*samples, orbit.plane)
+    return modules(host).ephem.Ephem(*samples, orbit.plane)
 
 
 def apply_maneuver(orbit: Any, maneuver: Any, intermediate: bool = False) -> Any:

@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
@@ -15,6 +14,7 @@ from .._adapter.vectors import States
 from .._frames import bodies, masses
 from .._frames.bodies import Attractor
 from . import discovery
+from .modules import modules
 
 
 def host_of(value: Any, class_name: str) -> str | None:
@@ -65,7 +65,7 @@ def choose_host(known: Attractor, asked: str | None) -> str:
 
 def named_body(host: str, name: str | None) -> Any:
     """The host's own Body of that name, or None."""
-    body = getattr(import_module(f"{host}.bodies"), (name or "").title(), None)
+    body = getattr(modules(host).bodies, (name or "").title(), None)
     return body if host_of(body, "Body") else None
 
 
@@ -104,7 +104,7 @@ def _custom_body(host: str, k: Any, name: str) -> Any:
         def reduce(self: Any) -> tuple[Any, ...]:
             return _custom_body, (host, self.k, self.name)
 
-        base = import_module(f"{host}.bodies").Body
+        base = modules(host).bodies.Body
         _CUSTOM_CLASSES[host] = type("Body", (base,), {"__reduce__": reduce, "__slots__": ()})
     like = named_body(host, name)
     if like is not None:

@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
 from functools import partial, wraps
-from importlib import import_module
 from typing import Any
 
 from . import compiled, discovery, methods, moving, sampling, states
+from .modules import modules
 
 _lock = threading.RLock()
 _undo = ExitStack()
@@ -72,13 +72,13 @@ def _patch_host(host: str) -> None:
     """Patch all of a host, or on an error none of it."""
     with _lock, ExitStack() as undo:
         try:
-            orbit_class = import_module(f"{host}.twobody").Orbit
-            ephem_class = import_module(f"{host}.ephem").Ephem
+            orbit_class = modules(host).twobody.Orbit
+            ephem_class = modules(host).ephem.Ephem
             _swap_compiled(undo, host)
         except ImportError as error:
             warnings.warn(f"astro_coe cannot patch {host}, which is broken: {error}", stacklevel=3)
             return
-        classes = import_module(f"{host}.twobody.states")
+        classes = modules(host).states
         _set(undo, classes.RVState, "to_classical", lambda state: states.convert(host, state))
         for name, value in states.DELEGATED.items():
             _set(undo, classes.RVState, name, value)
@@ -93,7 +93,7 @@ def _patch_host(host: str) -> None:
             name = stand_in.__name__
             _set(undo, orbit_class, name, _orbit_method(getattr(orbit_class, name), stand_in))
         for name, sampler in sampling.SAMPLERS.items():
-            strategy = getattr(import_module(f"{host}.twobody.sampling"), name)
+            strategy = getattr(modules(host).sampling, name)
             _set(undo, strategy, "sample", _sample_method(strategy.sample, sampler))
         _set(undo, ephem_class, "from_body", _from_body_method(ephem_class.from_body.__func__))
         _undo.enter_context(undo.pop_all())

@@ -1,7 +1,6 @@
 """What a robust Orbit hands to the host's `propagate` as its method."""
 
 import warnings
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from astropy import units as u
 from astropy.utils.exceptions import AstropyUserWarning
 
 from . import states
+from .modules import modules
 
 
 class Propagator:
@@ -16,7 +16,7 @@ class Propagator:
 
     def __init__(self, orbit: Any, state: Any, named: Any) -> None:
         self._host, self._state, self._named, self._ecc = state._host, state, named, None
-        kinds = import_module(f"{self._host}.twobody.propagation").PropagatorKind
+        kinds = modules(self._host).propagation.PropagatorKind
         self.kind = kinds.ELLIPTIC | kinds.PARABOLIC | kinds.HYPERBOLIC
         if named is None or named.kind == self.kind:
             return
@@ -38,7 +38,7 @@ class Propagator:
         state = self._state
         if self._named is None:
             return state.after(float(flight.to_value(u.s)))
-        vectors = import_module(f"{self._host}.twobody.states").RVState
+        vectors = modules(self._host).states.RVState
         start = state.for_a_propagator(self._ecc)
         end = self._named.propagate(
             start.to_vectors() if isinstance(given, vectors) else start, flight
@@ -49,5 +49,5 @@ class Propagator:
             a is b for a, b in zip(end.to_tuple()[:5], start.to_tuple(), strict=False)
         )
         if keeps_conic and np.isfinite(end.nu):
-            return state.moved_to(state.conic.at(end.nu.to_value(u.rad)))
+            return state.moved_to(state.conic.at_true_anomaly(end.nu.to_value(u.rad)))
         return states.robust_form(self._host, end) or end

@@ -5,7 +5,6 @@ revolutions when the steps are long, and in poliastro add t_p where it should be
 """
 
 import math
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,8 @@ from astropy.coordinates import CartesianDifferential, CartesianRepresentation
 
 from .._adapter.quantities import KM_S
 from .._types import Array
-from .conic import Conic
+from ..core._conics.conic import Conic
+from .modules import modules
 
 # A smaller r / a is the rounding of a parabola's energy, so there is no revolution to sample.
 _SURELY_BOUND = 1e-14
@@ -35,7 +35,7 @@ def _closed(state: Any, first: Any, last: Any, count: int) -> tuple[Conic, Array
     places = start.at_eccentric_anomaly(anomaly)
     mean = places.anomalies()[1]
     mean = mean + math.tau * np.rint((anomaly - mean) / math.tau)
-    return places, state.time_to(start) + (mean - mean_at_start) / start.rate
+    return places, state.time_to(start) + (mean - mean_at_start) / state.rate
 
 
 def _by_anomaly(
@@ -50,11 +50,11 @@ def _by_anomaly(
         for bound in (first, last):
             if bound is not None and u.isclose(abs(bound), limit, rtol=1e-15):
                 limit = max(limit, abs(bound))
-        sample_open = import_module(f"{state._host}.twobody.sampling").sample_open
+        sample_open = modules(state._host).sampling.sample_open
         anomalies = sample_open(conic.ecc * u.one, first, last, count, nu_limit=limit)
-        places = conic.at(anomalies.to_value(u.rad))
+        places = conic.at_true_anomaly(anomalies.to_value(u.rad))
         seconds = state.time_to(places)
-    return _cartesian(*places.vectors()), seconds
+    return _cartesian(*places.vectors(state.gm)), seconds
 
 
 def _true_anomaly_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
@@ -75,14 +75,14 @@ def _epoch_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
 
 def _epochs_array(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any] | None:
     host, method, flights = state._host, strategy._method, strategy._epochs - orbit.epoch
-    if method is import_module(f"{host}.twobody.sampling").EpochsArray.__init__.__defaults__[0]:
+    if method is modules(host).sampling.EpochsArray.__init__.__defaults__[0]:
         return _cartesian(*state.vectors_after(flights.to_value(u.s))), strategy._epochs
-    if type(method) is not import_module(f"{host}.twobody.propagation").FarnocchiaPropagator:
+    if type(method) is not modules(host).propagation.FarnocchiaPropagator:
         return None
     # Its `propagate_many` would convert the vectors anew, with the host's rv2coe.
     start = state.for_a_propagator()
     anomalies = [method.propagate(start, flight).nu.to_value(u.rad) for flight in flights]
-    return _cartesian(*state.conic.at(anomalies).vectors()), strategy._epochs
+    return _cartesian(*state.conic.at_true_anomaly(anomalies).vectors(state.gm)), strategy._epochs
 
 
 # Each takes a strategy, an Orbit and its robust state, and gives None to leave it to the host.
@@ -95,7 +95,7 @@ SAMPLERS = {
 
 def sample(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
     """``strategy.sample(orbit)``, by a stand-in unless the strategy is the user's own."""
-    strategies = import_module(f"{state._host}.twobody.sampling")
+    strategies = modules(state._host).sampling
     method = getattr(type(strategy), "sample", None)
     name = next((name for name in SAMPLERS if getattr(strategies, name).sample is method), None)
     found = SAMPLERS[name](strategy, orbit, state) if name else None

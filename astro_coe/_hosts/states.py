@@ -7,7 +7,6 @@ another state object changes what an Orbit reports.
 import math
 import warnings
 from functools import cache, cached_property
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -15,16 +14,18 @@ from astropy import units as u
 from astropy.utils.exceptions import AstropyUserWarning
 
 from .._adapter.quantities import KM3_S2, KM_S
+from .._errors import InvalidStateError
 from .._types import Array
 from ..core import propagate
 from ..core._api import convert_one
+from ..core._conics.conic import Conic
 from . import conventions
-from .conic import Conic
+from .modules import modules
 
 # A host's position p / (1 + e cos nu) magnifies the rounding of e and nu by e r / p.
 _WARN_ABOVE = 1e10
 _UNITS = (u.km, u.one, u.rad, u.rad, u.rad, u.rad)
-_DEFAULT_OPTIONS = "al3", None
+_DEFAULT_OPTIONS = "al3", None  # the method and tol. Pickles hold them as a plain pair.
 
 
 def _in_unit(quantity: Any, unit: Any) -> Array:
@@ -32,6 +33,10 @@ def _in_unit(quantity: Any, unit: Any) -> Array:
     if quantity.unit is unit or quantity.unit == unit:
         return values
     return np.asarray(quantity.unit.to(unit, values))
+
+
+def _gm(attractor: Any) -> float:
+    return float(_in_unit(attractor.k, KM3_S2))
 
 
 def _wrapped(angle: float) -> float:
@@ -42,8 +47,8 @@ def _wrapped(angle: float) -> float:
 class _Classical:
     """The overrides of a host's ClassicalState.
 
-    `conic` is the true orbit. The elements on show differ from it only where `conventions` counts
-    nu from another place than periapsis.
+    `conic` is the true orbit, in km. The elements on show differ from it only where `conventions`
+    counts nu from another place than periapsis.
     """
 
     _host: str
@@ -57,14 +62,23 @@ class _Classical:
     options: tuple[str, float | None] = _DEFAULT_OPTIONS
 
     def __reduce__(self) -> tuple[Any, ...]:
-        arguments = self._host, self.attractor, list(map(float, self.conic[1:])), self.plane
+        arguments = self._host, self.attractor, list(map(float, self.conic)), self.plane
         extras = {name: getattr(self, name) for name in ("_elements", "origin", "exact", "options")}
         return classical_state, arguments, extras
+
+    @cached_property
+    def gm(self) -> float:
+        return _gm(self.attractor)
+
+    @cached_property
+    def rate(self) -> float:
+        """The mean motion."""
+        return float(self.conic.mean_motion(self.gm))
 
     @property
     def _shift(self) -> float:
         """The nu on show at periapsis."""
-        return self.conic.argp - self.origin
+        return float(self.conic.argp - self.origin)
 
     def moved_to(self, conic: Conic, exact: Any = None, nu: Any = None) -> Any:
         """The same orbit at another place. `nu` is the Quantity to show, if one was asked for."""
@@ -77,33 +91,39 @@ class _Classical:
 
     def place_at(self, nu: Any) -> Conic:
         """The conic at anomalies that are counted as this state shows them."""
-        return self.conic.at(nu - self._shift)
+        return self.conic.at_true_anomaly(nu - self._shift)
 
     def time_at(self, place: Conic) -> Array:
         """Seconds since nu = 0, within half a period."""
         if not self._shift:
-            return np.asarray(place.anomalies()[1] / place.rate)
+            return np.asarray(place.anomalies()[1] / self.rate)
         # Kepler's equation to first order in e, which is exact below 1e-8.
         lag = 2 * place.ecc * (math.sin(place.nu) + math.sin(self._shift))
-        return np.asarray((_wrapped(place.nu + self._shift) - lag) / place.rate)
+        return np.asarray((_wrapped(place.nu + self._shift) - lag) / self.rate)
 
     def time_to(self, place: Conic) -> Array:
         """Seconds from here to places in this revolution: negative for those behind."""
         return np.asarray(self.time_at(place) - self.t_p.value)
 
+    def _conic_after(self, seconds: Any) -> Conic:
+        later = self.conic.after(self.gm, seconds)
+        if np.isnan(later.nu).any():
+            raise InvalidStateError("the time of flight is not finite, or too long for float64")
+        return later
+
     def vectors_after(self, seconds: Any) -> tuple[Array, Array]:
         if self.exact is None:  # Rounding the conic to vectors would change its period.
-            return self.conic.after(seconds).vectors()
-        r, v = propagate(self.conic.k, *self.exact, seconds)
+            return self._conic_after(seconds).vectors(self.gm)
+        r, v = propagate(self.gm, *self.exact, seconds)
         return r, v
 
     def after(self, seconds: float) -> Any:
         if seconds == 0:
             return self.moved_to(self.conic, self.exact)
         if self.exact is None:
-            return self.moved_to(self.conic.after(seconds))
+            return self.moved_to(self._conic_after(seconds))
         exact = self.vectors_after(seconds)
-        return self.moved_to(self.conic.at_state(*exact), exact)
+        return self.moved_to(self.conic.at_state(self.gm, *exact), exact)
 
     def for_a_propagator(self, ecc: float | None = None) -> Any:
         """The state with its true argp and nu, and perhaps another rounding of e."""
@@ -142,7 +162,7 @@ class _Classical:
         return conic.p, ecc, conic.inc, conic.raan, self.origin, nu if abs(nu) > 2e-16 else 0.0
 
     def to_vectors(self) -> Any:
-        r, v = self.exact or self.conic.vectors()
+        r, v = self.exact or self.conic.vectors(self.gm)
         r, v = u.Quantity(r, u.km), u.Quantity(v, KM_S)
         state = vector_state(self._host, self.attractor, r, v, self.plane, *self.options)
         state._converted = state._bits(), self
@@ -152,8 +172,8 @@ class _Classical:
         # The hosts have no retrograde factor and refuse inc = π. One float below it, f, g and L
         # are right, and h and k are huge but convert back to the same orbit.
         conic = self.conic._replace(inc=min(self.conic.inc, math.nextafter(math.pi, 0)))
-        elements = tuple(map(u.Quantity, conic[1:], _UNITS))
-        plain = import_module(f"{self._host}.twobody.states").ClassicalState
+        elements = tuple(map(u.Quantity, conic, _UNITS))
+        plain = modules(self._host).states.ClassicalState
         return plain(self.attractor, elements, self.plane).to_equinoctial()
 
 
@@ -166,7 +186,7 @@ def _from_conic(
     host: str, attractor: Any, conic: Conic, plane: Any, exact: Any, origin: float | None = None
 ) -> Any:
     origin = conic.argp if origin is None else origin
-    shown = (*conic[1:5], origin, _wrapped(conic.nu + (conic.argp - origin)))
+    shown = (*conic[:4], origin, _wrapped(conic.nu + (conic.argp - origin)))
     state = _classes(host)[1](attractor, tuple(map(u.Quantity, shown, _UNITS)), plane)
     state.conic, state.origin, state.exact = conic, origin, exact
     return state
@@ -175,11 +195,11 @@ def _from_conic(
 def convert(host: str, state: Any, method: str = "al3", tol: float | None = None) -> Any:
     """The robust classical state of an RVState."""
     r, v = map(_in_unit, state.to_tuple(), (u.km, KM_S))
-    k = float(_in_unit(state.attractor.k, KM3_S2))
+    k = _gm(state.attractor)
     # AL2's own default would call more orbits circular than the host does.
     threshold = conventions.CIRCULAR if method == "al2" and tol is None else tol
-    conic = Conic(k, *convert_one(k, r, v, method, threshold))
-    origin = conventions.anomaly_origin(host, conic, r, v) if tol is None else None
+    conic = Conic(*convert_one(k, r, v, method, threshold))
+    origin = conventions.anomaly_origin(host, k, conic, r, v) if tol is None else None
     classical = _from_conic(host, state.attractor, conic, state.plane, (r.copy(), v.copy()), origin)
     classical.options = method, tol
     return classical
@@ -187,18 +207,20 @@ def convert(host: str, state: Any, method: str = "al3", tol: float | None = None
 
 def robust_form(host: str, state: Any) -> Any:
     """Any of a host's states as a robust classical one, or None if it describes no conic."""
-    if isinstance(state, import_module(f"{host}.twobody.states").RVState):
+    if isinstance(state, modules(host).states.RVState):
         return state.to_classical() if isinstance(state, _Vectors) else convert(host, state)
     if isinstance(state, _Classical):
         return state
     state = state.to_classical()
-    values = [float(x) for x in (_in_unit(state.attractor.k, KM3_S2), *state.to_value())]
-    k, p, ecc = values[:3]
+    values = [_gm(state.attractor), *map(float, state.to_value())]
+    k, p, ecc, inc, raan, argp, nu = values
     if not (all(map(math.isfinite, values)) and k > 0 and p > 0 and ecc >= 0):
         return None  # `Orbit.frozen` makes negative eccentricities, and the host copes with them.
     adopted = _classes(host)[1](state.attractor, state.to_tuple(), state.plane)
-    adopted.conic = Conic.from_elements(*values)
-    adopted.origin = adopted.conic.argp
+    # With the rounding that the hosts formed p with, this gives back the a of the user.
+    a = math.inf if ecc == 1 else p / (1 - ecc**2)
+    adopted.conic = Conic(p, ecc, inc, raan, argp, math.nan, a, math.nan).at_true_anomaly(nu)
+    adopted.origin = argp
     return None if math.isnan(adopted.conic.phase) else adopted
 
 
@@ -206,7 +228,7 @@ def time_since_periapsis(host: str, state: Any) -> Any:
     """`t_p` for a host's own ClassicalState, to match that of `time_to_anomaly`."""
     robust = robust_form(host, state)
     if robust is None:
-        return import_module(f"{host}.twobody.states").BaseState.t_p.func(state)
+        return modules(host).states.BaseState.t_p.func(state)
     return robust.t_p
 
 
@@ -247,7 +269,7 @@ def with_vectors(host: str, like: Any, attractor: Any, vectors: tuple[Any, Any],
 
 @cache
 def _classes(host: str) -> tuple[type, type]:
-    states = import_module(f"{host}.twobody.states")
+    states = modules(host).states
     return (
         type("RobustRVState", (_Vectors, states.RVState), {"_host": host, **DELEGATED}),
         type("RobustClassicalState", (_Classical, states.ClassicalState), {"_host": host}),
@@ -266,5 +288,4 @@ def vector_state(
 
 
 def classical_state(host: str, attractor: Any, numbers: list[float], plane: Any) -> Any:
-    conic = Conic(float(_in_unit(attractor.k, KM3_S2)), *numbers)
-    return _from_conic(host, attractor, conic, plane, None)
+    return _from_conic(host, attractor, Conic(*numbers), plane, None)

@@ -5,9 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._types import Array, Components
-from . import _arguments, _batch, _invalid, _kernels
-from ._arguments import DEFAULT_TOL
+from .._types import Array, Components, Method, OnInvalid
+from . import _arguments, _invalid, _kernels
+from ._arguments import DEFAULT_TOL, Conversion
+from ._conics.to_state import state_from_elements
+from ._jit import batch
+from ._jit.threads import run_in_threads
+from ._stages import PROPAGATION, conversion
 
 _NDARRAY = np.ndarray
 _FLOAT64 = np.dtype(np.float64)
@@ -17,10 +21,8 @@ def convert(
     k: Array,
     r: Components,
     v: Components,
+    options: Conversion,
     *,
-    method: str,
-    tol: float | None,
-    on_invalid: str,
     threads: int | None = None,
     extended: bool = False,
     missing: Array | None = None,
@@ -29,28 +31,39 @@ def convert(
 
     States that are `missing` must hold a NaN; they come out as NaN and raise no error.
     """
-    tol = _arguments.tolerance(method, tol)
-    _arguments.check_on_invalid(on_invalid)
+    tol = options.check()
     _arguments.check_threads(threads)
     shape = _arguments.common_shape(k=k, r=r[0], v=v[0])
-    algorithm = _kernels.ALGORITHMS[method]
-    out, invalid = _batch.to_elements(algorithm, k, r, v, shape, tol, threads, extended)
-    if invalid and on_invalid == "raise":
+    loop = conversion(_kernels.ALGORITHMS[options.method], extended)
+    inputs = float(k.item()) if k.size == 1 else k, *batch.state_inputs(r, v, shape), tol
+    out, invalid = batch.run(loop, inputs, shape, 8 if extended else 6, threads=threads)
+    if invalid and options.on_invalid == "raise":
         bad = np.isnan(out[0]) if missing is None else np.isnan(out[0]) & ~missing
-        if bad.any():
-            raise _invalid.state_error(bad, (k, *r, *v))
+        _invalid.refuse(bad, (k, *r, *v), "state", _invalid.state_cause, "convert")
     return out
 
 
 def convert_one(k: float, r: Array, v: Array, method: str, tol: float | None) -> list[float]:
     """As `convert` with `extended`, for one float64 state and with little overhead."""
     tol = _arguments.tolerance(method, tol)
-    kernel = _kernels.batch(_kernels.ALGORITHMS[method], 3, False, True)
-    out = np.empty((8, 1))
+    kernel, out = _kernels.rows_of_three(method, True), np.empty((8, 1))
     if kernel((k, np.ascontiguousarray(r), np.ascontiguousarray(v), tol), tuple(out), 1):
-        raise _invalid.state_error(np.array(True), (np.array(k), *r, *v))
+        _invalid.refuse(np.array(True), (k, *r, *v), "state", _invalid.state_cause)
     numbers: list[float] = out.ravel().tolist()
     return numbers
+
+
+def _convert_rows(
+    k: float, r: Array, v: Array, method: str, tol: float, threads: int | None
+) -> tuple[tuple[Array, ...], int]:
+    """The elements of contiguous (n, 3) arrays, with little overhead, and how many have none."""
+    kernel, out = _kernels.rows_of_three(method, False), np.empty((6, len(r)))
+
+    def work(start: int, stop: int) -> int:
+        sources = k, r[start:].ravel(), v[start:].ravel(), tol
+        return int(kernel(sources, tuple(out[:, start:stop]), stop - start))
+
+    return tuple(out), run_in_threads(work, len(r), threads)
 
 
 def rv2coe(
@@ -59,8 +72,8 @@ def rv2coe(
     v: ArrayLike,
     tol: float | None = None,
     *,
-    method: str = "al3",
-    on_invalid: str = "raise",
+    method: Method = "al3",
+    on_invalid: OnInvalid = "raise",
     threads: int | None = None,
 ) -> tuple[Any, Any, Any, Any, Any, Any]:
     """Convert state vectors to classical orbital elements.
@@ -117,11 +130,11 @@ def rv2coe(
         else:
             threshold = _arguments.tolerance(method, tol)
         if shape == (3,):
-            elements: tuple[Any, ...] = _kernels.single(method)(float(k), r, v, threshold)
+            elements: tuple[Any, ...] = _kernels.one_conversion(method)(float(k), r, v, threshold)
             if elements[0] > 0.0:
                 return elements
-        elif shape[1:] == (3,) and _batch.is_ready(r) and _batch.is_ready(v):
-            elements, invalid = _batch.rows_to_elements(method, float(k), r, v, threshold, threads)
+        elif shape[1:] == (3,) and batch.is_ready(r) and batch.is_ready(v):
+            elements, invalid = _convert_rows(float(k), r, v, method, threshold, threads)
             if not invalid or on_invalid == "nan":
                 return elements
 
@@ -129,9 +142,7 @@ def rv2coe(
         _arguments.real_array("k", k),
         _arguments.components("r", r),
         _arguments.components("v", v),
-        method=method,
-        tol=tol,
-        on_invalid=on_invalid,
+        Conversion(method, tol, on_invalid),
         threads=threads,
     )
     return tuple(out.tolist() if out.ndim == 1 else out)
@@ -179,11 +190,83 @@ def coe2rv(
     given = {"k": k, "p": p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp, "nu": nu}
     arrays = {name: _arguments.real_array(name, value) for name, value in given.items()}
     inputs = list(arrays.values())
-    r, v, invalid = _batch.to_states(inputs, _arguments.common_shape(**arrays), threads)
+    loop, shape = batch.loop_of(state_from_elements), _arguments.common_shape(**arrays)
+    (r, v), invalid = batch.run(loop, inputs, shape, 2, 3, threads)
     if invalid:
         bad = np.isnan(r[..., 0])
         for array in inputs:
             bad = bad & ~np.isnan(array)
-        if bad.any():
-            raise _invalid.elements_error(bad, inputs)
+        _invalid.refuse(bad, inputs, "element set", _invalid.elements_cause)
     return r, v
+
+
+def propagate(
+    k: ArrayLike,
+    r: ArrayLike,
+    v: ArrayLike,
+    dt: ArrayLike,
+    *,
+    on_invalid: OnInvalid = "raise",
+    threads: int | None = None,
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Move states along their two-body orbits, of any eccentricity.
+
+    A numba-compiled function can call this too, on one state at a time.
+
+    Parameters
+    ----------
+    k, r, v : array_like
+        As for `rv2coe`.
+    dt : array_like
+        The time to advance by, negative to go back, in the unit of time of `k` and `v`. It
+        broadcasts against the states. Zero returns the state as it is.
+    on_invalid, threads : optional
+        As for `rv2coe`.
+
+    Returns
+    -------
+    r, v : ndarray, shape (3,) or (..., 3)
+
+    Raises
+    ------
+    astro_coe.InvalidStateError
+        If a state or `dt` is not finite, if r = 0, r × v = 0 or k ≤ 0, or if `dt` spans more
+        than 2**53 revolutions.
+
+    Examples
+    --------
+    One orbit, here a parabola, at three times:
+
+    >>> from astro_coe.core import propagate
+    >>> r, v = propagate(2.0, [1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 14 / 3, -12.0])
+    >>> print(r[:, :2].round(12))
+    [[ 1.  0.]
+     [-3.  4.]
+     [-8. -6.]]
+    """
+    # As in rv2coe, one state skips the general path, and whatever is unusual falls through to it.
+    if (
+        type(r) is _NDARRAY
+        and type(v) is _NDARRAY
+        and r.shape == v.shape == (3,)
+        and r.dtype is v.dtype is _FLOAT64
+        and isinstance(k, (float, int))
+        and isinstance(dt, (float, int))
+        and threads is None
+        and (on_invalid == "raise" or on_invalid == "nan")
+    ):
+        state = np.empty(3), np.empty(3)
+        if _kernels.one_propagation()(float(k), r, v, float(dt), *state):
+            return state
+
+    _arguments.check_on_invalid(on_invalid)
+    _arguments.check_threads(threads)
+    ks, times = _arguments.real_array("k", k), _arguments.real_array("dt", dt)
+    position, velocity = _arguments.components("r", r), _arguments.components("v", v)
+    shape = _arguments.common_shape(k=ks, r=position[0], v=velocity[0], dt=times)
+    inputs = ks, *batch.state_inputs(position, velocity, shape), times
+    (new_r, new_v), invalid = batch.run(PROPAGATION, inputs, shape, 2, 3, threads)
+    if invalid and on_invalid == "raise":
+        bad, given = np.isnan(new_r[..., 0]), (times, ks, *position, *velocity)
+        _invalid.refuse(bad, given, "state", _invalid.propagation_cause, "propagate")
+    return new_r, new_v

@@ -1,11 +1,11 @@
 """Check the arguments of the public functions, and say how to mend bad ones."""
 
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._types import Array, Components
+from .._types import Array, Components, Method, OnInvalid
 from ._labels import XYZ, last_axis_labels, stems
 
 # 2e-15 is just above the rounding noise in e of an exactly circular state. AL2 has the paper's
@@ -27,6 +27,19 @@ def tolerance(method: str, tol: float | None) -> float:
 def check_on_invalid(on_invalid: str) -> None:
     if on_invalid not in ("raise", "nan"):
         raise ValueError(f"on_invalid must be 'raise' or 'nan': {on_invalid!r}")
+
+
+class Conversion(NamedTuple):
+    """The options that every way from states to elements takes, as `rv2coe` describes them."""
+
+    method: Method = "al3"
+    tol: float | None = None
+    on_invalid: OnInvalid = "raise"
+
+    def check(self) -> float:
+        """Check them all, and return the threshold to run the method with."""
+        check_on_invalid(self.on_invalid)
+        return tolerance(self.method, self.tol)
 
 
 def check_threads(threads: int | None) -> None:

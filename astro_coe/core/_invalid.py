@@ -1,20 +1,21 @@
 """Turn the kernels' NaN rows into one error with a cause, an index and a count."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from .._errors import InvalidStateError
 from .._types import Array
-from ._motion import MAX_REVOLUTIONS
-from ._trig import MAX_ANGLE
+from ._conics.propagation import MAX_REVOLUTIONS
+from ._jit.trigonometry import MAX_ANGLE
 
 OUT_OF_RANGE = "its magnitudes are too extreme for float64 (choose other units)"
 
 
-def _state_cause(k: float, *state: float) -> str:
+def state_cause(k: float, *state: float) -> str:
     for name, values in (("k", (k,)), ("r", state[:3]), ("v", state[3:])):
         if not all(map(math.isfinite, values)):
             return f"{name} is not finite, or is masked"
@@ -28,8 +29,8 @@ def _state_cause(k: float, *state: float) -> str:
     return OUT_OF_RANGE
 
 
-def _motion_cause(dt: float, k: float, *state: float) -> str:
-    cause = _state_cause(k, *state)
+def propagation_cause(dt: float, k: float, *state: float) -> str:
+    cause = state_cause(k, *state)
     if cause != OUT_OF_RANGE:
         return cause
     if not math.isfinite(dt):
@@ -57,32 +58,23 @@ def elements_cause(k: float, p: float, ecc: float, *angles: float) -> str:
     return OUT_OF_RANGE
 
 
-def first_bad(bad: Array, inputs: Sequence[Array], what: str) -> tuple[str, list[float]]:
-    """Where the first bad entry is, in words, and its inputs."""
-    index = tuple(int(i) for i in np.unravel_index(np.argmax(bad), bad.shape))
-    values = [float(np.broadcast_to(a, bad.shape)[index]) for a in inputs]
-    if not index:
-        return f"invalid {what}", values
-    where = index[0] if len(index) == 1 else index
-    count = np.count_nonzero(bad)
-    return f"{count} of {bad.size} {what}s invalid, the first at index {where}", values
+def refuse(
+    bad: Array, inputs: Sequence[Any], what: str, cause: Callable[..., str], verb: str = ""
+) -> None:
+    """Raise if any entry is `bad`, with the `cause` of the first, which is given its inputs.
 
-
-def state_error(bad: Array, k_and_components: Sequence[Array]) -> InvalidStateError:
-    where, values = first_bad(bad, k_and_components, "state")
-    cure = "; pass on_invalid='nan' to convert the others" if bad.size > 1 else ""
-    cause = _state_cause(*values)
-    error = InvalidStateError(f"{where}: {cause}{cure}")
-    error._first = int(np.argmax(bad)), int(np.count_nonzero(bad)), cause
-    return error
-
-
-def motion_error(bad: Array, dt_k_and_components: Sequence[Array]) -> InvalidStateError:
-    where, values = first_bad(bad, dt_k_and_components, "state")
-    cure = "; pass on_invalid='nan' to propagate the others" if bad.size > 1 else ""
-    return InvalidStateError(f"{where}: {_motion_cause(*values)}{cure}")
-
-
-def elements_error(bad: Array, k_and_elements: Sequence[Array]) -> InvalidStateError:
-    where, values = first_bad(bad, k_and_elements, "element set")
-    return InvalidStateError(f"{where}: {elements_cause(*values)}")
+    `what` names an entry, and `verb` what ``on_invalid="nan"`` would do with the others.
+    """
+    if not bad.any():
+        return
+    first, count = int(np.argmax(bad)), int(np.count_nonzero(bad))
+    index = tuple(map(int, np.unravel_index(first, bad.shape)))
+    problem = cause(*(float(np.broadcast_to(x, bad.shape)[index]) for x in inputs))
+    where = f"invalid {what}"
+    if index:
+        at = index[0] if len(index) == 1 else index
+        where = f"{count} of {bad.size} {what}s invalid, the first at index {at}"
+    cure = f"; pass on_invalid='nan' to {verb} the others" if verb and bad.size > 1 else ""
+    error = InvalidStateError(f"{where}: {problem}{cure}")
+    error._first = first, count, problem
+    raise error

@@ -1,4 +1,4 @@
-"""The compiled entry points. Each is built on first use and writes NaN for bad input."""
+"""Kernels for the commonest calls. Each is built on first use, and writes NaN for bad input."""
 
 import math
 from functools import cache
@@ -6,16 +6,15 @@ from typing import Any
 
 from numba import types
 
-from ._al2 import al2
-from ._al3 import al3
-from ._compile import compile_kernel, inlined
-from ._hybrid import al4, al5
-from ._inverse import state
-from ._loops import IN, OUT, compile_loop
-from ._math import Six, Vector
-from ._motion import advance
-from ._stages import MOTION, Algorithm, conversion
-from ._state import has_elements
+from ._algorithms.al2 import al2
+from ._algorithms.al3 import al3
+from ._algorithms.al4_al5 import al4, al5
+from ._algorithms.validity import has_elements
+from ._conics.propagation import advance
+from ._jit.arithmetic import Six, Vector
+from ._jit.compiler import compile_kernel, inlined
+from ._jit.loop import OUT, compile_loop
+from ._stages import Algorithm, conversion
 
 ALGORITHMS: dict[str, Algorithm] = {"al2": al2, "al3": al3, "al4": al4, "al5": al5}
 
@@ -29,18 +28,14 @@ def _vector(a: Any, start: int) -> Vector:
 
 
 @cache
-def batch(algorithm: Algorithm, stride: int, k_per_state: bool, extended: bool) -> Any:
-    """The loop from k, the states and `tol` to the elements, then `a` and the phase if `extended`.
-
-    The states come in 6 / `stride` flat arrays.
-    """
-    inputs = int(k_per_state), *[stride] * (6 // stride), 0
-    stages = conversion(algorithm, extended)
-    return compile_loop(algorithm.__name__, stages, inputs, [1] * (8 if extended else 6), algorithm)
+def rows_of_three(method: str, extended: bool) -> Any:
+    """The `conversion` of flat r and v with one k, for callers that bypass `batch.run`."""
+    loop = conversion(ALGORITHMS[method], extended)
+    return compile_loop(loop, (0, 3, 3, 0), (1,) * (8 if extended else 6))
 
 
 @cache
-def single(method: str) -> Any:
+def one_conversion(method: str) -> Any:
     """``kernel(k, r, v, tol)`` for one state."""
     algorithm = ALGORITHMS[method]
 
@@ -55,29 +50,7 @@ def single(method: str) -> Any:
 
 
 @cache
-def inverse() -> Any:
-    """``kernel(k_and_elements, r, v)``, which returns the number of sets that give no state."""
-
-    def kernel(c: Any, r: Any, v: Any) -> int:
-        invalid = 0
-        for i in range(len(c[0])):
-            x, valid = state(c[0][i], c[1][i], c[2][i], c[3][i], c[4][i], c[5][i], c[6][i])
-            r[3 * i], r[3 * i + 1], r[3 * i + 2] = x[0], x[1], x[2]
-            v[3 * i], v[3 * i + 1], v[3 * i + 2] = x[3], x[4], x[5]
-            invalid += not valid
-        return invalid
-
-    return compile_kernel(kernel, "inverse", (types.UniTuple(IN, 7), OUT, OUT))
-
-
-@cache
-def motion(stride: int) -> Any:
-    """The loop from k, the states and dt to rows of r and rows of v."""
-    return compile_loop("motion", MOTION, (1, *[stride] * (6 // stride), 1), (3, 3))
-
-
-@cache
-def single_motion() -> Any:
+def one_propagation() -> Any:
     """``kernel(k, r, v, dt, new_r, new_v)`` for one state, which returns whether it is valid."""
 
     def kernel(k: float, r: Any, v: Any, dt: float, new_r: Any, new_v: Any) -> bool:

@@ -9,13 +9,12 @@ from numba.core.errors import TypingError
 from numba.extending import overload, register_jitable
 
 from .._errors import InvalidStateError
-from ._api import coe2rv, rv2coe
+from ._algorithms.validity import has_elements
+from ._api import coe2rv, propagate, rv2coe
 from ._arguments import check_on_invalid, tolerance
-from ._inverse import state
+from ._conics.propagation import advance
+from ._conics.to_state import state_from_elements
 from ._kernels import ALGORITHMS
-from ._motion import advance
-from ._propagate import propagate
-from ._state import has_elements
 
 # numba compares the signatures of a typing function and its implementation, annotations included.
 
@@ -89,8 +88,8 @@ def _typed_coe2rv(k: Any, p: Any, ecc: Any, inc: Any, raan: Any, argp: Any, nu: 
     def compiled(k: Any, p: Any, ecc: Any, inc: Any, raan: Any, argp: Any, nu: Any) -> Any:
         conic = np.float64(k), np.float64(p), np.float64(ecc)
         given = conic + (np.float64(inc), np.float64(raan), np.float64(argp), np.float64(nu))  # noqa: RUF005
-        x, valid = state(*given)
-        if not valid and not np.isnan(np.array(given)).any():
+        x = state_from_elements(*given)
+        if np.isnan(x[0]) and not np.isnan(np.array(given)).any():
             raise InvalidStateError(
                 "invalid element set: k <= 0, p <= 0, ecc < 0, a value is infinite or too "
                 "extreme, or nu lies beyond an asymptote"

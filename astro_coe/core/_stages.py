@@ -1,22 +1,18 @@
-"""The algorithms as stages of a loop (see `_loops`). A row holds k, r, v, and `tol` or dt."""
+"""The algorithms as stages of a loop (see `_jit.loop`). A row holds k, r, v, and `tol` or dt."""
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeAlias
 
-from . import _al3, _motion
-from ._compile import inlined
-from ._loops import Stage
-from ._math import Six, Vector, dot, select
-from ._state import (
-    has_elements,
-    in_range,
-    magnitude,
-    on_the_side_of,
-    phase_of,
-    size_and_slope,
-)
-from ._trig import fold, small_atan
+from ._algorithms import al3
+from ._algorithms.validity import has_elements, in_range, magnitude
+from ._conics import propagation
+from ._conics.axis_and_phase import axis_and_slope, consistent_ecc, phase_of
+from ._jit.arithmetic import Six, Vector, dot, select
+from ._jit.compiler import inlined
+from ._jit.loop import Loop, Stage
+from ._jit.trigonometry import fold, small_atan
 
 Algorithm: TypeAlias = Callable[[float, Vector, Vector, float], Six]
 
@@ -27,7 +23,7 @@ def _arguments(row: Any) -> tuple[float, Vector, Vector, float]:
 
 
 @inlined
-def _unless(valid: bool, x: Six) -> Six:
+def _nan_unless(valid: bool, x: Six) -> Six:
     p, ecc, inc, raan, argp, nu = x
     return (
         select(valid, p, math.nan),
@@ -42,7 +38,7 @@ def _unless(valid: bool, x: Six) -> Six:
 @inlined
 def _directions(row: Any) -> Any:
     k, r, v, tol = _arguments(row)
-    directions, conic = _al3.directions(k, r, v, tol)
+    directions, conic = al3.directions(k, r, v, tol)
     return directions, conic, magnitude(k, r, v, conic[0])
 
 
@@ -56,14 +52,14 @@ def _folds(row: Any, first: Any) -> Any:
 def _series(row: Any, first: Any, folds: Any) -> Any:
     (_, inc), (_, raan), (_, arglat), (_, nu) = folds
     rests = small_atan(inc), small_atan(raan), small_atan(arglat), small_atan(nu)
-    return rests, _al3.eccentricity(first[1])  # The divider would be idle here.
+    return rests, al3.eccentricity(first[1])  # The divider would be idle here.
 
 
 @inlined
 def _elements(row: Any, first: Any, folds: Any, series: Any) -> Six:
     (_, conic, size), (m, (x, shape)) = first, (folds, series)
     angles = (m[0][0], x[0]), (m[1][0], x[1]), (m[2][0], x[2]), (m[3][0], x[3])
-    return _unless(in_range(size, shape[0]), _al3.elements(angles, conic, shape, row[7]))
+    return _nan_unless(in_range(size, shape[0]), al3.elements(angles, conic, shape, row[7]))
 
 
 @inlined
@@ -71,14 +67,14 @@ def _extend(elements: Six, p_over_r: float, a: float, slope: float) -> Any:
     p, ecc, inc, raan, argp, nu = elements
     valid = (p == p) & (a == a)
     phase = phase_of(a, ecc, p_over_r, slope)
-    six = _unless(valid, (p, on_the_side_of(a, ecc), inc, raan, argp, nu))
+    six = _nan_unless(valid, (p, consistent_ecc(a, ecc), inc, raan, argp, nu))
     return six, select(valid, a, math.nan), select(valid, phase, math.nan)
 
 
 @inlined
 def _size(row: Any, first: Any, folds: Any, series: Any) -> Any:
     k, r, v, _ = _arguments(row)
-    return size_and_slope(k, r, v)
+    return axis_and_slope(k, r, v)
 
 
 @inlined
@@ -86,47 +82,52 @@ def _extended_elements(row: Any, first: Any, folds: Any, series: Any, size: Any)
     return _extend(_elements(row, first, folds, series), first[1][1], *size)
 
 
-def conversion(algorithm: Algorithm, extended: bool) -> list[Stage]:
-    """The stages that give the six elements, and then `a` and the phase if `extended`."""
-    if algorithm is _al3.al3:
+@cache
+def conversion(algorithm: Algorithm, extended: bool) -> Loop:
+    """The loop that gives the six elements, and then `a` and the phase if `extended`."""
+    if algorithm is al3.al3:
         last = [Stage(_size), Stage(_extended_elements)] if extended else [Stage(_elements)]
-        return [Stage(_directions), Stage(_folds), Stage(_series), *last]
+        return Loop("al3", (Stage(_directions), Stage(_folds), Stage(_series), *last))
 
     @inlined
     def whole(row: Any) -> Six:
         k, r, v, tol = _arguments(row)
         elements = algorithm(k, r, v, tol)
-        return _unless(has_elements(k, r, v, elements[0], elements[1]), elements)
+        return _nan_unless(has_elements(k, r, v, elements[0], elements[1]), elements)
 
     @inlined
     def whole_and_extended(row: Any) -> Any:
         k, r, v, _ = _arguments(row)
         elements = whole(row)
-        return _extend(elements, elements[0] / math.sqrt(dot(r, r)), *size_and_slope(k, r, v))
+        return _extend(elements, elements[0] / math.sqrt(dot(r, r)), *axis_and_slope(k, r, v))
 
-    return [Stage(whole_and_extended if extended else whole)]
+    stage = Stage(whole_and_extended if extended else whole)
+    return Loop(algorithm.__name__, (stage,), (algorithm,))
 
 
 @inlined
 def _orbit(row: Any) -> Any:
-    return _motion.orbit(*_arguments(row))
+    return propagation.orbit(*_arguments(row))
 
 
 @inlined
 def _departure(row: Any, orbit: Any) -> Any:
-    return _motion.departure(orbit)
+    return propagation.departure(orbit)
 
 
 @inlined
 def _arrival(row: Any, orbit: Any, departure: Any) -> Any:
-    return _motion.arrival(orbit, departure)
+    return propagation.arrival(orbit, departure)
 
 
 @inlined
 def _later_state(row: Any, orbit: Any, departure: Any, arrival: Any) -> Six:
     _, r, v, dt = _arguments(row)
-    return _motion.later_state(r, v, dt, orbit, departure, arrival)
+    return propagation.later_state(r, v, dt, orbit, departure, arrival)
 
 
 # Kepler's equation is one long chain, in which each operation waits for the last.
-MOTION = [Stage(_orbit, 2), Stage(_departure, 2), Stage(_arrival, 4), Stage(_later_state, 2)]
+PROPAGATION = Loop(
+    "propagation",
+    (Stage(_orbit, 2), Stage(_departure, 2), Stage(_arrival, 4), Stage(_later_state, 2)),
+)

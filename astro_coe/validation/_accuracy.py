@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _progress
 from .._optional import require
-from ..core._threads import usable_cores
+from ..core._jit.threads import usable_cores
 from ._baselines import convert
 from ._reference import round_trip_error, states
 from ._samples import PAPER_SETS, sample

@@ -2,17 +2,18 @@
 
 import math
 
-import numpy as np
 from numba import types
 
 from .._types import Array
-from ..core import _batch, _kernels
-from ..core._al3 import directions, eccentricity, elements
-from ..core._arccos import eccentricity_vector, unit
+from ..core import _kernels
+from ..core._algorithms.al3 import directions, eccentricity, elements
+from ..core._algorithms.arccosine import eccentricity_vector, unit
 from ..core._arguments import DEFAULT_TOL, components
-from ..core._compile import inlined
-from ..core._math import Six, Vector, cross, dot
-from ..core._trig import Split
+from ..core._jit import batch
+from ..core._jit.arithmetic import Six, Vector, cross, dot
+from ..core._jit.compiler import inlined
+from ..core._jit.trigonometry import Split
+from ..core._stages import conversion
 
 
 @inlined
@@ -61,8 +62,6 @@ _ALGORITHMS = {"al1": al1, "scalar al3": scalar_al3, **_kernels.ALGORITHMS}
 def convert(name: str, r: Array, v: Array, tol: float | None = None) -> Array:
     """The (6, n) elements for k = 1, on one thread, by a method or a baseline."""
     threshold = DEFAULT_TOL.get(name, DEFAULT_TOL["al3"]) if tol is None else tol
-    vectors = components("r", r), components("v", v)
-    shape = r.shape[:-1]
-    return _batch.to_elements(
-        _ALGORITHMS[name], np.array(1.0), *vectors, shape, threshold, 1, False
-    )[0]
+    loop, shape = conversion(_ALGORITHMS[name], False), r.shape[:-1]
+    states = batch.state_inputs(components("r", r), components("v", v), shape)
+    return batch.run(loop, (1.0, *states, float(threshold)), shape, 6, threads=1)[0]

@@ -15,8 +15,8 @@ import numpy as np
 from numba import types
 from numpy.typing import ArrayLike, NDArray
 
-from ..core._compile import compile_kernel, inlined
-from ..core._math import fma, two_sum
+from ..core._jit.arithmetic import fma, two_sum
+from ..core._jit.compiler import compile_kernel, inlined
 
 Pair: TypeAlias = tuple[float, float]  # a value and its rounding error
 

@@ -70,7 +70,7 @@ def test_calls_after_a_fork():
 
 
 def test_numba_num_threads_caps_the_default():
-    code = "from astro_coe.core._threads import usable_cores; print(usable_cores())"
+    code = "from astro_coe.core._jit.threads import usable_cores; print(usable_cores())"
     assert run_python(code, NUMBA_NUM_THREADS="1") == "1"
 
 
@@ -96,22 +96,50 @@ def test_the_cache_is_lazy_reused_and_never_stale(copy, tmp_path):
     assert "data loaded" in again
     assert "data saved" not in again
     assert again.endswith("4.0")
-    callee = folder / "core" / "_al3.py"
+    callee = folder / "core" / "_algorithms" / "al3.py"
     callee.write_text(callee.read_text("utf-8").replace("return p,", "return p + p,"), "utf-8")
     assert run(CALL).endswith("8.0")
 
 
+def test_an_upgrade_between_the_import_and_the_first_call(copy, tmp_path):
+    folder, prefix = copy
+    upgrade = f"""
+import pathlib, astro_coe.core
+file = pathlib.Path({str(folder / "core" / "_algorithms" / "al3.py")!r})
+file.write_bytes(file.read_bytes().replace(b"return p,", b"return p + p,"))
+"""
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert run_python(prefix + upgrade + CALL, **cache) == "4.0"
+    assert run_python(prefix + CALL, **cache) == "8.0"
+
+
+def test_a_numba_without_the_private_parts_of_its_cache(tmp_path):
+    code = "import numba.core.caching as c; del c.CompileResultCacheImpl\n" + CALL
+    assert run_python(code, NUMBA_CACHE_DIR=str(tmp_path), NUMBA_DEBUG_CACHE="1") == "4.0"
+
+
 def test_no_writable_cache(copy):
     folder, prefix = copy
-    blocked = folder / "core" / "__pycache__"
+    blocked = folder / "core" / "_jit" / "__pycache__"
     blocked.touch()  # A file in the way stops even root from making the folder.
     places = dict.fromkeys(("NUMBA_CACHE_DIR", "HOME", "XDG_CACHE_HOME"), str(blocked / "x"))
     assert run_python(prefix + CALL, NUMBA_DEBUG_CACHE="1", **places) == "4.0"
 
 
 ASSEMBLY = """
-from astro_coe.core import _conic, _forms, _kernels, _mapping
+from astro_coe.core._conics import anomalies, element_sets, to_state
+from astro_coe.core._jit.batch import loop_of
+from astro_coe.core._jit.loop import compile_loop
+from astro_coe.core._kernels import al2, al3, al4, al5
+from astro_coe.core._stages import PROPAGATION, conversion
 from astro_coe.validation._baselines import scalar_al3
+
+def batch(algorithm, inputs=(0, 3, 3, 0), outputs=6):
+    return compile_loop(conversion(algorithm, outputs == 8), inputs, (1,) * outputs)
+
+def mapped(step, *outputs):
+    return compile_loop(loop_of(step), (1,) * step.__code__.co_argcount, outputs)
+
 for kernel in {}:
     print(kernel.inspect_asm(kernel.signatures[0]), "=====")
 """
@@ -131,9 +159,13 @@ def assembly(kernels, tmp_path, **target):
     ids=["native", "avx2"],
 )
 def test_the_al3_inverse_and_kepler_loops_are_vectorised(tmp_path, target):
-    variants = [(3, False, False), (6, True, False), (1, False, True)]
-    kernels = f"[_kernels.batch(_kernels.al3, *x) for x in {variants}]"
-    kernels += " + [_kernels.inverse(), _kernels.motion(3)]"
+    kernels = """[
+        batch(al3),
+        batch(al3, (1, 6, 0)),
+        batch(al3, (0, 1, 1, 1, 1, 1, 1, 0), 8),
+        mapped(to_state.state_from_elements, 3, 3),
+        compile_loop(PROPAGATION, (1, 3, 3, 1), (3, 3)),
+    ]"""
     listings = assembly(kernels, tmp_path, **target)
     assert len(listings) == 5
     for listing in listings:
@@ -144,8 +176,13 @@ def test_the_al3_inverse_and_kepler_loops_are_vectorised(tmp_path, target):
 
 @x86
 def test_the_loops_behind_elements_are_vectorised(tmp_path):
-    steps = "_forms.conventional, _forms.advanced, _forms.equinoctial"
-    kernels = f"map(_mapping.compiled, ({steps}, _conic.state, _conic._anomalies), (8, 2, 6, 2, 2))"
+    kernels = """[
+        mapped(element_sets.normalise, *[1] * 8),
+        mapped(element_sets.advance_anomaly, 1, 1),
+        mapped(element_sets.equinoctial, *[1] * 6),
+        mapped(anomalies.state_from_conic, 3, 3),
+        mapped(anomalies.anomalies, 1, 1),
+    ]"""
     target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
     listings = assembly(kernels, tmp_path, **target)
     assert len(listings) == 5
@@ -157,11 +194,24 @@ def test_the_loops_behind_elements_are_vectorised(tmp_path):
 
 @x86
 def test_the_scalar_algorithms_are_scalar_and_the_hybrids_call_no_atan2(tmp_path):
-    algorithms = "(_kernels.al2, _kernels.al4, _kernels.al5, scalar_al3)"
-    *others, al3 = assembly(f"[_kernels.batch(x, 3, False, False) for x in {algorithms}]", tmp_path)
+    *others, al3 = assembly("map(batch, (al2, al4, al5, scalar_al3))", tmp_path)
     assert re.search(r"\batan2\b", al3)
     assert not re.search(r"vsqrtpd.*%[yz]mm", al3)
     for listing in others:
         assert re.search(r"\bacos\b", listing)
         assert "atan" not in listing
         assert not re.search(r"vsqrtpd.*%[yz]mm", listing)
+
+
+@x86
+def test_the_code_of_another_cpu_is_a_miss(tmp_path):
+    def run(name, **target):
+        return run_python(
+            CALL, NUMBA_CACHE_DIR=str(tmp_path / name), NUMBA_DEBUG_CACHE="1", **target
+        )
+
+    run("ours")
+    run("theirs", NUMBA_CPU_NAME="x86-64", NUMBA_CPU_FEATURES="")
+    (ours,), (theirs,) = ((tmp_path / name).rglob("*.nbc") for name in ("ours", "theirs"))
+    ours.write_bytes(theirs.read_bytes())  # as when both write the first file at once
+    assert "data saved" in run("ours")

@@ -6,8 +6,9 @@ import numba
 import numpy as np
 import pytest
 
-from astro_coe.core import _threads, rv2coe
-from astro_coe.core._compile import compile_kernel
+from astro_coe.core import rv2coe
+from astro_coe.core._jit.compiler import compile_kernel
+from astro_coe.core._jit.threads import run_in_threads
 
 from support import random_vectors, run_python
 
@@ -73,4 +74,4 @@ def test_an_error_in_another_thread_reaches_the_caller():
         return 0
 
     with pytest.raises(MemoryError):
-        _threads.run(work, 10**6, 2)
+        run_in_threads(work, 10**6, 2)

@@ -10,7 +10,7 @@ from astropy import units as u
 
 from astro_coe import InvalidStateError
 from astro_coe.core import propagate
-from astro_coe.core._exponential import log, rough_cbrt
+from astro_coe.core._jit.exponential import log, rough_cbrt
 
 from exact_motion import KINDS, SETS, cases, exact_motion, norm, scaled_error
 from support import GM_EARTH

@@ -4,17 +4,17 @@ import mpmath as mp
 import numba
 import numpy as np
 
-from astro_coe.core import _trig
+from astro_coe.core._jit import trigonometry
 
 
 @numba.njit
 def atan2(y, x):
-    return _trig.radians(_trig.atan2(y, x))
+    return trigonometry.radians(trigonometry.atan2(y, x))
 
 
 @numba.njit
 def sincos(x):
-    return _trig.sincos(x)
+    return trigonometry.sincos(x)
 
 
 def ulps(found, exact):

@@ -1,0 +1,1 @@
+"""Derivatives of the elements, and the covariances that they carry."""

@@ -1,0 +1,1 @@
+"""The machinery: compiling, caching, looping over batches, and inline elementary functions."""
