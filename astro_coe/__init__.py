@@ -15,7 +15,7 @@ from ._version import __version__ as __version__
 if _TYPE_CHECKING:
     from ._elements import Elements
     from ._hosts.patching import patch, unpatch
-    from ._io.reading import read
+    from ._io.read import read
 
 __all__ = ["Elements", "InvalidStateError", "ReadError", "patch", "read", "unpatch"]
 
@@ -23,7 +23,7 @@ _HOMES = {
     "Elements": "._elements",
     "patch": "._hosts.patching",
     "unpatch": "._hosts.patching",
-    "read": "._io.reading",
+    "read": "._io.read",
 }
 
 if not _TYPE_CHECKING:

@@ -7,19 +7,20 @@ import numpy as np
 from astropy import units as u
 
 from ._optional import require
-from ._types import Array
+from ._types import Array, PlotStyle
 
 _MOST_JOINED = 50_000  # Beyond this, dots look the same as a line and draw faster.
 _MOST_MARKED = 300
 _UNIX_EPOCH_JD = 2440587.5
 
-# Sizes that can span many decades within one trajectory, and the ratio at which a linear axis
-# would flatten all but the largest.
-_SIZES = ("p", "a", "ecc", "r_p", "r_a", "n", "period", "h_mag")
-_WIDE = 50
-# These wrap on an ellipse, and grow without bound on an open orbit.
-_ANOMALIES = ("eccentric_anomaly", "mean_anomaly", "mean_longitude")
-_WRAPPED = ("raan", "argp", "nu", "arglat", "lonper", "L", *_ANOMALIES)
+_WIDE = 50  # the ratio of sizes at which a linear axis would flatten all but the largest
+
+
+class Panel(NamedTuple):
+    name: str
+    values: Any  # a Quantity or a Time
+    sigma: Any  # or None
+    style: PlotStyle
 
 
 def _dates(time: Any, name: str) -> tuple[Array, str]:
@@ -39,26 +40,26 @@ def _numbers(values: Any, name: str) -> tuple[Array, str]:
     return values.to_value(unit), name if unit == u.one else f"{name} [{unit}]"
 
 
-def _jumps(x: Array, y: Array, name: str) -> Array:
+def _jumps(x: Array, y: Array, style: PlotStyle) -> Array:
     """The indices of the points that must not be joined to the one before."""
     before, after = y[:-1], y[1:]
-    if name == "a":  # It passes through infinity, not through zero.
+    if style == "axis":  # It passes through infinity, not through zero.
         return np.flatnonzero(np.sign(before) != np.sign(after)) + 1
-    if name == "t_p":  # At apoapsis it begins to count from the next periapsis.
+    if style == "sawtooth":  # At apoapsis it begins to count from the next periapsis.
         earlier, later = (before, after) if x[-1] > x[0] else (after, before)
         return np.flatnonzero((earlier > 0) & (later < 0)) + 1
-    if name in _WRAPPED:
+    if style in ("angle", "anomaly"):
         in_range = np.maximum(abs(before), abs(after)) <= 360
         return np.flatnonzero(in_range & (abs(after - before) > 180)) + 1
     return np.array([], int)
 
 
-def _draw(axes: Any, x: Array, y: Array, name: str, is_series: bool) -> None:
+def _draw(axes: Any, x: Array, y: Array, style: PlotStyle, is_series: bool) -> None:
     if not is_series or len(y) > _MOST_JOINED:
         many = len(y) > _MOST_JOINED
         axes.plot(x, y, "," if many else ".", markersize=3, rasterized=many)
         return
-    at = _jumps(x, y, name)
+    at = _jumps(x, y, style)
     if at.size:  # Dates have no jumps, and no NaN.
         x, y = np.insert(x, at, x[at]), np.insert(y, at, np.nan)
     drawn = np.r_[False, np.isfinite(y), False]
@@ -66,14 +67,16 @@ def _draw(axes: Any, x: Array, y: Array, name: str, is_series: bool) -> None:
     axes.plot(x, y, ".-", markersize=3, linewidth=1, markevery=marked)
 
 
-def _draw_errors(axes: Any, x: Array, y: Array, sigma: Array, name: str, is_series: bool) -> None:
+def _draw_errors(
+    axes: Any, x: Array, y: Array, sigma: Array, style: PlotStyle, is_series: bool
+) -> None:
     """±1σ about the curve just drawn: a band where its points are joined, and bars elsewhere."""
     if y.dtype.kind == "M":
         y = require("matplotlib.dates", "plot").date2num(y)
     known = np.isfinite(y) & np.isfinite(sigma)
     low, high = (y + sign * np.where(known, sigma, np.nan) for sign in (-1, 1))
     joined = known[:-1] & known[1:] & is_series
-    at = _jumps(x, y, name) if joined.any() else np.array([], int)
+    at = _jumps(x, y, style) if joined.any() else np.array([], int)
     joined[at - 1] = False
     color = axes.lines[-1].get_color()
     if joined.any():
@@ -91,7 +94,7 @@ def _label_dates(axis: Any) -> None:
     axis.set_major_formatter(dates.ConciseDateFormatter(locator))
 
 
-def _choose_scale(axes: Any, y: Array, name: str) -> None:
+def _choose_scale(axes: Any, y: Array, style: PlotStyle) -> None:
     if y.dtype.kind == "M":
         _label_dates(axes.yaxis)
         return
@@ -103,9 +106,11 @@ def _choose_scale(axes: Any, y: Array, name: str) -> None:
         axes.set_yticks([])
     if not sizes.size:
         return
-    if name in _ANOMALIES and sizes.max() > _WIDE * 180:
+    if style == "anomaly" and sizes.max() > _WIDE * 180:
         axes.set_yscale("symlog", linthresh=100)
-    elif name in _SIZES and (sizes.max() > _WIDE * sizes.min() or finite.min() < 0 < finite.max()):
+    elif style in ("size", "axis") and (
+        sizes.max() > _WIDE * sizes.min() or finite.min() < 0 < finite.max()
+    ):
         if finite.min() > 0:
             axes.set_yscale("log")
         else:
@@ -131,9 +136,9 @@ def _panels(count: int) -> tuple[Any, list[Any], list[Any]]:
     return figure, panels, [panels[height - 1], panels[-1]]
 
 
-def plot_elements(series: Mapping[str, Any], epoch: Any, sigmas: Mapping[str, Any]) -> Any:
+def plot_elements(series: Sequence[Panel], epoch: Any) -> Any:
     """A panel for each element. Time runs along the last axis; each row of two axes is a curve."""
-    shape = next(iter(series.values())).shape
+    shape = series[0].values.shape
     timed = epoch is not None and not (epoch.isscalar and shape)
     x, x_label = _dates(epoch, "epoch") if timed else (np.indices(shape or (1,))[-1], "index")
     x = np.atleast_2d(x)
@@ -141,23 +146,22 @@ def plot_elements(series: Mapping[str, Any], epoch: Any, sigmas: Mapping[str, An
     is_series = timed and x.size > 0 and bool(np.all(steps >= 0) or np.all(steps <= 0))
 
     figure, panels, feet = _panels(len(series))
-    for axes, (name, values) in zip(panels, series.items(), strict=True):
+    for axes, (name, values, sigma, style) in zip(panels, series, strict=True):
         y, label = _numbers(values, name)
         y = np.atleast_2d(y)
         joins = is_series and len(y) <= 50
-        sigma = sigmas.get(name)
         if sigma is not None:
             sigma = np.atleast_2d(
                 _numbers(sigma.to(u.day) if hasattr(values, "jd1") else sigma, name)[0]
             )
         for row in range(len(y)) if joins else [...]:
             curve = x[row].ravel(), y[row].ravel()
-            _draw(axes, *curve, name, joins)
+            _draw(axes, *curve, style, joins)
             if sigma is not None:
-                _draw_errors(axes, *curve, sigma[row].ravel(), name, joins)
+                _draw_errors(axes, *curve, sigma[row].ravel(), style, joins)
         axes.set_ylabel(label)
         axes.grid(alpha=0.3)
-        _choose_scale(axes, y, name)
+        _choose_scale(axes, y, style)
     for axes in feet:
         axes.set_xlabel(x_label)
         axes.tick_params(labelbottom=True)

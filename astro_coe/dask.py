@@ -10,6 +10,7 @@ import numpy as np
 from . import core
 from ._errors import InvalidStateError
 from ._optional import require
+from ._types import Method, OnInvalid
 from .core import _arguments
 from .core._labels import XYZ, stems
 
@@ -132,8 +133,8 @@ def rv2coe(
     v: Any,
     tol: float | None = None,
     *,
-    method: str = "al3",
-    on_invalid: str = "raise",
+    method: Method = "al3",
+    on_invalid: OnInvalid = "raise",
     dim: Hashable | None = None,
 ) -> Any:
     """`astro_coe.core.rv2coe`, lazily: one kernel call per chunk, and the same bits.
@@ -155,8 +156,7 @@ def rv2coe(
     tuple of Dask arrays, or Dataset
         ``p, ecc, inc, raan, argp, nu``. Compute them together, or each converts the states anew.
     """
-    _arguments.tolerance(method, tol)
-    _arguments.check_on_invalid(on_invalid)
+    _arguments.Conversion(method, tol, on_invalid).check()
     options = {"tol": tol, "method": method, "on_invalid": on_invalid}
     xr = sys.modules.get("xarray")
     if xr is not None and any(isinstance(x, xr.DataArray) for x in (k, r, v)):

@@ -23,6 +23,14 @@ class States(NamedTuple):
         both = np.stack(np.broadcast_arrays(*self.r, *self.v), axis=-1, dtype=float)
         return both[..., :3], both[..., 3:]
 
+    def quantities(self) -> tuple[u.Quantity, u.Quantity]:
+        r, v = self.stacked()
+        return r * self.length, v * self.speed
+
+    def take(self, rows: Any) -> "States":
+        part = self.with_components(c[rows] for c in (*self.r, *self.v))
+        return part._replace(missing=None if self.missing is None else self.missing[rows])
+
     def moved_to(self, r: Array, v: Array) -> "States":
         return self._replace(r=split(r), v=split(v))
 
@@ -33,6 +41,14 @@ class States(NamedTuple):
 
 def split(vectors: Array) -> Components:
     return vectors[..., 0], vectors[..., 1], vectors[..., 2]
+
+
+def representation(r: u.Quantity, v: u.Quantity) -> Any:
+    """A CartesianRepresentation that carries its velocity, from vectors on the last axis."""
+    from astropy.coordinates import CartesianDifferential, CartesianRepresentation
+
+    velocity = CartesianDifferential(v, xyz_axis=-1)
+    return CartesianRepresentation(r, xyz_axis=-1, differentials=velocity)
 
 
 def from_components(r: list[Stripped], v: list[Stripped]) -> States:

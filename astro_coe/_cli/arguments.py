@@ -1,9 +1,10 @@
 """The arguments of each command."""
 
 import argparse
-from typing import NoReturn
+from typing import NoReturn, get_args
 
 from .._io import formats
+from .._types import DateOrder, DecimalMark, Method, OnInvalid, TimeFormat
 from .._version import __version__
 
 
@@ -87,10 +88,10 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
         help="what moves the origin (default: de440 if it is installed and covers the dates)",
     )
     add("--secondary", metavar="NAME|GM", help="the body in orbit, where its mass matters")
-    add("--method", type=str.lower, choices=("al2", "al3", "al4", "al5"), default="al3")
+    add("--method", type=str.lower, choices=get_args(Method), default="al3")
     add(
         "--on-invalid",
-        choices=("raise", "nan"),
+        choices=get_args(OnInvalid),
         default="raise",
         help="stop at a row without elements (default), or write NaN for it",
     )
@@ -109,12 +110,17 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     add(
         "--time-format",
         type=str.lower,
-        choices=("jd", "mjd", "unix", "gps"),
+        choices=get_args(TimeFormat),
         help="of epochs that are plain numbers",
     )
-    add("--date-order", choices=("dmy", "mdy"), help="of dates such as 01/02/2026")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal point or comma")
-    add("--format", help=f"{', '.join(formats.MODULES)} or one of astropy's (default: by content)")
+    add("--date-order", choices=get_args(DateOrder), help="of dates such as 01/02/2026")
+    add(
+        "--decimal",
+        choices=get_args(DecimalMark),
+        metavar="MARK",
+        help="the decimal point or comma",
+    )
+    add("--format", help=f"{', '.join(formats.OURS)} or one of astropy's (default: by content)")
 
 
 def _add_validate(parser: argparse.ArgumentParser) -> None:

@@ -14,19 +14,19 @@ from astropy import units as u
 
 from .._adapter.quantities import KM3_S2
 from .._elements import Elements
-from .._elements.exports import DEFAULT_COLUMNS, check_columns
+from .._elements.attributes import DEFAULT_COLUMNS, check_columns
+from .._elements.constructors import as_target
 from .._errors import RowError
 from .._frames import bodies
-from .._frames.warning import warn
-from .._io.reading import load
-from .._io.segments import Parsed
+from .._io.read import Loaded, load
 from .._optional import require
-from .._tables import epochs, headers
-from .._tables.states import Options
+from .._tables import epochs, state_headers
+from .._tables.columns import gm_as_text
+from .._tables.schema import TableOptions
+from .._warnings import warn
+from ..core._arguments import Conversion
 from . import output, sigma
 from .carried import carried
-
-_OPTIONS = ("plane", "method", "on_invalid", *Options._fields[1:])
 
 
 def _mass(text: str | None, option: str) -> Any:
@@ -60,19 +60,14 @@ def _date(text: str) -> Any:
 
 def _state_the_gm(table: Any, k: Any) -> None:
     """Beside states, a column called k could be anything. Readers take this label for the GM."""
-    labels = [f"{gm!r} km3/s2" for gm in np.ravel(k.to_value(KM3_S2)).tolist()]
     if k.isscalar:
-        table.meta["CENTERGM"] = labels[0]
+        table.meta["CENTERGM"] = str(gm_as_text(k)[0])
     else:
-        table["center_gm"] = np.array(labels, dtype=object)
+        table["center_gm"] = gm_as_text(k)
 
 
 def _result(
-    elements: Elements,
-    source: Parsed,
-    names: list[str],
-    options: Options,
-    arguments: argparse.Namespace,
+    elements: Elements, source: Loaded, names: list[str], arguments: argparse.Namespace
 ) -> Any:
     names = [] if arguments.states else names
     table = elements.to_table(names)
@@ -80,14 +75,14 @@ def _result(
         del table.meta["COEFMT"]
         components = [x for vectors in elements.to_vectors() for x in vectors.T]
         first = [int(elements.epoch is not None)] * 6
-        table.add_columns(components, first, headers.COMPONENTS)
+        table.add_columns(components, first, state_headers.COMPONENTS)
         _state_the_gm(table, elements.k)
     for name in names:
         unit = getattr(table[name], "unit", None)
         if unit in (u.rad, u.rad / u.s):
             table[name] = table[name].to(unit / u.rad * u.deg)
     table["k"] = table["k"].to(KM3_S2)
-    kept = carried(source.table, elements, options, moved=arguments.at is not None)
+    kept = carried(source.table, elements, moved=arguments.at is not None)
     for i, (name, cells) in enumerate(kept.items()):
         if source.assumed_code_page and not "".join(map(str, cells)).isascii():
             warnings.warn(
@@ -133,26 +128,22 @@ def run(arguments: argparse.Namespace) -> None:
     _check_targets(arguments)
     if arguments.states and arguments.elements and arguments.plot is None:
         raise ValueError("--states writes no elements: leave out --elements")
-    columns, when = arguments.columns, None if arguments.at is None else _date(arguments.at)
-    headers.chosen_columns(columns)
-
-    elements, source = load(
+    when = None if arguments.at is None else _date(arguments.at)
+    options = TableOptions(*(getattr(arguments, name) for name in TableOptions._fields))
+    attractor, secondary = (_mass(getattr(arguments, x), x) for x in ("attractor", "secondary"))
+    source = load(
         sys.stdin.buffer if arguments.file == "-" else arguments.file,
-        _mass(arguments.attractor, "attractor"),
         arguments.format,
-        arguments.decimal,
-        columns=columns,
-        ephemeris=arguments.ephemeris,
-        secondary=_mass(arguments.secondary, "secondary"),
-        tol=None,
-        **{name: getattr(arguments, name) for name in _OPTIONS},
+        options,
+        as_target(attractor, arguments.plane, arguments.ephemeris, secondary),
+        Conversion(arguments.method, None, arguments.on_invalid),
     )
+    elements = source.elements
     if when is not None:
         if elements.epoch is None:
             raise ValueError("--at needs the epochs of the orbits: name their column with columns=")
         elements = elements.propagate(when)
-    options = Options(columns, time_format=arguments.time_format)
-    table = _result(elements, source, names, options, arguments)
+    table = _result(elements, source, names, arguments)
     if arguments.sigma:
         sigma.add_sigmas(table, elements, None if arguments.states else names)
     summary = _summary(table)

@@ -8,7 +8,7 @@ from astropy import units as u
 from .._elements import Elements
 from .._elements.sigmas import covariance, sigmas
 from .._tables.covariances import NAMES
-from .._tables.headers import COMPONENTS
+from .._tables.state_headers import COMPONENTS
 
 
 def add_sigmas(table: Any, elements: Elements, names: list[str] | None) -> None:

@@ -1,151 +1,245 @@
-"""What people read off an orbit. Each public function is the attribute of `Elements` so named."""
+"""The one table of what people read off an orbit. Columns, plots and σ all follow from it."""
+
+from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable, Sequence
+from enum import Flag
+from functools import wraps
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from astropy import units as u
 
-from .._types import Array
-from ..core._conics import anomalies
+from .._time.durations import add_seconds
+from .._types import PlotStyle
+from ..core._conics.anomalies import wrap
+from ..core._conics.conic import Conic
 from .record import Record
 
+if TYPE_CHECKING:
+    from astropy.time import Time
 
-def _frozen(values: Any, unit: Any) -> Any:
-    array = np.asarray(values)
-    array.flags.writeable = False
-    return u.Quantity(array, unit, copy=False)
-
-
-def _if_closed(record: Record, values: Array) -> Array:
-    return np.where(record.conic.a < 0, np.inf, values)
+F = TypeVar("F", bound=Callable[..., Any])
 
 
-def p(record: Record) -> u.Quantity:
-    """Semi-latus rectum, in the unit of the positions."""
-    return u.Quantity(record.conic.p, record.length, copy=False)
+class Singular(Flag):
+    """Orbits on which an attribute may have no derivative."""
+
+    NEVER = 0
+    CIRCLE = 1
+    INC_0 = 2
+    INC_PI = 4
+    PARABOLA = 8
+    HYPERBOLA = 16
+    FLAT = INC_0 | INC_PI
+    OPEN = PARABOLA | HYPERBOLA
 
 
-def a(record: Record) -> u.Quantity:
-    """Semi-major axis, from the energy: negative for a hyperbola, infinite for a parabola."""
-    return u.Quantity(record.conic.a, record.length, copy=False)
+class Traits(NamedTuple):
+    """What tables, plots and covariances need to know of an attribute, besides its value."""
+
+    is_vector: bool = False  # If so it is no column, and has no plot and no σ.
+    plot: PlotStyle = "plain"
+    undefined: Singular = Singular.NEVER  # where it does not exist or jumps, so that σ is infinite
+    kinked: Singular = Singular.NEVER  # where it has a corner, near which a linear σ misleads
+    seconds: int = 0  # the power of the second in its unit, where that is not made of a speed's
 
 
-def ecc(record: Record) -> u.Quantity:
-    """Eccentricity."""
-    return u.Quantity(record.conic.ecc, u.one, copy=False)
+TRAITS: dict[str, Traits] = {}
 
 
-def inc(record: Record) -> u.Quantity:
-    """Inclination, in [0, π]."""
-    return u.Quantity(record.conic.inc, u.rad, copy=False)
+def _attribute(**traits: Any) -> Callable[[F], F]:
+    """Enter a formula in `TRAITS`. Its value is worked out when first read, and is read-only."""
+
+    def enter(formula: Any) -> Any:
+        name = formula.__name__
+        TRAITS[name] = Traits(**traits)
+
+        @wraps(formula)
+        def read(self: Attributes) -> Any:
+            known = vars(self)
+            if name not in known:
+                known[name] = formula(self)
+                if isinstance(known[name], np.ndarray):
+                    known[name].flags.writeable = False
+            return known[name]
+
+        return read
+
+    return enter
 
 
-def raan(record: Record) -> u.Quantity:
-    """Right ascension, or longitude, of the ascending node, in [0, 2π)."""
-    return u.Quantity(record.conic.raan, u.rad, copy=False)
+class Attributes:
+    """The part of `Elements` that is read off its record."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+
+    @property
+    def _conic(self) -> Conic:
+        return self._record.conic
+
+    @property
+    @_attribute(plot="size")
+    def p(self) -> u.Quantity:
+        """Semi-latus rectum, in the unit of the positions."""
+        return u.Quantity(self._conic.p, self._record.length, copy=False)
+
+    @property
+    @_attribute(plot="axis", undefined=Singular.PARABOLA)
+    def a(self) -> u.Quantity:
+        """Semi-major axis, from the energy: negative for a hyperbola, infinite for a parabola."""
+        return u.Quantity(self._conic.a, self._record.length, copy=False)
+
+    @property
+    @_attribute(plot="size", kinked=Singular.CIRCLE)
+    def ecc(self) -> u.Quantity:
+        """Eccentricity."""
+        return u.Quantity(self._conic.ecc, u.one, copy=False)
+
+    @property
+    @_attribute(kinked=Singular.FLAT)
+    def inc(self) -> u.Quantity:
+        """Inclination, in [0, π]."""
+        return u.Quantity(self._conic.inc, u.rad, copy=False)
+
+    @property
+    @_attribute(plot="angle", undefined=Singular.FLAT)
+    def raan(self) -> u.Quantity:
+        """Right ascension, or longitude, of the ascending node, in [0, 2π)."""
+        return u.Quantity(self._conic.raan, u.rad, copy=False)
+
+    @property
+    @_attribute(plot="angle", undefined=Singular.CIRCLE | Singular.FLAT)
+    def argp(self) -> u.Quantity:
+        """Argument of periapsis, in [0, 2π)."""
+        return u.Quantity(self._conic.argp, u.rad, copy=False)
+
+    @property
+    @_attribute(plot="angle", undefined=Singular.CIRCLE)
+    def nu(self) -> u.Quantity:
+        """True anomaly, in [-π, π)."""
+        return u.Quantity(self._conic.nu, u.rad, copy=False)
+
+    @property
+    @_attribute(plot="size", kinked=Singular.CIRCLE)
+    def r_p(self) -> u.Quantity:
+        """Distance at periapsis."""
+        return self.p / (1 + self._conic.ecc)
+
+    @property
+    @_attribute(plot="size", undefined=Singular.OPEN, kinked=Singular.CIRCLE)
+    def r_a(self) -> u.Quantity:
+        """Distance at apoapsis. Infinite for an open orbit."""
+        return (
+            np.where(self._conic.a < 0, np.inf, self._conic.a * (1 + self._conic.ecc))
+            << self._record.length
+        )
+
+    @property
+    @_attribute(plot="size", undefined=Singular.PARABOLA, seconds=-1)
+    def n(self) -> u.Quantity:
+        """Mean motion, √(k / ``|a|``\\ ³). For a parabola it is 2 √(k / p³), so M = n t always."""
+        return self._conic.mean_motion(self._record.k) * self._record.second << u.rad / u.s
+
+    @property
+    @_attribute(plot="size", undefined=Singular.OPEN, seconds=1)
+    def period(self) -> u.Quantity:
+        """Orbital period. Infinite for an open orbit."""
+        is_open = np.isinf(self._conic.a) | (self._conic.a < 0)
+        return np.where(is_open, np.inf, math.tau / self.n.value) << u.s
+
+    @property
+    @_attribute()
+    def energy(self) -> u.Quantity:
+        """Specific orbital energy."""
+        return (0.0 - self._record.k / (2 * self._conic.a)) << self._record.speed**2
+
+    @property
+    @_attribute(plot="size")
+    def h_mag(self) -> u.Quantity:
+        """Magnitude of the specific angular momentum."""
+        return np.sqrt(self._record.k * self._conic.p) << self._record.length * self._record.speed
+
+    @property
+    @_attribute(is_vector=True)
+    def h_vec(self) -> u.Quantity:
+        """Specific angular momentum, with x, y, z on the last axis."""
+        inc, raan = self._conic.inc, self._conic.raan
+        sin_inc = np.where(inc == math.pi, 0.0, np.sin(inc))
+        pole = np.stack([sin_inc * np.sin(raan), -sin_inc * np.cos(raan), np.cos(inc)], axis=-1)
+        return (np.asarray(self.h_mag)[..., None] * pole + 0.0) << self.h_mag.unit
+
+    @property
+    @_attribute(is_vector=True)
+    def e_vec(self) -> u.Quantity:
+        """Eccentricity vector, with x, y, z on the last axis."""
+        return (self._conic.ecc[..., None] * self._conic.perifocal_axes()[0] + 0.0) << u.one
+
+    @property
+    @_attribute(plot="angle", undefined=Singular.FLAT)
+    def arglat(self) -> u.Quantity:
+        """Argument of latitude, argp + nu, in [0, 2π)."""
+        return wrap(self._conic.argp + self._conic.nu) << u.rad
+
+    @property
+    @_attribute(plot="angle", undefined=Singular.CIRCLE | Singular.INC_PI)
+    def lonper(self) -> u.Quantity:
+        """Longitude of periapsis, raan + argp, in [0, 2π)."""
+        return wrap(self._conic.raan + self._conic.argp) << u.rad
+
+    @property
+    @_attribute(plot="angle", undefined=Singular.INC_PI)
+    def L(self) -> u.Quantity:
+        """True longitude, raan + argp + nu, in [0, 2π)."""
+        return wrap(self.lonper.value + self._conic.nu) << u.rad
+
+    @property
+    @_attribute(plot="anomaly", undefined=Singular.INC_PI | Singular.PARABOLA)
+    def mean_longitude(self) -> u.Quantity:
+        """`lonper` + `mean_anomaly`: in [0, 2π) for an ellipse, and not wrapped otherwise."""
+        total = self.lonper.value + self._record.anomalies[1]
+        return np.where(self._conic.is_closed, wrap(total), total) << u.rad
+
+    @property
+    @_attribute(plot="anomaly", undefined=Singular.CIRCLE | Singular.PARABOLA)
+    def eccentric_anomaly(self) -> u.Quantity:
+        """E in [-π, π) for an ellipse, F for a hyperbola, D = tan(nu / 2) for a parabola."""
+        return self._record.anomalies[0] << u.rad
+
+    @property
+    @_attribute(plot="anomaly", undefined=Singular.CIRCLE | Singular.PARABOLA)
+    def mean_anomaly(self) -> u.Quantity:
+        """E - e sin E in [-π, π), or else e sinh F - F or D + D³/3, which are not wrapped."""
+        return self._record.anomalies[1] << u.rad
+
+    @property
+    @_attribute(plot="sawtooth", undefined=Singular.CIRCLE, seconds=1)
+    def t_p(self) -> u.Quantity:
+        """Time since the nearest periapsis: negative on the way in."""
+        return self._record.anomalies[1] / self.n.value << u.s
+
+    @property
+    @_attribute(undefined=Singular.CIRCLE, seconds=1)
+    def periapsis_epoch(self) -> Time:
+        """The Time of the nearest periapsis, masked for NaN rows. It needs `epoch`."""
+        if self._record.epoch is None:
+            raise ValueError("periapsis_epoch needs an epoch: pass one in, or use t_p")
+        return add_seconds(self._record.epoch, -self.t_p.value)
 
 
-def argp(record: Record) -> u.Quantity:
-    """Argument of periapsis, in [0, 2π)."""
-    return u.Quantity(record.conic.argp, u.rad, copy=False)
+COLUMNS = tuple(name for name, traits in TRAITS.items() if not traits.is_vector)
+DEFAULT_COLUMNS = ("p", "a", "ecc", "inc", "raan", "argp", "nu")
 
 
-def nu(record: Record) -> u.Quantity:
-    """True anomaly, in [-π, π)."""
-    return u.Quantity(record.conic.nu, u.rad, copy=False)
+def check_columns(columns: str | Sequence[str]) -> list[str]:
+    names = [columns] if isinstance(columns, str) else list(columns)
+    for name in names:
+        if name not in COLUMNS:
+            raise ValueError(f"no element is called {name!r}: choose from {', '.join(COLUMNS)}")
+    return names
 
 
-def r_p(record: Record) -> u.Quantity:
-    """Distance at periapsis."""
-    return _frozen(record.conic.p / (1 + record.conic.ecc), record.length)
-
-
-def r_a(record: Record) -> u.Quantity:
-    """Distance at apoapsis. Infinite for an open orbit."""
-    return _frozen(_if_closed(record, record.conic.a * (1 + record.conic.ecc)), record.length)
-
-
-def n(record: Record) -> u.Quantity:
-    """Mean motion, √(k / ``|a|``\\ ³). For a parabola it is 2 √(k / p³), so M = n t always."""
-    rate = record.conic.mean_motion(record.k)
-    return _frozen(rate * (record.speed / record.length).to(1 / u.s), u.rad / u.s)
-
-
-def period(record: Record) -> u.Quantity:
-    """Orbital period. Infinite for an open orbit."""
-    period = np.where(np.isinf(record.conic.a), np.inf, math.tau / n(record).value)
-    return _frozen(_if_closed(record, period), u.s)
-
-
-def energy(record: Record) -> u.Quantity:
-    """Specific orbital energy."""
-    return _frozen(0.0 - record.k / (2 * record.conic.a), record.speed**2)
-
-
-def h_mag(record: Record) -> u.Quantity:
-    """Magnitude of the specific angular momentum."""
-    return _frozen(np.sqrt(record.k * record.conic.p), record.length * record.speed)
-
-
-def h_vec(record: Record) -> u.Quantity:
-    """Specific angular momentum, with x, y, z on the last axis."""
-    inc, raan, size = record.conic.inc, record.conic.raan, h_mag(record)
-    sin_inc = np.where(inc == math.pi, 0.0, np.sin(inc))
-    pole = np.stack([sin_inc * np.sin(raan), -sin_inc * np.cos(raan), np.cos(inc)], axis=-1)
-    return _frozen(np.asarray(size)[..., None] * pole + 0.0, size.unit)
-
-
-def e_vec(record: Record) -> u.Quantity:
-    """Eccentricity vector, with x, y, z on the last axis."""
-    conic = record.conic
-    towards, _ = conic.perifocal_axes()
-    return _frozen(conic.ecc[..., None] * towards + 0.0, u.one)
-
-
-def arglat(record: Record) -> u.Quantity:
-    """Argument of latitude, argp + nu, in [0, 2π)."""
-    return _frozen(anomalies.wrap(record.conic.argp + record.conic.nu), u.rad)
-
-
-def lonper(record: Record) -> u.Quantity:
-    """Longitude of periapsis, raan + argp, in [0, 2π)."""
-    return _frozen(anomalies.wrap(record.conic.raan + record.conic.argp), u.rad)
-
-
-def L(record: Record) -> u.Quantity:
-    """True longitude, raan + argp + nu, in [0, 2π)."""
-    return _frozen(anomalies.wrap(lonper(record).value + record.conic.nu), u.rad)
-
-
-def mean_longitude(record: Record) -> u.Quantity:
-    """`lonper` + `mean_anomaly`: in [0, 2π) for an ellipse, and not wrapped otherwise."""
-    total = lonper(record).value + record.anomalies[1]
-    return _frozen(np.where(record.conic.is_closed, anomalies.wrap(total), total), u.rad)
-
-
-def eccentric_anomaly(record: Record) -> u.Quantity:
-    """E in [-π, π) for an ellipse, F for a hyperbola, D = tan(nu / 2) for a parabola."""
-    return _frozen(record.anomalies[0], u.rad)
-
-
-def mean_anomaly(record: Record) -> u.Quantity:
-    """E - e sin E in [-π, π), or else e sinh F - F or D + D³/3, which are not wrapped."""
-    return _frozen(record.anomalies[1], u.rad)
-
-
-def t_p(record: Record) -> u.Quantity:
-    """Time since the nearest periapsis: negative on the way in."""
-    return _frozen(record.anomalies[1] / n(record).value, u.s)
-
-
-def periapsis_epoch(record: Record) -> Any:
-    """The Time of the nearest periapsis, masked for NaN rows. It needs `epoch`."""
-    if record.epoch is None:
-        raise ValueError("periapsis_epoch needs an epoch: pass one in, or use t_p")
-    since = t_p(record).value
-    missing = np.isnan(since)
-    result = record.epoch - np.where(missing, 0.0, since) * u.s
-    if missing.any():
-        result[missing if result.shape else ()] = np.ma.masked
-    return result
+def values_of(record: Record, columns: str | Sequence[str]) -> dict[str, Any]:
+    return {name: getattr(Attributes(record), name) for name in check_columns(columns)}

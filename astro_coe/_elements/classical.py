@@ -1,4 +1,4 @@
-"""From the elements that people hold to the package's own."""
+"""Records of classical or equinoctial elements, whichever size and place they are given by."""
 
 import math
 from functools import partial
@@ -9,8 +9,9 @@ from astropy import units as u
 
 from .._adapter.quantities import WrongUnitsError, strip, unmask
 from .._frames.bodies import Attractor
-from .._frames.warning import warn
-from .._types import Array
+from .._time.durations import as_seconds, check_time, elapsed
+from .._types import Array, OnInvalid
+from .._warnings import warn
 from ..core import _invalid
 from ..core._arguments import check_on_invalid, common_shape
 from ..core._conics import element_sets
@@ -18,7 +19,7 @@ from ..core._conics.conic import Conic
 from ..core._jit.batch import apply
 from ..core._jit.trigonometry import MAX_ANGLE
 from .covariances import of_elements
-from .record import Record, check_time
+from .record import Record
 
 SIZES = ("a", "p", "r_p")
 PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
@@ -36,31 +37,11 @@ def _one_of(names: tuple[str, ...], what: str, given: dict[str, Any]) -> str:
     return chosen[0]
 
 
-def number(name: str, value: Any) -> Array:
+def _number(name: str, value: Any) -> Array:
     stripped = unmask(name, value)
     if stripped.unit is not None and not stripped.unit.is_equivalent(u.one):
         raise WrongUnitsError(f"{name} must be a plain number, not in '{stripped.unit}'")
     return stripped.values if stripped.unit is None else stripped.to(u.one)
-
-
-def seconds(name: str, value: Any) -> Array:
-    """A Quantity of time or a TimeDelta, with NaN where it is masked."""
-    if not hasattr(value, "jd1"):
-        return strip(name, value, "time").to(u.s)
-    if not hasattr(value, "sec"):
-        raise TypeError(f"{name} must be a duration, such as 3 * u.day, not a Time")
-    days = [unmask(name, part).values for part in (value.jd1, value.jd2)]
-    return np.where(value.mask, np.nan, days[0] * 86400 + days[1] * 86400)
-
-
-def elapsed(epoch: Any, name: str, time: Any) -> Array:
-    """Seconds from `epoch` to `time` on the clock of `epoch`, from both floats of each."""
-    if epoch is None:
-        cure = "a duration" if name == "when" else "t_p"
-        raise ValueError(f"{name} is a Time, so the elements need an epoch: give one, or {cure}")
-    check_time(name, time)
-    common_shape(epoch=epoch, **{name: time})
-    return seconds(name, getattr(time, "tai" if epoch.scale == "utc" else epoch.scale) - epoch)
 
 
 def _cause(names: list[str], *values: float) -> str:
@@ -120,7 +101,7 @@ def _check_digits(values: dict[str, Array], conic: Conic) -> None:
 
 
 def build(
-    known: Attractor, length: Any, values: dict[str, Array], on_invalid: str, **carried: Any
+    known: Attractor, length: Any, values: dict[str, Array], on_invalid: OnInvalid, **carried: Any
 ) -> Record:
     """The record of plain `values` in `length`, radians and seconds, named as the attributes.
 
@@ -158,7 +139,7 @@ def build(
 def from_classical(
     known: Attractor,
     given: dict[str, Any],
-    on_invalid: str,
+    on_invalid: OnInvalid,
     epoch: Any,
     covariance: Any = None,
     **carried: Any,
@@ -167,14 +148,14 @@ def from_classical(
     size_name = _one_of(SIZES, "the size of the orbit", given)
     place = _one_of(PLACES, "the place on the orbit", given)
     size = strip(size_name, given[size_name], "length")
-    values = {size_name: size.values, "ecc": number("ecc", given["ecc"])}
+    values = {size_name: size.values, "ecc": _number("ecc", given["ecc"])}
     for name in ("inc", "raan", "argp", place):
         if name == "periapsis_epoch":
             values[name] = -elapsed(check_time("epoch", epoch), name, given[name])
         elif name == "t_p":
             if hasattr(given[name], "isot"):
                 raise TypeError("t_p is the time since periapsis: pass a Time as periapsis_epoch")
-            values[name] = seconds(name, given[name])
+            values[name] = as_seconds(name, given[name])
         else:
             values[name] = strip(name, given[name], "angle").to(u.rad)
     record = build(known, size.unit, values, on_invalid, epoch=epoch, **carried)
@@ -183,7 +164,7 @@ def from_classical(
 
 def from_equinoctial(known: Attractor, given: dict[str, Any], **carried: Any) -> Record:
     p, longitude = strip("p", given["p"], "length"), strip("L", given["L"], "angle").to(u.rad)
-    plain = {name: number(name, given[name]) for name in (*"fghk", "retrograde_factor")}
+    plain = {name: _number(name, given[name]) for name in (*"fghk", "retrograde_factor")}
     common_shape(p=p.values, L=longitude, **plain)
     f, g, h, k, factor = (np.asarray(values, float) for values in plain.values())
     if np.any((abs(factor) != 1) & ~np.isnan(factor)):

@@ -15,7 +15,7 @@ from ..core._derivatives import jacobians
 from ..core._derivatives.covariance import PROBLEMS, check_matrices, orbital_axes
 from ..core._derivatives.partials import REGULAR
 from .record import Record
-from .sigmas import orbits, second
+from .sigmas import for_kernels
 from .uncertainty import Uncertainty
 
 
@@ -69,7 +69,7 @@ def _as_given(record: Record, values: dict[str, Array]) -> jacobians.Orbits:
 
     On a flat or circular orbit those still say in which direction inc and ecc are uncertain.
     """
-    conic, view = record.conic, orbits(record, None, timed=True)
+    conic, view = record.conic, for_kernels(record, None, timed=True)
     sense = np.where(conic.inc == 0, 1.0, np.where(conic.inc == math.pi, -1.0, 0.0))
     circular, raan = conic.ecc == 0, values["raan"]
     nu = np.where(
@@ -115,11 +115,11 @@ def of_elements(
 
 def propagated(start: Record, end: Record, dt: Array) -> Record:
     """`end`, which is `start` after `dt` seconds, with the covariance that it has by then."""
-    held = start.uncertainty
-    if held is None:
+    uncertainty = start.uncertainty
+    if uncertainty is None:
         return end
-    before = orbits(start, None, timed=True)
-    regular = jacobians.jacobian(before, REGULAR, held.basis)
-    after = orbits(end, None)._replace(t_p=before.t_p + dt * second(start))
+    before = for_kernels(start, None, timed=True)
+    regular = jacobians.jacobian(before, REGULAR, uncertainty.basis)
+    after = for_kernels(end, None)._replace(t_p=before.t_p + dt * start.second)
     basis = jacobians.basis_from(after, regular, by_time=True)
-    return replace(end, uncertainty=held._replace(basis=basis, states=None))
+    return replace(end, uncertainty=uncertainty._replace(basis=basis, states=None))

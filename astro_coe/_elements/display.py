@@ -1,6 +1,7 @@
 """An `Elements` as a short table, in text or HTML."""
 
 import math
+import re
 from html import escape
 from typing import Any
 
@@ -9,8 +10,7 @@ from astropy import units as u
 
 from .._adapter.quantities import KM3_S2
 from .._frames.planes import describe
-from . import attributes
-from .exports import DEFAULT_COLUMNS
+from .attributes import DEFAULT_COLUMNS, values_of
 from .record import Record, take
 
 _EDGE = 5  # rows shown at each end of a long table
@@ -29,7 +29,11 @@ def dates(epoch: Any) -> Any:
     """ISO dates, or Julian dates if some lie before the year -4799, where erfa has no calendar."""
     if np.any(np.asarray(epoch.jd) < -31738):
         return np.char.add("JD ", np.asarray(epoch.jd).astype(str))
-    return np.asarray(epoch.isot)
+    texts = np.asarray(epoch.isot)
+    if np.any(np.asarray(epoch.jd) < 2086303):  # astropy gives the years before 1000 fewer digits.
+        padded = [re.sub(r"\d+", lambda year: year[0].zfill(4), x, count=1) for x in texts.flat]
+        return np.reshape(padded, texts.shape)
+    return texts
 
 
 def _cells(record: Record) -> list[list[str]]:
@@ -43,8 +47,7 @@ def _cells(record: Record) -> list[list[str]]:
     if part.epoch is not None:
         epochs = np.broadcast_to(dates(part.epoch), part.shape).ravel()
         columns.append([f"epoch [{part.epoch.scale.upper()}]", *map(str, epochs)])
-    for name in DEFAULT_COLUMNS:
-        values = getattr(attributes, name)(part)
+    for name, values in values_of(part, DEFAULT_COLUMNS).items():
         values = values.to(u.deg) if values.unit == u.rad else values
         header = name if name == "ecc" else f"{name} [{values.unit}]"
         columns.append([header, *(f"{x:.7g}" for x in np.ravel(values.value))])

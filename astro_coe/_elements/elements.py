@@ -1,33 +1,43 @@
 """The `Elements` class: signatures and their documentation. The work is done elsewhere."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property, wraps
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from astropy import units as u
 
 from .._adapter import vectors
-from .._frames.bodies import SSB, body_name
 from .._frames.planes import check_plane
 from .._hosts import objects
-from .._types import Array
-from . import attributes, classical, covariances, display, exports, motion, sigmas
-from .record import Record, from_pickle, take, to_pickle
-from .states import from_placed, from_states
+from .._types import Array, ColumnChoice, DateOrder, HostName, Method, OnInvalid, TimeFormat
+from ..core._arguments import Conversion
+from . import classical, constructors, covariances, display, exports, propagation, sigmas
+from .attributes import DEFAULT_COLUMNS, Attributes
+from .record import Record, from_pickle, from_states, take, to_pickle
 
-# The modules for frames and tables are imported where they are used: they load
-# astropy.coordinates and astropy.table, which takes longer than converting a million states.
+if TYPE_CHECKING:
+    from astropy.coordinates import (
+        BaseCoordinateFrame,
+        BaseDifferential,
+        BaseRepresentation,
+        CartesianRepresentation,
+        SkyCoord,
+    )
+    from astropy.table import QTable, Table
+    from astropy.time import Time, TimeDelta
+    from numpy.typing import ArrayLike
+
+    from .._types import Body, Ephemeris
+
+    Mass: TypeAlias = str | u.Quantity | Body
+    Plane: TypeAlias = str | SkyCoord
+    Units: TypeAlias = (
+        str | u.UnitBase | Sequence[str | u.UnitBase] | Mapping[str, str | u.UnitBase]
+    )
 
 
-def _stored(function: Callable[[Record], Any]) -> Any:
-    return property(wraps(function)(lambda self: function(self._record)))
-
-
-def _derived(function: Callable[[Record], Any]) -> Any:
-    return cached_property(_stored(function).fget)
-
-
-class Elements:
+class Elements(Attributes):
     """Classical orbital elements of one orbit, or of an array of orbits.
 
     Build one with a ``from_*`` constructor. It has a `shape`, can be indexed like an array,
@@ -43,13 +53,11 @@ class Elements:
     180.0 deg 8349.2 km
     """
 
-    _record: Record
-
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("use Elements.from_vectors, or another of the from_* constructors")
 
     @classmethod
-    def _new(cls, record: Record) -> "Elements":
+    def _new(cls, record: Record) -> Elements:
         self = object.__new__(cls)
         self._record = record
         return self
@@ -57,20 +65,20 @@ class Elements:
     @classmethod
     def from_vectors(
         cls,
-        attractor: Any,
-        r: Any,
-        v: Any = None,
+        attractor: Mass,
+        r: u.Quantity | BaseRepresentation,
+        v: u.Quantity | BaseDifferential | BaseRepresentation | None = None,
         *,
-        epoch: Any = None,
-        plane: Any = None,
-        secondary: Any = None,
-        method: str = "al3",
+        epoch: Time | None = None,
+        plane: Plane | None = None,
+        secondary: Mass | None = None,
+        method: Method = "al3",
         tol: float | None = None,
-        on_invalid: str = "raise",
+        on_invalid: OnInvalid = "raise",
         xyz_axis: int = -1,
-        covariance: Any = None,
-        covariance_axes: str = "xyz",
-    ) -> "Elements":
+        covariance: ArrayLike | None = None,
+        covariance_axes: Literal["xyz", "rtn"] = "xyz",
+    ) -> Elements:
         """Elements of states that are centred on the attractor, on the axes they are given in.
 
         Parameters
@@ -101,32 +109,33 @@ class Elements:
             that do not rotate.
         """
         known, states = objects.attractor(attractor, secondary), vectors.states(r, v, xyz_axis)
-        plane = None if plane is None else check_plane(plane)
-        record = from_states(known, states, epoch, plane, method, tol, on_invalid)
+        record = from_states(
+            known, states, epoch, check_plane(plane), Conversion(method, tol, on_invalid)
+        )
         return cls._new(covariances.of_states(record, states, covariance, covariance_axes))
 
     @classmethod
     def from_classical(
         cls,
-        attractor: Any,
+        attractor: Mass,
         *,
-        a: Any = None,
-        p: Any = None,
-        r_p: Any = None,
-        ecc: Any,
-        inc: Any,
-        raan: Any,
-        argp: Any,
-        nu: Any = None,
-        mean_anomaly: Any = None,
-        t_p: Any = None,
-        periapsis_epoch: Any = None,
-        epoch: Any = None,
-        plane: Any = None,
-        secondary: Any = None,
-        on_invalid: str = "raise",
-        covariance: Any = None,
-    ) -> "Elements":
+        a: u.Quantity | None = None,
+        p: u.Quantity | None = None,
+        r_p: u.Quantity | None = None,
+        ecc: ArrayLike,
+        inc: u.Quantity,
+        raan: u.Quantity,
+        argp: u.Quantity,
+        nu: u.Quantity | None = None,
+        mean_anomaly: u.Quantity | None = None,
+        t_p: u.Quantity | TimeDelta | None = None,
+        periapsis_epoch: Time | None = None,
+        epoch: Time | None = None,
+        plane: Plane | None = None,
+        secondary: Mass | None = None,
+        on_invalid: OnInvalid = "raise",
+        covariance: ArrayLike | None = None,
+    ) -> Elements:
         """Elements from their values, which broadcast and mean what the attributes so named mean.
 
         Angles are wrapped into their ranges, and exactly flat or circular orbits take the
@@ -152,55 +161,47 @@ class Elements:
         """
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
         given |= dict(zip(classical.PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
-        known = objects.attractor(attractor, secondary)
-        plane = None if plane is None else check_plane(plane)
+        known, plane = objects.attractor(attractor, secondary), check_plane(plane)
         record = classical.from_classical(known, given, on_invalid, epoch, covariance, plane=plane)
         return cls._new(record)
 
     @classmethod
     def from_equinoctial(
         cls,
-        attractor: Any,
-        p: Any,
-        f: Any,
-        g: Any,
-        h: Any,
-        k: Any,
-        L: Any,
-        retrograde_factor: Any = 1,
+        attractor: Mass,
+        p: u.Quantity,
+        f: ArrayLike,
+        g: ArrayLike,
+        h: ArrayLike,
+        k: ArrayLike,
+        L: u.Quantity,
+        retrograde_factor: ArrayLike = 1,
         *,
-        epoch: Any = None,
-        plane: Any = None,
-    ) -> "Elements":
+        epoch: Time | None = None,
+        plane: Plane | None = None,
+    ) -> Elements:
         """Elements from modified equinoctial ones, as `to_equinoctial` defines them.
 
         The values broadcast. `attractor`, `epoch` and `plane` are as for `from_vectors`.
         """
-        given = {
-            "p": p,
-            "f": f,
-            "g": g,
-            "h": h,
-            "k": k,
-            "L": L,
-            "retrograde_factor": retrograde_factor,
-        }
-        known, plane = objects.attractor(attractor), None if plane is None else check_plane(plane)
+        given: dict[str, Any] = {"p": p, "f": f, "g": g, "h": h, "k": k, "L": L}
+        given["retrograde_factor"] = retrograde_factor
+        known, plane = objects.attractor(attractor), check_plane(plane)
         return cls._new(classical.from_equinoctial(known, given, epoch=epoch, plane=plane))
 
     @classmethod
     def from_coords(
         cls,
-        attractor: Any,
-        coord: Any,
+        attractor: Mass,
+        coord: SkyCoord | BaseCoordinateFrame,
         *,
-        plane: Any = "equator",
-        ephemeris: Any = None,
-        secondary: Any = None,
-        method: str = "al3",
+        plane: Plane = "equator",
+        ephemeris: Ephemeris | None = None,
+        secondary: Mass | None = None,
+        method: Method = "al3",
         tol: float | None = None,
-        on_invalid: str = "raise",
-    ) -> "Elements":
+        on_invalid: OnInvalid = "raise",
+    ) -> Elements:
         """Elements about the attractor, of coordinates with velocities in any inertial frame.
 
         Parameters
@@ -220,27 +221,25 @@ class Elements:
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._frames import coordinates
-
-        known, plane = objects.attractor(attractor), check_plane(plane)
-        placed = coordinates.about(known, coord, plane, objects.frame_body(coord), ephemeris)
-        known = objects.with_secondary(known._replace(name=known.name or placed.origin), secondary)
-        return cls._new(from_placed(known, placed, method, tol, on_invalid))
+        target = constructors.as_target(attractor, plane, ephemeris, secondary)
+        return cls._new(
+            constructors.from_coords(coord, target, Conversion(method, tol, on_invalid))
+        )
 
     @classmethod
     def from_ephem(
         cls,
-        attractor: Any,
+        attractor: Mass,
         ephem: Any,
         *,
         origin: str | None = None,
-        plane: Any = None,
-        ephemeris: Any = None,
-        secondary: Any = None,
-        method: str = "al3",
+        plane: Plane | None = None,
+        ephemeris: Ephemeris | None = None,
+        secondary: Mass | None = None,
+        method: Method = "al3",
         tol: float | None = None,
-        on_invalid: str = "raise",
-    ) -> "Elements":
+        on_invalid: OnInvalid = "raise",
+    ) -> Elements:
         """Elements at each epoch of a host's Ephem.
 
         Parameters
@@ -255,41 +254,31 @@ class Elements:
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._frames.centres import centre_for
-        from .._frames.clock import Clock
-        from .._frames.located import Located, relocate
-
-        known = objects.attractor(attractor)
-        source = None if origin is None else body_name(origin, "origin")
-        states, current, epoch = objects.read_ephem(ephem, source or known.name)
-        plane = current if plane is None else check_plane(plane)
-        centre = known.name if source is None else centre_for(known, source)
-        placed = relocate(Located(states, source, current, Clock(epoch)), centre, plane, ephemeris)
-        if source == SSB != centre and current == "ecliptic":
-            objects.warn_of_two_ecliptics(states, placed.states)
-        known = objects.with_secondary(known._replace(name=known.name or centre), secondary)
-        return cls._new(from_placed(known, placed, method, tol, on_invalid))
+        target = constructors.as_target(attractor, plane, ephemeris, secondary)
+        return cls._new(
+            constructors.from_ephem(ephem, origin, target, Conversion(method, tol, on_invalid))
+        )
 
     @classmethod
     def from_table(
         cls,
-        table: Any,
-        attractor: Any = None,
+        table: Table,
+        attractor: Mass | None = None,
         *,
-        columns: Sequence[str] | Mapping[str, str | None] | None = None,
-        units: Any = None,
-        angle_unit: Any = None,
+        columns: ColumnChoice | None = None,
+        units: Units | None = None,
+        angle_unit: str | u.UnitBase | None = None,
         frame: str | None = None,
-        plane: Any = None,
-        ephemeris: Any = None,
-        secondary: Any = None,
+        plane: Plane | None = None,
+        ephemeris: Ephemeris | None = None,
+        secondary: Mass | None = None,
         time_scale: str | None = None,
-        date_order: str | None = None,
-        time_format: str | None = None,
-        method: str = "al3",
+        date_order: DateOrder | None = None,
+        time_format: TimeFormat | None = None,
+        method: Method = "al3",
         tol: float | None = None,
-        on_invalid: str = "raise",
-    ) -> "Elements":
+        on_invalid: OnInvalid = "raise",
+    ) -> Elements:
         """Elements of each row of an astropy table or a pandas DataFrame.
 
         The table holds states, or else elements. Those keep their numbers, unless the options ask
@@ -325,40 +314,19 @@ class Elements:
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        from .._tables.states import Options
-        from .tables import from_table
+        from .._tables.columns import from_table
+        from .._tables.interpret import interpret
+        from .._tables.schema import TableOptions
 
-        known = None if attractor is None else objects.attractor(attractor)
-        options = Options(columns, units, frame, time_scale, date_order, time_format, angle_unit)
-        second = None if secondary is None else objects.gravity(secondary, "secondary")
-        record = from_table(
-            table, options, known, plane, ephemeris, second, method, tol, on_invalid
+        target = constructors.as_target(attractor, plane, ephemeris, secondary)
+        options = TableOptions(
+            columns, units, angle_unit, frame, time_scale, date_order, time_format
         )
-        return cls._new(record)
-
-    p = _stored(attributes.p)
-    a = _stored(attributes.a)
-    ecc = _stored(attributes.ecc)
-    inc = _stored(attributes.inc)
-    raan = _stored(attributes.raan)
-    argp = _stored(attributes.argp)
-    nu = _stored(attributes.nu)
-    r_p = _derived(attributes.r_p)
-    r_a = _derived(attributes.r_a)
-    n = _derived(attributes.n)
-    period = _derived(attributes.period)
-    energy = _derived(attributes.energy)
-    h_mag = _derived(attributes.h_mag)
-    h_vec = _derived(attributes.h_vec)
-    e_vec = _derived(attributes.e_vec)
-    arglat = _derived(attributes.arglat)
-    lonper = _derived(attributes.lonper)
-    L = _derived(attributes.L)
-    mean_longitude = _derived(attributes.mean_longitude)
-    eccentric_anomaly = _derived(attributes.eccentric_anomaly)
-    mean_anomaly = _derived(attributes.mean_anomaly)
-    t_p = _derived(attributes.t_p)
-    periapsis_epoch = _derived(attributes.periapsis_epoch)
+        options.check()
+        orbits = interpret(from_table(table), options)
+        return cls._new(
+            constructors.from_orbit_table(orbits, target, Conversion(method, tol, on_invalid))
+        )
 
     @property
     def k(self) -> u.Quantity:
@@ -366,7 +334,7 @@ class Elements:
         return self._record.attractor.k
 
     @property
-    def epoch(self) -> Any:
+    def epoch(self) -> Time | None:
         """A Time, scalar or one per orbit, or None."""
         return self._record.epoch
 
@@ -384,7 +352,7 @@ class Elements:
         """The shape of each element: ``()`` for one orbit."""
         return self._record.shape
 
-    def propagate(self, when: Any) -> "Elements":
+    def propagate(self, when: u.Quantity | TimeDelta | Time) -> Elements:
         """The same orbits at another time, by two-body motion. Only the place and `epoch` change.
 
         A covariance is carried along, by the state transition matrix.
@@ -395,7 +363,7 @@ class Elements:
             A duration, or a time if the elements have an `epoch`. It broadcasts against the
             orbits. A masked one gives NaN.
         """
-        return self._new(motion.propagate(self._record, when))
+        return self._new(propagation.propagate(self._record, when))
 
     def jacobian(self, of: str | Sequence[str] = "classical") -> Array:
         """The derivatives of some elements by x, y, z, vx, vy and vz, of shape (..., n, 6).
@@ -433,9 +401,9 @@ class Elements:
         """Positions and velocities, with x, y, z on the last axis."""
         return exports.to_vectors(self._record)
 
-    def to_cartesian(self) -> Any:
+    def to_cartesian(self) -> CartesianRepresentation:
         """The states as a CartesianRepresentation that carries the velocity."""
-        return exports.to_cartesian(self._record)
+        return vectors.representation(*self.to_vectors())
 
     def to_equinoctial(self, *, retrograde: bool | None = None) -> exports.Equinoctial:
         """Modified equinoctial elements.
@@ -456,7 +424,7 @@ class Elements:
         """
         return exports.to_equinoctial(self._record, retrograde)
 
-    def to_table(self, columns: Sequence[str] = exports.DEFAULT_COLUMNS) -> Any:
+    def to_table(self, columns: Sequence[str] = DEFAULT_COLUMNS) -> QTable:
         """A QTable with one row per orbit, in C order.
 
         It has ``epoch`` (if known), the elements and ``k``. Its ``meta`` has ``PLANE`` and
@@ -468,9 +436,9 @@ class Elements:
         columns : sequence of str, optional
             The elements to include: any attributes with one value per orbit.
         """
-        return sigmas.with_covariance(exports.to_table(self._record, columns), self._record)
+        return exports.to_table(self._record, columns)
 
-    def to_orbit(self, *, host: str | None = None) -> Any:
+    def to_orbit(self, *, host: HostName | None = None) -> Any:
         """A host's Orbit, as `from_vectors_robust` makes it, for a single orbit.
 
         Without an `epoch` or a `plane` it has the host's defaults, J2000 and the equator.
@@ -494,7 +462,7 @@ class Elements:
         columns : sequence of str, optional
             The elements to draw, one in each panel, as for `to_table`.
         """
-        return exports.plot(self._record, columns, sigmas.for_plot(self._record, columns))
+        return exports.plot(self._record, columns)
 
     def __len__(self) -> int:
         if not self.shape:
@@ -504,10 +472,10 @@ class Elements:
     def __bool__(self) -> bool:
         return self.shape[:1] != (0,)
 
-    def __iter__(self) -> Iterator["Elements"]:
+    def __iter__(self) -> Iterator[Elements]:
         return (self[i] for i in range(len(self)))
 
-    def __getitem__(self, index: Any) -> "Elements":
+    def __getitem__(self, index: Any) -> Elements:
         if not self.shape:
             raise TypeError("a single orbit cannot be indexed")
         return self._new(take(self._record, index))

@@ -1,31 +1,30 @@
 """From elements to the other forms of an orbit."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 
-from .._adapter import vectors
+from .._frames.transform import Target, Transform
 from .._hosts import objects
 from ..core._conics import element_sets
 from ..core._jit.batch import apply
-from . import attributes
+from . import sigmas
+from .attributes import DEFAULT_COLUMNS, TRAITS, Attributes, values_of
 from .record import Record
+from .transform import segment_of
+from .uncertainty import FORMAT
 
 _TABLE_FORMAT = 1
-DEFAULT_COLUMNS = ("p", "a", "ecc", "inc", "raan", "argp", "nu")
 PLOTTED = DEFAULT_COLUMNS[1:]
-COLUMNS = (
-    *DEFAULT_COLUMNS,
-    *("r_p", "r_a", "n", "period", "energy", "h_mag", "arglat", "lonper", "L", "mean_longitude"),
-    *("eccentric_anomaly", "mean_anomaly", "t_p", "periapsis_epoch"),
-)
 
 
 class Equinoctial(NamedTuple):
     """Modified equinoctial elements, with the retrograde factor that they were made with."""
+
+    # Pickles name this class: its place must stay.
 
     p: u.Quantity
     f: u.Quantity
@@ -36,25 +35,9 @@ class Equinoctial(NamedTuple):
     retrograde_factor: Any
 
 
-def check_columns(columns: Sequence[str]) -> Sequence[str]:
-    columns = [columns] if isinstance(columns, str) else columns
-    for name in columns:
-        if name not in COLUMNS:
-            raise ValueError(f"no element is called {name!r}: choose from {', '.join(COLUMNS)}")
-    return columns
-
-
 def to_vectors(record: Record) -> tuple[u.Quantity, u.Quantity]:
     r, v = record.conic.vectors(record.k)
     return r << record.length, v << record.speed
-
-
-def to_cartesian(record: Record) -> Any:
-    from astropy.coordinates import CartesianDifferential, CartesianRepresentation
-
-    r, v = to_vectors(record)
-    velocity = CartesianDifferential(v, xyz_axis=-1)
-    return CartesianRepresentation(r, xyz_axis=-1, differentials=velocity)
 
 
 def to_equinoctial(record: Record, retrograde: bool | None) -> Equinoctial:
@@ -69,19 +52,20 @@ def to_equinoctial(record: Record, retrograde: bool | None) -> Equinoctial:
         element_sets.equinoctial, [ecc, inc, raan, argp, nu, limit], 6
     )
     f, g, h, k = (values << u.one for values in ratios)
-    return Equinoctial(attributes.p(record), f, g, h, k, longitude << u.rad, factor.astype(int))
+    return Equinoctial(Attributes(record).p, f, g, h, k, longitude << u.rad, factor.astype(int))
 
 
 def to_table(record: Record, columns: Sequence[str]) -> Any:
     from astropy.table import QTable
 
-    columns = check_columns(columns)
     # GM is a column since a FITS header would cut its digits; short keys suit FITS too.
     meta = {"COEFMT": _TABLE_FORMAT, "PLANE": record.plane, "CENTER": record.attractor.name}
     meta["EPHEM"] = record.ephemeris
     table = QTable(meta={key: value for key, value in meta.items() if value is not None})
-    named = {name: getattr(attributes, name)(record) for name in columns}
-    named |= {"plane_epoch": record.plane_epoch, "k": record.attractor.k}
+    named = values_of(record, columns) | {
+        "plane_epoch": record.plane_epoch,
+        "k": record.attractor.k,
+    }
     for name, values in {"epoch": record.epoch, **named}.items():
         if values is None:
             continue
@@ -89,6 +73,17 @@ def to_table(record: Record, columns: Sequence[str]) -> Any:
         table[name] = values.reshape(-1).copy()
         if name.endswith("epoch"):
             table[name].info.serialize_method["ecsv"] = "jd1_jd2"  # Text would round it.
+    if record.uncertainty is not None:
+        from .._tables.covariances import TRIANGLE, as_columns
+
+        matrices, _ = sigmas.unchecked_covariance(
+            record, sigmas.SETS["cartesian"], record.uncertainty
+        )
+        entries = as_columns(
+            (matrices[..., i, j].flatten() for i, j in TRIANGLE), record.length, record.speed
+        )
+        table.add_columns(list(entries.values()), names=list(entries), copy=False)
+        table.meta["COEFMT"] = FORMAT
     return table
 
 
@@ -99,21 +94,22 @@ def to_orbit(record: Record, host: str | None) -> Any:
             "index one first, as in elements[0].to_orbit()"
         )
     host = objects.choose_host(record.attractor, host)
-    from .._frames.located import to_fixed_plane
     from .._hosts.constructors import to_orbit
 
-    states = vectors.states(*to_vectors(record))
-    plane_epoch = record.epoch if record.plane_epoch is None else record.plane_epoch
-    states, plane = to_fixed_plane(states, record.plane, record.attractor.name, plane_epoch)
-    return to_orbit(host, record.attractor, states, record.epoch, plane, *record.options)
+    segment = segment_of(record)._replace(frame_epoch=record.plane_epoch)
+    plane = record.plane if record.plane in (None, "ecliptic") else "equator"
+    states = Transform([segment], Target(plane=plane)).apply(record.states)[0]
+    return to_orbit(host, record.attractor, states, record.epoch, plane, record.conversion)
 
 
-def plot(record: Record, columns: Sequence[str], sigmas: Mapping[str, Any]) -> Any:
-    from .._plots import plot_elements
+def plot(record: Record, columns: Sequence[str]) -> Any:
+    from .._plots import Panel, plot_elements
 
     if len(record.shape) > 2:
         raise ValueError(f"plot takes one or two axes, not {record.shape}: index the others")
-    series = {name: getattr(attributes, name)(record) for name in check_columns(columns)}
+    series = values_of(record, columns)
     if not series:
         raise ValueError("columns is empty: name at least one element to plot")
-    return plot_elements(series, record.epoch, sigmas)
+    errors = sigmas.for_plot(record, list(series))
+    panels = [Panel(name, x, errors.get(name), TRAITS[name].plot) for name, x in series.items()]
+    return plot_elements(panels, record.epoch)

@@ -1,4 +1,4 @@
-"""What an `Elements` holds, and how that is indexed and pickled."""
+"""What an `Elements` holds, and how that is made from states, indexed and pickled."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
@@ -7,10 +7,17 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
+from .._adapter.quantities import any_missing
+from .._adapter.vectors import States, split
 from .._frames.bodies import Attractor
+from .._time.durations import check_time
 from .._types import Array
+from ..core._api import convert, convert_one
+from ..core._arguments import Conversion
 from ..core._conics.conic import Conic
 from .uncertainty import FORMAT, Uncertainty
+
+_DEFAULT = Conversion()
 
 
 @lru_cache(maxsize=64)
@@ -18,7 +25,7 @@ def _gm_factor(unit: Any, length: Any, speed: Any) -> float:
     return float(u.Quantity(1.0, unit).to_value(length * speed**2))
 
 
-def plain_gm(k: Any, length: Any, speed: Any) -> Array:
+def _plain_gm(k: Any, length: Any, speed: Any) -> Array:
     """GM in these units. Multiplying them anew would take longer than converting an orbit."""
     factor = _gm_factor(k.unit, length, speed)
     return np.asarray(k) if factor == 1 else np.asarray(np.asarray(k) * factor)
@@ -38,7 +45,7 @@ class Record:
     attractor: Attractor
     epoch: Any = None
     plane: str | None = None
-    options: tuple[str, float | None] = ("al3", None)  # the method and tol, for `to_orbit`
+    conversion: Conversion = _DEFAULT  # for `to_orbit`
     ephemeris: str | None = None  # the one that moved the origin
     plane_epoch: Any = None  # that of a plane of date, once the orbits have left it behind
     uncertainty: Uncertainty | None = None
@@ -53,26 +60,28 @@ class Record:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return np.shape(self.conic.p)
+        shape: tuple[int, ...] = self.conic.p.shape
+        return shape
 
     @cached_property
     def k(self) -> Array:
         """GM in the units of the positions and velocities."""
-        return plain_gm(self.attractor.k, self.length, self.speed)
+        return _plain_gm(self.attractor.k, self.length, self.speed)
+
+    @property
+    def second(self) -> float:
+        """One second in the kernels' unit of time, which is `length` / `speed`."""
+        return float((self.speed / self.length).to(1 / u.s))
+
+    @property
+    def states(self) -> States:
+        r, v = self.conic.vectors(self.k)
+        return States(split(r), split(v), self.length, self.speed, np.isnan(self.conic.p))
 
     @cached_property
     def anomalies(self) -> Array:
         """The eccentric anomaly, or its like, and the mean anomaly."""
         return self.conic.anomalies()
-
-
-def check_time(name: str, value: Any) -> Any:
-    if value is not None:
-        from astropy.time import Time
-
-        if not isinstance(value, Time):
-            raise TypeError(f"{name} must be an astropy Time or None, not {type(value).__name__}")
-    return value
 
 
 def _check_epoch(epoch: Any, shape: tuple[int, ...]) -> Any:
@@ -84,6 +93,23 @@ def _check_epoch(epoch: Any, shape: tuple[int, ...]) -> Any:
         raise ValueError(
             f"epoch has shape {epoch.shape} and the states {shape}: give one, or one per state"
         ) from None
+
+
+def from_states(
+    attractor: Attractor, states: States, epoch: Any, plane: str | None, conversion: Conversion
+) -> Record:
+    """The record of states that are about the attractor and on the plane already."""
+    # Converting k, not the states, to suit their mix of units spares a pass over the data.
+    k = _plain_gm(attractor.k, states.length, states.speed)
+    missing = any_missing(states.missing, attractor.missing)
+    alone = missing is None and not any(x.ndim for x in (k, *states.r, *states.v))
+    if alone and conversion.on_invalid == "raise":  # A batch of one would cost ten times as much.
+        r, v = np.array(states.r, float), np.array(states.v, float)
+        rows = np.array(convert_one(float(k), r, v, conversion.method, conversion.tol))
+    else:
+        rows = convert(k, states.r, states.v, conversion, extended=True, missing=missing)
+    conic = Conic.from_rows(rows)
+    return Record(conic, states.length, states.speed, attractor, epoch, plane, conversion)
 
 
 def take(record: Record, index: Any) -> Record:
@@ -100,7 +126,7 @@ def take(record: Record, index: Any) -> Record:
     )
 
 
-_OPTIONAL = [field.name for field in fields(Record)[4:]]
+_OPTIONAL = [field.name for field in fields(Record)[4:] if field.name != "conversion"]
 
 
 def to_pickle(record: Record) -> dict[str, Any]:
@@ -113,6 +139,7 @@ def to_pickle(record: Record) -> dict[str, Any]:
         "name": record.attractor.name,
         "host": record.attractor.host,
         **{name: getattr(record, name) for name in _OPTIONAL},
+        "options": (record.conversion.method, record.conversion.tol),
         "uncertainty": record.uncertainty and record.uncertainty.to_pickle(),
     }
 
@@ -123,6 +150,7 @@ def from_pickle(state: dict[str, Any]) -> Record:
     length, speed = state["units"]
     attractor = Attractor(state["k"], state["name"], None, state["host"])
     optional = {name: state[name] for name in _OPTIONAL if name in state}
+    optional["conversion"] = Conversion(*state.get("options", ()))
     if state.get("uncertainty"):
         optional["uncertainty"] = Uncertainty.from_pickle(**state["uncertainty"])
     return Record(Conic.from_rows(state["values"]), length, speed, attractor, **optional)

@@ -1,1 +1,1 @@
-"""Bodies, ephemerides, time scales and frames; turning and moving states."""
+"""Bodies, frames and ephemerides; turning states and moving their origin."""

@@ -1,10 +1,51 @@
-"""Changes of axes. Every one of them goes through `rotate`, and keeps the origin where it is."""
+"""Sets of axes, and the matrices between them. Every change of axes goes through `rotate`."""
+
+from typing import Literal, NamedTuple
 
 import numpy as np
 from astropy import units as u
 
 from .._adapter.vectors import States
 from .._types import Array
+from . import bodies
+
+
+class Axes(NamedTuple):
+    """Three axes, with no origin.
+
+    These hold still: "equator" (the ICRS), "ecliptic" (JPL's of J2000), "mean ecliptic" (the IAU
+    2006 one of J2000), the equator of a "pole", and "inertial", whose plane is not known. "body"
+    is a body's equator of date. Those in capitals are the Earth's frames.
+    """
+
+    kind: Literal[
+        "equator", "ecliptic", "mean ecliptic", "pole", "inertial", "body",
+        "MOD", "TETE", "TEME", "CIRS", "TIRS", "ITRS",
+    ]  # fmt: skip
+    body: str | None = None  # whose equator it is; None for that of whichever is at the centre
+    pole: tuple[float, float] = (0.0, 90.0)  # right ascension and declination, in degrees
+
+    @property
+    def spins(self) -> bool:
+        """Whether the axes go round with the Earth once a day."""
+        return self.kind in ("ITRS", "TIRS")
+
+    def about(self, centre: str | None) -> "Axes":
+        """The same axes, with the body filled in if they are the equator of the centre."""
+        if self.kind != "body" or self.body is not None:
+            return self
+        body = bodies.known_name(centre or "")
+        if body not in (None, bodies.SSB, bodies.EMB) and bodies.is_barycentre(str(body)):
+            body = bodies.primary_of(str(body))
+        if body is None or not (body == "earth" or bodies.BODIES[body].pole):
+            raise ValueError(
+                f"plane='body' is the attractor's equator, and that of {centre or 'a bare GM'} is "
+                "not known: name a body as attractor=, or give its pole as plane="
+            )
+        return Axes("TETE") if body == "earth" else Axes("body", body)
+
+
+EQUATOR, ECLIPTIC, INERTIAL = Axes("equator"), Axes("ecliptic"), Axes("inertial")
 
 _OBLIQUITY = np.deg2rad(84381.448 / 3600)  # JPL's J2000 ecliptic, about the ICRS x axis
 _COS, _SIN = np.cos(_OBLIQUITY), np.sin(_OBLIQUITY)
@@ -44,10 +85,3 @@ def to_equator_of(ra: Array | float, dec: Array | float) -> Array:
         (-sin_d * cos_a, -sin_d * sin_a, cos_d),
         (cos_d * cos_a, cos_d * sin_a, sin_d),
     )
-
-
-def change_plane(states: States, source: str, target: str) -> States:
-    """Between "equator" and "ecliptic"."""
-    if source == target:
-        return states
-    return rotate(states, TO_ECLIPTIC if target == "ecliptic" else TO_ECLIPTIC.T)

@@ -30,6 +30,15 @@ class Attractor(NamedTuple):
     host: str | None = None
     missing: Any = None  # where k was masked
 
+    def take(self, rows: Any, size: int) -> "Attractor":
+        """That of some of `size` orbits."""
+        if self.k.isscalar:
+            return self
+        if self.k.shape not in ((1,), (size,)):
+            raise ValueError(f"a GM has shape {self.k.shape}: give one, or {size}")
+        missing = None if self.missing is None else np.broadcast_to(self.missing, size)[rows]
+        return self._replace(k=np.broadcast_to(self.k, size, subok=True)[rows], missing=missing)
+
 
 def read_rows(file: str) -> list[list[str]]:
     lines = Path(__file__).with_name(file).read_text(encoding="ascii").splitlines()
@@ -82,7 +91,7 @@ def _spellings() -> dict[str, str]:
     return found
 
 
-_SPELLINGS = _spellings()
+SPELLINGS = _spellings()
 
 
 def known_name(name: str) -> str | None:
@@ -92,11 +101,11 @@ def known_name(name: str) -> str | None:
     """
     text = name.strip()
     if re.fullmatch(r"[\W\d]*", text):  # A sign or a point makes it another number.
-        return _SPELLINGS.get(text)
+        return SPELLINGS.get(text)
     noted = re.fullmatch(r"(.+?)\s*\((?:(\d+)|[A\d]\d{3} [A-Z]{2}\d*)\)", text)
     if noted is None:
-        return _SPELLINGS.get(_squeezed(text))
-    return _SPELLINGS.get(noted[2] or _squeezed(noted[1]))
+        return SPELLINGS.get(_squeezed(text))
+    return SPELLINGS.get(noted[2] or _squeezed(noted[1]))
 
 
 def body_name(name: str, argument: str = "attractor") -> str:
@@ -145,7 +154,3 @@ def gravity(value: Any, argument: str) -> Attractor:
         )
     k = strip(argument, value, "gravitational parameter")
     return Attractor(u.Quantity(k.values, k.unit, dtype=float), missing=k.missing)
-
-
-def attractor(value: Any) -> Attractor:
-    return gravity(value, "attractor")

@@ -1,11 +1,22 @@
 """Reconcile the centre that the states have with the attractor that the caller gives."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from .._adapter.quantities import KM3_S2
+from .._warnings import warn
 from . import bodies
 from .bodies import GM, Attractor
-from .warning import warn
+
+
+class Centre(NamedTuple):
+    name: str  # as it was written
+    body: str | None  # the key of `BODIES`, if the name is known
+
+    @classmethod
+    def named(cls, name: str) -> "Centre":
+        return cls(name, bodies.known_name(name))
 
 
 def _warn_of_another_body(given: Attractor, origin: str) -> None:
@@ -27,58 +38,53 @@ def _warn_of_another_body(given: Attractor, origin: str) -> None:
     )
 
 
-def centre_for(attractor: Attractor, origin: str) -> str:
-    """The body to put at the origin. A bare GM is taken to be that of the body already there."""
-    if attractor.name is not None:
-        name = bodies.known_name(attractor.name)
-        if name is None:
-            raise ValueError(
-                f"no ephemeris has the attractor {attractor.name!r}: subtract its state yourself "
-                "and use from_vectors"
-            )
-        return name
-    k = attractor.k.to_value(KM3_S2)
+def refuse_gm_of_another_body(given: Attractor | None, origin: str) -> None:
+    """For coordinates, whose user may well expect a GM to move the origin."""
+    if given is None or given.name is not None:
+        return
     for body in bodies.MAJOR:
         is_there = body == origin or (body != "moon" and bodies.barycentre_of(body) == origin)
-        if not is_there and np.any(abs(k / GM[body] - 1) < 5e-4):
+        if not is_there and np.any(abs(given.k.to_value(KM3_S2) / GM[body] - 1) < 5e-4):
             raise ValueError(
                 f"the GM given as attractor is that of {body}, but the states are centred on "
                 f"{origin}: pass attractor={body!r} to move the origin"
             )
-    _warn_of_another_body(attractor, origin)
-    return origin
 
 
 def settle_centre(
-    given: Attractor | None, centre: str | None, has_gm: bool = False
+    given: Attractor | None, centre: Centre | None, gm: Any = None
 ) -> tuple[Attractor, str | None, str | None]:
     """The attractor, the body at the origin of the states, and the body to move the origin to.
 
-    `has_gm` says that the table gives its centre's GM, which the caller then fills in.
+    `gm` is one that comes with the states. It serves unless the caller gives a GM, a host's Body
+    or another centre.
     """
-    origin = None if centre is None else bodies.known_name(centre)
+    name, origin = (centre.name, centre.body) if centre else (None, None)
     if given is None:
-        if has_gm:
-            return Attractor(None, origin or centre), origin, origin
+        if gm is not None:
+            return Attractor(gm, origin or name), origin, origin
         if origin is None:
-            problem = (
-                "no centre is stated" if centre is None else f"the centre {centre!r} is not known"
-            )
+            problem = "no centre is stated" if name is None else f"the centre {name!r} is not known"
             raise ValueError(
                 f"{problem}: pass attractor= with the name or the GM of the central body"
             )
-        return bodies.attractor(origin), origin, origin
+        return bodies.gravity(origin, "attractor"), origin, origin
     if given.name is None:
         if origin is not None:
             _warn_of_another_body(given, origin)
-        return given._replace(name=origin or centre), origin, origin
-    if origin is not None:
-        return given, origin, centre_for(given, origin)
+        return given._replace(name=origin or name), origin, origin
 
-    if centre is not None and centre.lower() != given.name.lower():
+    target = bodies.known_name(given.name)
+    if origin is not None and target is None:
+        raise ValueError(
+            f"no ephemeris has the attractor {given.name!r}: subtract its state yourself and use "
+            "from_vectors"
+        )
+    if origin is None and name is not None and name.lower() != given.name.lower():
         warn(
-            f"the centre {centre!r} is not known, so it is taken to be {given.name}: "
+            f"the centre {name!r} is not known, so it is taken to be {given.name}: "
             "the origin was not moved"
         )
-    origin = bodies.known_name(given.name)
-    return given, origin, origin
+    if gm is not None and given.body is None and origin in (None, target):
+        given = given._replace(k=gm)
+    return given, origin or target, target

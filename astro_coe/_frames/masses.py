@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._adapter.quantities import KM3_S2, any_missing
+from .._warnings import warn
 from . import bodies
 from .bodies import EMB, GM, SSB, Attractor
-from .warning import warn
 
 _NOTICEABLE = 1e-5  # a change of GM that is worth a warning
 

@@ -1,78 +1,86 @@
 """The one table that gives each name of a frame its meaning.
 
 `lookup` says what a whole name means, in any spelling. `search` picks a name out of a column's
-header or a title. A reader passes the name on as text, and `_frames.placing` looks it up.
+header or a title.
 """
 
 import re
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
-from .bodies import known_name
-from .planes import check_plane, read_pole
+from .axes import ECLIPTIC, EQUATOR, INERTIAL, Axes
+from .bodies import SPELLINGS, known_name
+from .planes import axes_of, check_plane, read_pole
 
 
 class Frame(NamedTuple):
-    """What a name means.
+    """What the name of a frame means."""
 
-    `axes` is "equator", "ecliptic", a pole as `planes` writes it, or "inertial" (of no known plane)
-    for axes that hold still; "ITRS", "TIRS", "TEME", "TETE", "CIRS" or "MOD" for the Earth's;
-    "mars" for the equator of Mars and "body" for the centre's; and None for a refused frame.
-    """
-
-    axes: str | None
+    axes: Axes | None  # None if states in it are refused
     turns: bool = False  # whether the axes change from one epoch to the next
     centre: str | None = None  # the body that the name itself puts at the origin
-    refusal: str = ""  # why `axes` is None
+    refusal: str = ""  # why `axes` is None, unless the name is not known at all
     of_epoch: bool = False  # frozen at an epoch, which the file must give
     rate: bool = True  # False if velocities are inertial ones, only resolved on these axes
     of_centre: bool = False  # the Earth's axes about the Earth, and another body's about that one
     ambiguous: bool = False  # the Earth's axes to CCSDS, but the central body's to STK
+    name: str = ""  # as a table or the caller spells it
+
+    @property
+    def is_known(self) -> bool:
+        return self.axes is not None or bool(self.refusal)
 
     @property
     def spins(self) -> bool:
-        """Whether the axes go round with the Earth once a day."""
-        return self.axes in ("ITRS", "TIRS")
+        return self.axes is not None and self.axes.spins
+
+    def about(self, body: str | None) -> "Frame":
+        """What the name means about a centre, which is a key of `BODIES` or not known."""
+        if self.axes == _MARS and body == "moon":  # Moon-centred inertial, on anybody's axes
+            return Frame(INERTIAL, centre=body, name=self.name)
+        return _of_body(self, body)._replace(name=self.name) if body and self.of_centre else self
 
 
 def _refused(why: str, turns: bool = True) -> Frame:
     return Frame(None, turns, refusal=why)
 
 
+_MARS = Axes("body", "mars")
 _BODY_FIXED = _refused("it turns with a body, and only the Earth's rotation is modelled")
 _BODY_EQUATOR = _refused("its axes follow the equator of another body than the Earth")
-_ITRS = Frame("ITRS", True, "earth")
+_ITRS = Frame(Axes("ITRS"), True, "earth")
 
 # Names as in CCSDS messages and SANA's registry, SPICE, Horizons, GMAT and STK, in lower case and
 # without punctuation. As in SPICE, EME2000 counts as the ICRF.
 _TABLE = {
-    r"equator|icr[fs]\d?|gcr[fs]\d?|hcrs|eme2000|eme2k|m?j2000(eq)?|j2k|emej2000": Frame("equator"),
+    r"equator|icr[fs]\d?|gcr[fs]\d?|hcrs|eme2000|eme2k|m?j2000(eq)?|j2k|emej2000": Frame(EQUATOR),
     r"ecliptic|(ecl|eclip|ecliptic)(of)?j2000|m?j2000(ec|ecl|eclip|ecliptic)|ememe2000"
-    r"|j2000iau76eclip": Frame("ecliptic"),
-    r"inertial|inertialcb": Frame("inertial"),
-    r"eci|earthcent(er|r)edinertial": Frame("inertial", centre="earth"),
-    r"mci": Frame("mars", True, "mars", rate=False),  # as in Orekit
+    r"|j2000iau76eclip": Frame(ECLIPTIC),
+    r"inertial|inertialcb": Frame(INERTIAL),
+    r"eci|earthcent(er|r)edinertial": Frame(INERTIAL, centre="earth"),
+    r"mci": Frame(_MARS, True, "mars", rate=False),  # as in Orekit
     r"[di]tr[fs]\d*|ig[sb]\d\d|pz90|ecef|ecf|ecr|wgs84|grc|earthcent(er|r)edearthfixed": _ITRS,
     r"fixed|bodyfixed|fixedcb": _ITRS._replace(of_centre=True),
     # Sidereal time from the equinox and the rotation angle from the CIO lead to the same axes.
-    r"tir[fs]|gtod|tdr|efg|pef": Frame("TIRS", True, "earth"),
-    r"teme(ofdate)?": Frame("TEME", True),
-    r"temeofepoch": Frame("TEME", of_epoch=True),
-    r"cir[fs]": Frame("CIRS", True),
-    r"tete": Frame("TETE", True),
-    r"tod": Frame("TETE", True, ambiguous=True),
-    r"mod": Frame("MOD", True, ambiguous=True),
-    r"toe": Frame("TETE", of_epoch=True, ambiguous=True),
-    r"moe": Frame("MOD", of_epoch=True, ambiguous=True),
-    r"trueofdate|todcb": Frame("TETE", True, of_centre=True),
-    r"meanofdate|modcb": Frame("MOD", True, of_centre=True),
-    r"trueofepoch|toecb": Frame("TETE", of_epoch=True, of_centre=True),
-    r"meanofepoch|moecb": Frame("MOD", of_epoch=True, of_centre=True),
+    r"tir[fs]|gtod|tdr|efg|pef": Frame(Axes("TIRS"), True, "earth"),
+    r"teme(ofdate)?": Frame(Axes("TEME"), True),
+    r"temeofepoch": Frame(Axes("TEME"), of_epoch=True),
+    r"cir[fs]": Frame(Axes("CIRS"), True),
+    r"tete": Frame(Axes("TETE"), True),
+    r"tod": Frame(Axes("TETE"), True, ambiguous=True),
+    r"mod": Frame(Axes("MOD"), True, ambiguous=True),
+    r"toe": Frame(Axes("TETE"), of_epoch=True, ambiguous=True),
+    r"moe": Frame(Axes("MOD"), of_epoch=True, ambiguous=True),
+    r"trueofdate|todcb": Frame(Axes("TETE"), True, of_centre=True),
+    r"meanofdate|modcb": Frame(Axes("MOD"), True, of_centre=True),
+    r"trueofepoch|toecb": Frame(Axes("TETE"), of_epoch=True, of_centre=True),
+    r"meanofepoch|moecb": Frame(Axes("MOD"), of_epoch=True, of_centre=True),
     # GMAT's are the Earth's about any origin, and it gives them no rate (TODEqAxes.cpp).
-    r"todeq": Frame("TETE", True, rate=False),
-    r"modeq": Frame("MOD", True, rate=False),
-    r"toeeq": Frame("TETE", of_epoch=True),
-    r"moeeq": Frame("MOD", of_epoch=True),
+    r"todeq": Frame(Axes("TETE"), True, rate=False),
+    r"modeq": Frame(Axes("MOD"), True, rate=False),
+    r"toeeq": Frame(Axes("TETE"), of_epoch=True),
+    r"moeeq": Frame(Axes("MOD"), of_epoch=True),
     r"[tm]o[de]ec|(true|mean)ecliptic(ofdate)?|ecliptic(true|mean)?ofdate": _refused(
         "it is an ecliptic of date, and only that of J2000 is read"
     ),
@@ -101,13 +109,22 @@ _ALWAYS_CAPITALS = r"mod|moe|toe|hill"
 _CAPITALS_IN_PROSE = r"rot|ric|ned|hee|sez|grc|tdr|uvw|rlp|gsm"
 _NEVER = r"equator|inertial"
 
+_MOST_WORDS = 6  # in one name
+_BODY = "|".join(name for name in SPELLINGS if name[0].isalpha())
+_ROW = re.compile("|".join(f"(?P<row{i}>{pattern})" for i, pattern in enumerate(_TABLE)))
+_ANY_ROW = "|".join(_TABLE)
+_OWNED = re.compile(rf"(iau|fixed|[tm]o[de])({_BODY})")
+_CENTRED = re.compile(rf"({_BODY})(?:centered|centred)?({_ANY_ROW})")
+_ANY_NAME = re.compile(f"{_ANY_ROW}|{_OWNED.pattern}|{_CENTRED.pattern}")
+
 
 def _squeezed(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
 def _row(key: str) -> Frame | None:
-    return next((frame for pattern, frame in _TABLE.items() if re.fullmatch(pattern, key)), None)
+    match = _ROW.fullmatch(key)
+    return match and list(_TABLE.values())[int(str(match.lastgroup).removeprefix("row"))]
 
 
 def _of_body(frame: Frame, body: str) -> Frame:
@@ -119,43 +136,35 @@ def _of_body(frame: Frame, body: str) -> Frame:
 
 def _with_body(key: str) -> Frame | None:
     """Names such as IAU_MARS, TOD_MOON, MarsFixed and SunMJ2000Ec."""
-    owned = re.fullmatch(r"(iau|fixed|[tm]o[de])([a-z]+)", key)
-    if owned and (body := known_name(owned[2])):
-        frame = _row(owned[1])
+    if owned := _OWNED.fullmatch(key):
+        frame, body = _row(owned[1]), known_name(owned[2]) or ""
         return _BODY_FIXED._replace(centre=body) if frame is None else _of_body(frame, body)
-    for cut in range(2, min(len(key), 25)):
-        body = known_name(key[:cut]) if key[0].isalpha() else None
-        rest = re.sub(r"^cent(er|r)ed", "", key[cut:])
-        if body and (frame := _row(rest)):
-            if frame.of_centre or re.fullmatch(r"[tm]o[de]", rest):
-                frame = _of_body(frame, body)
-            if rest == "equator" and body != "earth":  # its own, of a date that is not stated
-                frame = Frame("inertial")
-            return frame._replace(centre=body)
-    return None
+    if not (centred := _CENTRED.fullmatch(key)) or not (frame := _row(centred[2])):
+        return None
+    body = known_name(centred[1]) or ""
+    if frame.of_centre or re.fullmatch(r"[tm]o[de]", centred[2]):
+        frame = _of_body(frame, body)
+    if centred[2] == "equator" and body != "earth":  # its own, of a date that is not stated
+        frame = Frame(INERTIAL)
+    return frame._replace(centre=body)
 
 
 @lru_cache(maxsize=256)
-def lookup(name: str, centre: str | None = None) -> Frame | None:
-    """What a name means about `centre`, a key of `BODIES`, or None if it is no known frame.
+def lookup(name: str) -> Frame:
+    """What a name means. One that is not known has neither axes nor a refusal.
 
-    A refused frame is a known one. With no centre, names such as Fixed and TrueOfDate give the
-    Earth's frame, marked `of_centre`.
+    Names such as Fixed and TrueOfDate give the Earth's frame, marked `of_centre`.
     """
     if name == "body":  # our own plane; in other spellings it is rather a spacecraft's axes
-        return Frame("body", True, rate=False)
+        return Frame(axes_of(name), True, rate=False, name=name)
     if read_pole(name) is not None:
-        return Frame(check_plane(name))
+        return Frame(axes_of(check_plane(name)), name=name)
     key = _squeezed(name)
-    frame = _row(key) or _with_body(key)
-    if frame is None or centre is None:
-        return frame
-    if frame.axes == "mars" and centre == "moon":  # Moon-centred inertial, on anybody's axes
-        return Frame("inertial", centre=centre)
-    return _of_body(frame, centre) if frame.of_centre else frame
+    return (_row(key) or _with_body(key) or Frame(None))._replace(name=name)
 
 
-def _counts(words: list[str], prose: bool) -> bool:
+def _is_meant(words: list[str], prose: bool) -> bool:
+    """Whether words that spell the name of a frame are meant as one."""
     text = "".join(words)
     key = text.lower()
     capitals = f"{_ALWAYS_CAPITALS}|{_CAPITALS_IN_PROSE}" if prose else _ALWAYS_CAPITALS
@@ -172,38 +181,39 @@ def _counts(words: list[str], prose: bool) -> bool:
     )
 
 
-def search(text: str, prose: bool = False) -> str | None:
-    """The name of a frame among the words of a header, or of a title if `prose`.
+def search(text: str, prose: bool = False) -> Frame | None:
+    """The frame that is named among the words of a header, or of a title if `prose`.
 
     Of several, one that turns or is refused comes before an ecliptic, and that before the rest.
     """
     text = re.sub(r"(?i)fixed[- _]?(width|step|point|format|time)|no[nt]?[- _]?rotating", " ", text)
     words = re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", text)
-    for joined in (r"(?i)([a-z\d]{3,}?)v?[xyz]$", r"(?i)^v?[xyz]([a-z\d]{3,})$"):  # ecefvx, xecef
-        words += [" ", *re.findall(joined, text)]
-    found = []
-    for size in range(6, 0, -1):
-        for start in range(len(words) - size + 1):
-            run = words[start : start + size]
-            if " " not in run and _counts(run, prose):
-                found.append(((start, start + size), "_".join(run)))
-    longest = [
-        name
-        for (start, stop), name in found
-        if not any(i <= start and stop <= j and j - i > stop - start for (i, j), _ in found)
-    ]
-    return min(longest, key=_rank, default=None)
+    for joined in (r"(?i)^([a-z\d]{3,}?)v?[xyz]$", r"(?i)^v?[xyz]([a-z\d]{3,})$"):  # ecefvx, xecef
+        words += [" ", *re.findall(joined, text.rpartition(" ")[2])]
+    letters, edges = "".join(words).lower(), [0, *accumulate(map(len, words))]
+    found, reached = [], 0
+    for start in range(len(words)):
+        last = min(start + _MOST_WORDS, len(words))
+        if _ANY_NAME.match(letters, edges[start], edges[last]):
+            # The longest name from here, unless it lies within an earlier one.
+            for stop in range(last, max(start, reached), -1):
+                run = words[start:stop]
+                if _ANY_NAME.fullmatch(letters, edges[start], edges[stop]) and _is_meant(
+                    run, prose
+                ):
+                    found.append(lookup("_".join(run)))
+                    reached = stop
+                    break
+    return min(found, key=_rank, default=None)
 
 
-def _rank(name: str) -> int:
-    frame = lookup(name)
-    assert frame is not None
-    if frame.axes is None or frame.spins:
-        return 0
-    return 1 if frame.turns or frame.of_epoch else {"ecliptic": 2, "inertial": 4}.get(frame.axes, 3)
+def _rank(frame: Frame) -> tuple[int, int]:
+    kind = 0 if frame.axes is None or frame.spins else 1 if frame.turns or frame.of_epoch else None
+    still = {ECLIPTIC: 2, INERTIAL: 4}.get(frame.axes or EQUATOR, 3)
+    return still if kind is None else kind, -frame.name.count("_")
 
 
-def kind_of(name: str) -> str | None:
-    """The axes of a frame, if it is known and not refused."""
-    frame = lookup(name)
-    return None if frame is None else frame.axes
+def orbital_frame(name: str) -> str | None:
+    """Either "rtn" or "tnw", if CCSDS messages so call axes that follow an orbit, held still."""
+    match = re.fullmatch(r"(?:(rtn|rsw|ric|qsw|uvw)|tnw)(?:_inertial)?", name, re.I)
+    return match and ("rtn" if match[1] else "tnw")

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from . import bodies
+from .axes import ECLIPTIC, EQUATOR, INERTIAL, Axes
 
 OF_DATE = ("body", "teme")
-PLANES = ("equator", "ecliptic", *OF_DATE)
+_AXES = {"equator": EQUATOR, "ecliptic": ECLIPTIC, "body": Axes("body"), "teme": Axes("TEME")}
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)"
 _POLE = re.compile(rf"\s*pole[\s:=(]+{_NUMBER}[\s,]+{_NUMBER}[\s)]*", re.I)
 
@@ -31,14 +31,17 @@ def _write_pole(ra: float, dec: float) -> str:
     return f"pole {round(ra, 12)!r} {round(dec, 12) + 0.0!r}"
 
 
-def check_plane(plane: Any) -> str:
+def check_plane(plane: Any) -> str | None:
+    """The text for a `plane` argument."""
+    if plane is None:
+        return None
     if isinstance(plane, str):
-        if plane.lower() in PLANES:
+        if plane.lower() in _AXES:
             return plane.lower()
         if (pole := read_pole(plane)) is not None:
             return _write_pole(*pole)
     elif hasattr(plane, "transform_to"):
-        from .fixed import direction
+        from .astropy_axes import direction
 
         x, y, z = direction(plane)
         return _write_pole(
@@ -50,21 +53,17 @@ def check_plane(plane: Any) -> str:
     )
 
 
-def axes_of(plane: str, centre: str | None) -> str:
-    """The kind of axes, as `turning` names them, that a plane has about a body."""
-    if plane != "body":
-        return "TEME" if plane == "teme" else plane
-    body = bodies.known_name(centre or "")
-    if body not in (None, bodies.SSB, bodies.EMB) and bodies.is_barycentre(str(body)):
-        body = bodies.primary_of(str(body))
-    if body == "earth":
-        return "TETE"
-    if body is None or not bodies.BODIES[body].pole:
-        raise ValueError(
-            f"plane='body' is the attractor's equator, and that of {centre or 'a bare GM'} is not "
-            "known: name a body as attractor=, or give its pole as plane="
-        )
-    return body
+def axes_of(plane: str | None) -> Axes:
+    """The axes of a plane as `check_plane` gives it."""
+    pole = read_pole(plane or "")
+    return _AXES.get(plane or "", INERTIAL) if pole is None else Axes("pole", pole=pole)
+
+
+def plane_of(axes: Axes) -> str | None:
+    """The plane that has these axes, if there is one."""
+    if axes.kind == "pole":
+        return _write_pole(*axes.pole)
+    return next((plane for plane, own in _AXES.items() if own == axes), None)
 
 
 def describe(plane: str) -> str:

@@ -9,9 +9,14 @@ from astropy.time import Time
 from .._adapter import vectors
 from .._adapter.quantities import is_kind
 from .._adapter.vectors import States
-from .._frames import coordinates
+from .._frames import rotation
 from .._frames.bodies import Attractor
-from . import objects, states
+from .._frames.ephemeris import choice
+from .._frames.planes import axes_of
+from .._frames.transform import Target, Transform
+from .._types import Method
+from ..core._arguments import Conversion
+from . import frames, objects, states
 from .methods import robust_orbit
 from .modules import modules
 
@@ -26,13 +31,13 @@ def _is_vector(value: Any, kind: str) -> bool:
 
 
 def _one_state(given: States) -> tuple[Any, Any]:
-    r, v = given.stacked()
+    r, v = given.quantities()
     if r.shape != (3,):
         raise ValueError(
             f"an Orbit holds one state, but r and v have shape {r.shape}: "
             "use astro_coe.Elements for a batch"
         )
-    return u.Quantity(r, given.length), u.Quantity(v, given.speed)
+    return r, v
 
 
 def _body(host: str, attractor: Any) -> Any:
@@ -47,11 +52,11 @@ def _body(host: str, attractor: Any) -> Any:
 
 
 def _build(
-    host: str, cls: type, body: Any, r: Any, v: Any, epoch: Any, plane: Any, *options: Any
+    host: str, cls: type, body: Any, r: Any, v: Any, epoch: Any, plane: Any, options: Conversion
 ) -> Any:
     if not isinstance(epoch, Time) or not epoch.isscalar:
         raise TypeError(f"epoch must be a single astropy Time, not {epoch!r}")
-    state = states.vector_state(host, body, r, v, plane, *options)
+    state = states.vector_state(host, body, r, v, plane, options.method, options.tol)
     state.to_classical()  # so that bad input fails here, not at the first attribute read
     return robust_orbit(cls, state, epoch)
 
@@ -68,7 +73,7 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         epoch: Any = j2000,
         plane: Any = planes.EARTH_EQUATOR,
         *,
-        method: str = "al3",
+        method: Method = "al3",
         tol: float | None = None,
     ) -> Any:
         """Like `from_vectors`, with elements that are right for every orbit.
@@ -91,7 +96,9 @@ def add_constructors(host: str, orbit_class: Any) -> None:
             r, v = _one_state(vectors.states(r, v))
         if not isinstance(plane, planes):
             raise TypeError(f"plane must be one of {host}.frames.Planes, not {plane!r}")
-        return _build(host, cls, _body(host, attractor), r, v, epoch, plane, method, tol)
+        return _build(
+            host, cls, _body(host, attractor), r, v, epoch, plane, Conversion(method, tol)
+        )
 
     def from_coords_robust(
         cls: type,
@@ -101,7 +108,7 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         *,
         ephemeris: Any = None,
         secondary: Any = None,
-        method: str = "al3",
+        method: Method = "al3",
         tol: float | None = None,
     ) -> Any:
         """Like `from_coords`, with robust elements and a purely geometric shift of origin.
@@ -121,21 +128,24 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         method, tol : optional
             As for `astro_coe.core.rv2coe`.
         """
-        target = objects.plane_name(plane)
         if getattr(coord, "shape", ()) != () and coord.size == 1:
             coord = coord.reshape(())
-        known, body = objects.attractor(attractor), objects.frame_body(coord)
-        moved, centre, _, obstime, _ = coordinates.about(known, coord, target, body, ephemeris)
-        if target == "ecliptic":
-            moved = objects.across_ecliptics(moved, centre, to_host=True)
-        r, v = _one_state(moved)
-        epoch = j2000 if obstime is None else obstime
+        choice.check(ephemeris)
+        known, name = objects.attractor(attractor), frames.plane_name(plane)
+        second = None if secondary is None else objects.gravity(secondary, "secondary")
+        given, segment = frames.read_coordinate(coord, known)
+        transform = Transform([segment], Target(known, name, ephemeris, second))
+        known = transform.attractor
+        axes = axes_of(name), frames.axes_of(plane, known.name)
+        r, v = _one_state(rotation.between(transform.apply(given)[0], *axes))
+        epoch = j2000 if segment.epoch is None else segment.epoch
         if secondary is not None:
-            known = objects.with_secondary(known._replace(name=known.name or centre), secondary)
             if not known.k.isscalar:
                 raise ValueError("an Orbit has one GM: use astro_coe.Elements for a batch")
             attractor = objects.body_for(host, known)
-        return _build(host, cls, _body(host, attractor), r, v, epoch, plane, method, tol)
+        return _build(
+            host, cls, _body(host, attractor), r, v, epoch, plane, Conversion(method, tol)
+        )
 
     for function in (from_vectors_robust, from_coords_robust):
         function.__qualname__ = f"Orbit.{function.__name__}"
@@ -143,21 +153,15 @@ def add_constructors(host: str, orbit_class: Any) -> None:
 
 
 def to_orbit(
-    host: str, known: Attractor, given: States, epoch: Any, plane: str | None, *options: Any
+    host: str, known: Attractor, given: States, epoch: Any, plane: str | None, options: Conversion
 ) -> Any:
-    """A host's Orbit for states on one of astro_coe's planes."""
+    """A host's Orbit for states on the ecliptic, or else the equator."""
     orbit_class = modules(host).twobody.Orbit
     if not hasattr(orbit_class, "from_vectors_robust"):
         raise ImportError(f"this {host} is too old: install the extra astro_coe[{host}]")
     planes = modules(host).frames.Planes
-    if plane == "ecliptic":
-        given = objects.across_ecliptics(given, known.name, to_host=True)
-    return _build(
-        host,
-        orbit_class,
-        objects.body_for(host, known),
-        *_one_state(given),
-        modules(host).constants.J2000 if epoch is None else epoch,
-        planes.EARTH_ECLIPTIC if plane == "ecliptic" else planes.EARTH_EQUATOR,
-        *options,
-    )
+    own = planes.EARTH_ECLIPTIC if plane == "ecliptic" else planes.EARTH_EQUATOR
+    given = rotation.between(given, axes_of(plane or "equator"), frames.axes_of(own, known.name))
+    epoch = modules(host).constants.J2000 if epoch is None else epoch
+    body = objects.body_for(host, known)
+    return _build(host, orbit_class, body, *_one_state(given), epoch, own, options)

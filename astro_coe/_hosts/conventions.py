@@ -20,10 +20,9 @@ _SURELY_FLAT, _SURELY_TILTED = 5e-9, 3e-8
 _NOISE_IN_ECC = 1e-14
 
 
-def _is_left_to_chance(conic: Conic) -> Any:
-    return abs(conic.ecc - CIRCULAR) < _NOISE_IN_ECC or (
-        conic.ecc < CIRCULAR and _SURELY_FLAT < conic.inc < _SURELY_TILTED
-    )
+def _is_left_to_chance(conic: Conic) -> bool:
+    barely_tilted = conic.ecc < CIRCULAR and _SURELY_FLAT < conic.inc < _SURELY_TILTED
+    return bool(barely_tilted or abs(conic.ecc - CIRCULAR) < _NOISE_IN_ECC)
 
 
 def _hosts_nu(host: str, k: float, r: Array, v: Array) -> float:

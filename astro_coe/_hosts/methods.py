@@ -19,7 +19,7 @@ import numpy as np
 from astropy import units as u
 
 from ..core import coe2rv
-from . import conventions, discovery, moving, sampling, states
+from . import conventions, discovery, frames, sampling, states
 from .modules import modules
 from .objects import host_of
 from .propagator import Propagator
@@ -160,7 +160,7 @@ def change_attractor(orbit: Any, new_attractor: Any, force: bool = False) -> Any
     """The orbit about another body, on the equator. The origin moves without aberration."""
     made = _hosts_own(orbit, "change_attractor")(new_attractor, force)
     return (
-        made if made is orbit else _adopt_vectors(orbit, made, moving.about(orbit, new_attractor))
+        made if made is orbit else _adopt_vectors(orbit, made, frames.about(orbit, new_attractor))
     )
 
 
@@ -169,8 +169,8 @@ def change_plane(orbit: Any, plane: Any) -> Any:
     made = _hosts_own(orbit, "change_plane")(plane)
     if made is orbit:
         return orbit
-    is_fixed = moving.is_fixed(orbit.plane) and moving.is_fixed(plane)
-    return _adopt_vectors(orbit, made, moving.on_plane(orbit, plane) if is_fixed else None)
+    is_fixed = frames.is_fixed(orbit.plane) and frames.is_fixed(plane)
+    return _adopt_vectors(orbit, made, frames.on_plane(orbit, plane) if is_fixed else None)
 
 
 # For any orbit under `patch`, and for a robust one.

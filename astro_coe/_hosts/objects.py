@@ -1,4 +1,4 @@
-"""Read a host's bodies, frames, planes and ephemerides, without importing a host."""
+"""Recognise a host's objects without importing a host, and read and make its bodies."""
 
 import sys
 import warnings
@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
-from .._adapter import vectors
 from .._adapter.quantities import KM3_S2
-from .._adapter.vectors import States
 from .._frames import bodies, masses
 from .._frames.bodies import Attractor
 from . import discovery
@@ -34,14 +32,11 @@ def gravity(value: Any, argument: str) -> Attractor:
     return Attractor(bodies.gravity(value.k, argument).k, value.name, value, host)
 
 
-def with_secondary(known: Attractor, secondary: Any) -> Attractor:
+def attractor(value: Any, secondary: Any = None) -> Attractor:
+    known = gravity(value, "attractor")
     if secondary is None:
         return known
     return masses.with_secondary(known, gravity(secondary, "secondary"))
-
-
-def attractor(value: Any, secondary: Any = None) -> Attractor:
-    return with_secondary(gravity(value, "attractor"), secondary)
 
 
 def choose_host(known: Attractor, asked: str | None) -> str:
@@ -110,67 +105,3 @@ def _custom_body(host: str, k: Any, name: str) -> Any:
     if like is not None:
         return _CUSTOM_CLASSES[host](*like._replace(k=k))
     return _CUSTOM_CLASSES[host](None, k, name.title(), "?")
-
-
-def frame_body(coordinate: Any) -> str | None:
-    """The centre of one of the host's planetary frames with the ICRS axes, such as MarsICRS."""
-    frame = getattr(coordinate, "frame", coordinate)
-    return bodies.body_name(frame.body.name) if host_of(frame, "_PlanetaryICRS") else None
-
-
-def plane_name(plane: Any) -> str:
-    """'equator' or 'ecliptic' for one of a host's Planes."""
-    if not host_of(plane, "Planes"):
-        raise TypeError(f"plane must be one of the host's Planes, not {plane!r}")
-    if plane.name == "BODY_FIXED":
-        raise ValueError(
-            "plane BODY_FIXED rotates, so a state on it has no elements: use EARTH_EQUATOR or "
-            "EARTH_ECLIPTIC"
-        )
-    return "equator" if plane.name == "EARTH_EQUATOR" else "ecliptic"
-
-
-def across_ecliptics(states: States, centre: str | None, *, to_host: bool) -> States:
-    """Turn states between JPL's ecliptic and the hosts'.
-
-    The two are the same but about the Earth, where the hosts use astropy's IAU 2006 mean
-    ecliptic, 0.04″ away.
-    """
-    if bodies.known_name(centre or "") != "earth":
-        return states
-    from astropy.coordinates import GeocentricMeanEcliptic
-
-    from .._frames import axes, fixed
-
-    to_equator = np.asarray(fixed.fixed_axes(GeocentricMeanEcliptic()))
-    if to_host:
-        return axes.rotate(axes.change_plane(states, "ecliptic", "equator"), to_equator.T)
-    return axes.change_plane(axes.rotate(states, to_equator), "equator", "ecliptic")
-
-
-def read_ephem(ephem: Any, centre: str | None) -> tuple[States, str, Any]:
-    """The states of an Ephem, their plane and their epochs."""
-    if not host_of(ephem, "Ephem"):
-        raise TypeError(f"ephem must be a host's Ephem, not a {type(ephem).__name__}")
-    coordinates = ephem.sample()
-    if "s" not in coordinates.differentials:
-        raise ValueError("ephem has no velocities: build it from coordinates with differentials")
-    states, plane = vectors.states(coordinates, None), plane_name(ephem.plane)
-    if plane == "ecliptic":
-        states = across_ecliptics(states, centre, to_host=False)
-    return states, plane, ephem.epochs
-
-
-def warn_of_two_ecliptics(given: States, moved: States) -> None:
-    """A barycentric Ephem does not say which ecliptic it is on. That tells close to a body."""
-    from .._frames.origins import warn_if_large
-
-    other = across_ecliptics(given, "earth", to_host=False).stacked()
-    r, v = (np.linalg.norm(a - b, axis=-1) for a, b in zip(other, given.stacked(), strict=True))
-    error = np.array([np.fmax.reduce(x, axis=None, initial=0) for x in (r, v)])
-    cause = (
-        "a barycentric Ephem is taken to be on JPL's ecliptic, as from_horizons makes it, but "
-        "from_body makes it on the IAU 2006 one"
-    )
-    error *= [given.length.to("km"), given.speed.to("km/s")]
-    warn_if_large(moved, [(error, cause, "make the Ephem on EARTH_EQUATOR")])

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, ExitStack
 from functools import partial, wraps
 from typing import Any
 
-from . import compiled, discovery, methods, moving, sampling, states
+from . import compiled, discovery, frames, methods, sampling, states
 from .modules import modules
 
 _lock = threading.RLock()
@@ -47,7 +47,7 @@ def _from_body_method(original: Callable[..., Any]) -> Any:
     @wraps(original)
     def from_body(cls: type, body: Any, *args: Any, **kwargs: Any) -> Any:
         ephem = original(cls, body, *args, **kwargs)  # for its checks and its units
-        return moving.without_aberration(ephem, body, kwargs.get("attractor"))
+        return frames.without_aberration(ephem, body, kwargs.get("attractor"))
 
     return classmethod(from_body)
 

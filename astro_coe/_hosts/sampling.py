@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.coordinates import CartesianDifferential, CartesianRepresentation
 
 from .._adapter.quantities import KM_S
+from .._adapter.vectors import representation
 from .._types import Array
 from ..core._conics.conic import Conic
 from .modules import modules
@@ -21,8 +21,7 @@ _SURELY_BOUND = 1e-14
 
 
 def _cartesian(r: Array, v: Array) -> Any:
-    velocity = CartesianDifferential(v << KM_S, xyz_axis=-1)
-    return CartesianRepresentation(r << u.km, xyz_axis=-1, differentials=velocity)
+    return representation(r << u.km, v << KM_S)
 
 
 def _closed(state: Any, first: Any, last: Any, count: int) -> tuple[Conic, Array]:

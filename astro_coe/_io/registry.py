@@ -3,12 +3,12 @@
 from functools import lru_cache, partial
 from typing import Any
 
-from . import formats, others, source
+from . import formats, source
 
 
 @lru_cache(maxsize=1)  # astropy asks once for each format.
 def _signed(data: bytes) -> str | None:
-    name = others.identify(data, source.head_text(data)) or formats.identify(data)
+    name = formats.astropy_format(data, source.head_text(data)) or formats.identify(data)
     return name if name in formats.SIGNED else None
 
 
@@ -41,9 +41,11 @@ def _is_csv(origin: str, path: Any, /, *args: Any, **options: Any) -> bool:
 def _reader(name: str) -> Any:
     def read(file: Any) -> Any:
         """Read the file's states, or its elements, with their epochs, centre and frame."""
-        from .reading import parse
+        from .._tables.columns import to_table
+        from .._tables.schema import TableOptions
+        from .read import parse
 
-        return parse(file, name).table
+        return to_table(parse(file, name, TableOptions()))
 
     return read
 

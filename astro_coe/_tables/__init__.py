@@ -1,1 +1,1 @@
-"""What the headers, cells and labels of a table say."""
+"""What a table means: `RawTable` → `Schema` → `OrbitTable`, for every source alike."""

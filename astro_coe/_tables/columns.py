@@ -1,10 +1,28 @@
-"""The columns of an astropy table or a DataFrame, as arrays."""
+"""A table before it is interpreted, and the ways between it and astropy's or pandas'."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+from astropy.table import QTable, Row
 
+from .._adapter.quantities import KM3_S2
 from .._types import Array
+
+
+class RawTable(NamedTuple):
+    """Columns, and what their source states about them."""
+
+    columns: dict[str, Any]  # each a 1-d array, Quantity, table column or Time
+    meta: Mapping[str, Any]  # labels that hold for every row, and FITS keywords
+    lines: Array | None = None  # the line of each row, for a text file
+    schema: Any = None  # the `Schema`, if a reader had to make it to find the rows
+    decimal: str | None = None  # the mark, if a reader had to settle it
+    assumed_code_page: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.columns.values())))
 
 
 def _from_series(series: Any) -> Array:
@@ -22,10 +40,12 @@ def _from_series(series: Any) -> Array:
     )
 
 
-def as_columns(table: Any) -> dict[str, Any]:
-    """The columns by name. One of shape (n, 3), such as ``r``, becomes r_x, r_y and r_z."""
+def from_table(table: Any) -> RawTable:
+    """A column of shape (n, 3), such as ``r``, becomes r_x, r_y and r_z."""
+    meta = {}
     if hasattr(table, "colnames"):
-        columns = {name: table[name] for name in table.colnames}
+        table = QTable(table) if isinstance(table, Row) else table
+        columns, meta = {name: table[name] for name in table.colnames}, table.meta
     elif hasattr(table, "iloc") and hasattr(table, "columns"):
         columns = {str(name): _from_series(series) for name, series in table.items()}
         if len(columns) < len(table.columns):
@@ -43,4 +63,24 @@ def as_columns(table: Any) -> dict[str, Any]:
             columns.update({f"{name}_{axis}": column[:, i] for i, axis in enumerate("xyz")})
         if column.ndim != 1:
             del columns[name]
-    return columns
+    return RawTable(columns, meta)
+
+
+def gm_as_text(gm: Any) -> Array:
+    """The label center_gm as astropy's tables hold it: text, which FITS headers do not round."""
+    return np.array(
+        ["" if x != x else f"{x!r} km3/s2" for x in np.ravel(gm.to_value(KM3_S2)).tolist()]
+    )
+
+
+def to_table(table: RawTable) -> QTable:
+    columns, meta = dict(table.columns), dict(table.meta)
+    if "center_gm" in columns:
+        columns["center_gm"] = gm_as_text(columns["center_gm"])
+    if "center_gm" in meta:
+        meta["center_gm"] = str(gm_as_text(meta["center_gm"])[0])
+    columns = {
+        name: x.astype(str) if getattr(x, "dtype", 0) == np.dtype(object) else x
+        for name, x in columns.items()
+    }
+    return QTable(columns, meta=meta, copy=False)

@@ -1,19 +1,16 @@
-"""What the sources of tables of elements fix by convention, and so leave unsaid."""
+"""What the programs that write tables fix by convention, and so leave unsaid."""
 
 import re
-from collections.abc import Mapping
-from contextlib import suppress
-from datetime import date
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import KM3_S2
-from .._errors import RowError
-from .._frames import names
+from .._adapter.quantities import KM3_S2, KM_S
+from .._frames import names as frames
 from .._frames.bodies import known_name
-from .element_names import GMAT_NAME, Found, source_of
+from . import element_headers, epochs, state_headers
+from .epochs import TimeHeader
 
 # GMAT's defaults, in km³/s². Those of the outer planets are of their whole systems.
 _GMAT_GM = {
@@ -32,67 +29,70 @@ _GMAT_GM = {
 # Fields that only JPL's small-body database has, beside names that others have copied from it.
 _SBDB = {"spkid", "full_name", "pdes", "orbit_id", "moid", "moid_ld", "t_jup", "condition_code"}
 _SBDB |= {"epoch_cal", "epoch.cal", "epoch.mjd", "tp_cal", "tp.cal", "per_y", "per.y"}
-SBDB_EPOCHS = ("epoch", "epoch_mjd", "epoch.mjd")
-_SBDB_DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)(\.\d*)?")
-_GREGORIAN = date(1582, 10, 15)
+SBDB_TIMES = {  # with the epochs in order of preference
+    **dict.fromkeys(("epoch", "tp"), TimeHeader(counts="jd")),
+    **dict.fromkeys(("epoch_mjd", "epoch.mjd"), TimeHeader(counts="mjd")),
+    **dict.fromkeys(("epoch_cal", "epoch.cal", "tp_cal", "tp.cal"), TimeHeader(counts="calendar")),
+}
 
 
 class Convention(NamedTuple):
+    """Defaults for the table of a source that is recognised. The caller's options replace them."""
+
     length: Any = None
+    speed: Any = None
     angle: Any = None
     centre: str | None = None
     frame: str | None = None
     time_scale: str | None = None
-    gm: Any = None  # a default, which the maker of the table may have changed
+    gm: Any = None
 
 
-def _gmat(columns: list[str]) -> Convention:
+def of_gmat_states(names: Sequence[str], state: list[str], header_line: str | None) -> Convention:
+    """GMAT's, if the table is one of its reports. `header_line` is None unless that is text."""
+    match, prefix = state_headers.GMAT_NAME.fullmatch(state[0]), state[0][:-1]
+    if match is None or state != [prefix + x for x in ("X", "Y", "Z", "VX", "VY", "VZ")]:
+        return Convention()
+    usual = Convention(u.km, KM_S)
+    if not match["system"]:
+        usual = usual._replace(centre="earth", frame="MJ2000Eq")
+    all_dotted = all("." in name for name in names)
+    has_system = frames.lookup(match["system"] or "").centre and (header_line or all_dotted)
+    if has_system or any(map(state_headers.GMAT_TIME.fullmatch, names)):
+        return usual
+    if header_line is None:
+        return Convention()
+    # Without such proof, a planet's name or another tool's times speak against it.
+    doubts = int(bool(known_name(match["object"])) or frames.lookup(match["object"]).is_known)
+    doubts += any(map(epochs.read_header, names))
+    if re.search(r"\.X {3,}\S+\.Y .* $", header_line):  # GMAT pads every name, even the last.
+        return usual if doubts < 2 else Convention()
+    is_spaced = not re.search(r"[,;|\t]", header_line)
+    return usual if not doubts and (is_spaced or all_dotted) else Convention()
+
+
+def _of_gmat_elements(matches: list[Any]) -> Convention:
     """GMAT's angles belong to a coordinate system, and its other elements to a body."""
-    matches = [match for match in map(GMAT_NAME.fullmatch, columns) if match]
     systems = {x[2] or "EarthMJ2000Eq" for x in matches if x[3] in ("INC", "RAAN", "AOP")}
     bodies = {x[2] or "Earth" for x in matches if x[3] not in ("INC", "RAAN", "AOP")}
-    origins = {getattr(names.lookup(system), "centre", None) for system in systems} - {None}
+    origins = {frames.lookup(system).centre for system in systems} - {None}
     centres = {known_name(body) or body for body in bodies} | origins
     if len(centres) > 1 or len(systems) > 1 or len({x[1] for x in matches}) > 1:
         raise ValueError(
-            f"{', '.join(columns)} are not of one object, body and coordinate system (GMAT takes "
-            "the Earth's where a name gives none): report a set that is"
+            f"{', '.join(x[0] for x in matches)} are not of one object, body and coordinate system "
+            "(GMAT takes the Earth's where a name gives none): report a set that is"
         )
     centre = str(centres.pop())
     gm = _GMAT_GM[centre] * KM3_S2 if centre in _GMAT_GM else None
-    return Convention(u.km, u.deg, centre, systems.pop(), gm=gm)
+    return Convention(u.km, None, u.deg, centre, systems.pop(), gm=gm)
 
 
-def _julian_date(row: int, text: str) -> float:
-    if text in ("", "nan"):
-        return np.nan
-    with suppress(ValueError):
-        if (match := _SBDB_DATE.fullmatch(text)) and (
-            day := date(*map(int, match.groups()[:3]))
-        ) >= _GREGORIAN:
-            return day.toordinal() + 1721424.5 + float(f"0{match[4] or ''}")
-    raise RowError(row, f"{text!r} is no Gregorian date: export the fields epoch and tp instead")
-
-
-def with_julian_dates(columns: dict[str, Any]) -> dict[str, Any]:
-    """Add the small-body database's epoch and tp, where it has only their calendar dates."""
-    for name, enough in (("epoch", SBDB_EPOCHS), ("tp", ("tp",))):
-        written = next((x for x in (f"{name}_cal", f"{name}.cal") if x in columns), None)
-        if written and columns.keys().isdisjoint(enough) and source_of([*columns, name]) == "sbdb":
-            texts = np.ma.filled(np.ma.asarray(columns[written]).astype(str), "").tolist()
-            days = [_julian_date(row, text.strip()) for row, text in enumerate(texts)]
-            columns = columns | {name: np.array(days)}
-    return columns
-
-
-def of(found: Found, table: Mapping[str, Any]) -> Convention:
+def of_elements(names: Sequence[str], elements: list[str], source: str | None) -> Convention:
     """The convention of a source that is recognised beyond doubt, or else an empty one."""
-    if found.source == "gmat":
-        return _gmat(list(found.columns.values()))
-    if found.source == "astroquery" and {"datetime_jd", "Tp_jd"} <= table.keys():
-        return Convention(u.au, u.deg)  # which a DataFrame or a CSV file has lost
-    if found.source == "sbdb" and _SBDB & table.keys():
-        equinoxes = set(np.asarray(table.get("equinox", [])).astype(str).tolist())
-        frame = " and ".join(sorted({x.strip() for x in equinoxes} - {"J2000", ""}))
-        return Convention(u.au, u.deg, "sun", f"equinox {frame}" if frame else "ecliptic", "tdb")
+    if all(matches := list(map(element_headers.GMAT_NAME.fullmatch, elements))):
+        return _of_gmat_elements(matches)
+    if source == "astroquery" and {"datetime_jd", "Tp_jd"} <= set(names):
+        return Convention(u.au, None, u.deg)  # which a DataFrame or a CSV file has lost
+    if source == "sbdb" and _SBDB.intersection(names):
+        return Convention(u.au, None, u.deg, "sun", "ecliptic", "tdb")
     return Convention()

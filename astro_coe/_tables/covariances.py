@@ -1,21 +1,26 @@
 """Covariances as columns: the lower triangle of the state's, under the names of CCSDS messages."""
 
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from astropy import units as u
 
 from .._types import Array
-from .numbers import is_text, to_floats
+from ..core._derivatives.covariance import PROBLEMS, check_matrices
+from . import cells
+from .columns import RawTable
+from .units import from_astropy
 
 TRIANGLE = [(i, j) for i in range(6) for j in range(i + 1)]
 FRAME = "cov_ref_frame"  # empty, or absent, for the frame of the states
 PROBLEM = "cov_problem"  # why a reader left a row's covariance empty, though the file has one
 REMARK = "COVNOTE"  # in the meta: what a reader found no row for
 
-_HEADER = re.compile(r"(c[xyz](?:_dot)?_[xyz](?:_dot)?)(?:[ _]*[\[(](.*)[\])])?", re.I)
+# The header of any of them. Six would otherwise pass for a state called cz.
+PART = re.compile(
+    rf"\s*(c[xyz](?:_dot)?_[xyz](?:_dot)?|{FRAME}|{PROBLEM})(?:[ _]*[\[(](.*)[\])])?\s*", re.I
+)
 
 
 def names(axes: Iterable[str]) -> list[str]:
@@ -35,52 +40,57 @@ def as_columns(triangles: Iterable[Array], length: Any, speed: Any) -> dict[str,
     return {n: x << unit for n, x, unit in zip(NAMES, triangles, units(length, speed), strict=True)}
 
 
-def is_part(header: str) -> bool:
-    """Whether a column belongs to a covariance. Six of them would pass for a state called cz."""
-    return header.lower() in (FRAME, PROBLEM) or bool(_HEADER.fullmatch(header.strip()))
+class StatedCovariances(NamedTuple):
+    """The covariance of each row's state, in the units of the states."""
+
+    triangles: Array  # (rows, 21), and NaN where there is none
+    frames: Array  # the name of each one's frame, or "" for that of the states
+    faults: Array  # why each one cannot be used, or ""
+    remark: str
 
 
-def texts(columns: Mapping[str, Any], name: str, size: int) -> Array:
-    column = next((x for header, x in columns.items() if header.lower() == name), None)
-    if column is None or not is_text(
-        column
-    ):  # A column of empty cells may have been read as numbers.
-        return np.full(size, "")
-    return np.asarray(np.char.strip(np.asarray(np.ma.filled(column, "")).astype(str)))
-
-
-def _entries(header: str, column: Any, stated: str | None, wanted: Any) -> Array:
+def _entries(header: str, column: Any, stated: Any, wanted: Any, decimal: str) -> Array:
     unit = getattr(column, "unit", None) or stated
     if not unit:
         raise ValueError(
             f"the column {header!r} has no units: call it '{header} [km2]' or the like"
         )
-    if is_text(column):
-        values = to_floats(np.asarray(np.ma.filled(column, "")), header)
-    else:
-        values = np.where(getattr(column, "mask", False), np.nan, np.asarray(column, float))
+    known = from_astropy(str(unit))
+    if known is None or not known.is_equivalent(wanted):
+        raise ValueError(f"the column {header!r} is in '{unit}', not in one like '{wanted}'")
+    return np.asarray(cells.numbers(column, header, decimal) * known.to(wanted))
+
+
+def read(
+    table: RawTable, headers: Sequence[str], pair: tuple[Any, Any], asked: Any, decimal: str
+) -> StatedCovariances:
+    """What is wrong with a covariance does not stop its table: it is told when that is asked for.
+
+    `headers` are those that match `PART`. The results are in the `pair` of length and speed, and
+    `asked` is the pair for columns that state none, if any.
+    """
+    matches = (match for match in map(PART.fullmatch, headers) if match)
+    found = {x[1].lower(): (x[0], table.columns[x[0]], x[2]) for x in matches}
+    frames, faults = (
+        cells.texts(found[name][1]) if name in found else np.full(table.size, "", object)
+        for name in (FRAME, PROBLEM)
+    )
+    remark, matrices = str(table.meta.get(REMARK, "")), np.full((table.size, 6, 6), np.nan)
     try:
-        return np.asarray(values * np.float64(u.Unit(str(unit)).to(wanted)), float)
-    except ValueError:
-        raise ValueError(
-            f"the column {header!r} is in '{unit}', not in one like '{wanted}'"
-        ) from None
-
-
-def matrices(columns: Mapping[str, Any], length: Any, speed: Any, asked: Any) -> Array:
-    """In `length` and `speed`. `asked` is the pair of units for columns that state none, if any."""
-    found = {
-        x[1].lower(): (name, x[2]) for name in columns if (x := _HEADER.fullmatch(name.strip()))
-    }
-    if lacking := [name for name in NAMES if name not in found]:
-        raise ValueError(f"the table has no column {', '.join(lacking)}")
-    defaults = [None] * 21 if asked is None else units(*asked)
-    result = np.empty((len(columns[found[NAMES[0]][0]]), 6, 6))
-    for name, (i, j), wanted, default in zip(
-        NAMES, TRIANGLE, units(length, speed), defaults, strict=True
-    ):
-        header, stated = found[name]
-        result[:, i, j] = result[:, j, i] = _entries(
-            header, columns[header], stated or default, wanted
-        )
-    return result
+        if lacking := [name for name in NAMES if name not in found]:
+            raise ValueError(f"the table has no column {', '.join(lacking)}")
+        defaults = [None] * 21 if asked is None else units(*asked)
+        for name, (i, j), wanted, default in zip(
+            NAMES, TRIANGLE, units(*pair), defaults, strict=True
+        ):
+            header, column, stated = found[name]
+            matrices[:, i, j] = matrices[:, j, i] = _entries(
+                header, column, stated or default, wanted, decimal
+            )
+    except (TypeError, ValueError) as error:
+        faults[:] = f"the covariance cannot be read: {error}" if headers else remark
+        return StatedCovariances(np.full((table.size, 21), np.nan), frames, faults, remark)
+    triangles, problems = check_matrices(matrices)
+    for code, problem in PROBLEMS.items():
+        faults[problems == code] = f"the covariance {problem}"
+    return StatedCovariances(triangles, frames, faults, remark)

@@ -12,6 +12,7 @@ import erfa
 import numpy as np
 
 from .._errors import RowError
+from .._time.calendar import midnight
 from .._types import Array
 
 _LONGEST = 64
@@ -20,7 +21,7 @@ _MONTHS = "january february march april may june july august september october n
 _NAME = r"(?P<name>[a-z]{3,9})\.?"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th)?"
 _DATES = (
-    r"(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
+    r"(?P<minus>-)?(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
     r"(?P<year>0000)[-:/](?P<yday>000)",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ]{_DAY}",
@@ -36,6 +37,7 @@ _CLOCK = (
 )
 _PREFIX = r" *(?:a\.d\. *|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _PATTERNS = [re.compile(f"{_PREFIX}{date}{_CLOCK} *") for date in _DATES]
+_DAY_AND_FRACTION = re.compile(r"(-?\d{1,4}?)-?(\d\d)-?(\d\d)(\.\d*)?")
 
 
 def is_date(text: str) -> bool:
@@ -72,6 +74,8 @@ def _fields(match: re.Match[str], codes: Array) -> dict[str, Array] | None:
         if not months:
             return None
         fields["month"] = np.array(months[0])
+    if "minus" in found:
+        fields["year"] *= -1
     if "half" in found:
         hour = fields["hour"]
         fields["hour"] = np.where(hour > 12, 99, hour % 12 + 12 * (found["half"] == "pm"))
@@ -166,3 +170,13 @@ def julian_dates(fields: dict[str, Array], texts: Array, scale: str) -> tuple[Ar
         row = int(np.argmax(bad))
         raise RowError(row, f"the date '{texts[row]}' does not exist in {scale.upper()}")
     return jd1, jd2
+
+
+def fractional_dates(texts: Array) -> Array:
+    """The Julian dates of a catalogue's dates with a fraction of a day, such as 2031-02-03.5."""
+    matches = list(map(_DAY_AND_FRACTION.fullmatch, texts))
+    if None in matches:
+        row = matches.index(None)
+        raise RowError(row, f"{texts[row]!r} is no date: export the fields epoch and tp instead")
+    days = np.array([match.groups()[:3] for match in matches if match], int)
+    return np.asarray(midnight(*days.T) + [float(f"0{x[4] or ''}") for x in matches if x])

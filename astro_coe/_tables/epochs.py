@@ -1,20 +1,18 @@
 """Turn dates, or counts of days or seconds, into a Time."""
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
 
 from .._errors import RowError
-from .._frames.scales import SYSTEMS, as_time, is_known
-from .._frames.warning import warn
+from .._time.scales import SYSTEMS, as_time, settle_system
 from .._types import Array
-from . import dates
-from .headers import words_of
-from .numbers import as_numbers
-
-TIME_FORMATS = ("jd", "mjd", "unix", "gps")
+from .._warnings import warn
+from . import cells, dates
+from .state_headers import words_of
 
 # The Julian date at which each count starts. ModJulian is GMAT's.
 _ZERO = {"jd": 0.0, "mjd": 2400000.5, "modjulian": 2430000.0, "unix": 2440587.5, "gps": 2444244.5}
@@ -33,14 +31,15 @@ _SPELLINGS = {
 }
 
 
-class Header(NamedTuple):
+class TimeHeader(NamedTuple):
     """What the name of a time column says."""
 
     system: str | None = None
-    counts: str | None = None  # a key of `_ZERO`, if the column is known to hold such numbers
+    counts: str | None = None  # for numbers: a key of `_ZERO`, or "calendar" for 20310203.5
 
 
-def read_header(name: str, owner: tuple[str, ...] = ()) -> Header | None:
+@lru_cache(maxsize=4096)
+def read_header(name: str, owner: tuple[str, ...] = ()) -> TimeHeader | None:
     """None unless the name is made of words for times and of the words of `owner`.
 
     A prefix such as GMAT's ``Sat.`` does not count.
@@ -54,29 +53,7 @@ def read_header(name: str, owner: tuple[str, ...] = ()) -> Header | None:
         return None
     # GPS time is also counted from the start of its week, so its name settles no count.
     count = next((word for word in words if word in _ZERO and word != "gps"), None)
-    return Header(next((word for word in words if word in SYSTEMS), None), count)
-
-
-def settle_system(*stated: str | None) -> tuple[str, float]:
-    """One time system from all that the table and the caller state."""
-    # CCSDS allows a closing Z in any time system, so it means UTC only where nothing else is said.
-    named = {name.strip().lower() for name in stated if name} - {"z"}
-    systems = {SYSTEMS[name] for name in named} or {SYSTEMS["utc"]}
-    if len(systems) > 1:
-        raise ValueError(
-            f"the epochs are said to be in both {' and '.join(sorted(map(str.upper, named)))}: "
-            "state only one, and pass time_scale= only for epochs that state none"
-        )
-    return systems.pop()
-
-
-def check_options(time_scale: str | None, date_order: str | None, time_format: str | None) -> None:
-    if time_scale is not None and not is_known(time_scale):
-        raise ValueError(f"time_scale must be one of {', '.join(SYSTEMS)}, not {time_scale!r}")
-    if date_order not in (None, "dmy", "mdy"):
-        raise ValueError(f"date_order must be 'dmy' or 'mdy', not {date_order!r}")
-    if time_format not in (None, *TIME_FORMATS):
-        raise ValueError(f"time_format must be one of {', '.join(TIME_FORMATS)}: {time_format!r}")
+    return TimeHeader(next((word for word in words if word in SYSTEMS), None), count)
 
 
 def from_text(texts: Array, *systems: str | None, date_order: str | None = None) -> Any:
@@ -111,10 +88,16 @@ def from_counts(values: Array, name: str, count: str, *systems: str | None) -> A
 
 
 def from_column(
-    values: Array, name: str, header: Header, *systems: str | None, date_order: str | None = None
+    column: Any, name: str, header: TimeHeader, *systems: str | None, date_order: str | None = None
 ) -> Any:
     """The epochs in a column of dates, or of the numbers that `header` describes."""
+    systems = header.system, *systems
+    if header.counts == "calendar":
+        return from_counts(dates.fractional_dates(cells.texts(column)), name, "jd", *systems)
     if header.counts is not None:
-        return from_counts(as_numbers(values, name), name, header.counts, header.system, *systems)
-    texts = values if values.dtype == object else values.astype(str)
-    return from_text(texts, header.system, *systems, date_order=date_order)
+        return from_counts(cells.numbers(column, name, None), name, header.counts, *systems)
+    texts = cells.texts(column)
+    if texts[0].startswith("JD "):  # as the command writes dates that lie before any calendar
+        days = cells.numbers(np.array([x.removeprefix("JD ") for x in texts], object), name)
+        return from_counts(days, name, "jd", *systems)
+    return from_text(texts, *systems, date_order=date_order)

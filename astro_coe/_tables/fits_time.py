@@ -12,10 +12,11 @@ import numpy as np
 from astropy import units as u
 from astropy.table import Table
 
-from .._frames import scales
+from .._adapter.quantities import is_kind
+from .._time import scales
 from .._types import Array
 from . import epochs
-from .units import TIMES
+from .units import TIMES, from_astropy
 
 _REFERENCES = ("MJDREFI", "MJDREF", "JDREFI", "JDREF", "DATEREF")  # in order of precedence
 
@@ -34,7 +35,7 @@ def _unit(text: Any) -> Any:
     for pattern, unit in (TIMES | {"cy": 100 * u.yr}).items():
         if re.fullmatch(pattern, name):
             return u.Unit(unit)
-    if not (unit := u.Unit(name, parse_strict="silent")).is_equivalent(u.s):
+    if not is_kind(unit := from_astropy(name), "time"):
         raise ValueError(f"the times are in {name!r}, which is no known unit of time: give s or d")
     return unit
 
@@ -53,7 +54,7 @@ def from_offsets(values: Array, unit: Any, meta: Mapping[str, Any], *systems: st
     else:
         whole, rest = _parts(meta, key, key)
         whole, rest = np.floor(whole) + 2400000.5 * (key == "MJDREF"), whole % 1 + rest
-        start = scales.as_time(whole, rest, *epochs.settle_system(*systems), "isot")
+        start = scales.as_time(whole, rest, *scales.settle_system(*systems), "isot")
     default = _unit(meta.get("TIMEUNIT", "s"))
     offset = sum(_parts(meta, "TIMEZERO", "TIMEZER")) + float(meta.get("TIMEOFFS", 0))
     unit = _unit(unit) if unit else default

@@ -1,70 +1,188 @@
-"""What a table says of its states, in a text column or in its meta: centre, frame, time system."""
+"""Labels: a table's centre, frame, time system and GM, in columns or in its meta for every row."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+from astropy import units as u
 
-from .._frames import bodies, names, scales
-from .numbers import is_number, is_text
+from .._adapter.quantities import KM3_S2, is_kind
+from .._errors import RowError
+from .._frames import bodies, names, planes
+from .._frames.centres import Centre
+from .._frames.segments import Segment
+from .._time import scales
+from .._types import Array
+from . import cells, frame_words, units
+from .columns import RawTable
+from .schema import LOOSE_LABELS, Schema, label_of
 
-_NAMES = {
-    "center": r"cent(er|re)(name|body)?|centralbody",
-    "frame": r"(ref(erence)?|coord(inate)?)?frame|coord(inate)?sys(tem)?",
-    "time_system": r"time(system|scale)",
-    "frame_epoch": r"(ref)?frameepoch",
-    "target": r"object|targetname",
-    "title": r"titleframe",  # a frame that turns, which the title of a file mentions
-    "center_gm": r"centergm",
+_IS_KNOWN: dict[str, Callable[[str], Any]] = {
+    "center": bodies.known_name,
+    "frame": lambda name: names.lookup(name).axes,
+    "time_system": scales.is_known,
 }
-# These words have other uses, so they count only if their value fits.
-_LOOSE_NAMES = {"origin": "center", "plane": "frame", "scale": "time_system"}
-_KNOWN = {"center": bodies.known_name, "frame": names.kind_of, "time_system": scales.is_known}
+_GM = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?|\S*)\s*(.*)", re.S)
 
 
 def is_known(label: str, value: str) -> bool:
-    return label in _KNOWN and bool(_KNOWN[label](value))
+    return label in _IS_KNOWN and bool(_IS_KNOWN[label](value))
 
 
-def label_of(name: str, value: str) -> str | None:
-    """The label that a column or key of this name, with this first value, holds."""
-    key = re.sub(r"[\W_]", "", name.lower())
-    if key == "frame" and is_number(value):  # It counts the frames of a film.
-        return None
-    if key in _LOOSE_NAMES:
-        return _LOOSE_NAMES[key] if is_known(_LOOSE_NAMES[key], value) else None
-    return next((label for label, pattern in _NAMES.items() if re.fullmatch(pattern, key)), None)
+def holds_label(name: str, value: str) -> bool:
+    """Whether a first value bears out `label_of`. A "frame" may count those of a film."""
+    word = name.lower().strip(" _")
+    if word in LOOSE_LABELS:
+        return not cells.is_number(value) and is_known(LOOSE_LABELS[word], value)
+    return word != "frame" or not cells.is_number(value)
 
 
-def row_groups(
-    columns: Mapping[str, Any], meta: Mapping[str, Any], size: int
-) -> Iterator[tuple[Any, dict[str, str]]]:
-    """The rows that have the same labels, with those labels."""
-    constant, varying = {}, {}
-    for name, value in meta.items():
-        # The OBJECT of a FITS file is what the telescope looked at.
-        if isinstance(value, str) and name != "OBJECT" and (label := label_of(str(name), value)):
-            constant[label] = value
-    for name, column in columns.items():
-        if is_text(column) and size and (label := label_of(name, str(column[0]))):
-            varying[label] = np.asarray(np.ma.filled(column, ""))
-    starts = np.zeros(max(size, 1), bool)
-    starts[0] = True
-    for values in varying.values():
-        starts[1:] |= values[1:] != values[:-1]
-    heads = np.flatnonzero(starts)
-    texts = [np.char.strip(values[heads].astype(str)).tolist() for values in varying.values()]
-    if "target" in varying:  # Only a body's mass matters, and other names must make no groups.
-        at = list(varying).index("target")
-        known = {x: x for x in set(texts[at]) if not x.isdigit() and bodies.known_name(x)}
-        texts[at] = [known.get(name, "") for name in texts[at]]
-    seen: dict[tuple[str, ...], int] = {}
-    runs = [seen.setdefault(key, len(seen)) for key in zip(*texts, strict=True)]
-    if len(seen) <= 1:
-        members: list[Any] = [slice(None)]
-    else:
-        ids = np.array(runs)[np.cumsum(starts) - 1]
-        members = np.split(np.argsort(ids, kind="stable"), np.cumsum(np.bincount(ids))[:-1])
-    for rows, key in zip(members, seen or [()], strict=True):
-        yield rows, constant | {label: x for label, x in zip(varying, key, strict=True) if x}
+class Label(NamedTuple):
+    """The distinct values of a label, of which "" is none."""
+
+    values: list[str]
+    at: Array | None = None  # each row's index among them, if there are several
+
+    def or_else(self, default: str | None) -> "Label":
+        return self._replace(values=[value or default or "" for value in self.values])
+
+    def of_row(self, row: int) -> str:
+        return self.values[0 if self.at is None else self.at[row]]
+
+    def of_rows(self, rows: Any) -> list[str]:
+        if self.at is None or rows is ...:
+            return self.values
+        return [self.values[i] for i in np.unique(self.at[rows])]
+
+    def codes(self, meaning: Callable[[str], Hashable]) -> Array | int:
+        """For each row a number, which is the same where the values mean the same."""
+        if self.at is None:
+            return 0
+        seen: dict[Hashable, int] = {}
+        return np.array([seen.setdefault(meaning(x), len(seen)) for x in self.values])[self.at]
+
+
+class Labels:
+    """Those of one table. A cell that is empty takes the value in the meta."""
+
+    def __init__(self, table: RawTable, schema: Schema) -> None:
+        self.table = table
+        self.common: dict[str, Any] = {}
+        for name, value in table.meta.items():
+            # The OBJECT of a FITS file is what the telescope looked at.
+            if name == "OBJECT" or not (label := label_of(str(name))):
+                continue
+            if label == "center_gm" and isinstance(value, u.Quantity):
+                self.common[label] = value
+            elif isinstance(value, (str, int, float)) and holds_label(str(name), str(value)):
+                self.common[label] = str(value).strip()
+        self.columns = {
+            label: name
+            for name, label in schema.labels.items()
+            if label == "frame_epoch" or holds_label(name, cells.first_text(table.columns[name]))
+        }
+
+    def read(self, label: str, default: str | None = None) -> Label:
+        common = self.common.get(label) or default or ""
+        if label not in self.columns or not self.table.size:
+            return Label([common])
+        values, at = cells.distinct_texts(self.table.columns[self.columns[label]])
+        values = [common if x.lower() in ("", "nan") else x for x in values]
+        return Label(values, at if len(values) > 1 else None)
+
+    def gm(self, of_elements: bool) -> Array:
+        """The centre's GM in km³/s², for all rows or for each. NaN is not stated."""
+        common = np.array(self.common.get("center_gm", np.nan), ndmin=1, subok=True)
+        gm = _gm(common, "center_gm")[0, ...]
+        if name := self.columns.get("center_gm"):
+            own = _gm(self.table.columns[name], name)
+            gm = np.where(np.isnan(own), gm, own)
+        # Beside elements, k is our own column if it has units. One called GM is the object's.
+        if of_elements and (name := self.columns.get("k")):
+            column = self.table.columns[name]
+            if len(name) > 1 or is_kind(units.unit_of(column), "gravitational parameter"):
+                gm = np.where(np.isnan(gm), _gm(column, name), gm)
+        return gm
+
+
+def _gm(column: Any, name: str) -> Array:
+    """In km³/s², which is also the unit of a number that states none."""
+    own = units.unit_of(column) or KM3_S2
+    stated, kinds = [""], np.zeros(len(column), int)
+    if cells.is_text(column):
+        texts, at = cells.distinct_texts(column)
+        column, suffixes = np.array([_GM.findall(x)[0] for x in texts], object).reshape(-1, 2)[at].T
+        stated, kinds = cells.distinct_texts(suffixes)
+    found = [units.from_astropy(text) if text else own for text in stated]
+    for i, unit in enumerate(found):
+        if not is_kind(unit, "gravitational parameter"):
+            problem = f"{name} must be a GM, not in '{stated[i] or own}'"
+            raise RowError(int(np.argmax(kinds == i)), problem)
+    factors = np.array([unit.to(KM3_S2) for unit in found])
+    return np.asarray(cells.numbers(column, name, None) * factors[kinds])
+
+
+def _frames(labels: Labels, schema: Schema) -> Label:
+    """The frame of each row, from the labels and the headers together."""
+    named, title, columns = schema.frame, labels.common.get("title"), labels.table.columns
+    if schema.convention.time_scale and "equinox" in columns:  # of the small-body database
+        others = sorted(set(cells.distinct_texts(columns["equinox"])[0]) - {"J2000", ""})
+        named = f"equinox {' and '.join(others)}" if others else named
+    frames = labels.read("frame", None if title or named else schema.convention.frame)
+    if named:
+        frames.values[:] = [frame_words.agree([name, named]) or "" for name in frames.values]
+    if title and "" in frames.values:
+        raise ValueError(
+            f"the title mentions {title}, a frame that turns, but may not mean the states by it: "
+            "name their frame with frame=, or pass frame='inertial'"
+        )
+    if not frames.values[0] and not schema.of_elements and "_(" in "".join(columns):
+        frame_words.warn_of_others(columns)
+    return frames
+
+
+def _centre(stated: list[str]) -> Centre | None:
+    """Centres that are not known cannot be told apart, so they share a segment."""
+    centre = Centre.named(stated[0]) if stated[0] else None
+    return centre if centre is None or centre.body else Centre(", ".join(stated)[:80], None)
+
+
+def _alike_rows(*keys: Any) -> list[Any]:
+    """The rows that agree in every key, in the order in which they first appear."""
+    varying = [key for key in keys if np.ndim(key) and np.any(key != key[:1])]
+    if not varying:
+        return [...]
+    codes = np.ravel_multi_index(varying, [int(key.max()) + 1 for key in varying])
+    order = np.argsort(codes, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    return sorted(groups, key=lambda rows: rows[0])
+
+
+def segments(
+    labels: Labels, schema: Schema, frame: str | None, timeless: Any, frame_epoch: Any
+) -> Iterator[Segment]:
+    """One for each kind of row, however the rows spell it, and as yet without epochs.
+
+    `frame` is the caller's. The `timeless` rows have no epoch, and so stay apart from the others.
+    """
+    usual = schema.convention.centre if schema.of_elements or "title" not in labels.common else None
+    centres, objects = labels.read("center", schema.centre or usual), labels.read("target")
+    frames, gm = Label([frame]) if frame else _frames(labels, schema), labels.gm(schema.of_elements)
+    # Our own states take axes of date as still.
+    rate = schema.rate and labels.table.meta.get("PLANE") not in planes.OF_DATE
+    keys = (
+        centres.codes(lambda name: name and bodies.known_name(name)),
+        frames.codes(lambda name: name and names.lookup(name)._replace(name="")),
+    )
+    for rows in _alike_rows(*keys, timeless, np.isnan(gm), getattr(frame_epoch, "mask", False)):
+        axes = names.lookup(name) if (name := frames.of_rows(rows)[0]) else None
+        frozen, own = scales.take(frame_epoch, rows), np.ravel(gm[rows] if gm.ndim else gm)
+        yield Segment(
+            _centre(centres.of_rows(rows)),
+            axes and axes._replace(rate=axes.rate and rate),
+            frame_epoch=None if frozen is None or np.any(frozen.mask) else frozen,
+            gm=None if np.isnan(own).all() else (own[0] if np.all(own == own[0]) else own) * KM3_S2,
+            rows=rows,
+            objects=list(filter(None, objects.of_rows(rows))),
+        )

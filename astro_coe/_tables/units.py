@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from astropy import units as u
+
+from .._adapter.quantities import KM3_S2, WrongUnitsError, is_kind
 
 _LENGTHS = {
     r"km|kilomet(?:er|re)s?": u.km,
@@ -15,6 +18,19 @@ _LENGTHS = {
     r"nmi|nauticalmiles": u.imperial.nmi,
 }
 TIMES = {r"s|secs?|seconds?": u.s, r"min": u.min, r"h|hr": u.h, r"d|days?": u.day, r"yr": u.yr}
+_OTHERS = {
+    r"deg(rees?|s)?|°": u.deg,
+    r"rad(ians?|s)?": u.rad,
+    r"arcsec": u.arcsec,
+    r"km\^?3[ _/]+s\^?2": KM3_S2,
+    **TIMES,
+}
+_CURES = {
+    "length": "units='km,km/s' or the like (for elements, 'km' or 'au' will do)",
+    "speed": "units='km,km/s' or the like",
+    "angle": "angle_unit='deg' or 'rad'",
+    "time": "a table in which it has them",
+}
 _LENGTH, _TIME = "|".join(_LENGTHS), "|".join(TIMES)
 _UNIT = rf"(?P<length>{_LENGTH})(?:[ _/]*(?:per|p)?[ _]*(?P<time>{_TIME})(?:\^?-1|⁻¹)?)?"
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
@@ -25,20 +41,26 @@ _AMONG_WORDS = re.compile(
 
 
 def _lookup(table: Mapping[str, Any], text: str) -> Any:
-    return next(unit for pattern, unit in table.items() if re.fullmatch(pattern, text, re.I))
+    return next((x for pattern, x in table.items() if re.fullmatch(pattern, text, re.I)), None)
 
 
-def _is(unit: Any, *others: Any) -> bool:
+@lru_cache(maxsize=1024)
+def from_astropy(text: str) -> Any:
+    """The unit that astropy makes of a text, or None."""
+    # astropy takes milliseconds to fail on an unknown name, since it looks for similar ones.
+    names = re.findall(r"[^\W\d]+", re.sub(r"(?<=[\d.])[eE](?=[-+]?\d)", "", text))
+    if len(text) > 40 or not u.get_current_unit_registry().registry.keys() >= set(names):
+        return None
     try:
-        return unit is not None and bool(unit.is_equivalent(others))
-    except OverflowError:  # To astropy, B1950 is a byte to the 1950th power.
-        return False
+        unit = u.Unit(text)
+        unit.decompose()
+    except (ValueError, TypeError, ArithmeticError):  # B1950 is a byte to the 1950th power.
+        return None
+    return unit
 
 
-def parse_unit(text: Any) -> Any:
-    """A unit of length or speed, or None."""
-    if not isinstance(text, str):
-        return u.Unit(text)
+@lru_cache(maxsize=1024)
+def _parse(text: str) -> Any:
     text = text.strip().strip("()[]").strip()
     if re.match(r"(nm|mph)(?![a-z])", text, re.I):
         return None  # nautical miles to a navigator, nanometres to astropy; miles, or metres
@@ -46,8 +68,40 @@ def parse_unit(text: Any) -> Any:
     if match and not text.startswith("Mm"):
         length = _lookup(_LENGTHS, match["length"])
         return length / _lookup(TIMES, match["time"]) if match["time"] else length
-    unit = u.Unit(text, parse_strict="silent") if re.fullmatch(r"[\w /^.*-]{1,30}", text) else None
-    return unit if _is(unit, u.m, u.m / u.s) else None
+    unit = from_astropy(text) if re.fullmatch(r"[\w /^.*-]{1,30}", text) else None
+    return unit if is_kind(unit, "length") or is_kind(unit, "speed") else None
+
+
+def parse_unit(text: Any) -> Any:
+    """A unit of length or speed, or None."""
+    return _parse(text) if isinstance(text, str) else u.Unit(text)
+
+
+def any_unit(text: str) -> Any:
+    """A unit of length, speed, angle, time or GM, or None."""
+    return _lookup(_OTHERS, text.strip().strip("()[]").strip()) or parse_unit(text)
+
+
+def unit_of(column: Any) -> Any:
+    """The unit that a column carries, or None."""
+    unit = getattr(column, "unit", None)
+    if isinstance(unit, u.UnrecognizedUnit):
+        return any_unit(str(unit)) or (unit if str(unit).strip("-") else None)
+    return None if unit == u.one else unit
+
+
+def one_unit(name: str, stated: Sequence[Any], kind: str) -> Any:
+    """The one unit that a column, its name and the caller state."""
+    if not stated:
+        raise WrongUnitsError(f"the column {name!r} has no units: pass {_CURES[kind]}")
+    if not is_kind(stated[0], kind):
+        raise WrongUnitsError(f"the column {name!r} must be in units of {kind}, not '{stated[0]}'")
+    if others := [unit for unit in stated if unit != stated[0]]:
+        raise WrongUnitsError(
+            f"the column {name!r} is said to be in both '{stated[0]}' and '{others[0]}': "
+            "units= and angle_unit= are only for columns that state none"
+        )
+    return stated[0]
 
 
 def parse_units(units: Any) -> tuple[Any, Any]:
@@ -58,7 +112,7 @@ def parse_units(units: Any) -> tuple[Any, Any]:
         parts = (short[1], f"{short[1]}/{short[2]}") if short else re.split(r"\s*,\s*|\s+", units)
     if isinstance(parts, Sequence) and len(parts) == 2:
         length, speed = map(parse_unit, parts)
-        if _is(length, u.m) and _is(speed, u.m / u.s):
+        if is_kind(length, "length") and is_kind(speed, "speed"):
             return length, speed
     raise ValueError(f"units= needs a length and a speed, such as 'km,km/s', not {units!r}")
 

@@ -1,6 +1,7 @@
 """Reading files."""
 
 import io
+from contextlib import suppress
 
 import numpy as np
 
@@ -31,6 +32,24 @@ def oem(segments, rows):
         for i in range(0, size, rows)
     )
     return ("CCSDS_OEM_VERS = 2.0\n" + "".join(parts)).encode()
+
+
+class Headerless:
+    """A file with no header is searched for one, and then refused."""
+
+    params = ("numbers", "words")
+    param_names = ("cells",)
+
+    def setup(self, cells):
+        if cells == "numbers":
+            rows = [map(repr, row) for row in states(500).tolist()]
+        else:
+            rows = [(f"ab_{20 * i + j}x2" for j in range(20)) for i in range(10)]
+        self.data = "".join(" ".join(row) + "\n" for row in rows).encode()
+
+    def time_refuse(self, cells):
+        with suppress(astro_coe.ReadError):
+            astro_coe.read(io.BytesIO(self.data), "earth")
 
 
 class Segments:

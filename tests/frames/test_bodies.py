@@ -42,4 +42,4 @@ def test_ids_and_masses_are_naifs(naif):
 
 def test_a_body_of_unknown_mass_asks_for_it():
     with pytest.raises(ValueError, match="mass of itokawa is not known: pass its GM"):
-        bodies.attractor("Itokawa")
+        bodies.gravity("Itokawa", "attractor")

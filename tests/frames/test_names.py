@@ -4,6 +4,10 @@ from astro_coe import read
 from astro_coe._frames.names import lookup, search
 
 
+def kind(frame):
+    return frame.axes and (frame.axes.body or frame.axes.kind)
+
+
 @pytest.mark.parametrize(
     ("names", "axes", "turns", "centre"),
     [
@@ -25,20 +29,20 @@ from astro_coe._frames.names import lookup, search
 def test_meanings(names, axes, turns, centre):
     for name in names.split("|"):
         frame = lookup(name)
-        assert (frame.axes, frame.turns, frame.centre) == (axes, turns, centre), name
+        assert (kind(frame), frame.turns, frame.centre) == (axes, turns, centre), name
         assert bool(frame.refusal) == (axes is None)
 
 
 @pytest.mark.parametrize("name", ["Fixed", "TrueOfDate", "MeanOfDate", "TrueOfEpoch", "TOD_CB"])
 def test_axes_of_the_central_body_are_the_earths_only_about_the_earth(name):
-    assert lookup(name, "earth").axes is not None
-    assert lookup(name, "mars").axes is None
+    assert lookup(name).about("earth").axes is not None
+    assert lookup(name).about("mars").axes is None
 
 
 def test_the_earths_axes_by_name_hold_about_any_centre():
-    assert {lookup(name, "moon").axes for name in ("TOD_EARTH", "TODEq", "TETE")} == {"TETE"}
-    assert lookup("MCI", "moon").axes == "inertial"
-    assert lookup("Mine") is lookup("") is lookup("mars") is None
+    assert {kind(lookup(name).about("moon")) for name in ("TOD_EARTH", "TODEq", "TETE")} == {"TETE"}
+    assert kind(lookup("MCI").about("moon")) == "inertial"
+    assert not any(lookup(name).is_known for name in ("Mine", "", "mars"))
 
 
 @pytest.mark.parametrize(
@@ -55,14 +59,14 @@ def test_the_earths_axes_by_name_hold_about_any_centre():
 )
 def test_names_in_headers(text, axes):
     for header in text.split("|"):
-        assert lookup(search(header)).axes == axes, header
+        assert kind(search(header)) == axes, header
 
 
 def test_words_that_name_no_frame():
     for header in ("x", "x_mod", "position_x", "method_x", "moon_x", "x_model", "x_to_d"):
         assert search(header) is None, header
     assert search("Ned's fixed-step run over the equator", prose=True) is None
-    assert search("States in the Earth-fixed frame", prose=True) == "Earth_fixed"
+    assert search("States in the Earth-fixed frame", prose=True).name == "Earth_fixed"
 
 
 @pytest.mark.parametrize(

@@ -180,8 +180,10 @@ def test_the_small_body_databases_other_times(read, names, asteroid, comet):
     assert_same_states(on(elements, 2461100.5, "tdb"), expected, 1e-12)
     assert elements.mean_anomaly[0].to_value(u.deg) == pytest.approx(77)
     if names != "tp":
-        with pytest.raises(ReadError, match=r"line 2: .* no Gregorian date"):
-            read(text.replace("2025", "1500"))
+        # The Julian calendar's 1500 November 21, by Meeus's formula.
+        assert read(text.replace("2025", "1500")).epoch[0].jd == 2269257.5
+        with pytest.raises(ReadError, match=r"line 2: .* no date"):
+            read(text.replace("2025", "2025x"))
 
 
 def test_a_comets_mean_anomaly_counts_in_its_own_a(read):

@@ -7,7 +7,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 import astro_coe
 from astro_coe import Elements
-from astro_coe._elements.exports import COLUMNS
+from astro_coe._elements.attributes import COLUMNS
 
 from support import GM_EARTH, KM3_S2, KM_S, assert_same_states, numbers, state_of
 

@@ -1,0 +1,1 @@
+"""Where one body is about another, and moving states between the two."""

@@ -1,0 +1,197 @@
+"""The one change of centre and plane, for states from any source."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._adapter.quantities import KM3_S2
+from .._adapter.vectors import States
+from .._time.clock import Clock
+from .._time.scales import take
+from .._types import Array
+from ..core._derivatives.covariance import orbital_axes
+from . import masses, planes, rotation
+from .axes import INERTIAL, Axes
+from .bodies import Attractor
+from .centres import Centre, settle_centre
+from .ephemeris import origins
+from .names import Frame, lookup, orbital_frame
+from .segments import Segment, resolve_frame
+
+
+class Target(NamedTuple):
+    """The caller's options of these names. None keeps what the states have."""
+
+    attractor: Attractor | None = None
+    plane: str | None = None
+    ephemeris: Any = None
+    secondary: Attractor | None = None
+
+    def for_rows(self, rows: Any, size: int) -> "Target":
+        """With the masses of some of `size` orbits."""
+        attractor, secondary = (x and x.take(rows, size) for x in (self.attractor, self.secondary))
+        return self._replace(attractor=attractor, secondary=secondary)
+
+
+class _Step(NamedTuple):
+    """The change of one segment."""
+
+    segment: Segment
+    frame: Frame
+    attractor: Attractor
+    origin: str | None
+    new_origin: str | None
+    new_axes: Axes
+
+    @property
+    def axes(self) -> Axes:
+        return (self.frame.axes or INERTIAL).about(self.origin)
+
+    @property
+    def frozen_at(self) -> Any:
+        freezes = self.frame.of_epoch or (self.frame.turns and not self.frame.spins)
+        return self.segment.frame_epoch if freezes else None
+
+
+def _common_plane(frames: list[Frame]) -> str | None:
+    """The plane that the frames have in common: the equator, if they differ or are the Earth's."""
+    first, *others = {frame.axes or INERTIAL for frame in frames}
+    if first == INERTIAL and not others:
+        return None
+    return "equator" if others or first.kind == "TEME" else planes.plane_of(first) or "equator"
+
+
+class Transform:
+    """The way from some segments to a target. Making it checks both, and touches no state."""
+
+    def __init__(self, segments: Sequence[Segment], target: Target) -> None:
+        self._target, self._steps = target, []
+        self._size = sum(np.size(x.rows) for x in segments)
+        frames = [
+            resolve_frame(x, x.frame, target.attractor) if x.frame else Frame(INERTIAL)
+            for x in segments
+        ]
+        self.plane = target.plane or _common_plane(frames)
+        heavy = set()
+        for segment, frame in zip(segments, frames, strict=True):
+            own = target if segment.rows is ... else target.for_rows(segment.rows, self._size)
+            centre = segment.centre or (Centre.named(frame.centre) if frame.centre else None)
+            # A file's GM has the secondary in it already, if its maker counted one.
+            gm = segment.gm if target.secondary is None else None
+            attractor, origin, new_origin = settle_centre(own.attractor, centre, gm)
+            if frame.axes == INERTIAL and (origin != new_origin or self.plane is not None):
+                raise ValueError(
+                    "the axes of the states are not known, so they cannot be turned or moved: "
+                    "name them with frame=, such as 'ICRF' or 'ecliptic'"
+                )
+            if own.secondary is not None:
+                attractor = masses.with_secondary(attractor, own.secondary)
+            elif new_origin is not None and (gm is None or origin != new_origin):
+                heavy |= {(name, new_origin) for name in segment.objects}
+            new_axes = planes.axes_of(self.plane).about(new_origin) if self.plane else INERTIAL
+            self._steps.append(_Step(segment, frame, attractor, origin, new_origin, new_axes))
+        if heavy and (target.attractor is None or target.attractor.name is not None):
+            masses.warn_of_heavy(heavy)
+
+    @property
+    def attractor(self) -> Attractor:
+        """That of all rows. It has no name if they differ in their centres."""
+        first = self._steps[0].attractor
+        if len(self._steps) == 1:
+            return first
+        k, missing = np.empty(self._size), np.zeros(self._size, bool)
+        for step in self._steps:
+            k[step.segment.rows] = step.attractor.k.to_value(KM3_S2)
+            missing[step.segment.rows] = (
+                step.attractor.missing is not None and step.attractor.missing
+            )
+        if any(step.attractor.name != first.name for step in self._steps):
+            first = Attractor(k * KM3_S2)
+        elif not (first.k.isscalar and np.all(k == k[0])):
+            first = first._replace(k=k * KM3_S2)
+        return first._replace(missing=missing if missing.any() else None)
+
+    @property
+    def keeps_states(self) -> bool:
+        return all(map(_keeps_states, self._steps))
+
+    def apply(self, states: States) -> tuple[States, str | None]:
+        """The new states, and the name of the ephemeris if one moved them."""
+        if self.keeps_states:
+            return states, None
+        if len(self._steps) == 1:
+            return self._apply(self._steps[0], states)
+        values, missing, used = np.empty((6, self._size)), np.zeros(self._size, bool), set()
+        for step in self._steps:
+            rows = step.segment.rows
+            part, ephemeris = self._apply(step, states.take(rows))
+            values[:, rows] = *part.r, *part.v
+            missing[rows] = part.missing is not None and part.missing
+            used.add(ephemeris)
+        states = states.with_components(values)._replace(missing=missing if missing.any() else None)
+        return states, ", ".join(sorted(filter(None, used))) or None
+
+    def _apply(self, step: _Step, states: States, move: bool = True) -> tuple[States, str | None]:
+        if _keeps_states(step):
+            return states, None
+        frame, clock, used = step.frame, Clock(step.segment.epoch, step.segment.no_epoch), None
+        if step.frozen_at is not None:
+            states = rotation.to_equator(states, step.axes, Clock(step.frozen_at))
+        else:
+            if rotation.needs_epochs(step.axes):
+                clock.require(*_why_epochs(frame, step.axes))
+            states = rotation.to_equator(states, step.axes, clock, frame.rate)
+        if move and step.origin and step.new_origin:
+            asked = self._target.ephemeris
+            states, used = origins.move(states, step.origin, step.new_origin, clock, asked)
+        if rotation.needs_epochs(step.new_axes):
+            clock.require(f"plane={self.plane!r} moves with time and")
+        return rotation.from_equator(states, step.new_axes, clock), used
+
+    def jacobians(self, segment: int, members: Array, states: States, name: str) -> Array:
+        """6×6 Jacobians from a covariance's frame to the output frame.
+
+        `states` are the `members` of a segment, as they were given. `name` is that of the
+        covariance's frame, or "" for their own.
+
+        The origin plays no part, since it moves a state and its neighbours alike.
+        """
+        step = self._steps[segment]
+
+        def turn(states: States, rows: Array) -> Array:
+            times = {x: take(getattr(step.segment, x), rows) for x in ("epoch", "frame_epoch")}
+            own = step._replace(segment=step.segment._replace(**times))
+            turned = self._apply(own, states._replace(missing=None), move=False)[0]
+            return np.concatenate(turned.stacked(), -1)
+
+        if orbital := orbital_frame(name):
+            # They are those of the inertial motion about the states' first centre.
+            return orbital_axes(turn(states, members), radial=orbital == "rtn")
+        if name:
+            if (frame := lookup(name)).axes is None:
+                raise ValueError(frame.refusal or "no such frame is known")
+            own = step.segment if frame.of_epoch else step.segment._replace(frame_epoch=None)
+            frame = resolve_frame(own, frame, self._target.attractor)
+            if (frame.axes == INERTIAL) != (self.plane is None):
+                raise ValueError("it cannot be related to the axes of the states")
+            step = step._replace(
+                segment=own, frame=frame._replace(rate=frame.rate and step.frame.rate)
+            )
+        # A change of axes is linear, its rate's term included, so it can be read off unit vectors.
+        units = states.with_components(np.tile(np.eye(6), len(members)))
+        return turn(units, np.repeat(members, 6)).reshape(-1, 6, 6).swapaxes(1, 2)
+
+
+def _why_epochs(frame: Frame, axes: Axes) -> tuple[str, str]:
+    """What needs epochs, and what else a user without any can do."""
+    if not frame.name and (plane := planes.plane_of(frame.axes or axes)) and not frame.rate:
+        return f"plane={plane!r} moves with time and", ""
+    cure = "; or pass frame='inertial' for elements on its own axes"
+    return f"the frame {frame.name or axes.kind} turns with time and", cure * bool(
+        frame.name and not frame.spins
+    )
+
+
+def _keeps_states(step: _Step) -> bool:
+    return step.origin == step.new_origin and step.axes == step.new_axes and step.frozen_at is None

@@ -1,0 +1,119 @@
+"""The hosts' frames, planes and ephemerides, and moving their states geometrically.
+
+The hosts go through astropy's GCRS, which is made for light: it puts aberration into a position.
+"""
+
+from typing import Any
+
+import numpy as np
+from astropy.coordinates import get_body_barycentric_posvel
+
+from .._adapter import vectors
+from .._adapter.vectors import States
+from .._frames import bodies, rotation, skycoord
+from .._frames.axes import ECLIPTIC, EQUATOR, Axes
+from .._frames.bodies import SSB, Attractor
+from .._frames.centres import Centre, refuse_gm_of_another_body
+from .._frames.ephemeris import origins
+from .._frames.ephemeris.choice import FOR_HOSTS
+from .._frames.names import Frame
+from .._frames.segments import Segment
+from .._time.clock import Clock
+from .objects import host_of
+
+_EARTHS_ECLIPTIC = Axes("mean ecliptic")
+
+
+def is_fixed(plane: Any) -> bool:
+    return getattr(plane, "name", None) in ("EARTH_EQUATOR", "EARTH_ECLIPTIC")
+
+
+def plane_name(plane: Any) -> str:
+    """'equator' or 'ecliptic' for one of a host's Planes."""
+    if not host_of(plane, "Planes"):
+        raise TypeError(f"plane must be one of the host's Planes, not {plane!r}")
+    if plane.name == "BODY_FIXED":
+        raise ValueError(
+            "plane BODY_FIXED rotates, so a state on it has no elements: use EARTH_EQUATOR or "
+            "EARTH_ECLIPTIC"
+        )
+    return "equator" if plane.name == "EARTH_EQUATOR" else "ecliptic"
+
+
+def axes_of(plane: Any, centre: str | None) -> Axes:
+    """The axes of one of a host's Planes about a body.
+
+    Their ecliptic is JPL's, but about the Earth astropy's IAU 2006 mean one, 0.04″ away.
+    """
+    if plane_name(plane) == "equator":
+        return EQUATOR
+    return _EARTHS_ECLIPTIC if bodies.known_name(centre or "") == "earth" else ECLIPTIC
+
+
+def read_coordinate(coordinate: Any, attractor: Attractor | None) -> tuple[States, Segment]:
+    """As `skycoord.read`, and for a host's frames with the ICRS axes, such as MarsICRS."""
+    frame = getattr(coordinate, "frame", coordinate)
+    body = bodies.body_name(frame.body.name) if host_of(frame, "_PlanetaryICRS") else None
+    return skycoord.read(coordinate, attractor, body)
+
+
+def read_ephem(
+    ephem: Any, attractor: Attractor | None, origin: str | None
+) -> tuple[States, Segment]:
+    """The states of an Ephem, which is centred on `origin`, or else on the attractor."""
+    if not host_of(ephem, "Ephem"):
+        raise TypeError(f"ephem must be a host's Ephem, not a {type(ephem).__name__}")
+    coordinates, centre = ephem.sample(), None
+    if "s" not in coordinates.differentials:
+        raise ValueError("ephem has no velocities: build it from coordinates with differentials")
+    if origin is not None:
+        origin = bodies.body_name(origin, "origin")
+        refuse_gm_of_another_body(attractor, origin)
+        centre = Centre(origin, origin)
+    frame = Frame(axes_of(ephem.plane, origin or (attractor and attractor.name)))
+    return vectors.states(coordinates, None), Segment(centre, frame, ephem.epochs)
+
+
+def warn_of_two_ecliptics(given: States, segment: Segment, moved: States) -> None:
+    """A barycentric Ephem does not say which ecliptic it is on. That tells close to a body."""
+    if segment.centre != Centre(SSB, SSB) or segment.frame != Frame(ECLIPTIC):
+        return
+    other = rotation.between(given, _EARTHS_ECLIPTIC, ECLIPTIC).stacked()
+    r, v = (np.linalg.norm(a - b, axis=-1) for a, b in zip(other, given.stacked(), strict=True))
+    error = np.array([np.fmax.reduce(x, axis=None, initial=0) for x in (r, v)])
+    cause = (
+        "a barycentric Ephem is taken to be on JPL's ecliptic, as from_horizons makes it, but "
+        "from_body makes it on the IAU 2006 one"
+    )
+    error *= [given.length.to("km"), given.speed.to("km/s")]
+    origins.warn_if_large(moved, [(error, cause, "make the Ephem on EARTH_EQUATOR")])
+
+
+def _states_on(orbit: Any, axes: Axes) -> States:
+    own = axes_of(orbit.plane, orbit.attractor.name)
+    return rotation.between(vectors.states(*orbit.rv()), own, axes)
+
+
+def on_plane(orbit: Any, plane: Any) -> tuple[Any, Any]:
+    return _states_on(orbit, axes_of(plane, orbit.attractor.name)).quantities()
+
+
+def about(orbit: Any, body: Any) -> tuple[Any, Any]:
+    """An orbit's state about another body, on the equator."""
+    source, target = (bodies.body_name(x.name) for x in (orbit.attractor, body))
+    states = _states_on(orbit, EQUATOR)
+    return origins.move(states, source, target, Clock(orbit.epoch), FOR_HOSTS)[0].quantities()
+
+
+def without_aberration(ephem: Any, body: Any, attractor: Any) -> Any:
+    """What `Ephem.from_body` should have given. Only the Earth's frames have aberration."""
+    if getattr(attractor, "name", None) != "Earth" or not is_fixed(ephem.plane):
+        return ephem
+    (r, v), (r_0, v_0) = (
+        get_body_barycentric_posvel(x.name, ephem.epochs) for x in (body, attractor)
+    )
+    states = vectors.states(r - r_0, v - v_0)
+    r, v = rotation.between(states, EQUATOR, axes_of(ephem.plane, "earth")).quantities()
+    like_r, like_v = ephem.rv()
+    coordinates = vectors.representation(r.to(like_r.unit), v.to(like_v.unit))
+    return type(ephem)(coordinates, ephem.epochs, ephem.plane)

@@ -1,0 +1,103 @@
+"""The table of formats, and how the start of a file tells which it is.
+
+It drives `read`, astropy's registry and ``--format``. astropy asks about every file that it opens,
+so this module imports no reader and no numba. Formats that are known but not read are in `unread`.
+"""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from .. import source
+from . import mpc
+
+CCSDS_READ = ("OEM", "OPM", "CDM")
+# CCSDS text has a whole line, followed by a keyword or by the end of a file that is cut short.
+_THEN = r"[ \t]*(?:\n\s*(?:COMMENT\b|META_START|\w+[ \t]*=)|\s*\Z)"
+_VERSION = re.compile(rf"^[ \t]*CCSDS_([A-Z]{{3}})_VERS[ \t]*=[ \t\d.\"']*{_THEN}", re.I | re.M)
+_META = re.compile(rf"^[ \t]*META_START{_THEN}", re.I | re.M)
+_ELEMENT = re.compile(r"<(?:\w+:)?(o[cemp]m|cdm|a[cep]m|[rt]dm)(?:\s[^<>]*)?>\s*<", re.I)
+
+
+def ccsds_kind(head: str) -> str | None:
+    """The three letters of a message. Of several in one XML file, the first in `CCSDS_READ`."""
+    if source.is_xml(head):
+        found = [name.upper() for name in _ELEMENT.findall(head)]
+        return next((name for name in [*CCSDS_READ, *found] if name in found), None)
+    match = _VERSION.search(head)
+    return match[1].upper() if match else "OEM" if _META.search(head) else None
+
+
+def _is_stk(head: str) -> bool:
+    signs = re.findall(r"(?im)^[ \t]*(stk\.v\.[\d.]+|BEGIN[ \t]+Ephemeris)[ \t]*$", head)
+    found = {text[:3].lower() for text in signs}
+    return "beg" in found and ("stk" in found or "ephemeristime" in head.lower())
+
+
+def _is_horizons(head: str) -> bool:
+    if head.lstrip().startswith("{") and '"result"' in head:
+        return "$$SOE" in head
+    if mark := re.search(r'(?im)^[ \t"]*\$\$SOE[ \t,;"]*$', head):
+        above = head[: mark.start()]
+        if not above.strip():  # only the table, which the reader will explain
+            return bool(re.match(r"\s*-?\d+\.\d+ *[=,].*(A\.D|B\.C)\.", head[mark.end() :]))
+        if re.search(
+            r'(?im)^[ \t"]*(\*{5}|Center body name|Output units|JD(TDB|CT|UT|TT)\b)', above
+        ):
+            return True
+    return bool(re.search(r'(?im)^[ \t"]*\*{5}.*\n\s*"?Ephemeris / .*Horizons', head))
+
+
+def _has_row(head: str, row: re.Pattern[str]) -> bool:
+    lines = head.split("\n", mpc.MOST_TITLE_LINES)[:-1] or [head]
+    return any(row.match(line[:500]) for line in lines)
+
+
+class Format(NamedTuple):
+    module: str  # in this package, with ``parse(text, options) -> RawTable``
+    claims: Callable[[str], bool]  # judges the start of a text
+
+
+SIGNED = {
+    "ccsds.oem": Format("ccsds.oem", lambda head: ccsds_kind(head) == "OEM"),
+    "ccsds.opm": Format("ccsds.opm", lambda head: ccsds_kind(head) == "OPM"),
+    "ccsds.cdm": Format("ccsds.cdm", lambda head: ccsds_kind(head) == "CDM"),
+    "stk.ephemeris": Format("stk", _is_stk),
+    "jpl.horizons": Format("horizons", _is_horizons),
+    "mpc.mpcorb": Format("mpc.mpcorb", lambda head: _has_row(head, mpc.MINOR_PLANET)),
+    "mpc.comets": Format("mpc.comets", lambda head: _has_row(head, mpc.COMET)),
+}
+CSV = "csv"  # It has no signature, and takes the text that nothing else claims.
+OURS = {**SIGNED, CSV: Format("text.delimited", lambda head: True)}
+
+# Tables that describe themselves, which astropy reads.
+_MAGIC = {b"SIMPLE  =": "fits", b"PAR1": "parquet", b"\x89HDF": "hdf5"}
+_SIGNS = {
+    r"\s*# %ECSV": "ascii.ecsv",
+    r"\s*<.*<VOTABLE|\s*<VOTABLE": "votable",
+    r"\s*<.*<table|\s*<table": "ascii.html",
+    r"(\\[^\n]*\n)*(\|[^\n]*\n){2,4} ": "ascii.ipac",
+}
+_QUOTED_CELL = re.compile(r'(?<![^\n,])"[^"]*(?:""[^"]*)*(?:"|\Z)')
+
+
+def astropy_format(data: bytes, head: str) -> str | None:
+    found = [name for magic, name in _MAGIC.items() if data.startswith(magic)]
+    found += [name for sign, name in _SIGNS.items() if re.match(sign, head, re.I | re.S)]
+    return found[0] if found else None
+
+
+def identify(data: bytes) -> str:
+    """The name of one of our formats, or of one of astropy's."""
+    head = source.head_text(data)
+    theirs = astropy_format(data, head)
+    if theirs not in (None, "ascii.html"):  # A saved web page may show one of ours.
+        return theirs
+    # A cell of a CSV file may quote a whole message.
+    head = _QUOTED_CELL.sub(lambda cell: '""' if "\n" in cell[0] else cell[0], head)
+    return next((name for name, format in SIGNED.items() if format.claims(head)), theirs or CSV)
+
+
+def reader(name: str) -> Any:
+    return import_module(f".{OURS[name].module}", __name__).parse

@@ -1,0 +1,50 @@
+"""Tables that describe themselves, which astropy reads."""
+
+import io
+from importlib import import_module
+from typing import Any
+
+from astropy.table import Table
+
+from ..._errors import ReadError
+from ..._optional import require
+from ..._tables.columns import RawTable, from_table
+from ..._tables.fits_time import read_table
+from .. import source
+
+
+def _read(data: bytes, name: str) -> Any:
+    file = io.BytesIO(data)
+    if name.startswith("ascii"):
+        return Table.read(source.split_lines(source.decode(data)[0]), format=name)
+    if name == "votable" and "<!ENTITY" in source.decode(data)[0]:
+        raise ReadError("the XML declares entities, which is not allowed")
+    if name == "fits":
+        return read_table(file)
+    if name == "hdf5":  # astropy opens only a path.
+        with import_module("h5py").File(file) as opened:
+            if opened.visititems(lambda _, x: getattr(x, "nbytes", 0) > source.MAX_BYTES or None):
+                raise source.too_big()
+            return Table.read(opened, format=name)
+    if name == "parquet":
+        parquet = require("pyarrow.parquet", "parquet").ParquetFile(file)
+        if parquet.metadata.num_rows * parquet.metadata.num_columns * 8 > source.MAX_BYTES:
+            raise source.too_big()
+        if any(str(kind).startswith("struct") for kind in parquet.schema_arrow.types):
+            flat = parquet.read()  # astropy reads no structs. Their fields become a.x, a.y, ...
+            while any(str(kind).startswith("struct") for kind in flat.schema.types):
+                flat = flat.flatten()
+            return Table({key: flat[key].to_numpy() for key in flat.column_names})
+    return Table.read(io.BytesIO(data), format=name)
+
+
+def parse(data: bytes, name: str) -> RawTable:
+    try:
+        return from_table(_read(data, name))
+    except (ImportError, ReadError):
+        raise
+    except Exception as error:  # Each of astropy's readers fails in its own way.
+        raise ReadError(
+            f"astropy cannot read the file as {name}, so it is truncated, damaged or holds no "
+            f"plain table: {error}"
+        ) from error

@@ -1,0 +1,1 @@
+"""The messages of the Consultative Committee for Space Data Systems, as text or XML."""

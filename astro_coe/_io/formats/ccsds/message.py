@@ -1,0 +1,90 @@
+"""What CCSDS messages share, as text or XML: their keywords and labels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...._errors import ReadError
+from ...._tables import epochs
+from ...._tables.columns import RawTable
+from ...._tables.units import from_astropy
+from ...._time import scales
+from ...._types import Array
+from .. import rows, segments
+
+FIELDS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+UNITS = dict(zip(FIELDS[1:], ["km"] * 3 + ["km/s"] * 3, strict=True))
+
+_LABELS = {
+    "OBJECT_NAME": "object",
+    "CENTER_NAME": "center",
+    "REF_FRAME": "frame",
+    "TIME_SYSTEM": "time_system",
+    "REF_FRAME_EPOCH": "frame_epoch",
+}
+_SINGLE = {*_LABELS, *FIELDS, "GM", "TCA", "ORBIT_CENTER"}
+
+
+@dataclass
+class Block:
+    """A segment of an OEM, an OPM or an object of a CDM, as the text form writes it."""
+
+    start: int
+    keywords: dict[str, str] = field(default_factory=dict)  # any unit follows in brackets
+    where: dict[str, int] = field(default_factory=dict)  # the line of each keyword
+    lines: list[str] = field(default_factory=list)  # an OEM's states
+    numbers: list[int] = field(default_factory=list)  # the line of each state
+    covariance: list[tuple[int, str]] = field(default_factory=list)  # an OEM's, with their lines
+
+    def set(self, key: str, value: str, number: int) -> None:
+        value = value.strip().strip("\"'")
+        if key not in self.keywords:
+            self.keywords[key], self.where[key] = value, number
+        elif key in _SINGLE and self.keywords[key] != value:
+            raise ReadError(f"line {number}: the segment gives two values for {key}")
+
+    def branch(self, start: int) -> "Block":
+        """A block under this one, which holds the header of a message."""
+        return Block(start, dict(self.keywords), dict(self.where))
+
+    def labels(self) -> dict[str, str]:
+        stated = {label: x for key, label in _LABELS.items() if (x := self.keywords.get(key))}
+        return {"frame": "UNSTATED", "time_system": "UNSTATED", **stated}
+
+
+@lru_cache(maxsize=256)
+def unit_factor(stated: Any, wanted: Any) -> float | None:
+    """The factor from the unit that a message states to the one wanted, if there is one."""
+    unit = from_astropy(stated.lower()) if isinstance(stated, str) else stated
+    return float(unit.to(wanted)) if unit is not None and unit.is_equivalent(wanted) else None
+
+
+def read_epochs(texts: Array, systems: Array, numbers: Array) -> Any:
+    """One Time from dates that each have a time system, or None if astropy lacks one of those."""
+    parts = []
+    for system in dict.fromkeys(systems.tolist()):
+        if not scales.is_known(system):
+            return None
+        members = np.flatnonzero(systems == system)
+        with rows.at_lines(numbers[members]):
+            parts.append((members, epochs.from_text(texts[members], system)))
+    return scales.join(parts, len(texts))
+
+
+def assemble(
+    blocks: list[Block], labels: list[dict[str, Any]], texts: Array, state: Sequence[Array]
+) -> RawTable:
+    """The table of blocks whose states, in km and km/s, have been read."""
+    sizes = [len(block.numbers) for block in blocks]
+    numbers = np.array([number for block in blocks for number in block.numbers])
+    systems = np.repeat(np.array([x["time_system"] for x in labels], object), sizes)
+    epoch = read_epochs(texts, systems, numbers)
+    if epoch is not None:
+        labels = [{key: x for key, x in one.items() if key != "time_system"} for one in labels]
+    epoch = texts.astype("U64") if epoch is None else epoch
+    return segments.table(
+        {"epoch": epoch, **segments.state_columns(state, "km,km/s")}, labels, sizes, numbers
+    )

@@ -1,0 +1,126 @@
+"""CCSDS Orbit Ephemeris Messages (502.0-B), versions 1.0 to 3.0."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ...._errors import ReadError
+from ...._tables.columns import RawTable
+from ...._tables.schema import TableOptions
+from ...._warnings import warn
+from ... import source
+from .. import rows
+from . import covariance, message
+from .message import Block
+from .xml import xml_blocks
+
+_LAYOUT = rows.Layout(message.FIELDS, range(1, 7), decimal=".")
+
+
+def _kvn_blocks(lines: list[str]) -> list[Block]:
+    blocks: list[Block] = []
+    section, opened = "header", 0
+    for number, line in enumerate(lines, 1):
+        text = line.lstrip()
+        if not text:
+            continue
+        if section == "data" and text[0] in "0123456789+-":
+            blocks[-1].lines.append(line)
+            blocks[-1].numbers.append(number)
+            continue
+        key, equals, value = text.partition("=")
+        key = key.rstrip().upper()
+        is_keyword = equals and (key.isidentifier() or key.replace(".", "").isidentifier())
+        if key.startswith("COMMENT"):
+            continue
+        if section == "meta" and is_keyword:
+            blocks[-1].set(key, value, number)
+        elif key == "META_START" and section in ("header", "data"):
+            section, opened = "meta", number
+            blocks.append(Block(number))
+        elif key == "COVARIANCE_START" and section == "data":
+            section, opened = "covariance", number
+        elif key == f"{section.upper()}_STOP":
+            section = "data"
+        elif key == "CCSDS_OEM_VERS" and section == "data":
+            section = "header"  # a second message in the same file
+        elif section == "covariance" and key[:5] != "META_" and (is_keyword or line.count(":") < 2):
+            blocks[-1].covariance.append((number, text))
+        elif not is_keyword and (section != "header" or re.match(r"\d+-\d+.*:|META_", text)):
+            raise ReadError(f"line {number}: unexpected {text.strip()[:50]!r} in the {section}")
+    if section in ("meta", "covariance"):
+        raise ReadError(
+            f"line {opened}: {section.upper()}_START is never closed, so the file is truncated"
+        )
+    if blocks and blocks[-1].numbers[-1:] == [len(lines)]:
+        rows.check_last_number(blocks[-1].lines, len(lines), None)
+    return blocks
+
+
+def _without_accelerations(line: str, number: int) -> str:
+    parts = line.split()
+    if len(parts) not in (7, 10):
+        raise ReadError(
+            f"line {number}: a state has 7 or 10 fields but this has {len(parts)}, so it is "
+            f"truncated or damaged: {line.strip()[:50]!r}"
+        )
+    return line if len(parts) == 7 else " ".join(parts[:7])
+
+
+def _seconds_after(key: str, blocks: list[Block], epoch: Any) -> Any:
+    """How long after its segment's `key` each row is; NaN where that is not stated or no date."""
+    stated = np.array([bool(block.keywords.get(key)) for block in blocks])
+    jd = np.full((2, len(blocks)), np.nan)
+    pairs = [(x[key], x["TIME_SYSTEM"]) for block in blocks if (x := block.keywords).get(key)]
+    if pairs:
+        with suppress(ValueError):
+            texts, systems = np.array(pairs, object).T
+            limit = getattr(message.read_epochs(texts, systems, stated), epoch.scale)
+            jd[:, stated] = limit.jd1, limit.jd2
+    jd1, jd2 = np.repeat(jd, [len(block.numbers) for block in blocks], axis=1)
+    return ((epoch.jd1 - jd1) + (epoch.jd2 - jd2)) * 86400
+
+
+def _check_spans(blocks: list[Block], epoch: Any, numbers: list[int]) -> None:
+    # The limits may be written to the millisecond only.
+    outside = _seconds_after("USEABLE_START_TIME", blocks, epoch) < -1e-3
+    outside |= _seconds_after("USEABLE_STOP_TIME", blocks, epoch) > 1e-3
+    if outside.any():
+        warn(
+            f"line {numbers[np.argmax(outside)]}: {outside.sum()} of {len(outside)} rows lie "
+            "outside USEABLE_START_TIME to USEABLE_STOP_TIME. They are kept, but CCSDS allows "
+            "such rows to be fictitious"
+        )
+    # Whole files often stop before their STOP_TIME too, so this cannot be an error.
+    last = blocks[-1]
+    if _seconds_after("STOP_TIME", [last], epoch[-len(last.lines) :]).max() < -1:
+        warn(
+            f"line {numbers[-1]}: the states end at {last.lines[-1].split()[0]}, before the "
+            f"STOP_TIME {last.keywords['STOP_TIME']}: the file may be truncated"
+        )
+
+
+def parse(text: str, options: TableOptions) -> RawTable:
+    is_xml = source.is_xml(text)
+    blocks = xml_blocks(text, "OEM") if is_xml else _kvn_blocks(source.split_lines(text))
+    if not blocks:
+        raise ReadError("the file has no OEM segment: it is truncated, or another kind of message")
+    if not blocks[-1].lines:
+        raise ReadError(
+            f"line {blocks[-1].start}: the segment has no states: the file is truncated"
+        )
+    # All segments are read at once, since a file may have thousands of one row each.
+    blocks = [block for block in blocks if block.lines]
+    lines = [line for block in blocks for line in block.lines]
+    numbers = [number for block in blocks for number in block.numbers]
+    try:
+        texts, *state = rows.read_rows(lines, numbers, _LAYOUT)
+    except ReadError:
+        lines = list(map(_without_accelerations, lines, numbers))
+        texts, *state = rows.read_rows(lines, numbers, _LAYOUT)
+    table = message.assemble(blocks, [block.labels() for block in blocks], texts, state)
+    if "time_system" not in table.columns:
+        _check_spans(blocks, table.columns["epoch"], numbers)
+    return covariance.of_ephemeris(table, blocks)

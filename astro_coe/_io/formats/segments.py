@@ -1,0 +1,31 @@
+"""The table of a file whose rows come in segments, each with its own labels."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._adapter.quantities import KM3_S2
+from ..._tables.columns import RawTable
+from ..._tables.state_headers import COMPONENTS
+from ..._tables.units import parse_units
+from ..._types import Array
+
+
+def state_columns(state: Sequence[Array], units: Any) -> dict[str, Any]:
+    pair = parse_units(units)
+    return {name: state[i] << pair[i // 3] for i, name in enumerate(COMPONENTS)}
+
+
+def table(
+    columns: dict[str, Any], labels: Sequence[Mapping[str, Any]], sizes: Sequence[int], lines: Any
+) -> RawTable:
+    """`columns`, then the labels of the segments, which have these `sizes`. A GM is in km³/s²."""
+    for name in dict.fromkeys(["object", "center", "frame", *(key for x in labels for key in x)]):
+        if name == "center_gm":
+            columns[name] = np.repeat([one.get(name, np.nan) for one in labels], sizes) << KM3_S2
+        else:  # Cut short, since in an astropy table every row is as wide as the widest.
+            columns[name] = np.repeat(
+                np.array([x.get(name, "")[:80] for x in labels], object), sizes
+            )
+    return RawTable(columns, {}, np.asarray(lines))

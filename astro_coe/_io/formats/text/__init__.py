@@ -1,0 +1,1 @@
+"""Tables as plain text: CSV and its kin, and aligned reports."""

@@ -1,0 +1,142 @@
+"""The two decoders of cells: to text and to numbers, a whole column at a time.
+
+A CSV file holds as text what another format holds as numbers, so each takes a column of any type.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .._adapter.quantities import unmask
+from .._errors import RowError
+from .._types import Array
+
+BLANKS = {"", "nan", "n.a.", "n/a", "na", "#n/a", "null", "none", "--"}
+_SAMPLE = 200  # rows that settle the decimal mark
+
+
+def _format(point: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)"
+    return re.compile(rf"[-+]?(?=[.,]?\d){whole}(?:[{point}]\d*)?(?:[ed][-+]?\d+)?", re.I | re.A)
+
+
+_NUMBER = re.compile(
+    r"\s*(?!\d\d?\.\d\d?\.\d{4}|\d{4}\.\d\d?\.)[-+]?[.,]?\d[\d.,]*(?:[eEdD][-+]?\d+)?\s*"
+)
+_FORMATS = {".": _format(".", ","), ",": _format(",", ".")}
+_TO_PLAIN = {
+    ".": str.maketrans("dD", "ee", ", '’"),
+    ",": str.maketrans(",dD", ".ee", ". '’"),
+}
+
+
+def is_text(column: Any) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype.kind in "OSUT"
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace").strip()
+    if isinstance(cell, float):
+        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+    return "" if cell is None else str(cell).strip()
+
+
+def texts(column: Any) -> Array:
+    """The cells as stripped strings, in an array of objects. A masked one or a NaN is empty."""
+    values = np.asarray(column)
+    cells = (values.astype(str) if values.dtype.kind == "M" else values).tolist()
+    try:
+        found = np.array(list(map(str.strip, cells)), object)
+    except TypeError:
+        found = np.array(list(map(_text, cells)), object)
+    found[np.broadcast_to(getattr(column, "mask", False), found.shape)] = ""
+    return found
+
+
+def first_text(column: Any) -> str:
+    return str(texts(column[:1])[0]) if len(column) else ""
+
+
+def distinct_texts(column: Any) -> tuple[list[str], Array]:
+    """Each of the `texts` once, and the index of every cell among them. Runs cost little."""
+    values, mask = np.asarray(column), np.broadcast_to(getattr(column, "mask", False), len(column))
+    starts = np.ones(len(values), bool)
+    starts[1:] = (values[1:] != values[:-1]) | (mask[1:] != mask[:-1])
+    seen: dict[str, int] = {}
+    runs = [seen.setdefault(text, len(seen)) for text in texts(column[starts])]
+    return list(seen), np.array(runs, np.intp)[np.cumsum(starts) - 1]
+
+
+def decimal_mark(columns: Iterable[Any]) -> str | None:
+    """The mark that the columns of text use, or None if both fit, as they do 1,234."""
+    unsure = False
+    for row in zip(*(texts(x[:_SAMPLE]) for x in columns if is_text(x)), strict=True):
+        for cell in (cell for cell in row if "." in cell or "," in cell):
+            fits = [mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(cell)]
+            if len(fits) == 1:
+                return fits[0]
+            unsure |= bool(fits) and "," in cell
+    return None if unsure else "."
+
+
+def require_decimal_mark(columns: Iterable[Any]) -> str:
+    if (mark := decimal_mark(columns)) is None:
+        raise RowError(
+            0,
+            "numbers such as 1,234 are ambiguous, since the comma may group thousands or mark "
+            "decimals: for a file pass decimal=',' or decimal='.', or else make them numbers first",
+        )
+    return mark
+
+
+def numbers(column: Any, name: str, decimal: str | None = ".") -> Array:
+    """The cells as floats. A masked or empty one gives NaN, and any other non-number raises.
+
+    With a `decimal` of None the column settles its own mark, and 60,000 is sixty thousand.
+    """
+    if not is_text(column):
+        return np.asarray(unmask(name, column).values, float)
+    decimal, cells = decimal or decimal_mark([column]) or ".", texts(column).tolist()
+    joined = "\n".join(cells)
+    # float() would read 1_000, and digits of other scripts.
+    if "_" not in joined and joined.isascii() and (decimal == "." or "." not in joined):
+        with suppress(ValueError):
+            plain = cells if decimal == "." else joined.replace(",", ".").split("\n")
+            return np.fromiter(map(float, plain), float).reshape(len(cells))
+    values = np.empty(len(cells))
+    for row, text in enumerate(cells):
+        if _FORMATS[decimal].fullmatch(text):
+            values[row] = float(text.translate(_TO_PLAIN[decimal]))
+        elif text.lower() in BLANKS:
+            values[row] = np.nan
+        else:
+            mark = f" with the decimal mark '{decimal}'" if re.search(r"\d[.,]\d", text) else ""
+            raise RowError(row, f"{name} is {text[:40]!r}, which is not a number{mark}")
+    return values
+
+
+def from_lines(
+    lines: Sequence[str], count: int, numeric: Sequence[int], delimiter: str | None
+) -> list[Array] | None:
+    """The quick way for a file: split regular lines into `count` columns, and decode on the way.
+
+    The `numeric` ones come as `numbers` would make them, and the others as text. None means that
+    some line is not regular, or that some cell is no plain number with a decimal point.
+    """
+    fields = np.dtype([(f"f{i}", float if i in numeric else object) for i in range(count)])
+    try:
+        table = np.loadtxt(
+            lines, fields, comments=None, delimiter=delimiter, quotechar='"', ndmin=1
+        )
+    except ValueError:
+        return None
+    # An unclosed quote joins lines.
+    return [table[f"f{i}"] for i in range(count)] if len(table) == len(lines) else None

@@ -1,0 +1,69 @@
+"""The numbers of a table of elements, and the doubts that they raise."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+
+from .._adapter.quantities import Stripped
+from .._types import Array
+from .._warnings import warn
+from .schema import Schema
+
+
+class ElementColumns(NamedTuple):
+    values: dict[str, Array]  # by element or stand-in, in `length`, radians and seconds
+    length: Any
+    speed: Any
+    periapsis: Callable[[], Any] | None  # reads that Time, which may be slow and not needed
+
+
+def _check_sizes(values: Mapping[str, Array], names: Mapping[str, str]) -> None:
+    """A second size that was edited must not be passed over without a word."""
+    first, *others = [name for name in ("p", "r_p", "a") if name in values] or [""]
+    if not others or "ecc" not in values:
+        return
+    ecc = values["ecc"]
+    with np.errstate(all="ignore"):
+        r_p = values[first] / (1 + ecc) if first == "p" else values[first]
+        for other in others:
+            miss = r_p / values[other] - (1 if other == "r_p" else 1 - ecc)
+            if np.any(abs(miss) > 1e-5 * (1 + ecc)):
+                warn(
+                    f"{names[first]} and {names[other]} do not agree with {names['ecc']}, by up "
+                    f"to {np.nanmax(abs(miss)):.0e}: choose the one to use with columns="
+                )
+
+
+def _check_rounded(ecc: Array) -> None:
+    """The small-body database rounds e to four decimals by default, and M to two."""
+    ecc = ecc[abs(1 - ecc) < 0.01]
+    if np.any(ecc.round(4) == ecc):
+        warn(
+            "near e = 1, a rounded a, e and ma do not place an orbit: export the fields q and tp "
+            "as well, or choose full precision"
+        )
+
+
+def read(
+    schema: Schema, fields: Mapping[str, Stripped], periapsis: Callable[[], Any] | None
+) -> ElementColumns:
+    lengths = (fields[key].unit for key, field in schema.fields.items() if field.kind == "length")
+    length, speed = schema.asked_units or (u.km, None)
+    length = next(lengths, length)
+    wanted = {"length": length, "angle": u.rad, "time": u.s, "number": None}
+    values = {key: fields[key].to(wanted[field.kind]) for key, field in schema.fields.items()}
+
+    names = {key: field.name for key, field in schema.fields.items()}
+    if schema.source != "sbdb":
+        _check_sizes(values, names)
+    elif periapsis is None or "r_p" not in values:
+        _check_rounded(values["ecc"])
+    if "t_p" in values and len(days := values["t_p"] / 86400) and np.all(abs(days - 2.45e6) < 5e4):
+        warn(
+            f"{names['t_p']!r} is taken as the time since periapsis, but looks like Julian dates: "
+            f"if so, pass columns={{'periapsis_epoch': {names['t_p']!r}}} and time_format='jd'"
+        )
+    speed = speed or length / (u.day if length == u.au else u.s)
+    return ElementColumns(values, length, speed, periapsis)

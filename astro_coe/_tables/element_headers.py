@@ -1,0 +1,196 @@
+"""Which columns hold which orbital elements.
+
+A name that means one thing wherever it is used counts on its own. The others count only among
+the names of a source that uses them.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from .._adapter.quantities import is_kind
+from . import epochs
+from .state_headers import words_of
+from .units import any_unit
+
+SIZES = ("a", "p", "r_p")
+PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
+ELEMENTS = (*SIZES, "ecc", "inc", "raan", "argp", *PLACES)
+_NEEDED = (SIZES, ("ecc",), ("inc",), ("raan",), ("argp",), PLACES)
+
+# What `to_table` can write in place of an element, the best first, by the first name of `_NEEDED`.
+_STAND_INS = {
+    "a": ("r_a", "period"),
+    "ecc": ("r_a",),
+    "argp": ("lonper",),
+    "nu": ("arglat", "eccentric_anomaly", "mean_longitude"),
+}
+STAND_INS = frozenset(name for names in _STAND_INS.values() for name in names)
+KINDS = {
+    **dict.fromkeys((*ELEMENTS, *STAND_INS), "angle"),
+    **dict.fromkeys((*SIZES, "r_a"), "length"),
+    **dict.fromkeys(("t_p", "period"), "time"),
+    "ecc": "number",
+}
+
+_APSE = "peri(apsis|apse|helion|gee|cent(er|re))"
+_PLAIN = {
+    "a": "a|sma|semimajor(axis)?",
+    "p": "semilatus(rectum)?",
+    "r_p": f"rp|qr|radper|{_APSE}(distance|radius)|radiusof{_APSE}",
+    "ecc": "ec|ecc|eccentricity",
+    "inc": "i|in|inc|incl|inclination",
+    "raan": "raan|lan|(lon(g(itude)?)?(of)?)?(asc(ending)?)?node|raofascnode",
+    "argp": f"argp|aop|arg(ument)?(of)?(peri|{_APSE})",
+    "nu": "nu|ta|trueanom(aly)?",
+    "mean_anomaly": "ma|meananom(aly)?",
+}
+_SYMBOLS = {"e": "ecc", "Ω": "raan", "ω": "argp", "ν": "nu"}  # E is the eccentric anomaly.
+_CLASHING = re.compile(r"w|om|omega|peri|[mqnpe]|t_?p(_m?jd)?", re.I)
+_PASSAGE = re.compile(rf"{_APSE}|of|passage|t?p|plane", re.I)
+
+# By source: the names that tell it, and the names that it settles.
+_SOURCES = {
+    "astro_coe": ("ecc inc raan argp|lonper", {"p": "p", "t_p": "t_p"}),
+    "horizons": ("EC IN OM W", {"OM": "raan", "W": "argp", "Tp": "periapsis_epoch"}),
+    "astroquery": (
+        "e q incl Omega w",
+        {"q": "r_p", "Omega": "raan", "w": "argp", "M": "mean_anomaly", "Tp_jd": "periapsis_epoch"},
+    ),
+    "sbdb": (
+        "e i om w ma|tp|tp_cal|tp.cal",
+        {"q": "r_p", "om": "raan", "w": "argp"}
+        | dict.fromkeys(("tp", "tp_cal", "tp.cal"), "periapsis_epoch"),
+    ),
+}
+GMAT_NAME = re.compile(r"(\w+)\.(?:(\w+)\.)?(SMA|RadPer|ECC|INC|RAAN|AOP|TA|MA)")
+
+_ELEMENT = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PLAIN.items()))
+_GAP = r"(?<=[^\s_/(\[])[\s_/(\[]+"  # before a unit
+_OTHER_STEMS = {*STAND_INS, *_SYMBOLS}
+_TIME_STEM = re.compile(rf"t_?p(_m?jd)?|period|.*{_APSE}.*", re.I)
+
+
+class ElementHeader(NamedTuple):
+    stem: str  # the name without its unit
+    unit: Any = None
+    element: str | None = None  # if the name means one wherever it is used
+
+
+def _plain_meaning(stem: str) -> str | None:
+    match = _ELEMENT.fullmatch(re.sub(r"[\s_.-]", "", stem.lower()))
+    return _SYMBOLS.get(stem) or (match and match.lastgroup)
+
+
+def time_header(name: str) -> epochs.TimeHeader | None:
+    """What the name of a time of periapsis, or of a plane's epoch, says of its times."""
+    return epochs.read_header(name, tuple(x for x in words_of(name) if _PASSAGE.fullmatch(x)))
+
+
+@lru_cache(maxsize=4096)
+def read_header(name: str) -> ElementHeader:
+    """A unit is looked for only after a name that can have one, so a_min is no a in minutes."""
+    if len(name) > 200:
+        return ElementHeader(name)
+    if gmat := GMAT_NAME.fullmatch(name):
+        return ElementHeader(name, None, _plain_meaning(gmat[3]))
+    if re.search(_APSE, name, re.I) and time_header(name):
+        return ElementHeader(name, None, "periapsis_epoch")
+    name = re.sub(r"\s*[(\[]-*[)\]]$", "", name.strip())
+    for gap in re.finditer(_GAP, name[:60]):
+        stem = name[: gap.start()]
+        element, is_time = _plain_meaning(stem), _TIME_STEM.fullmatch(stem)
+        if element or is_time or stem in _OTHER_STEMS or _CLASHING.fullmatch(stem):
+            unit = any_unit(name[gap.end() :])
+            if unit is not None and (not is_kind(unit, "time") or (is_time and not element)):
+                return ElementHeader(stem, unit, element)
+    return ElementHeader(name, None, _plain_meaning(name))
+
+
+def unit_in(name: str, kind: str) -> Any:
+    """The unit at the end of a header that is known to be an element's, or None."""
+    units = (any_unit(name[gap.end() :]) for gap in re.finditer(_GAP, name[:200]))
+    return next((x for x in units if x and (kind == "time" or not is_kind(x, "time"))), None)
+
+
+class Candidates(NamedTuple):
+    columns: dict[str, list[str]]  # the names that each element could have
+    clashing: list[str]  # names that are elements, though sources differ on which
+    source: str | None  # a key of `_SOURCES`
+
+
+def candidates(names: Sequence[str]) -> Candidates:
+    headers = {name: read_header(name) for name in names}
+    stems = {header.stem for header in headers.values()}
+    source, settled = None, {}
+    for name, (signs, meanings) in reversed(_SOURCES.items()):
+        if all(stems.intersection(sign.split("|")) for sign in signs.split()):
+            source, settled = name, meanings
+    found = Candidates({}, [], source)
+    for name, header in headers.items():
+        if element := settled.get(header.stem) or header.element:
+            found.columns.setdefault(element, []).append(name)
+        elif _CLASHING.fullmatch(header.stem):
+            found.clashing.append(name)
+    return found
+
+
+def count(found: Candidates, chosen: Iterable[str]) -> int:
+    """How many of the six elements the names give, or may give once they are settled."""
+    elements = {*found.columns, *chosen}
+    sure = sum(not elements.isdisjoint(group) for group in _NEEDED)
+    return sure if sure < 2 else min(6, sure + len(found.clashing))
+
+
+def _stand_ins(names: Iterable[str], lacking: list[str], has_r_p: bool) -> dict[str, str]:
+    """The columns that make up for all that is `lacking`, or none."""
+    stems = {read_header(name).stem: name for name in names}
+    # Other sources count their longitudes otherwise, so the table must have our own names.
+    if not {"inc", "raan"} <= stems.keys() or ("ecc" in lacking and not has_r_p):
+        return {}
+    best = [next((x for x in _STAND_INS.get(name, ()) if x in stems), "") for name in lacking]
+    return {name: stems[name] for name in best} if all(best) else {}
+
+
+def _why_not(clashing: list[str], lacking: Sequence[tuple[str, ...]]) -> str:
+    listed = "; ".join(" or ".join(group) for group in lacking)
+    problem = f"the table holds orbital elements, but no column is known to be {listed}"
+    if clashing:
+        problem += f". Sources differ on the meaning of {', '.join(map(repr, clashing))}"
+    example = ", ".join(f"{group[0]!r}: 'NAME'" for group in lacking)
+    return f"{problem}: add them, or name them if they are there, as in columns={{{example}}}"
+
+
+def choose(names: Sequence[str], found: Candidates, chosen: Mapping[str, str]) -> dict[str, str]:
+    """The column of each element or stand-in, from the `candidates` and the caller's choice."""
+    if {"bstar", "mean_element_theory"} & {name.lower() for name in names}:
+        raise ValueError(
+            "the table holds mean elements for SGP4, which are not those of a conic: propagate "
+            "them with the sgp4 package, and convert the states with frame='TEME'"
+        )
+    taken = set(chosen.values())
+    if len(taken) < len(chosen):
+        raise ValueError("columns= names one column for two elements")
+    # A size or a place that the caller names is the one to use, and its object too.
+    ruled_out = {x for group in (SIZES, PLACES) if chosen.keys() & group for x in group}
+    owners = {match[1] for name in taken if (match := GMAT_NAME.fullmatch(name))}
+    columns = {}
+    for element, options in found.columns.items():
+        options = [x for x in options if x not in taken]
+        options = [x for x in options if x.partition(".")[0] in owners] if owners else options
+        if options and element not in ruled_out:
+            best = [x for x in options if read_header(x).stem in (element, "tp")]
+            columns[element] = best or options
+    columns |= {element: [name] for element, name in chosen.items()}
+    lacking = [group for group in _NEEDED if columns.keys().isdisjoint(group)]
+    free = [name for name in names if name not in taken]
+    others = _stand_ins(free, [group[0] for group in lacking], "r_p" in columns)
+    if lacking and not others:
+        raise ValueError(_why_not([x for x in found.clashing if x not in taken], lacking))
+    for element, options in columns.items():
+        if len(options) > 1:
+            raise ValueError(
+                f"{element} could be any of {', '.join(options)}: choose with columns="
+            )
+    return {element: columns[element][0] for element in ELEMENTS if element in columns} | others

@@ -1,0 +1,112 @@
+"""From the columns of any table to its orbits, as the table has them."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._adapter import vectors
+from .._adapter.quantities import Stripped, WrongUnitsError, unmask
+from .._adapter.vectors import States
+from .._frames.segments import Segment
+from .._time import scales
+from .._warnings import warn
+from . import cells, covariances, element_columns, epochs, state_headers, units
+from .columns import RawTable
+from .covariances import StatedCovariances
+from .element_columns import ElementColumns
+from .labels import Labels, segments
+from .schema import Field, Schema, TableOptions, make, survey
+from .time_columns import Times
+
+
+class OrbitTable(NamedTuple):
+    """All that a table says of its orbits."""
+
+    orbits: States | ElementColumns
+    segments: list[Segment]
+    epoch: Any  # a Time, if every row has one
+    plane_epoch: Any  # at which a plane of date was frozen, if the table has such a column
+    covariances: StatedCovariances | None
+    unused: dict[str, Any]  # the other columns, with the labels
+    labels: dict[str, str]  # the label in each of those that holds one
+    schema: Schema
+    meta: Mapping[str, Any]
+    size: int
+
+
+def _field(field: Field, column: Any, decimal: str) -> Stripped:
+    stated = [unit for unit in (units.unit_of(column), *field.units) if unit is not None]
+    if field.kind == "number" and stated:
+        raise WrongUnitsError(f"{field.name!r} must hold plain numbers, not '{stated[0]}'")
+    stated = stated or [field.default_unit] * (field.default_unit is not None)
+    unit = None if field.kind == "number" else units.one_unit(field.name, stated, field.kind)
+    values = cells.numbers(column, field.name, decimal)
+    missing = np.isnan(values) if cells.is_text(column) else unmask(field.name, column).missing
+    return Stripped(values, unit, missing)
+
+
+def _states(schema: Schema, fields: list[Stripped], options: TableOptions) -> States:
+    name = schema.first
+    if options.columns is None and state_headers.is_uncertainty(name) and "." not in name:
+        warn(f"{name!r} may hold an uncertainty, not a state: pass columns= to confirm it")
+    return vectors.from_components(fields[:3], fields[3:])
+
+
+def _frame_epoch(labels: Labels, times: Times) -> Any:
+    """At which axes of date are frozen. It is masked in rows that have none."""
+    column = labels.table.columns.get(labels.columns.get("frame_epoch", ""))
+    if hasattr(column, "jd1"):
+        return column
+    texts, at = labels.read("frame_epoch")
+    if times.epoch is None or not any(texts):
+        return None
+    rows = np.flatnonzero(list(map(bool, texts)))
+    stated = epochs.from_text(np.array(texts, object)[rows], times.epoch.scale)
+    frozen = scales.join([(rows, stated)], len(texts))
+    return frozen[0 if at is None else at]
+
+
+def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
+    columns = table.columns
+    schema: Schema = table.schema or make(survey(list(columns), options), options)
+    numeric = [columns[field.name] for field in schema.fields.values()]
+    decimal = table.decimal or options.decimal or cells.require_decimal_mark(numeric)
+    fields = {key: _field(x, columns[x.name], decimal) for key, x in schema.fields.items()}
+    labels = Labels(table, schema)
+    times = Times(table, schema, labels.read("time_system"), options)
+    epoch = None if np.any(times.timeless) else times.epoch
+
+    orbits: States | ElementColumns
+    if schema.of_elements:
+        name = schema.periapsis_epoch
+        periapsis = None if name is None else partial(times.read, columns[name], name)
+        orbits = element_columns.read(schema, fields, periapsis)
+    else:
+        orbits = _states(schema, list(fields.values()), options)
+    parts = []
+    for part in segments(
+        labels, schema, options.frame, times.timeless, _frame_epoch(labels, times)
+    ):
+        is_timeless = np.broadcast_to(times.timeless, table.size)[part.rows].any()
+        own = None if is_timeless else scales.take(times.epoch, part.rows)
+        parts.append(part._replace(epoch=own, no_epoch=times.why_not))
+
+    stated = None
+    if schema.covariance or covariances.REMARK in table.meta:
+        pair = orbits.length, orbits.speed
+        stated = covariances.read(table, schema.covariance, pair, schema.asked_units, decimal)
+    used = schema.used.union(() if epoch is None else times.names)
+    return OrbitTable(
+        orbits,
+        parts,
+        epoch,
+        times.read(columns[schema.plane_epoch], schema.plane_epoch) if schema.plane_epoch else None,
+        stated,
+        {name: column for name, column in columns.items() if name not in used},
+        {name: label for label, name in labels.columns.items() if label != "k"},
+        schema,
+        table.meta,
+        table.size,
+    )

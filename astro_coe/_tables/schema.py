@@ -1,0 +1,252 @@
+"""What the names of a table's columns mean, with the caller's options. No cell is read here."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, get_args
+
+from astropy import units as u
+
+from .._adapter.quantities import is_kind
+from .._frames import names as frames
+from .._time import scales
+from .._types import ColumnChoice, DateOrder, DecimalMark, TimeFormat
+from . import conventions, covariances, element_headers, epochs, frame_words, state_headers
+from .conventions import Convention
+from .element_headers import ELEMENTS, Candidates
+from .epochs import TimeHeader
+from .state_headers import COMPONENTS
+from .units import any_unit, parse_unit, parse_units
+
+_CHOICES = {"date_order": DateOrder, "time_format": TimeFormat, "decimal": DecimalMark}
+_LABELS = {
+    "center": r"cent(er|re)(name|body)?|centralbody",
+    "frame": r"(ref(erence)?|coord(inate)?)?frame|coord(inate)?sys(tem)?",
+    "time_system": r"time(system|scale)",
+    "frame_epoch": r"(ref)?frameepoch",
+    "target": r"object|targetname",
+    "title": r"titleframe",  # a frame that turns, which the title of a file mentions
+    "center_gm": r"centergm(km3s2)?",
+    "k": r"k(km3s2)?",
+}
+_LABEL = re.compile("|".join(f"(?P<{label}>{pattern})" for label, pattern in _LABELS.items()))
+# These words have other uses, so they count only if their value is a name that fits.
+LOOSE_LABELS = {"origin": "center", "plane": "frame", "scale": "time_system"}
+
+
+def label_of(name: str) -> str | None:
+    """The label that a column or a key of this name may hold."""
+    match = _LABEL.fullmatch(re.sub(r"[\W_]", "", name.lower()))
+    return match.lastgroup if match else LOOSE_LABELS.get(name.lower().strip(" _"))
+
+
+class TableOptions(NamedTuple):
+    """What the caller says of a table, as `Elements.from_table` and `read` describe it."""
+
+    columns: ColumnChoice | None = None
+    units: Any = None
+    angle_unit: Any = None
+    frame: str | None = None
+    time_scale: str | None = None
+    date_order: DateOrder | None = None
+    time_format: TimeFormat | None = None
+    decimal: DecimalMark | None = None
+
+    def check(self) -> None:
+        if self.time_scale is not None and not scales.is_known(self.time_scale):
+            known = ", ".join(scales.SYSTEMS)
+            raise ValueError(f"time_scale must be one of {known}, not {self.time_scale!r}")
+        for name, kind in _CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *get_args(kind)):
+                choices = ", ".join(map(repr, get_args(kind)))
+                raise ValueError(f"{name} must be one of {choices}, not {value!r}")
+        _ = self.angle, self.chosen
+
+    @property
+    def angle(self) -> Any:
+        given = self.angle_unit
+        unit = any_unit(given) if isinstance(given, str) else given
+        if given is not None and not (isinstance(unit, u.UnitBase) and is_kind(unit, "angle")):
+            raise ValueError(f"angle_unit must be 'deg', 'rad' or another unit of angle: {given!r}")
+        return unit
+
+    @property
+    def chosen(self) -> dict[str, str | None]:
+        """`columns` as a mapping from a component, an element or "epoch" to a name."""
+        columns = {} if self.columns is None else self.columns
+        if isinstance(columns, Mapping):
+            chosen = {"epoch" if key == "time" else key: name for key, name in columns.items()}
+            if set(chosen) <= {*COMPONENTS, "epoch"} or set(chosen) <= {*ELEMENTS, "epoch"}:
+                return chosen
+        elif not isinstance(columns, str) and len(columns) in (6, 7):
+            return dict(zip((*COMPONENTS, "epoch"), columns, strict=False))
+        raise ValueError(
+            f"columns= must name x, y, z, vx, vy, vz and optionally the epoch, or map some of "
+            f"{', '.join(ELEMENTS)} to columns, not {columns!r}"
+        )
+
+
+class Survey(NamedTuple):
+    """What some names could be. It is quick and never fails, so a reader can try it on any line."""
+
+    names: Sequence[str]
+    chosen: dict[str, str]  # the caller's columns, but for the epoch
+    states: list[dict[str, list[str]]]
+    elements: Candidates | None  # None if the table is one of states
+    score: int  # how many of the six components or elements there are; a whole state counts as 7
+
+
+def survey(names: Sequence[str], options: TableOptions) -> Survey:
+    """A table that has both states and elements is read from its states."""
+    chosen = {key: name for key, name in options.chosen.items() if name and key != "epoch"}
+    present = [key for key, name in chosen.items() if name in names]
+    states = state_headers.candidates(names)
+    sure = [x for x in states if not state_headers.is_uncertainty(next(iter(x.values()))[0])]
+    most = max(map(len, sure), default=0)
+    if chosen.keys() & ELEMENTS or (not chosen and most < 6):
+        elements = element_headers.candidates(names)
+        count = element_headers.count(elements, present)
+        if chosen or count > max(most, 2):
+            return Survey(names, chosen, states, elements, count)
+    count = max(map(len, states), default=0) + len(present)
+    return Survey(names, chosen, states, None, count if count < 6 else 7)
+
+
+class Field(NamedTuple):
+    """A column of numbers that the orbits are made of."""
+
+    name: str
+    kind: str  # "length", "speed", "angle", "time" or "number"
+    units: list[Any]  # what its name and the caller state, which must agree with its own
+    default_unit: Any = None
+
+
+@dataclass
+class Schema:
+    """The role of each column.
+
+    Only their cells can settle which of the `times` is the epoch, and whether a column such as
+    "origin" is a label.
+    """
+
+    of_elements: bool
+    fields: dict[str, Field]  # by component, element or stand-in
+    asked_units: tuple[Any, Any] | None  # the length and the speed of ``units=``
+    convention: Convention
+    centre: str | None = None  # as the headers name them
+    frame: str | None = None
+    rate: bool = False  # whether velocities on axes of date are relative to those
+    source: str | None = None  # whose names the elements have
+    used: set[str] = field(default_factory=set)  # the columns whose role is sure
+    covariance: Sequence[str] = ()
+    labels: dict[str, str] = field(default_factory=dict)  # the label that a column may hold
+
+    times: dict[str, TimeHeader] = field(default_factory=dict)  # what each time column's name says
+    own_times: Sequence[str] = ()  # those that name the object, as Sat2.TAIModJulian does
+    epoch: list[str] | None = None  # no column or one, if the caller or the convention says which
+    periapsis_epoch: str | None = None
+    plane_epoch: str | None = None
+
+    @property
+    def first(self) -> str:
+        """A header that tells the object: that of x, or of the inclination."""
+        return self.fields["inc" if self.of_elements else "x"].name
+
+
+def _given(*values: Any) -> list[Any]:
+    return [value for value in values if value is not None]
+
+
+def _of_states(found: Survey, options: TableOptions, header_line: str | None) -> Schema:
+    columns = state_headers.choose(found.names, found.states, found.chosen)
+    names, pair, usual = list(columns.values()), None, Convention()
+    if isinstance(options.units, Mapping):
+        texts = [options.units.get(name, options.units.get(key)) for key, name in columns.items()]
+        asked = [None if text is None else parse_unit(text) for text in texts]
+    else:
+        pair = None if options.units is None else parse_units(options.units)
+        asked = [pair and pair[i // 3] for i in range(6)]
+    if is_gmats := bool(state_headers.GMAT_NAME.fullmatch(names[0])):
+        usual = conventions.of_gmat_states(found.names, names, header_line)
+    schema = Schema(False, {}, pair, usual, rate=not is_gmats)
+
+    headers = list(map(state_headers.read_header, names))
+    # In sat_m_x beside sat_m_vx, the m is no unit but a part of the object's name.
+    has_units = len({header.units for header in headers}) > 1 or names[0][-1] not in "xX"
+    for key, header, unit in zip(COMPONENTS, headers, asked, strict=True):
+        kind = "speed" if key[0] == "v" else "length"
+        stated = _given(*header.units * has_units, unit)
+        schema.fields[key] = Field(columns[key], kind, stated, getattr(usual, kind))
+    if any(header.words for header in headers):
+        schema.centre = frame_words.centre_of(names)
+        schema.frame = None if options.frame else frame_words.frame_of(names, found.names)
+    return schema
+
+
+def _of_elements(found: Survey, elements: Candidates, options: TableOptions) -> Schema:
+    columns = element_headers.choose(found.names, elements, found.chosen)
+    usual = conventions.of_elements(found.names, list(columns.values()), elements.source)
+    length = parse_unit(options.units) if isinstance(options.units, (str, u.UnitBase)) else None
+    is_pair = options.units is not None and not is_kind(length, "length")
+    pair = parse_units(options.units) if is_pair else None
+    asked = {"length": pair[0] if pair else length, "angle": options.angle}
+    schema = Schema(True, {}, pair, usual, frame=usual.frame, source=elements.source)
+    schema.used.update(columns.values(), *elements.columns.values())
+
+    if name := columns.pop("periapsis_epoch", None):
+        schema.periapsis_epoch, schema.times[name] = (
+            name,
+            element_headers.time_header(name) or TimeHeader(),
+        )
+        if elements.source in ("sbdb", "horizons"):
+            schema.times[name] = conventions.SBDB_TIMES.get(name.lower(), schema.times[name])
+    for key, name in columns.items():
+        kind = element_headers.KINDS[key]
+        stated = _given(element_headers.unit_in(name, kind), asked.get(kind))
+        schema.fields[key] = Field(name, kind, stated, getattr(usual, kind, None))
+    return schema
+
+
+def _add_times(schema: Schema, names: Sequence[str], options: TableOptions) -> None:
+    if name := next((x for x in names if f"{x}_".startswith("plane_epoch_")), ""):
+        schema.plane_epoch, schema.times[name] = (
+            name,
+            element_headers.time_header(name) or TimeHeader(),
+        )
+        schema.used.add(name)
+    # The words of a state's name may name its object. But mjd_j2000 is not the MJD of x_j2000.
+    words = state_headers.read_header(schema.first).words
+    words = tuple(word for word in words if not frames.lookup(word).is_known)
+    headers = {name: epochs.read_header(name, words) for name in names if name not in schema.used}
+    times = {name: header for name, header in headers.items() if header}
+    owner = schema.first.partition(".")[0] + "."
+    schema.own_times = [
+        x for x in times if x.startswith(owner) or epochs.read_header(x) != times[x]
+    ]
+
+    usual = conventions.SBDB_TIMES if schema.convention.time_scale else {}
+    if "epoch" in options.chosen:
+        schema.epoch = _given(options.chosen["epoch"])
+    elif usual:
+        schema.epoch = [name for name in usual if name in names and name.startswith("epoch")][:1]
+    for name in schema.epoch or ():
+        times[name] = usual.get(name) or epochs.read_header(name, words) or TimeHeader()
+    schema.times = times | schema.times
+
+
+def make(found: Survey, options: TableOptions, header_line: str | None = None) -> Schema:
+    """Raises if the names give no orbit, or leave open which. `header_line` is that of a text."""
+    names = found.names
+    for name in options.chosen.values():
+        if name is not None and name not in names:
+            listed = ", ".join(names)[:300]
+            raise ValueError(f"columns= names {name!r}, but there are only {listed}")
+    if found.elements is None:
+        schema = _of_states(found, options, header_line)
+    else:
+        schema = _of_elements(found, found.elements, options)
+    schema.covariance = list(filter(covariances.PART.fullmatch, names))
+    schema.used.update(schema.covariance, (x.name for x in schema.fields.values()))
+    schema.labels = {name: label for name in names if (label := label_of(name))}
+    _add_times(schema, names, options)
+    return schema

@@ -1,0 +1,231 @@
+"""Which column gives the epochs, and the Time in a column, with all that the table says of it."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from astropy.time import Time
+
+from .._errors import RowError
+from .._time import scales
+from .._types import Array
+from .._warnings import warn
+from . import cells, epochs, fits_time
+from .cells import first_text
+from .columns import RawTable
+from .epochs import TimeHeader
+from .labels import Label
+from .schema import Schema, TableOptions
+from .state_headers import GMAT_NAME
+
+# Such columns give way to any other that has the date and the time.
+_LESSER = re.compile(r"unix|julian.?day|jdate|\bjed\b|field|midpoint|8601|ymd", re.I)
+_ZONE = re.compile(r"tz|time.?zone|utc.?offset", re.I)
+_REST_OF_DAY = re.compile(
+    r"sod|(sec(ond)?s?|frac(tion)?|time)(of)?day|(jd|day)?fr(ac(tion)?)?|sec(ond)?s?|hours?|hr|hh"
+)
+
+
+def _kind(column: Any) -> str:
+    if isinstance(column, Time):
+        return "Time"
+    if not cells.is_text(column):
+        return "date" if column.dtype.kind == "M" else "number"
+    first = first_text(column)
+    if re.match(r"\d\d?:\d\d", first):
+        return "clock"
+    return "number" if cells.is_number(first) or not first else "date"
+
+
+def _is_other_count(name: str, column: Any) -> bool:
+    """A "Julian day" is often the day of the year, and "Unix time" in milliseconds."""
+    if re.search(r"(?i)^julian.?day", name):
+        return not re.match(r"2[2-5]\d{5}\b", first_text(column))
+    return "unix" in name.lower() and bool(re.match(r"\d{12}", first_text(column)))
+
+
+def _owned(names: list[str], schema: Schema) -> list[str]:
+    """Those that name the state's own object; or else those that name none."""
+    own = [name for name in names if name in schema.own_times]
+    found = own or [name for name in names if "." not in name] or names
+    if found and not own and "." in found[0] and (state := GMAT_NAME.fullmatch(schema.first)):
+        warn(f"{state['object']} has no time column, so it is taken to share {found[0]}")
+    return found
+
+
+def _warn_of_rest(table: Mapping[str, Any], schema: Schema, used: str) -> None:
+    """A day, or the start of a run, may stand in one column and the time since it in another."""
+    whole_day = re.fullmatch(r"[^:]*[-/][^:]*|\d+(\.[05]0*)?", first_text(table[used]))
+    for name, other in table.items():
+        if _ZONE.fullmatch(name) and not re.fullmatch(
+            r"(?i)utc?|gmt|z|[-+0:.]*", first_text(other)
+        ):
+            warn(f"the time zone in {name!r} is not applied: write it into the dates, as +01:00")
+        rest = _REST_OF_DAY.fullmatch(re.sub(r"[\W_]", "", name.lower()))
+        if (
+            name == used
+            or not (rest or schema.times.get(name) == TimeHeader())
+            or _kind(other) != "number"
+        ):
+            continue
+        stands = [len(set(cells.texts(x[:2]))) for x in (table[used], other)] == [1, 2]
+        if stands or (rest and whole_day and first_text(other).strip("0.")):
+            warn(
+                f"the epochs are taken from {used!r} alone, though {name!r} may hold the time "
+                f"since then: join the two, or confirm it with columns={{'epoch': {used!r}}}"
+            )
+
+
+def _choose(raw: RawTable, schema: Schema, time_format: str | None) -> list[str]:
+    table = raw.columns
+    free = [name for name in table if name not in schema.used and name not in schema.labels]
+    times = [name for name in free if isinstance(table[name], Time)]
+    if not raw.size:
+        return times[:1]
+    kinds = {name: _kind(table[name]) for name in free if name in schema.times}
+    headers = {x: schema.times[x] for x in kinds if x in times or not _is_other_count(x, table[x])}
+    plain = [x for x in headers if kinds[x] == "number" and headers[x].counts is None]
+    plain = plain if plain and (time_format or fits_time.has_reference(raw.meta)) else []
+    usable = [x for x in headers if kinds[x] != "number" or headers[x].counts or x in plain]
+    usable = _owned(usable, schema)
+    main = [name for name in usable if not _LESSER.search(name)]
+    if any(headers[x].counts or (kinds[x] == "date" and ":" in first_text(table[x])) for x in main):
+        usable = main
+    dated, clocks = ([x for x in usable if kinds[x] == kind] for kind in ("date", "clock"))
+    plain = [name for name in plain if name in usable]
+    if len(dated) == len(clocks) == 1 and not times:
+        return dated + clocks
+    counted = [name for name in usable if headers[name].counts]
+    # Columns that state their scale are the same instants, so the first will do.
+    stated = [name for name in usable if name in dated + counted and headers[name].system]
+    times = [name for name in times if name in usable] or times
+    for names in (plain * bool(time_format), times, stated[:1], counted[:1], dated, plain):
+        usual = ("epoch", "time") if names == plain else ("epoch",)
+        names = [name for name in names if name.lower() in usual] or names
+        if len(names) > 1:
+            raise ValueError(f"the epoch could be any of {', '.join(names)}: choose with columns=")
+        if names:
+            return names
+    if time_format:
+        raise ValueError("time_format= is given, but no column of times is found: pass columns=")
+    return []
+
+
+def _find(table: RawTable, schema: Schema, options: TableOptions) -> list[str]:
+    """The column of epochs, or a column of dates and one of clock times, or nothing."""
+    names = _choose(table, schema, options.time_format) if schema.epoch is None else schema.epoch
+    is_alone = len(names) == 1 and not isinstance(table.columns[names[0]], Time)
+    if is_alone and table.size and "epoch" not in options.chosen:
+        _warn_of_rest(table.columns, schema, names[0])
+    return names
+
+
+def _read(
+    column: Any, name: str, header: TimeHeader, system: str | None, meta: Any, options: TableOptions
+) -> Any:
+    """A column with no gaps, in one time system."""
+    if _kind(column) == "number":
+        header = header._replace(counts=header.counts or options.time_format)
+        if header.counts is None and fits_time.has_reference(meta):
+            numbers, unit = cells.numbers(column, name, None), getattr(column, "unit", None)
+            return fits_time.from_offsets(numbers, unit, meta, system, options.time_scale)
+        if header.counts is None and not re.fullmatch(r"[12]\d{7}", first_text(column)):  # 20260131
+            raise ValueError(
+                f"{name!r} holds plain numbers, which could count from anywhere: pass "
+                "time_format= with jd, mjd, unix or gps"
+            )
+    systems = system, options.time_scale
+    return epochs.from_column(column, name, header, *systems, date_order=options.date_order)
+
+
+def _by_system(column: Any, systems: Label, skip: Array, read: Callable[..., Any]) -> Any:
+    """One Time from ``read(cells, system=)`` for each time system, masked in the rows to `skip`."""
+    parts, codes = [], np.where(skip, -1, systems.codes(lambda x: scales.SYSTEMS.get(x.lower())))
+    for code in np.flatnonzero(np.bincount(codes + 1)[1:]):
+        rows = np.flatnonzero(codes == code)
+        index, system = slice(None) if len(rows) == len(column) else rows, systems.of_row(rows[0])
+        try:
+            parts.append(
+                (index, read(column[index], system=system if scales.is_known(system) else None))
+            )
+        except RowError as error:
+            raise RowError(int(rows[error.row]), error.problem) from None
+    return scales.join(parts, len(column))
+
+
+class Times:
+    """A table's epochs, and a reader for its other times, which by default share their scale."""
+
+    epoch: Any = None  # masked in the `timeless` rows
+    timeless: Any = True  # the rows without one, such as those whose time system astropy lacks
+    why_not = "epochs: name their column with columns=, and for plain numbers time_format="
+
+    def __init__(
+        self, table: RawTable, schema: Schema, systems: Label, options: TableOptions
+    ) -> None:
+        """`systems` are those that the table's labels state."""
+        options = options._replace(time_scale=options.time_scale or schema.convention.time_scale)
+        self._options, self._schema = options, schema
+        self.names = _find(table, schema, options)
+        if self.names and table.size:
+            systems = self._read_epochs(table, systems)
+        self._systems = systems.or_else(options.time_scale).or_else(
+            getattr(self.epoch, "scale", None)
+        )
+
+    def _read_epochs(self, table: RawTable, systems: Label) -> Label:
+        (name, *clocks), options, headers = self.names, self._options, self._schema.times
+        column = table.columns[name]
+        if isinstance(column, Time):
+            scales.settle_system(
+                *([column.scale, options.time_scale] if options.time_scale else [])
+            )
+            self.epoch, self.timeless = column, False
+            return systems
+        for mask in (np.asarray(getattr(table.columns[x], "mask", False)) for x in self.names):
+            if mask.any():
+                raise RowError(int(np.argmax(mask)), f"{name} is empty")
+        header = headers[name]
+        for clock in clocks:  # as in "Date" beside "Time (TDB)"
+            header = TimeHeader(header.system or headers[clock].system)
+            column = cells.texts(column) + " " + cells.texts(table.columns[clock])
+        if options.time_format not in (None, header.counts) and header.counts and name != "epoch":
+            raise ValueError(f"{name!r} names its format: time_format= is for plain numbers only")
+
+        systems = systems.or_else(header.system)
+        stated = systems.or_else(fits_time.system(table.meta) if table.meta else None)
+        lacks = [bool(x) and not (scales.is_known(x) or options.time_scale) for x in stated.values]
+        self.timeless = np.take(
+            lacks, np.zeros(table.size, int) if stated.at is None else stated.at
+        )
+        self.why_not = (
+            f"epochs, but astropy lacks their time system {stated.of_row(self.timeless.argmax())}: "
+            "pass time_scale= if they are really in another"
+        )
+        read = partial(_read, name=name, header=header, meta=table.meta, options=options)
+        self.epoch = (
+            None if self.timeless.all() else _by_system(column, stated, self.timeless, read)
+        )
+        return systems
+
+    def read(self, column: Any, name: str) -> Any:
+        """Another column of times. It is masked in any gaps."""
+        if isinstance(column, Time):
+            return column
+        header = self._schema.times.get(name, TimeHeader())
+        systems = Label([header.system]) if header.system else self._systems
+        if lacking := [x for x in systems.values if x and not scales.is_known(x)]:
+            raise ValueError(f"{name!r} is in the time system {lacking[0]}, which astropy lacks")
+        if column.dtype.kind in "fiu":
+            gaps = np.isnan(cells.numbers(column, name))
+        else:
+            gaps = np.isin(cells.texts(column), ["", "nan", "NaT"])
+        options = self._options._replace(time_scale=None)
+        return _by_system(
+            column,
+            systems,
+            gaps,
+            partial(_read, name=name, header=header, meta={}, options=options),
+        )
