@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from ..._types import Array, Components
 from .compiler import inlined
-from .loop import BLOCK, Loop, Stage, compile_loop
+from .loop import Loop, Stage, compile_loop
 from .threads import run_in_threads
 
 _BUFFER = 8192  # rows; seven buffers of this many floats stay in a core's cache
@@ -110,7 +110,7 @@ def run(
         elif x.size > 1 and any(x.strides):
             varying[i] = x
         else:
-            sources[i] = np.empty(BLOCK)
+            sources[i] = np.empty(loop.block)
             sources[i].fill(x.item(0))
     kernel = compile_loop(loop, tuple(widths), (width,) * outputs)
 

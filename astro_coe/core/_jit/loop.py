@@ -19,7 +19,6 @@ from numba.extending import intrinsic
 
 from .compiler import compile_kernel
 
-BLOCK = 64  # rows
 _LINE = 8  # floats in a cache line
 
 IN = types.Array(types.float64, 1, "C", readonly=True)  # Writable arrays convert to this for free.
@@ -43,6 +42,11 @@ class Loop(NamedTuple):
     name: str  # of its files in the cache
     stages: tuple[Stage, ...]
     callees: tuple[Callable[..., Any], ...] = ()  # as for `compile_kernel`
+
+    @property
+    def block(self) -> int:
+        """The rows in a block. One stage has no buffers to keep small, so it runs longer."""
+        return 64 if len(self.stages) > 1 else 256
 
 
 class _Column(NamedTuple):
@@ -102,10 +106,12 @@ def prefetch(builder: Any, place: Any) -> None:
     builder.call(fetch, [builder.bitcast(place, cgutils.voidptr_t), *map(_INT, (0, 3, 1))])
 
 
-def _prefetch_next_block(builder: Any, columns: Sequence[_Column], share: slice) -> None:
+def _prefetch_next_block(
+    builder: Any, columns: Sequence[_Column], block: int, share: slice
+) -> None:
     for column in (c for c in columns if c.width):
-        lines = range(0, column.width * BLOCK, _LINE)[share]
-        for place in _places(builder, column, _INDEX(BLOCK), lines):
+        lines = range(0, column.width * block, _LINE)[share]
+        for place in _places(builder, column, _INDEX(block), lines):
             prefetch(builder, place)
 
 
@@ -138,7 +144,7 @@ def _rows(builder: Any, count: Any, vectors: int) -> Iterator[Any]:
 
 
 def _block(
-    context: Any, builder: Any, arrays: Any, widths: Sequence[int], first: Any
+    context: Any, builder: Any, arrays: Any, widths: Sequence[int], block: int, first: Any
 ) -> list[_Column]:
     """Each array from the row `first` on, or from its start if it holds no more than a block."""
     columns = []
@@ -146,21 +152,22 @@ def _block(
         if width:
             array = context.make_array(IN)(context, builder, data)
             row = builder.select(
-                builder.icmp_signed(">", array.nitems, _INDEX(BLOCK)), first, _INDEX(0)
+                builder.icmp_signed(">", array.nitems, _INDEX(block)), first, _INDEX(0)
             )
             (data,) = _places(builder, _Column(array.data, width), row, [0])
         columns.append(_Column(data, width))
     return columns
 
 
-def _buffer(builder: Any) -> _Column:
-    data = cgutils.alloca_once(builder, ir.DoubleType(), BLOCK)
+def _buffer(builder: Any, block: int) -> _Column:
+    data = cgutils.alloca_once(builder, ir.DoubleType(), block)
     data.align = 8 * _LINE
     return _Column(data, 1)
 
 
-def _sweeper(stages: Sequence[Stage], inputs: Sequence[int], outputs: Sequence[int]) -> Any:
+def _sweeper(loop: Loop, inputs: Sequence[int], outputs: Sequence[int]) -> Any:
     """An intrinsic that runs the stages over one block, and counts its invalid rows."""
+    stages, block = loop.stages, loop.block
 
     def sweep(typing_context: Any, sources: Any, targets: Any, first: Any, count: Any) -> Any:
         kinds = [types.UniTuple(types.float64, sum(width or 1 for width in inputs))]
@@ -171,19 +178,22 @@ def _sweeper(stages: Sequence[Stage], inputs: Sequence[int], outputs: Sequence[i
             kinds.append(calls[-1][1].return_type)
 
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            read = _block(context, builder, args[0], inputs, args[2])
-            written = _block(context, builder, args[1], outputs, args[2])
+            read = _block(context, builder, args[0], inputs, block, args[2])
+            written = _block(context, builder, args[1], outputs, block, args[2])
             invalid = cgutils.alloca_once_value(builder, _INDEX(0))
             buffers: list[list[_Column]] = []
             for n, stage in enumerate(stages):
-                _prefetch_next_block(builder, read + written, slice(n, None, len(stages)))
+                if len(stages) > 1:  # The processor foresees the even reads of a single stage.
+                    _prefetch_next_block(
+                        builder, read + written, block, slice(n, None, len(stages))
+                    )
                 with _rows(builder, args[3], stage.vectors) as i:
                     known = [_read(builder, columns, i) for columns in (read, *buffers)]
                     given = [_nested(context, builder, *x) for x in zip(known, kinds, strict=False)]
                     result = context.get_function(*calls[n])(builder, given)
                     floats = _floats(builder, result, kinds[n + 1])
                     if n + 1 < len(stages):
-                        buffers.append([_buffer(builder) for _ in floats])
+                        buffers.append([_buffer(builder, block) for _ in floats])
                         _write(builder, buffers[-1], i, floats)
                     else:
                         _write(builder, written, i, floats)
@@ -196,13 +206,14 @@ def _sweeper(stages: Sequence[Stage], inputs: Sequence[int], outputs: Sequence[i
     return intrinsic(sweep)
 
 
-_sweep: Any = None  # Each kernel has its own.
+_sweep: Any = None  # Each kernel has its own of these two.
+_BLOCK = 0
 
 
 def _kernel(sources: Any, targets: Any, count: int) -> int:
     invalid = 0
-    for first in range(0, count, BLOCK):
-        invalid += _sweep(sources, targets, first, min(BLOCK, count - first))
+    for first in range(0, count, _BLOCK):
+        invalid += _sweep(sources, targets, first, min(_BLOCK, count - first))
     return invalid
 
 
@@ -214,12 +225,13 @@ def compile_loop(loop: Loop, inputs: tuple[int, ...], outputs: tuple[int, ...]) 
     row of each, or 0 for a source that is one float. Each layout is compiled apart: LLVM turns
     loads into vector shuffles only when it knows the stride.
 
-    A source of just `BLOCK` floats serves every block. Filled with one value, it lets the same
+    A source of just one block's floats serves every block. Filled with one value, it lets the same
     kernel take any mix of scalars and arrays.
     """
     # Not a closure: numba would put the intrinsic in its cache key, anew in every process.
     kernel = FunctionType(
-        _kernel.__code__, globals() | {"_sweep": _sweeper(loop.stages, inputs, outputs)}
+        _kernel.__code__,
+        globals() | {"_sweep": _sweeper(loop, inputs, outputs), "_BLOCK": loop.block},
     )
     sources = types.Tuple([IN if width else types.float64 for width in inputs])
     signature = sources, types.UniTuple(OUT, len(outputs)), types.intp
