@@ -1,5 +1,7 @@
 """Small files of each format, all of the same three states."""
 
+import json
+
 import numpy as np
 
 from support import GM_EARTH, state_of
@@ -134,3 +136,40 @@ TEXTS = {
     "csv": CSV,
     "gmat": GMAT,
 }
+
+
+SORCHA = (
+    "ObjID,FORMAT,q,e,inc,node,argPeri,t_p_MJD_TDB,epochMJD_TDB\nA,COM,2,0.2,10,30,60,59900,60000\n"
+)
+MPC_JSON = json.dumps(
+    {
+        "CAR": {
+            "coefficient_names": ["x", "y", "z", "vx", "vy", "vz"],
+            "coefficient_values": [1, 0, 0, 0, 0.016, 0.012],
+            "covariance": {f"cov{i}{j}": 1e-16 * (i == j) for i in range(6) for j in range(i, 6)},
+        },
+        "epoch_data": {"epoch": 60000.0, "timeform": "MJD", "timesystem": "TDT"},
+        "system_data": {"refsys": "Ecliptic"},
+    }
+)
+
+
+def _named(**values):
+    return [{"name": name, "value": str(value)} for name, value in values.items()]
+
+
+SBDB_JSON = json.dumps(
+    {
+        "object": {"fullname": "(2031 AB)", "orbit_id": "1"},
+        "orbit": {
+            "epoch": "2460000.5",
+            "elements": _named(e=0.2, a=2.5, q=2, i=10, om=30, w=60, ma=90, tp=2459639.55),
+            "covariance": {
+                "epoch": "2459000.5",
+                "elements": _named(e=0.19, q=2.1, i=11, om=31, w=61, tp=2458700.25),
+                "labels": ["e", "q", "tp", "node", "peri", "i"],
+                "data": np.diag((np.arange(1, 7) * 1e-6) ** 2).astype(str).tolist(),
+            },
+        },
+    }
+)

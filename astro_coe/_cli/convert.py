@@ -129,7 +129,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.states and arguments.elements and arguments.plot is None:
         raise ValueError("--states writes no elements: leave out --elements")
     when = None if arguments.at is None else _date(arguments.at)
-    options = TableOptions(*(getattr(arguments, name) for name in TableOptions._fields))
+    options = TableOptions(
+        **{x: getattr(arguments, x) for x in TableOptions._fields if x in arguments}
+    )
     attractor, secondary = (_mass(getattr(arguments, x), x) for x in ("attractor", "secondary"))
     source = load(
         sys.stdin.buffer if arguments.file == "-" else arguments.file,

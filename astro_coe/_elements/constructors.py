@@ -63,4 +63,7 @@ def from_orbit_table(table: "OrbitTable", target: Target, conversion: Conversion
 
         orbits, segments = as_stated(table, table.orbits, target, conversion.on_invalid)
         epoch = orbits.epoch
-    return change_centre_and_plane(orbits, segments, epoch, target, conversion, table.covariances)
+    stated = (
+        None if table.covariances is None or table.covariances.of_elements else table.covariances
+    )
+    return change_centre_and_plane(orbits, segments, epoch, target, conversion, stated)

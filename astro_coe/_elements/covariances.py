@@ -84,16 +84,23 @@ def of_elements(
     record: Record, given: dict[str, Any], values: dict[str, Array], covariance: Any
 ) -> Record:
     """`values` are the six of `given`, in the order of `covariance`, as plain numbers."""
-    triangle, (size, *_, place) = _checked(covariance, record.shape), values
-    if place == "mean_anomaly" and np.isinf(record.conic.a).any():
+    triangle = _checked(covariance, record.shape)
+    if "mean_anomaly" in values and np.isinf(record.conic.a).any():
         raise ValueError(
             "the mean anomaly jumps at ecc = 1, so a parabola's has no covariance: give t_p or nu"
         )
-    view = _as_given(record, values)
+    scales = [_scale(name, given[name], record.length) for name in values]
+    return replace(record, uncertainty=Uncertainty(triangle, basis_of(record, values, scales)))
+
+
+def basis_of(record: Record, values: dict[str, Array], scales: list[float]) -> Array:
+    """The derivatives of the states by a size, ecc, inc, raan, argp and a place.
+
+    `values` are those six, and `scales` their units in the record's length, radians and seconds.
+    """
+    view, (size, *_, place) = _as_given(record, values), values
     k, p, a, ecc, inc, _, _, since = (np.asarray(x)[..., None] for x in view[2:])
-    d_size, de, d_inc, d_raan, d_argp, d_place = np.diag(
-        [_scale(name, given[name], record.length) for name in values]
-    )
+    d_size, de, d_inc, d_raan, d_argp, d_place = np.diag(scales)
 
     q = p / (1 + ecc)
     if size == "a":
@@ -109,8 +116,7 @@ def of_elements(
     d_place = d_place + (turn if place == "nu" else q * q / np.sqrt(k * p) * turn)
     swing = np.where(inc == math.pi, 0.0, np.sin(inc)) * d_raan
     rows = np.broadcast_arrays(dq, de, -k / 2 * d_alpha, ecc * turn, d_inc, swing, d_place)
-    basis = jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=place != "nu")
-    return replace(record, uncertainty=Uncertainty(triangle, basis))
+    return jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=place != "nu")
 
 
 def propagated(start: Record, end: Record, dt: Array) -> Record:

@@ -168,6 +168,13 @@ def unchecked_covariance(
     _set_mean_square_errors(record, names, uncertainty, result)
     known = (flags & tiles.UNKNOWN) == 0
     _finish(record, names, known, result, result.swapaxes(-1, -2))
+    if names in (SETS["cartesian"], SETS["rtn"]) and uncertainty.position_only.any():
+        # The position's own block holds until propagation mixes the velocity into it.
+        filled = np.where(np.arange(21) < 6, uncertainty.triangle, 0.0)
+        block = jacobians.covariance(*_request(record, names), uncertainty.basis, filled)[0]
+        unmixed = uncertainty.basis is None or ~uncertainty.basis[..., :3, 3:].any(axis=(-1, -2))
+        where = np.asarray(uncertainty.position_only & unmixed)[..., None, None]
+        np.copyto(result[..., :3, :3], block[..., :3, :3], where=where)
     return result, flags
 
 
@@ -176,6 +183,11 @@ def covariance(record: Record, of: Any, partly: bool = False) -> Array:
     result, flags = unchecked_covariance(record, names, uncertainty)
     for message in filter(None, (uncertainty.remark, _misleading(names, flags))):
         warn(message)
+    if count := np.count_nonzero(np.broadcast_to(uncertainty.position_only, record.shape)):
+        warn(
+            f"{count} of {flags.size} orbits have a covariance of the position only, so sigma is "
+            "NaN for all else: see covariance('rtn')[..., :3, :3]"
+        )
     return result
 
 

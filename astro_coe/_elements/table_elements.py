@@ -1,4 +1,4 @@
-"""The record of a table of elements, with the table's own GM and, in each row, its best digits."""
+"""The record of a table of elements, with the table's own GM and covariance."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,21 +14,20 @@ from .._frames.bodies import Attractor
 from .._frames.centres import settle_centre
 from .._frames.segments import Segment
 from .._frames.transform import Target
+from .._tables.covariances import StatedCovariances
 from .._tables.element_columns import ElementColumns
 from .._tables.element_headers import STAND_INS
 from .._tables.interpret import OrbitTable
-from .._time.durations import elapsed
 from .._time.scales import take
 from .._types import Array, OnInvalid
 from .._warnings import warn
 from ..core._conics.anomalies import true_anomaly
-from . import classical
+from . import classical, covariances
 from .attributes import Attributes
+from .best_digits import best_values
 from .record import Record
-from .uncertainty import FORMAT
-
-# This near e = 1, a catalogue's q and time of periapsis hold more digits than its a and M.
-_COMETARY = 0.1
+from .record import take as take_rows
+from .uncertainty import FORMAT, Uncertainty
 
 
 def _without_stand_ins(given: Mapping[str, Array], k: Array) -> dict[str, Array]:
@@ -54,60 +53,14 @@ def _without_stand_ins(given: Mapping[str, Array], k: Array) -> dict[str, Array]
         elif "mean_longitude" in given:
             lonper = given.get("lonper", (values["raan"] + values["argp"]) % math.tau)
             values["mean_anomaly"] = given["mean_longitude"] - lonper
+        if "lonper" in given and (below := given["inc"] < 0).any():
+            # A planetary theory lets inc pass through zero, which puts the node on the other side.
+            values["inc"] = abs(given["inc"])
+            values |= {name: values[name] + math.pi * below for name in ("raan", "argp")}
     for name in given.keys() & {"eccentric_anomaly", "mean_longitude"}:
         if np.any(abs(1 - values["ecc"]) < 1e-5):
             warn(f"near e = 1, {name} places an orbit poorly: keep nu or t_p as well")
     return values
-
-
-def _sensitivity(ecc: Array, nu: Array) -> Array:
-    """The relative change of the distance with nu, in radians."""
-    gap = np.where(abs(1 - ecc) < 2e-15, 0.0, 1 - ecc)  # So small a gap is only rounding.
-    with np.errstate(all="ignore"):
-        return np.asarray(ecc * abs(np.sin(nu) / (gap + 2 * ecc * np.cos(nu / 2) ** 2)))
-
-
-def _best_values(
-    given: Mapping[str, Array], periapsis: Any, dated: bool, epoch: Any
-) -> tuple[dict[str, Array], Any]:
-    """The values with, in each row, the place that holds the most digits; and the epoch.
-
-    `periapsis` is as in `ElementColumns`, and `dated` says that the source fixes its time scale.
-    """
-    values = dict(given)
-    ecc = values["ecc"]
-    absent = np.full(len(ecc), np.nan)
-    nu, since, mean = (values.pop(name, absent) for name in ("nu", "t_p", "mean_anomaly"))
-    by_nu = ~np.isnan(nu)
-    if np.any(by_nu & (ecc > 0.99)):
-        sensitivity = _sensitivity(ecc, nu)
-        by_nu &= ~((sensitivity > 1e3) & ~np.isnan(since))
-        if np.any(by_nu & (sensitivity > 1e9)):
-            warn("some orbits are so nearly radial that nu places them poorly: keep t_p as well")
-
-    cometary = abs(1 - ecc) < _COMETARY
-    wanted = ~by_nu & np.isnan(since) & (np.isnan(mean) | cometary) & ~np.isnan(ecc)
-    only_place = not given.keys() & {"nu", "t_p", "mean_anomaly"}
-    if periapsis is not None and wanted.any() and (epoch is not None or only_place):
-        passage = periapsis()
-        epoch = passage if epoch is None else epoch
-        since = np.where(wanted, -elapsed(epoch, "periapsis_epoch", passage), since)
-    elif dated and epoch is None:
-        since = np.where(np.isnan(mean), 0.0, since)
-    by_time = ~by_nu & ~np.isnan(since)
-    by_mean = ~by_nu & ~by_time
-    values["nu"] = np.where(by_nu, nu, 0.0)
-    if not by_nu.all():
-        values |= {"t_p": np.where(by_time, since, 0), "mean_anomaly": np.where(by_mean, mean, 0)}
-    if {"a", "r_p"} <= values.keys():
-        # M counts in a, which a printed e near 1 would change by far more than a's own rounding.
-        with np.errstate(all="ignore"):
-            implied = 1 - values["r_p"] / values["a"]
-        rounded = (abs(implied - ecc) > 2e-15) & (abs(implied - ecc) < 2e-4)
-        values["ecc"] = np.where(by_mean & cometary & rounded, implied, ecc)
-        by_axis = by_mean & ~cometary & ~np.isnan(values["a"])
-        values["r_p"] = np.where(by_axis, np.nan, values["r_p"])
-    return values, epoch
 
 
 def _own_gm(segment: Segment, target: Target) -> Any:
@@ -118,6 +71,28 @@ def _own_gm(segment: Segment, target: Target) -> Any:
     if given is None or (centre and given.name and bodies.known_name(given.name) != centre):
         given = settle_centre(None, segment.centre)[0]
     return masses.with_secondary(given._replace(name=given.name or centre), target.secondary).k
+
+
+def _uncertainty(
+    record: Record, given: Mapping[str, Array], values: dict[str, Array], stated: StatedCovariances
+) -> Uncertainty:
+    """Each row's covariance is of the size that it has, and the place that goes with that."""
+    au, degree, day = u.au.to(record.length), math.pi / 180, 86400.0
+    basis = np.full((*record.shape, 6, 6), np.nan)
+    # The rows that have p came as states.
+    basis[~np.isnan(given.get("p", np.full(record.shape, np.nan)))] = np.diag(
+        [au] * 3 + [(u.au / u.day).to(record.speed)] * 3
+    )
+    for size, place, unit in (("a", "mean_anomaly", degree), ("r_p", "periapsis_epoch", day)):
+        if size in given and (rows := ~np.isnan(given[size])).any():
+            six = {name: values[name][rows] for name in (size, "ecc", "inc", "raan", "argp")}
+            six[place] = values["t_p" if size == "r_p" else place][rows]
+            part = replace(take_rows(record, rows), speed=record.length / u.s)
+            basis[rows] = covariances.basis_of(part, six, [au, 1.0, *[degree] * 3, unit])
+            basis[rows, 3:] *= part.speed.to(record.speed)
+    faults = stated.faults if (stated.faults != "").any() else None
+    stated.triangles[stated.faults != ""] = np.nan
+    return Uncertainty(stated.triangles, basis, None, faults, stated.remark)
 
 
 def as_stated(
@@ -135,13 +110,17 @@ def as_stated(
             KM3_S2
         )
 
-    values = _without_stand_ins(columns.values, KM3_S2.to(columns.length**3 / u.s**2) * k)
+    attractor, k = Attractor(k * KM3_S2), KM3_S2.to(columns.length**3 / u.s**2) * k
+    values = _without_stand_ins(columns.values, k)
     dated = bool(usual.time_scale and columns.periapsis)
-    values, epoch = _best_values(values, columns.periapsis, dated, table.epoch)
-    record = classical.build(Attractor(k * KM3_S2), columns.length, values, on_invalid)
+    values, epoch = best_values(values, k, columns.periapsis, dated, table.epoch)
+    record = classical.build(attractor, columns.length, values, on_invalid)
     if epoch is None and dated and columns.periapsis:  # The place and that time imply the epoch.
         epoch = columns.periapsis() + np.nan_to_num(Attributes(record).t_p)
     if epoch is not table.epoch:
         segments = [x._replace(epoch=take(epoch, x.rows)) for x in segments]
     stated = {"plane_epoch": table.plane_epoch, "ephemeris": table.meta.get("EPHEM")}
-    return replace(record, speed=columns.speed, epoch=epoch, **stated), segments
+    record = replace(record, speed=columns.speed, epoch=epoch, **stated)
+    if table.covariances is not None and table.covariances.of_elements:
+        record.uncertainty = _uncertainty(record, columns.values, values, table.covariances)
+    return record, segments

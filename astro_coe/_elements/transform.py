@@ -86,6 +86,8 @@ def change_centre_and_plane(
         record = from_states(attractor, moved, epoch, transform.plane, conversion)
         record.ephemeris = ephemeris or (own.ephemeris if own else None)
         record.plane_epoch = plane_epoch
+    if own is not None and own.uncertainty is not None and moved is not None:
+        record.uncertainty = _turned(own.uncertainty, own, segments, transform)
     if covariances is not None:
         given = orbits.states if isinstance(orbits, Record) else orbits
         record.uncertainty = _carried(covariances, given, segments, transform)
@@ -103,7 +105,7 @@ def _carried(
     stated: "StatedCovariances", states: States, segments: Sequence[Segment], transform: Transform
 ) -> Uncertainty:
     """A table's covariances on the new plane. What is wrong with one is told on request."""
-    triangles, frames, faults, remark = stated
+    triangles, frames, faults, remark, _ = stated
     known = ~np.isnan(triangles[:, 0]) & (faults == "")
     basis, remarks = np.full((len(frames), 6, 6), np.nan), [remark]
     for i, segment in enumerate(segments):
@@ -115,7 +117,7 @@ def _carried(
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 try:
-                    basis[chosen] = transform.jacobians(i, members, states.take(chosen), name)
+                    basis[chosen] = transform.jacobians(i, states.take(chosen), name, members)
                 except ValueError as error:
                     faults[chosen] = (
                         f"the covariance is in the frame {name}, which cannot be used: {error}"
@@ -125,3 +127,14 @@ def _carried(
     triangles[faults != ""] = np.nan
     remark = "; ".join(dict.fromkeys(filter(None, remarks)))
     return Uncertainty(triangles, basis, None, faults if (faults != "").any() else None, remark)
+
+
+def _turned(
+    uncertainty: Uncertainty, own: Record, segments: Sequence[Segment], transform: Transform
+) -> Uncertainty:
+    """The covariance of some elements, on the new plane."""
+    turn = np.empty((*own.shape, 6, 6))
+    for i, segment in enumerate(segments):
+        turn[segment.rows] = transform.jacobians(i, own.states.take(segment.rows))
+    basis = turn if uncertainty.basis is None else turn @ uncertainty.basis
+    return uncertainty._replace(basis=basis, states=None)

@@ -23,6 +23,11 @@ class Uncertainty(NamedTuple):
     faults: Array | None = None  # of objects: why an orbit's covariance cannot be used, or ""
     remark: str = ""  # what was left out of the file that it came from
 
+    @property
+    def position_only(self) -> Array:
+        """Whether the entries of the velocity are NaN, and those of the position are not."""
+        return np.asarray(np.isnan(self.triangle[..., -1]) & ~np.isnan(self.triangle[..., 0]))
+
     def take(self, shape: tuple[int, ...], index: Any) -> "Uncertainty":
         chosen = np.arange(np.prod(shape, dtype=int)).reshape(shape)[index]
         where = np.unravel_index(chosen, shape) if np.size(chosen) else (chosen,) * len(shape)

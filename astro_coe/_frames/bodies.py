@@ -105,7 +105,14 @@ def known_name(name: str) -> str | None:
     noted = re.fullmatch(r"(.+?)\s*\((?:(\d+)|[A\d]\d{3} [A-Z]{2}\d*)\)", text)
     if noted is None:
         return SPELLINGS.get(_squeezed(text))
-    return SPELLINGS.get(noted[2] or _squeezed(noted[1]))
+    name, number = _squeezed(noted[1]), noted[2]
+    if number is None:
+        return SPELLINGS.get(name)
+    # It is a NAIF id in 'Titan (606)' and a minor planet's in 'Vesta (4)', so the name must agree.
+    named, by_id = SPELLINGS.get(name), SPELLINGS.get(number)
+    if by_id and (by_id in (named, named and barycentre_of(named)) or by_id.endswith(f" {name}")):
+        return by_id
+    return SPELLINGS.get(number + name)
 
 
 def body_name(name: str, argument: str = "attractor") -> str:

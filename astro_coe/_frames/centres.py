@@ -13,6 +13,7 @@ from .bodies import GM, Attractor
 class Centre(NamedTuple):
     name: str  # as it was written
     body: str | None  # the key of `BODIES`, if the name is known
+    is_default: bool = False  # only a format's default, which yields to a body that is named
 
     @classmethod
     def named(cls, name: str) -> "Centre":

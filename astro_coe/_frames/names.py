@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
+from . import poles
 from .axes import ECLIPTIC, EQUATOR, INERTIAL, Axes
 from .bodies import SPELLINGS, known_name
 from .planes import axes_of, check_plane, read_pole
@@ -39,6 +40,8 @@ class Frame(NamedTuple):
         """What the name means about a centre, which is a key of `BODIES` or not known."""
         if self.axes == _MARS and body == "moon":  # Moon-centred inertial, on anybody's axes
             return Frame(INERTIAL, centre=body, name=self.name)
+        if body == "earth" and _squeezed(self.name) == "inertialcb":  # STK's Inertial
+            return self._replace(axes=EQUATOR)
         return _of_body(self, body)._replace(name=self.name) if body and self.of_centre else self
 
 
@@ -56,7 +59,7 @@ _ITRS = Frame(Axes("ITRS"), True, "earth")
 _TABLE = {
     r"equator|icr[fs]\d?|gcr[fs]\d?|hcrs|eme2000|eme2k|m?j2000(eq)?|j2k|emej2000": Frame(EQUATOR),
     r"ecliptic|(ecl|eclip|ecliptic)(of)?j2000|m?j2000(ec|ecl|eclip|ecliptic)|ememe2000"
-    r"|j2000iau76eclip": Frame(ECLIPTIC),
+    r"|j2000iau76eclip|eclipticj2000icrf": Frame(ECLIPTIC),
     r"inertial|inertialcb": Frame(INERTIAL),
     r"eci|earthcent(er|r)edinertial": Frame(INERTIAL, centre="earth"),
     r"mci": Frame(_MARS, True, "mars", rate=False),  # as in Orekit
@@ -81,9 +84,11 @@ _TABLE = {
     r"modeq": Frame(Axes("MOD"), True, rate=False),
     r"toeeq": Frame(Axes("TETE"), of_epoch=True),
     r"moeeq": Frame(Axes("MOD"), of_epoch=True),
-    r"[tm]o[de]ec|(true|mean)ecliptic(ofdate)?|ecliptic(true|mean)?ofdate": _refused(
-        "it is an ecliptic of date, and only that of J2000 is read"
-    ),
+    # An ecliptic of date is taken as still, with no plane, since only that of J2000 is modelled.
+    r"[tm]o[de]ec|(true|mean)ecliptic(ofdate)?|ecliptic(true|mean)?ofdate": Frame(INERTIAL, True),
+    # The Moon's IAU equator and node: of J2000, as in ESA's frames kernel, or of a stated epoch.
+    r"lme2000": Frame(Axes("pole", pole=poles.pole_at_j2000("moon")), centre="moon"),
+    r"moonmeiaue": Frame(Axes("body", "moon"), centre="moon", of_epoch=True),
     # Horizons puts before it the name of the frame that lends the pole, such as ITRF93.
     r"\w*equatorandnodeofdate": _refused(
         "it is Horizons' equator of the central body, which does not spin with it, and whose "
@@ -92,7 +97,7 @@ _TABLE = {
     r"(eclip|ecliptic|fk4)?b1950(ecliptic)?|fk4": _refused(
         "its axes are those of B1950, and only those of J2000 are read", turns=False
     ),
-    r"(moon|luna|lunar)(me|pa)(iaue|de\d+|\d+)?|meanearth|principalaxes\d*|mcmf|mcef": _BODY_FIXED,
+    r"(moon|luna|lunar)(me|pa)(de\d+|\d+)?|meanearth|principalaxes\d*|mcmf|mcef": _BODY_FIXED,
     r"pcpf|bc(b)?f|bf|selenographic": _BODY_FIXED,
     r"rotating|rot|corotating|synodic|cr3bp|rlp|gse|gsm|hee|heeq|mso": _refused(
         "it turns with the line between two bodies, or in a way that is not stated"
@@ -157,6 +162,8 @@ def lookup(name: str) -> Frame:
     """
     if name == "body":  # our own plane; in other spellings it is rather a spacecraft's axes
         return Frame(axes_of(name), True, rate=False, name=name)
+    if name == "EarthEquator":  # GMAT's axes of this name are of date.
+        return Frame(INERTIAL, centre="earth", name=name)
     if read_pole(name) is not None:
         return Frame(axes_of(check_plane(name)), name=name)
     key = _squeezed(name)
@@ -187,6 +194,7 @@ def search(text: str, prose: bool = False) -> Frame | None:
     Of several, one that turns or is refused comes before an ecliptic, and that before the rest.
     """
     text = re.sub(r"(?i)fixed[- _]?(width|step|point|format|time)|no[nt]?[- _]?rotating", " ", text)
+    text = re.sub(r"(?i)mean[- _]?(?=earth[- _]?e[qc])", " ", text)  # not the Moon's "Mean Earth"
     words = re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", text)
     for joined in (r"(?i)^([a-z\d]{3,}?)v?[xyz]$", r"(?i)^v?[xyz]([a-z\d]{3,})$"):  # ecefvx, xecef
         words += [" ", *re.findall(joined, text.rpartition(" ")[2])]
@@ -213,7 +221,13 @@ def _rank(frame: Frame) -> tuple[int, int]:
     return still if kind is None else kind, -frame.name.count("_")
 
 
-def orbital_frame(name: str) -> str | None:
-    """Either "rtn" or "tnw", if CCSDS messages so call axes that follow an orbit, held still."""
-    match = re.fullmatch(r"(?:(rtn|rsw|ric|qsw|uvw)|tnw)(?:_inertial)?", name, re.I)
-    return match and ("rtn" if match[1] else "tnw")
+def orbital_frame(name: str) -> tuple[str, bool] | None:
+    """The axes that follow an orbit under a name in SANA's registry, and whether they rotate.
+
+    Programs differ on the rate of those that follow the velocity, and on a plain LVLH.
+    """
+    kind, _, motion = name.lower().partition("_")
+    kind = "rtn" if kind in ("rsw", "ric", "qsw", "uvw") else kind
+    known = {"": ("rtn", "tnw", "ntw", "vnc"), "rotating": ("rtn", "lvlh")}
+    known["inertial"] = (*known[""], "lvlh")
+    return (kind, motion == "rotating") if kind in known.get(motion, ()) else None

@@ -27,3 +27,9 @@ def pole(body: str, centuries: Array | float) -> tuple[Array, Array]:
         angle = phase + rate * centuries
         ra, dec = ra + in_ra * np.sin(angle), dec + in_dec * np.cos(angle)
     return ra, dec
+
+
+def pole_at_j2000(body: str) -> tuple[float, float]:
+    """In degrees."""
+    ra, dec = np.degrees(pole(body, 0.0)).tolist()
+    return ra, dec

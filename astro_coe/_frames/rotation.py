@@ -96,6 +96,8 @@ def to_equator(states: States, axes: Axes, clock: Clock, rate: bool = False) -> 
         return states
     if (matrix := _constant(axes)) is not None:
         return rotate(states, matrix.T)
+    if clock.epoch.size == 0:  # astropy 5's IERS table takes no empty array.
+        return states
     matrices = _interpolator(Axes("CIRS") if axes.spins else axes, clock)
     # The Earth turns 1e-7 rad in the time by which TDB and TT differ.
     in_tdb = axes.spins and clock.instants.scale == "tdb"

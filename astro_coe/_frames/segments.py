@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from .._warnings import warn
 from . import bodies
+from .axes import INERTIAL
 from .bodies import Attractor
 from .centres import Centre
 from .names import Frame
@@ -50,6 +51,8 @@ def resolve_frame(segment: Segment, frame: Frame, attractor: Attractor | None) -
     if frame.spins and segment.centre is not None and body not in (None, "earth"):
         raise ValueError(f"the frame {frame.name} turns with the Earth, but the centre is {body}")
     if frame.of_epoch and segment.frame_epoch is None:
+        if frame.axes and frame.axes.body:  # Still axes, of no known plane.
+            return Frame(INERTIAL, centre=frame.centre, name=frame.name)
         raise ValueError(
             f"the frame {frame.name} is that of one epoch, which is not given: add "
             "REF_FRAME_EPOCH (for STK, CoordinateSystemEpoch), or pass frame='inertial' to take "

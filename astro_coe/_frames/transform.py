@@ -51,7 +51,7 @@ class _Step(NamedTuple):
     @property
     def frozen_at(self) -> Any:
         freezes = self.frame.of_epoch or (self.frame.turns and not self.frame.spins)
-        return self.segment.frame_epoch if freezes else None
+        return self.segment.frame_epoch if freezes and self.frame.axes != INERTIAL else None
 
 
 def _common_plane(frames: list[Frame]) -> str | None:
@@ -68,6 +68,10 @@ class Transform:
     def __init__(self, segments: Sequence[Segment], target: Target) -> None:
         self._target, self._steps = target, []
         self._size = sum(np.size(x.rows) for x in segments)
+        if target.attractor is not None and target.attractor.name is not None:
+            segments = [
+                x._replace(centre=None) if x.centre and x.centre.is_default else x for x in segments
+            ]
         frames = [
             resolve_frame(x, x.frame, target.attractor) if x.frame else Frame(INERTIAL)
             for x in segments
@@ -149,25 +153,24 @@ class Transform:
             clock.require(f"plane={self.plane!r} moves with time and")
         return rotation.from_equator(states, step.new_axes, clock), used
 
-    def jacobians(self, segment: int, members: Array, states: States, name: str) -> Array:
+    def jacobians(self, segment: int, states: States, name: str = "", members: Any = ...) -> Array:
         """6×6 Jacobians from a covariance's frame to the output frame.
 
         `states` are the `members` of a segment, as they were given. `name` is that of the
-        covariance's frame, or "" for their own.
-
-        The origin plays no part, since it moves a state and its neighbours alike.
+        covariance's frame, or "" for their own. The origin plays no part, since it moves a state
+        and its neighbours alike.
         """
         step = self._steps[segment]
+        times = {x: take(getattr(step.segment, x), members) for x in ("epoch", "frame_epoch")}
+        step = step._replace(segment=step.segment._replace(**times))
 
-        def turn(states: States, rows: Array) -> Array:
-            times = {x: take(getattr(step.segment, x), rows) for x in ("epoch", "frame_epoch")}
-            own = step._replace(segment=step.segment._replace(**times))
-            turned = self._apply(own, states._replace(missing=None), move=False)[0]
+        def turn(states: States) -> Array:
+            turned = self._apply(step, states._replace(missing=None), move=False)[0]
             return np.concatenate(turned.stacked(), -1)
 
         if orbital := orbital_frame(name):
             # They are those of the inertial motion about the states' first centre.
-            return orbital_axes(turn(states, members), radial=orbital == "rtn")
+            return orbital_axes(turn(states), *orbital)
         if name:
             if (frame := lookup(name)).axes is None:
                 raise ValueError(frame.refusal or "no such frame is known")
@@ -175,12 +178,11 @@ class Transform:
             frame = resolve_frame(own, frame, self._target.attractor)
             if (frame.axes == INERTIAL) != (self.plane is None):
                 raise ValueError("it cannot be related to the axes of the states")
-            step = step._replace(
-                segment=own, frame=frame._replace(rate=frame.rate and step.frame.rate)
-            )
+            frame = frame._replace(rate=frame.rate and step.frame.rate)
+            step = step._replace(segment=own, frame=frame)
         # A change of axes is linear, its rate's term included, so it can be read off unit vectors.
-        units = states.with_components(np.tile(np.eye(6), len(members)))
-        return turn(units, np.repeat(members, 6)).reshape(-1, 6, 6).swapaxes(1, 2)
+        units = np.eye(6).reshape(6, 6, *[1] * np.ndim(states.r[0]))
+        return np.moveaxis(turn(states.with_components(units)), 0, -1)
 
 
 def _why_epochs(frame: Frame, axes: Axes) -> tuple[str, str]:

@@ -103,8 +103,9 @@ def read(
     """Read states or elements from a file and return `Elements`, one for each row.
 
     The file may be a CCSDS OEM, OPM or CDM, an STK ephemeris, a JPL Horizons table, a GMAT or STK
-    report, a catalogue of the Minor Planet Center, CSV, or any table that astropy reads, and may
-    be packed with gzip, bzip2 or xz. Its content tells which.
+    report, orbits from the Minor Planet Center, JPL's small-body database, Sorcha, layup or
+    OpenOrb, CSV, or any table that astropy reads, and may be packed with gzip, bzip2 or xz. Its
+    content tells which.
 
     Parameters
     ----------
@@ -114,8 +115,8 @@ def read(
         the centre's own.
     format : str, optional
         ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.cdm"``, ``"stk.ephemeris"``,
-        ``"jpl.horizons"``, ``"mpc.mpcorb"``, ``"mpc.comets"``, ``"csv"`` or the name of one of
-        astropy's formats.
+        ``"jpl.horizons"``, ``"jpl.sbdb"``, ``"mpc.json"``, ``"mpc.mpcorb"``, ``"mpc.comets"``,
+        ``"csv"`` or the name of one of astropy's formats.
     columns, units, angle_unit, frame, plane, secondary, time_scale, date_order, time_format
         As for `Elements.from_table`.
     ephemeris : {"builtin", "de440"} or path, optional

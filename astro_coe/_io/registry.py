@@ -26,7 +26,13 @@ def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) ->
         data = head.encode(errors="replace") if isinstance(head, str) else bytes(head)
     except Exception:  # astropy passes on any object, or None, and its readers will judge that.
         return None
-    return _signed(data)
+    name = _signed(data)
+    # A catalogue's rows may follow a title, but in a CSV file that line is astropy's header.
+    if name in ("mpc.mpcorb", "mpc.comets") and str(path).endswith(".csv"):
+        return (
+            name if formats.SIGNED[name].claims(source.head_text(data).partition("\n")[0]) else None
+        )
+    return name
 
 
 def _is_format(name: str, /, *args: Any, **options: Any) -> bool:
@@ -45,7 +51,7 @@ def _reader(name: str) -> Any:
         from .._tables.schema import TableOptions
         from .read import parse
 
-        return to_table(parse(file, name, TableOptions()))
+        return to_table(parse(file, name, TableOptions(details=True)))
 
     return read
 

@@ -26,9 +26,6 @@ _GMAT_GM = {
     "neptune": 6836534.0638793,
     "pluto": 981.600887707,
 }
-# Fields that only JPL's small-body database has, beside names that others have copied from it.
-_SBDB = {"spkid", "full_name", "pdes", "orbit_id", "moid", "moid_ld", "t_jup", "condition_code"}
-_SBDB |= {"epoch_cal", "epoch.cal", "epoch.mjd", "tp_cal", "tp.cal", "per_y", "per.y"}
 SBDB_TIMES = {  # with the epochs in order of preference
     **dict.fromkeys(("epoch", "tp"), TimeHeader(counts="jd")),
     **dict.fromkeys(("epoch_mjd", "epoch.mjd"), TimeHeader(counts="mjd")),
@@ -93,6 +90,6 @@ def of_elements(names: Sequence[str], elements: list[str], source: str | None) -
         return _of_gmat_elements(matches)
     if source == "astroquery" and {"datetime_jd", "Tp_jd"} <= set(names):
         return Convention(u.au, None, u.deg)  # which a DataFrame or a CSV file has lost
-    if source == "sbdb" and _SBDB.intersection(names):
+    if source == "sbdb" and element_headers.SBDB_FIELDS.intersection(map(str.lower, names)):
         return Convention(u.au, None, u.deg, "sun", "ecliptic", "tdb")
     return Convention()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Array
-from ..core._derivatives.covariance import PROBLEMS, check_matrices
+from ..core._derivatives.covariance import IN_TRIANGLE, PROBLEMS, check_matrices
 from . import cells
 from .columns import RawTable
 from .units import from_astropy
@@ -16,6 +16,11 @@ TRIANGLE = [(i, j) for i in range(6) for j in range(i + 1)]
 FRAME = "cov_ref_frame"  # empty, or absent, for the frame of the states
 PROBLEM = "cov_problem"  # why a reader left a row's covariance empty, though the file has one
 REMARK = "COVNOTE"  # in the meta: what a reader found no row for
+
+# In the meta: the columns cov_0_0 to cov_5_5 hold the covariance of the table's own elements: of
+# each row's size, ecc, inc, raan, argp and place, in au, degrees and days.
+OF_ELEMENTS = "COVELEM"
+NUMBERED = [f"cov_{i}_{j}" for i, j in TRIANGLE]
 
 # The header of any of them. Six would otherwise pass for a state called cz.
 PART = re.compile(
@@ -43,10 +48,11 @@ def as_columns(triangles: Iterable[Array], length: Any, speed: Any) -> dict[str,
 class StatedCovariances(NamedTuple):
     """The covariance of each row's state, in the units of the states."""
 
-    triangles: Array  # (rows, 21), and NaN where there is none
+    triangles: Array  # (rows, 21), and NaN where there is none, or none of the velocity
     frames: Array  # the name of each one's frame, or "" for that of the states
     faults: Array  # why each one cannot be used, or ""
     remark: str
+    of_elements: bool  # as `OF_ELEMENTS` says
 
 
 def _entries(header: str, column: Any, stated: Any, wanted: Any, decimal: str) -> Array:
@@ -59,6 +65,23 @@ def _entries(header: str, column: Any, stated: Any, wanted: Any, decimal: str) -
     if known is None or not known.is_equivalent(wanted):
         raise ValueError(f"the column {header!r} is in '{unit}', not in one like '{wanted}'")
     return np.asarray(cells.numbers(column, header, decimal) * known.to(wanted))
+
+
+def _matrices(table: RawTable, found: dict[str, Any], pair: Any, asked: Any, decimal: str) -> Array:
+    if OF_ELEMENTS in table.meta:
+        entries = [
+            cells.numbers(table.columns[x], x, decimal) for x in NUMBERED if x in table.columns
+        ]
+        lacking = [name for name in NUMBERED if name not in table.columns]
+    elif not (lacking := [name for name in NAMES if name not in found]):
+        defaults = [None] * 21 if asked is None else units(*asked)
+        entries = [
+            _entries(found[name][0], found[name][1], found[name][2] or default, wanted, decimal)
+            for name, wanted, default in zip(NAMES, units(*pair), defaults, strict=True)
+        ]
+    if lacking:
+        raise ValueError(f"the table has no column {', '.join(lacking)}")
+    return np.stack(entries, axis=-1)[:, IN_TRIANGLE]
 
 
 def read(
@@ -75,22 +98,21 @@ def read(
         cells.texts(found[name][1]) if name in found else np.full(table.size, "", object)
         for name in (FRAME, PROBLEM)
     )
-    remark, matrices = str(table.meta.get(REMARK, "")), np.full((table.size, 6, 6), np.nan)
+    remark, of_elements = str(table.meta.get(REMARK, "")), OF_ELEMENTS in table.meta
     try:
-        if lacking := [name for name in NAMES if name not in found]:
-            raise ValueError(f"the table has no column {', '.join(lacking)}")
-        defaults = [None] * 21 if asked is None else units(*asked)
-        for name, (i, j), wanted, default in zip(
-            NAMES, TRIANGLE, units(*pair), defaults, strict=True
-        ):
-            header, column, stated = found[name]
-            matrices[:, i, j] = matrices[:, j, i] = _entries(
-                header, column, stated or default, wanted, decimal
-            )
+        matrices = _matrices(table, found, pair, asked, decimal)
     except (TypeError, ValueError) as error:
-        faults[:] = f"the covariance cannot be read: {error}" if headers else remark
-        return StatedCovariances(np.full((table.size, 21), np.nan), frames, faults, remark)
+        fault = f"the covariance cannot be read: {error}" if headers or of_elements else remark
+        faults[faults == ""] = fault
+        return StatedCovariances(np.full((table.size, 21), np.nan), frames, faults, remark, False)
+    position_only = (
+        np.isnan(matrices[:, 3:]).all(axis=(1, 2))
+        & ~np.isnan(matrices[:, 0, 0])
+        & (not of_elements)
+    )
+    matrices[position_only, 3:] = matrices[position_only, :, 3:] = 0.0
     triangles, problems = check_matrices(matrices)
+    triangles[position_only, 6:] = np.nan
     for code, problem in PROBLEMS.items():
         faults[problems == code] = f"the covariance {problem}"
-    return StatedCovariances(triangles, frames, faults, remark)
+    return StatedCovariances(triangles, frames, faults, remark, of_elements)

@@ -60,6 +60,16 @@ def read(
         _check_sizes(values, names)
     elif periapsis is None or "r_p" not in values:
         _check_rounded(values["ecc"])
+    foreign = [
+        names[x]
+        for x in ("lonper", "mean_longitude")
+        if x in names and not names["raan"].startswith("raan")
+    ]
+    if foreign and np.any(values["inc"] > np.pi / 2):
+        warn(
+            f"{foreign[0]!r} is taken to count along the orbit from the node, though "
+            "some sources count back if inc > 90 deg"
+        )
     if "t_p" in values and len(days := values["t_p"] / 86400) and np.all(abs(days - 2.45e6) < 5e4):
         warn(
             f"{names['t_p']!r} is taken as the time since periapsis, but looks like Julian dates: "

@@ -43,11 +43,28 @@ _PLAIN = {
     "inc": "i|in|inc|incl|inclination",
     "raan": "raan|lan|(lon(g(itude)?)?(of)?)?(asc(ending)?)?node|raofascnode",
     "argp": f"argp|aop|arg(ument)?(of)?(peri|{_APSE})",
+    "lonper": f"lon(g(itude)?)?(of)?(per|peri|{_APSE})|varpi",
+    "mean_longitude": "meanlon(g(itude)?)?",
     "nu": "nu|ta|trueanom(aly)?",
     "mean_anomaly": "ma|meananom(aly)?",
 }
-_SYMBOLS = {"e": "ecc", "Ω": "raan", "ω": "argp", "ν": "nu"}  # E is the eccentric anomaly.
-_CLASHING = re.compile(r"w|om|omega|peri|[mqnpe]|t_?p(_m?jd)?", re.I)
+# In these the case matters: E is the eccentric anomaly.
+_SYMBOLS = {"e": "ecc", "Ω": "raan", "ω": "argp", "ϖ": "lonper", "ν": "nu"}
+_CLASHING = re.compile(r"w|om|omega|peri|[mqnpe]|t_?p(_m?jd\w*)?", re.I)
+# What the commonest of those usually mean, for advice.
+_USUALLY = {"r_p": "q", "periapsis_epoch": r"(?i)t_?p.*", "mean_anomaly": "M"}
+# Fields that only JPL's small-body database has, beside names that others have copied from it.
+SBDB_FIELDS = {
+    "spkid",
+    "full_name",
+    "pdes",
+    "orbit_id",
+    "moid",
+    "moid_ld",
+    "t_jup",
+    "condition_code",
+}
+SBDB_FIELDS |= {"epoch_cal", "epoch.cal", "epoch.mjd", "tp_cal", "tp.cal", "per_y", "per.y"}
 _PASSAGE = re.compile(rf"{_APSE}|of|passage|t?p|plane", re.I)
 
 # By source: the names that tell it, and the names that it settles.
@@ -60,7 +77,7 @@ _SOURCES = {
     ),
     "sbdb": (
         "e i om w ma|tp|tp_cal|tp.cal",
-        {"q": "r_p", "om": "raan", "w": "argp"}
+        {"a": "a", "e": "ecc", "q": "r_p", "om": "raan", "w": "argp"}
         | dict.fromkeys(("tp", "tp_cal", "tp.cal"), "periapsis_epoch"),
     ),
 }
@@ -122,6 +139,11 @@ class Candidates(NamedTuple):
 
 def candidates(names: Sequence[str]) -> Candidates:
     headers = {name: read_header(name) for name in names}
+    lowered = {name.lower() for name in names}
+    if {"om", "w"} <= lowered and SBDB_FIELDS & lowered and len(lowered) == len(names):
+        headers = {
+            name: read_header(name.lower()) for name in names
+        }  # as a database gives them back
     stems = {header.stem for header in headers.values()}
     source, settled = None, {}
     for name, (signs, meanings) in reversed(_SOURCES.items()):
@@ -139,18 +161,25 @@ def candidates(names: Sequence[str]) -> Candidates:
 def count(found: Candidates, chosen: Iterable[str]) -> int:
     """How many of the six elements the names give, or may give once they are settled."""
     elements = {*found.columns, *chosen}
+    elements |= {name for name, others in _STAND_INS.items() if elements.intersection(others)}
     sure = sum(not elements.isdisjoint(group) for group in _NEEDED)
     return sure if sure < 2 else min(6, sure + len(found.clashing))
 
 
-def _stand_ins(names: Iterable[str], lacking: list[str], has_r_p: bool) -> dict[str, str]:
+def _stand_ins(
+    names: Iterable[str], found: dict[str, list[str]], lacking: list[str]
+) -> dict[str, str]:
     """The columns that make up for all that is `lacking`, or none."""
     stems = {read_header(name).stem: name for name in names}
-    # Other sources count their longitudes otherwise, so the table must have our own names.
-    if not {"inc", "raan"} <= stems.keys() or ("ecc" in lacking and not has_r_p):
+    # Other sources may mean otherwise by a period or an anomaly, so those need our own names.
+    known = stems if {"inc", "raan"} <= stems.keys() else {}
+    known |= {
+        key: options[0] for key, options in found.items() if key in STAND_INS and len(options) == 1
+    }
+    if "ecc" in lacking and "r_p" not in found:
         return {}
-    best = [next((x for x in _STAND_INS.get(name, ()) if x in stems), "") for name in lacking]
-    return {name: stems[name] for name in best} if all(best) else {}
+    best = [next((x for x in _STAND_INS.get(name, ()) if x in known), "") for name in lacking]
+    return {name: known[name] for name in best} if all(best) else {}
 
 
 def _why_not(clashing: list[str], lacking: Sequence[tuple[str, ...]]) -> str:
@@ -158,7 +187,10 @@ def _why_not(clashing: list[str], lacking: Sequence[tuple[str, ...]]) -> str:
     problem = f"the table holds orbital elements, but no column is known to be {listed}"
     if clashing:
         problem += f". Sources differ on the meaning of {', '.join(map(repr, clashing))}"
-    example = ", ".join(f"{group[0]!r}: 'NAME'" for group in lacking)
+    likely = [x for x in _USUALLY if any(re.fullmatch(_USUALLY[x], name) for name in clashing)]
+    likely += ["periapsis_epoch"] * ("r_p" in likely)
+    keys = (next((x for x in likely if x in group), group[0]) for group in lacking)
+    example = ", ".join(f"{key!r}: 'NAME'" for key in keys)
     return f"{problem}: add them, or name them if they are there, as in columns={{{example}}}"
 
 
@@ -173,23 +205,24 @@ def choose(names: Sequence[str], found: Candidates, chosen: Mapping[str, str]) -
     if len(taken) < len(chosen):
         raise ValueError("columns= names one column for two elements")
     # A size or a place that the caller names is the one to use, and its object too.
-    ruled_out = {x for group in (SIZES, PLACES) if chosen.keys() & group for x in group}
+    groups = [(*group, *_STAND_INS[group[0]]) for group in (SIZES, ("argp",), PLACES)]
+    ruled_out = {x for group in groups if (chosen.keys() - {"r_a"}) & set(group) for x in group}
     owners = {match[1] for name in taken if (match := GMAT_NAME.fullmatch(name))}
     columns = {}
     for element, options in found.columns.items():
         options = [x for x in options if x not in taken]
         options = [x for x in options if x.partition(".")[0] in owners] if owners else options
         if options and element not in ruled_out:
-            best = [x for x in options if read_header(x).stem in (element, "tp")]
+            best = [x for x in options if read_header(x).stem in (element, "tp", "TP")]
             columns[element] = best or options
     columns |= {element: [name] for element, name in chosen.items()}
     lacking = [group for group in _NEEDED if columns.keys().isdisjoint(group)]
     free = [name for name in names if name not in taken]
-    others = _stand_ins(free, [group[0] for group in lacking], "r_p" in columns)
+    others = _stand_ins(free, columns, [group[0] for group in lacking])
     if lacking and not others:
         raise ValueError(_why_not([x for x in found.clashing if x not in taken], lacking))
     for element, options in columns.items():
-        if len(options) > 1:
+        if len(options) > 1 and element in ELEMENTS:
             raise ValueError(
                 f"{element} could be any of {', '.join(options)}: choose with columns="
             )

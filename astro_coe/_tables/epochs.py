@@ -22,6 +22,7 @@ _FILLERS = re.compile(
 )
 _VOCABULARY = sorted((*SYSTEMS, *_ZERO, *_WORDS), key=len, reverse=True)
 _TOKEN = re.compile(f"(?:{'|'.join(_VOCABULARY)})(?!regorian)")  # UTCGregorian is not UTCG
+_EVEN_DAYS = re.compile(r"ModJulian|JDate|JDUT")  # GMAT's, STK's and Horizons', unlike astropy's
 _SPELLINGS = {
     r"mod(ified)? ?j(ulian)? ?(date|day)|modified ?julian": "mjd",
     r"j(ulian)? ?date|julian ?day": "jd",
@@ -36,6 +37,7 @@ class TimeHeader(NamedTuple):
 
     system: str | None = None
     counts: str | None = None  # for numbers: a key of `_ZERO`, or "calendar" for 20310203.5
+    even_days: bool = False  # whether a day of UTC counts 86400 s even if it has a leap second
 
 
 @lru_cache(maxsize=4096)
@@ -53,7 +55,8 @@ def read_header(name: str, owner: tuple[str, ...] = ()) -> TimeHeader | None:
         return None
     # GPS time is also counted from the start of its week, so its name settles no count.
     count = next((word for word in words if word in _ZERO and word != "gps"), None)
-    return TimeHeader(next((word for word in words if word in SYSTEMS), None), count)
+    system = next((word for word in words if word in SYSTEMS), None)
+    return TimeHeader(system, count, bool(count and _EVEN_DAYS.search(name)))
 
 
 def from_text(texts: Array, *systems: str | None, date_order: str | None = None) -> Any:
@@ -69,35 +72,51 @@ def finite(values: Array, name: str, limit: float) -> Array:
     return values
 
 
-def from_counts(values: Array, name: str, count: str, *systems: str | None) -> Any:
-    scale, seconds = settle_system(*systems, "gps" if count == "gps" else None)
+def _from_even_days(days: Array, seconds: Array, zero: float, scale: str, ahead: float) -> Any:
+    """For counts in which every day has 86400 s, even one that has a leap second in UTC."""
+    hour, minute = np.divmod(seconds.astype(int) // 60, 60)
+    date = erfa.ufunc.jd2cal(zero, days)[:3]
+    jd1, jd2, _ = erfa.ufunc.dtf2d(scale.upper().encode(), *date, hour, minute, seconds % 60)
+    return as_time(jd1, jd2, scale, ahead, "isot")
+
+
+def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | None) -> Any:
+    count = str(header.counts)
+    scale, seconds = settle_system(header.system, *systems, "gps" if count == "gps" else None)
     if count in ("unix", "gps"):
-        # Every day of these has 86400 s, even one that has a leap second in UTC.
         days, rest = np.divmod(finite(values, name, 1e11), 86400)
-        hour, minute = np.divmod(rest.astype(int) // 60, 60)
-        date = erfa.jd2cal(_ZERO[count], days)[:3]
-        jd1, jd2, _ = erfa.ufunc.dtf2d(scale.upper().encode(), *date, hour, minute, rest % 60)
-        return as_time(jd1, jd2, scale, seconds, "isot")
-    low, high = {"jd": (0, 1e5), "mjd": (2.3e6, 2.6e6), "modjulian": (5.1e4, 7e4)}[count]
+        return _from_even_days(days, rest, _ZERO[count], scale, seconds)
+    low, high = {"jd": (-1e5, 1e5), "mjd": (2.3e6, 2.6e6), "modjulian": (5.1e4, 7e4)}[count]
     if np.all((low < finite(values, name, 1e9)) & (values < high)):
         kinds = "GMAT's ModJulian and MJD" if count == "modjulian" else "JD and MJD"
         warn(f"the dates in {name!r} lie far away: are {kinds} mixed up?")
     whole = np.floor(values)
-    layout = "jd" if count == "jd" else "mjd"
-    return as_time(whole + _ZERO[count], values - whole, scale, seconds, layout)
+    epoch = as_time(
+        whole + _ZERO[count], values - whole, scale, seconds, "jd" if count == "jd" else "mjd"
+    )
+    if header.even_days and scale == "utc":
+        # Only a day that ends in a leap second differs, so the others keep their bits.
+        days, part = np.divmod(values + (_ZERO[count] + 0.5) % 1, 1)
+        zero = np.floor(_ZERO[count] + 0.5) - 0.5
+        even = _from_even_days(days, part * 86400, zero, scale, seconds)
+        leaps = (abs((even.jd1 - epoch.jd1) + (even.jd2 - epoch.jd2)) > 1e-9) & (
+            days + zero > 2436934
+        )
+        epoch[leaps] = even[leaps]
+    return epoch
 
 
 def from_column(
     column: Any, name: str, header: TimeHeader, *systems: str | None, date_order: str | None = None
 ) -> Any:
     """The epochs in a column of dates, or of the numbers that `header` describes."""
-    systems = header.system, *systems
+    julian = TimeHeader(header.system, "jd")
     if header.counts == "calendar":
-        return from_counts(dates.fractional_dates(cells.texts(column)), name, "jd", *systems)
+        return from_counts(dates.fractional_dates(cells.texts(column)), name, julian, *systems)
     if header.counts is not None:
-        return from_counts(cells.numbers(column, name, None), name, header.counts, *systems)
+        return from_counts(cells.numbers(column, name, None), name, header, *systems)
     texts = cells.texts(column)
     if texts[0].startswith("JD "):  # as the command writes dates that lie before any calendar
         days = cells.numbers(np.array([x.removeprefix("JD ") for x in texts], object), name)
-        return from_counts(days, name, "jd", *systems)
-    return from_text(texts, *systems, date_order=date_order)
+        return from_counts(days, name, julian, *systems)
+    return from_text(texts, header.system, *systems, date_order=date_order)

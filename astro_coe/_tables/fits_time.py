@@ -40,10 +40,21 @@ def _unit(text: Any) -> Any:
     return unit
 
 
+def _number(meta: Mapping[str, Any], key: str) -> float:
+    try:
+        value = float(meta.get(key, 0.0))
+    except (TypeError, ValueError):
+        value = np.nan
+    if not abs(value) < 1e12:
+        raise ValueError(f"the keyword {key} must be a number, not {str(meta[key])[:40]!r}")
+    return value
+
+
 def _parts(meta: Mapping[str, Any], key: str, stem: str) -> list[float]:
     """A value that may be split in two keywords, which together take precedence."""
-    split = f"{stem}I" in meta and (f"{stem}F" in meta or key not in meta)
-    return [float(meta.get(name, 0)) for name in ((f"{stem}I", f"{stem}F") if split else (key, ""))]
+    if f"{stem}I" in meta and (f"{stem}F" in meta or key not in meta):
+        return [_number(meta, f"{stem}I"), _number(meta, f"{stem}F")]
+    return [_number(meta, key), 0.0]
 
 
 def from_offsets(values: Array, unit: Any, meta: Mapping[str, Any], *systems: str | None) -> Any:
@@ -56,7 +67,7 @@ def from_offsets(values: Array, unit: Any, meta: Mapping[str, Any], *systems: st
         whole, rest = np.floor(whole) + 2400000.5 * (key == "MJDREF"), whole % 1 + rest
         start = scales.as_time(whole, rest, *scales.settle_system(*systems), "isot")
     default = _unit(meta.get("TIMEUNIT", "s"))
-    offset = sum(_parts(meta, "TIMEZERO", "TIMEZER")) + float(meta.get("TIMEOFFS", 0))
+    offset = sum(_parts(meta, "TIMEZERO", "TIMEZER")) + _number(meta, "TIMEOFFS")
     unit = _unit(unit) if unit else default
     parts = epochs.finite(np.asarray(values, float), "the time", 1e12).reshape(len(values), -1).T
     if unit == u.day and start.jd in (0, 2400000.5):  # These are dates, not elapsed days.
@@ -86,11 +97,11 @@ def read_table(file: Any) -> Any:
             if values.dtype.kind in "SU":
                 table[column.name] = epochs.from_text(values.astype(str), kind)
             elif has_reference(table.meta):
-                origin, step, pixel = (
-                    hdu.header.get(f"{x}{i}") for x in ("TCRVL", "TCDLT", "TCRPX")
-                )
                 if values.ndim == 1:
-                    values = (origin or 0) + (step or 1) * (values - (pixel or 0))
+                    values = (_number(hdu.header, f"TCDLT{i}") or 1) * (
+                        values - _number(hdu.header, f"TCRPX{i}")
+                    )
+                    values += _number(hdu.header, f"TCRVL{i}")
                 unit = column.coord_unit or column.unit
                 table[column.name] = from_offsets(values, unit, table.meta, kind)
     return table

@@ -22,6 +22,7 @@ _NEUTRAL = re.compile(
     r"|meas(ured)?|pred(icted)?|prop(agated)?|sim(ulated)?|init(ial)?|final|chief|deputy|chaser"
     r"|iss|gps|gnss)?\d{0,3}"
 )
+_CENTRED = re.compile(r"\b([a-z]+) cent(?:er|r)ed\b")
 
 
 def _named(text: str) -> tuple[list[Frame], list[str]]:
@@ -29,7 +30,7 @@ def _named(text: str) -> tuple[list[Frame], list[str]]:
     found: list[Frame] = []
     while len(found) < 10 and (frame := names.search(text)):
         found.append(frame)
-        text = re.sub(r"[\W_]*".join(frame.name.split("_")), " ", text, count=1)
+        text = re.sub(r"[\W_]*".join(frame.name.split("_")), " frame ", text, count=1)
     return found, [word.lower() for word in words_of(text)]
 
 
@@ -37,6 +38,8 @@ def _named(text: str) -> tuple[list[Frame], list[str]]:
 def frame_in(text: str) -> str | None:
     """The frame that a text names: one that turns, or else one that every word agrees with."""
     found, words = _named(text)
+    # A body that is said to be the centre has no bearing on the axes.
+    words = _CENTRED.sub(lambda x: "" if known_name(x[1]) else x[0], " ".join(words)).split()
     special = [x for x in found if x.turns or x.of_epoch or x.axes is None]
     planes = {_PLANES[word] for word in words if word in _PLANES}
     bodies = [word for word in words if word.isalpha() and known_name(word)]
@@ -73,7 +76,10 @@ def _centre_in(name: str) -> tuple[str | None, str]:
                 return frame.centre, name
             return frame.centre, name.replace(part, frame.axes.kind)
     words = [word.lower() for word in words_of(name)]
-    return next((_CENTRES[word] for word in words if word in _CENTRES), None), name
+    centres = [_CENTRES.get(x) for x in words] + list(
+        map(known_name, _CENTRED.findall(" ".join(words)))
+    )
+    return next(filter(None, centres), None), name
 
 
 def _system(name: str) -> str:

@@ -12,7 +12,7 @@ from .._adapter.vectors import States
 from .._frames.segments import Segment
 from .._time import scales
 from .._warnings import warn
-from . import cells, covariances, element_columns, epochs, state_headers, units
+from . import cells, covariances, element_columns, epochs, sorcha, state_headers, units
 from .columns import RawTable
 from .covariances import StatedCovariances
 from .element_columns import ElementColumns
@@ -69,6 +69,8 @@ def _frame_epoch(labels: Labels, times: Times) -> Any:
 
 
 def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
+    if "FORMAT" in map(str.upper, table.columns):
+        table, options = sorcha.standardise(table, options)
     columns = table.columns
     schema: Schema = table.schema or make(survey(list(columns), options), options)
     numeric = [columns[field.name] for field in schema.fields.values()]
@@ -81,7 +83,7 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     orbits: States | ElementColumns
     if schema.of_elements:
         name = schema.periapsis_epoch
-        periapsis = None if name is None else partial(times.read, columns[name], name)
+        periapsis = None if name is None else partial(times.read, name)
         orbits = element_columns.read(schema, fields, periapsis)
     else:
         orbits = _states(schema, list(fields.values()), options)
@@ -94,7 +96,7 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
         parts.append(part._replace(epoch=own, no_epoch=times.why_not))
 
     stated = None
-    if schema.covariance or covariances.REMARK in table.meta:
+    if schema.covariance or table.meta.keys() & {covariances.REMARK, covariances.OF_ELEMENTS}:
         pair = orbits.length, orbits.speed
         stated = covariances.read(table, schema.covariance, pair, schema.asked_units, decimal)
     used = schema.used.union(() if epoch is None else times.names)
@@ -102,7 +104,7 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
         orbits,
         parts,
         epoch,
-        times.read(columns[schema.plane_epoch], schema.plane_epoch) if schema.plane_epoch else None,
+        times.read(schema.plane_epoch) if schema.plane_epoch else None,
         stated,
         {name: column for name, column in columns.items() if name not in used},
         {name: label for label, name in labels.columns.items() if label != "k"},

@@ -10,14 +10,17 @@ from astropy import units as u
 from .._adapter.quantities import KM3_S2, is_kind
 from .._errors import RowError
 from .._frames import bodies, names, planes
+from .._frames.axes import INERTIAL
 from .._frames.centres import Centre
 from .._frames.segments import Segment
 from .._time import scales
 from .._types import Array
+from .._warnings import warn
 from . import cells, frame_words, units
 from .columns import RawTable
 from .schema import LOOSE_LABELS, Schema, label_of
 
+DEFAULT_CENTRE = "CENTERDF"  # in the meta, if the centre is only its format's default
 _IS_KNOWN: dict[str, Callable[[str], Any]] = {
     "center": bodies.known_name,
     "frame": lambda name: names.lookup(name).axes,
@@ -126,8 +129,9 @@ def _gm(column: Any, name: str) -> Array:
 def _frames(labels: Labels, schema: Schema) -> Label:
     """The frame of each row, from the labels and the headers together."""
     named, title, columns = schema.frame, labels.common.get("title"), labels.table.columns
-    if schema.convention.time_scale and "equinox" in columns:  # of the small-body database
-        others = sorted(set(cells.distinct_texts(columns["equinox"])[0]) - {"J2000", ""})
+    equinox = next((x for name, x in columns.items() if name.lower() == "equinox"), None)
+    if schema.convention.time_scale and equinox is not None:  # of the small-body database
+        others = sorted(set(cells.distinct_texts(equinox)[0]) - {"J2000", ""})
         named = f"equinox {' and '.join(others)}" if others else named
     frames = labels.read("frame", None if title or named else schema.convention.frame)
     if named:
@@ -142,10 +146,23 @@ def _frames(labels: Labels, schema: Schema) -> Label:
     return frames
 
 
-def _centre(stated: list[str]) -> Centre | None:
+def _callers_frame(name: str, labels: Labels, schema: Schema) -> Label:
+    """The caller's frame holds, but may be a slip if the table names other known axes."""
+    axes = names.lookup(name).axes
+    for stated in filter(None, [*labels.read("frame").values, schema.frame]):
+        own = names.lookup(stated).axes
+        if own != axes and not {own, axes} & {None, INERTIAL}:
+            warn(f"frame={name!r} is used, though the table says that its frame is {stated}")
+            break
+    return Label([name])
+
+
+def _centre(stated: list[str], is_default: bool) -> Centre | None:
     """Centres that are not known cannot be told apart, so they share a segment."""
     centre = Centre.named(stated[0]) if stated[0] else None
-    return centre if centre is None or centre.body else Centre(", ".join(stated)[:80], None)
+    if centre is None or centre.body:
+        return centre and centre._replace(is_default=is_default)
+    return Centre(", ".join(stated)[:80], None)
 
 
 def _alike_rows(*keys: Any) -> list[Any]:
@@ -168,7 +185,8 @@ def segments(
     """
     usual = schema.convention.centre if schema.of_elements or "title" not in labels.common else None
     centres, objects = labels.read("center", schema.centre or usual), labels.read("target")
-    frames, gm = Label([frame]) if frame else _frames(labels, schema), labels.gm(schema.of_elements)
+    frames = _callers_frame(frame, labels, schema) if frame else _frames(labels, schema)
+    gm = labels.gm(schema.of_elements)
     # Our own states take axes of date as still.
     rate = schema.rate and labels.table.meta.get("PLANE") not in planes.OF_DATE
     keys = (
@@ -179,7 +197,7 @@ def segments(
         axes = names.lookup(name) if (name := frames.of_rows(rows)[0]) else None
         frozen, own = scales.take(frame_epoch, rows), np.ravel(gm[rows] if gm.ndim else gm)
         yield Segment(
-            _centre(centres.of_rows(rows)),
+            _centre(centres.of_rows(rows), DEFAULT_CENTRE in labels.table.meta),
             axes and axes._replace(rate=axes.rate and rate),
             frame_epoch=None if frozen is None or np.any(frozen.mask) else frozen,
             gm=None if np.isnan(own).all() else (own[0] if np.all(own == own[0]) else own) * KM3_S2,

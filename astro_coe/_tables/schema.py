@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, get_args
 
@@ -11,7 +12,7 @@ from .._adapter.quantities import is_kind
 from .._frames import names as frames
 from .._time import scales
 from .._types import ColumnChoice, DateOrder, DecimalMark, TimeFormat
-from . import conventions, covariances, element_headers, epochs, frame_words, state_headers
+from . import conventions, covariances, element_headers, epochs, frame_words, sorcha, state_headers
 from .conventions import Convention
 from .element_headers import ELEMENTS, Candidates
 from .epochs import TimeHeader
@@ -51,6 +52,7 @@ class TableOptions(NamedTuple):
     date_order: DateOrder | None = None
     time_format: TimeFormat | None = None
     decimal: DecimalMark | None = None
+    details: bool = False  # whether a reader is to keep the columns that no orbit needs
 
     def check(self) -> None:
         if self.time_scale is not None and not scales.is_known(self.time_scale):
@@ -76,7 +78,10 @@ class TableOptions(NamedTuple):
         columns = {} if self.columns is None else self.columns
         if isinstance(columns, Mapping):
             chosen = {"epoch" if key == "time" else key: name for key, name in columns.items()}
-            if set(chosen) <= {*COMPONENTS, "epoch"} or set(chosen) <= {*ELEMENTS, "epoch"}:
+            if set(chosen) <= {*COMPONENTS, "epoch"} or set(chosen) <= {
+                *element_headers.KINDS,
+                "epoch",
+            }:
                 return chosen
         elif not isinstance(columns, str) and len(columns) in (6, 7):
             return dict(zip((*COMPONENTS, "epoch"), columns, strict=False))
@@ -99,11 +104,13 @@ class Survey(NamedTuple):
 def survey(names: Sequence[str], options: TableOptions) -> Survey:
     """A table that has both states and elements is read from its states."""
     chosen = {key: name for key, name in options.chosen.items() if name and key != "epoch"}
+    if not chosen and "FORMAT" in map(str.upper, names):
+        chosen = sorcha.orbit_columns(names)
     present = [key for key, name in chosen.items() if name in names]
     states = state_headers.candidates(names)
     sure = [x for x in states if not state_headers.is_uncertainty(next(iter(x.values()))[0])]
     most = max(map(len, sure), default=0)
-    if chosen.keys() & ELEMENTS or (not chosen and most < 6):
+    if chosen.keys() & element_headers.KINDS or (not chosen and most < 6):
         elements = element_headers.candidates(names)
         count = element_headers.count(elements, present)
         if chosen or count > max(most, 2):
@@ -179,7 +186,8 @@ def _of_states(found: Survey, options: TableOptions, header_line: str | None) ->
         schema.fields[key] = Field(columns[key], kind, stated, getattr(usual, kind))
     if any(header.words for header in headers):
         schema.centre = frame_words.centre_of(names)
-        schema.frame = None if options.frame else frame_words.frame_of(names, found.names)
+        with suppress(*[ValueError] * bool(options.frame)):  # The caller's frame mends a conflict.
+            schema.frame = frame_words.frame_of(names, found.names)
     return schema
 
 
@@ -228,9 +236,9 @@ def _add_times(schema: Schema, names: Sequence[str], options: TableOptions) -> N
     if "epoch" in options.chosen:
         schema.epoch = _given(options.chosen["epoch"])
     elif usual:
-        schema.epoch = [name for name in usual if name in names and name.startswith("epoch")][:1]
+        schema.epoch = [x for key in usual if "epoch" in key for x in names if x.lower() == key][:1]
     for name in schema.epoch or ():
-        times[name] = usual.get(name) or epochs.read_header(name, words) or TimeHeader()
+        times[name] = usual.get(name.lower()) or epochs.read_header(name, words) or TimeHeader()
     schema.times = times | schema.times
 
 

@@ -101,6 +101,11 @@ def choose(
     """The column of each component, from the `candidates` and the caller's choice."""
     fixed = {component: [name] for component, name in chosen.items()}
     groups = [group | fixed for group in found] or [fixed]
+    # Of several whole states, one whose names have no further words is the state itself.
+    plain = [
+        x for x in groups if len(x) == 6 and not any(read_header(y[0]).words for y in x.values())
+    ]
+    groups = plain or groups
     complete = {tuple(tuple(g[c]) for c in COMPONENTS): None for g in groups if len(g) == 6}
     if not complete:
         raise ValueError(_why_not(names, groups))

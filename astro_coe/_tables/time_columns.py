@@ -167,13 +167,36 @@ class Times:
     ) -> None:
         """`systems` are those that the table's labels state."""
         options = options._replace(time_scale=options.time_scale or schema.convention.time_scale)
-        self._options, self._schema = options, schema
+        self._table, self._schema, self._options = table, schema, options
         self.names = _find(table, schema, options)
         if self.names and table.size:
             systems = self._read_epochs(table, systems)
         self._systems = systems.or_else(options.time_scale).or_else(
             getattr(self.epoch, "scale", None)
         )
+
+    def _with_count(self, name: str, header: TimeHeader) -> TimeHeader:
+        """One `time_format` cannot serve a catalogue that has its epochs and its perihelia in two.
+
+        Dates that are read as days but lie 2.4 million of them apart are a JD and an MJD, and those
+        of eight digits are calendar dates.
+        """
+        pair = [*self.names[:1], self._schema.periapsis_epoch]
+        if header.counts or self._options.time_format not in ("jd", "mjd") or name not in pair:
+            return header
+        columns = [self._table.columns[x] for x in pair if x]
+        sample = [cells.texts(x[:200]) for x in columns if not isinstance(x, Time)]
+        numbers = [
+            [float(x) for x in texts if re.fullmatch(r"-?\d+(\.\d*)?", x)] for texts in sample
+        ]
+        if len(numbers) != 2 or not all(numbers):
+            return header
+        own, other = map(np.median, numbers if name == pair[0] else numbers[::-1])
+        if own > 1e7 > other:
+            return header._replace(counts="calendar")
+        if abs(abs(own - other) - 2400000.5) < 3e5:
+            return header._replace(counts="jd" if own > other else "mjd")
+        return header
 
     def _read_epochs(self, table: RawTable, systems: Label) -> Label:
         (name, *clocks), options, headers = self.names, self._options, self._schema.times
@@ -191,8 +214,17 @@ class Times:
         for clock in clocks:  # as in "Date" beside "Time (TDB)"
             header = TimeHeader(header.system or headers[clock].system)
             column = cells.texts(column) + " " + cells.texts(table.columns[clock])
-        if options.time_format not in (None, header.counts) and header.counts and name != "epoch":
-            raise ValueError(f"{name!r} names its format: time_format= is for plain numbers only")
+        if (
+            options.time_format not in (None, header.counts)
+            and header.counts
+            and name.lower() != "epoch"
+        ):
+            passage = headers.get(self._schema.periapsis_epoch or "")
+            if passage is None or passage.counts:
+                raise ValueError(
+                    f"{name!r} names its format: time_format= is for plain numbers only"
+                )
+        header = self._with_count(name, header)
 
         systems = systems.or_else(header.system)
         stated = systems.or_else(fits_time.system(table.meta) if table.meta else None)
@@ -210,11 +242,11 @@ class Times:
         )
         return systems
 
-    def read(self, column: Any, name: str) -> Any:
+    def read(self, name: str) -> Any:
         """Another column of times. It is masked in any gaps."""
-        if isinstance(column, Time):
+        if isinstance(column := self._table.columns[name], Time):
             return column
-        header = self._schema.times.get(name, TimeHeader())
+        header = self._with_count(name, self._schema.times[name])
         systems = Label([header.system]) if header.system else self._systems
         if lacking := [x for x in systems.values if x and not scales.is_known(x)]:
             raise ValueError(f"{name!r} is in the time system {lacking[0]}, which astropy lacks")

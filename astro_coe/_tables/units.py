@@ -25,6 +25,7 @@ _OTHERS = {
     r"km\^?3[ _/]+s\^?2": KM3_S2,
     **TIMES,
 }
+_POWERS = str.maketrans("⁻⁰¹²³", "-0123")
 _CURES = {
     "length": "units='km,km/s' or the like (for elements, 'km' or 'au' will do)",
     "speed": "units='km,km/s' or the like",
@@ -47,6 +48,7 @@ def _lookup(table: Mapping[str, Any], text: str) -> Any:
 @lru_cache(maxsize=1024)
 def from_astropy(text: str) -> Any:
     """The unit that astropy makes of a text, or None."""
+    text = re.sub(r"[⁻⁰¹²³]+", lambda x: "^" + x[0].translate(_POWERS), re.sub(r"[×·⋅]", " ", text))
     # astropy takes milliseconds to fail on an unknown name, since it looks for similar ones.
     names = re.findall(r"[^\W\d]+", re.sub(r"(?<=[\d.])[eE](?=[-+]?\d)", "", text))
     if len(text) > 40 or not u.get_current_unit_registry().registry.keys() >= set(names):

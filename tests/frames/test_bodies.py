@@ -43,3 +43,20 @@ def test_ids_and_masses_are_naifs(naif):
 def test_a_body_of_unknown_mass_asks_for_it():
     with pytest.raises(ValueError, match="mass of itokawa is not known: pass its GM"):
         bodies.gravity("Itokawa", "attractor")
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("Vesta (4)", "vesta"),
+        ("Ceres (1)", "ceres"),
+        ("Hygiea (10)", "hygiea"),
+        ("Europa (52)", "52 europa"),
+        ("Europa (502)", "europa"),
+        ("Mars Barycenter (4)", "mars barycenter"),
+        ("Io (85)", None),
+        ("DELTA 2 R/B(1)", None),
+    ],
+)
+def test_a_number_counts_only_if_the_name_agrees(text, name):
+    assert bodies.known_name(text) == name

@@ -251,3 +251,29 @@ def test_csv_with_a_row_of_units_and_states_under_a_title_of_elements(read):
     )
     text = "# a e i raan argp nu\n# 1 0 0 0 0 0\nx y z vx vy vz\n7000 0 0 0 8 0\n"
     assert read(text, "earth", units="km-s").r_p.value == pytest.approx(7000)
+
+
+def test_what_astronomers_select_on():
+    row = ASTEROIDS.splitlines()[0]
+    text = f"{row[:103]:<161}0803{'(99) One':>14}\n{ASTEROIDS.splitlines()[2]}\n"
+    table = QTable.read(io.BytesIO(text.encode()), format="mpc.mpcorb")
+    assert table.colnames[8:] == ["H", "G", "packed_designation", "flags"]
+    np.testing.assert_array_equal([table["H"], table["G"]], [[9.4, 25], [0.15, np.nan]])
+    assert (list(table["packed_designation"]), list(table["flags"])) == (
+        ["00099", "K26A01B"],
+        [0x803, 0],
+    )
+    comets = QTable.read(io.BytesIO(COMETS.encode()), format="mpc.comets")
+    assert list(comets[0][comets.colnames[8:]]) == [10, 4, "CK26A010"]
+
+
+def test_a_csv_file_that_quotes_a_row_stays_astropys(tmp_path):
+    (tmp_path / "t.csv").write_text(f"line,note\n{ASTEROIDS.splitlines()[0]},seen\n")
+    assert QTable.read(tmp_path / "t.csv").colnames == ["line", "note"]
+
+
+def test_a_comets_epoch_with_a_year_of_three_digits(read):
+    text = COMETS.splitlines()[0].replace("2026 02", " 837 02").replace("20251121", " 8370410")
+    assert read(text + "\n").epoch.tt.jd == [2026871.5]  # Meeus, chapter 7
+    with pytest.raises(ReadError, match="lost a digit"):
+        read(COMETS.replace("20251121", " 2021121"))

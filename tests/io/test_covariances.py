@@ -161,7 +161,7 @@ BAD = MATRIX * (1 + 9 * (1 - np.eye(6)))
         (opm(matrix=-MATRIX), "negative variance"),
         (opm(matrix=BAD), "not positive semi-definite"),
         (opm(own="MINE"), "frame MINE, .*no such frame"),
-        (opm(own="RSW_ROTATING"), "frame RSW_ROTATING"),
+        (opm(own="TNW_ROTATING"), "frame TNW_ROTATING"),
         (opm(own="ITRF").replace("EARTH", "MARS"), "turns with the Earth"),
         (opm(own="ITRF").replace("UTC", "MET"), "needs epochs"),
         (opm("INERTIAL", "ICRF"), "cannot be related"),
@@ -247,3 +247,46 @@ def test_a_data_frame_of_elements_takes_the_units_that_are_given(read):
     frame = read(opm()).to_table().to_pandas()
     back = astro_coe.Elements.from_table(frame, "earth", units="km,km/s", angle_unit="rad")
     np.testing.assert_array_equal(back.covariance("cartesian")[0], MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("name", "axes"),
+    [
+        ("VNC_INERTIAL", lambda r, v, h: (v, h, np.cross(v, h))),
+        ("NTW_INERTIAL", lambda r, v, h: (np.cross(v, h), v, h)),
+        ("LVLH_INERTIAL", lambda r, v, h: (np.cross(h, r), -h, -r)),
+    ],
+)
+def test_the_other_axes_of_sanas_registry(read, name, axes):
+    columns = [
+        x / np.linalg.norm(x) for x in axes(STATE[:3], STATE[3:], np.cross(STATE[:3], STATE[3:]))
+    ]
+    turn = np.kron(np.eye(2), columns).T
+    assert mismatch(read(opm(own=name)).covariance("cartesian"), turn @ MATRIX @ turn.T) < 1e-14
+
+
+def test_a_neighbour_on_the_same_circle_is_at_rest_on_rotating_axes(read):
+    circle = np.array([7000, 0, 0, 0, np.sqrt(398600.4418 / 7000), 0])
+    along = np.diag([1e-20, 1, 1e-20, 1e-26, 1e-26, 1e-26])
+    assert read(opm(own="RSW_ROTATING", state=circle, matrix=along)).sigma("p") < 1e-8 * u.km
+    found = read(opm(own="RSW_ROTATING", state=circle, matrix=along)).covariance("cartesian")[0]
+    assert found[3, 1] == pytest.approx(-circle[4] / 7000)
+
+
+def test_zeros_in_a_conjunction_message_are_not_known(read):
+    rtn = ["R", "T", "N", "RDOT", "TDOT", "NDOT"]
+    text = f"CCSDS_CDM_VERS = 1.0\nTCA = {EPOCHS[0]}\n"
+    for i, matrix in enumerate([np.diag([100.0, 4e4, 25, 0, 0, 0]), np.zeros((6, 6))]):
+        text += f"OBJECT = OBJECT{i + 1}\nREF_FRAME = EME2000\n"
+        text += keywords([*zip(XYZ, STATE.tolist(), strict=True), *entries(matrix, rtn)])
+    elements = read(text, plane="ecliptic")
+    stored = astro_coe.Elements.from_table(elements.to_table())
+    for found in (elements, stored, pickle.loads(pickle.dumps(elements))):
+        with pytest.warns(UserWarning, match="position only|zeros is not known"):
+            sigma, matrices = found.sigma("a"), found.covariance("rtn")
+        assert np.isnan(sigma).all()
+        np.testing.assert_allclose(matrices[0, :3, :3], np.diag([1e-4, 0.04, 25e-6]), atol=1e-16)
+        assert np.isnan(matrices[0, 3:]).all()
+        assert np.isnan(matrices[1]).all()
+    with pytest.warns(UserWarning, match="position only|zeros is not known"):
+        assert np.isnan(elements.propagate(1 * u.min).covariance("rtn")).all()

@@ -129,8 +129,19 @@ def test_cures_for_a_frame_that_needs_epochs(read, text, cure):
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), r"\.xls.*CSV"),
         (b"DAF/SPK " + bytes(500), "SPICE"),
         ("stk.v.11.0\nBEGIN Attitude\n", "no ephemeris"),
+        ('[{"CCSDS_CDM_VERS": "1.0", "SAT1_X": "7000"}]', "CDM as JSON.*KVN"),
+        ("format  = 'OEF2.0'  ! file format\nEND_OF_HEADER\n1\n KEP 1 .1 2 3 4 5\n", "OrbFit"),
+        (
+            "901 Example,e,10.5,80.3,73.5,2.76,0.214,0.078,162.6,05/31.0/2020,2000,H3,0.15\n",
+            "XEphem",
+        ),
+        (
+            f"{'901 Example':>18}{'26':>87} 19980328  44.234843 168.856382 219.169695  4.369381 "
+            "0.05690865   2.30918003 19971122 3.9E+00\n",
+            "astorb",
+        ),
     ],
-    ids=range(13),
+    ids=range(17),
 )
 def test_known_formats_are_refused_by_name(read, content, name):
     with pytest.raises(ReadError, match=f"^the file is .*{name}") as refusal:

@@ -84,7 +84,9 @@ def test_vector_columns():
 
 def test_two_candidate_sets_are_listed():
     source = table(**{f"b_{name}": STATES[::-1, i] for i, name in enumerate(PLAIN.split())})
-    with pytest.raises(ValueError, match=r"\(x, y, z, vx, vy, vz\) or \(b_x, .*columns="):
+    assert_elements(numbers(convert(source)), KNOWN.T, 1e-13)  # the set with no further words
+    source.rename_columns(PLAIN.split(), [f"a_{name}" for name in PLAIN.split()])
+    with pytest.raises(ValueError, match=r"\(a_x, a_y, .*\) or \(b_x, .*columns="):
         convert(source)
     assert_elements(numbers(convert(source, columns=source.colnames[6:])), KNOWN[::-1].T, 1e-13)
     renamed = convert(table("x y z vx vy w"), columns={"vz": "w"})

@@ -49,6 +49,10 @@ def _is_horizons(head: str) -> bool:
     return bool(re.search(r'(?im)^[ \t"]*\*{5}.*\n\s*"?Ephemeris / .*Horizons', head))
 
 
+def _is_json_with(head: str, *keys: str) -> bool:
+    return head.lstrip()[:1] in "{[" and all(re.search(rf'"{key}"\s*:', head) for key in keys)
+
+
 def _has_row(head: str, row: re.Pattern[str]) -> bool:
     lines = head.split("\n", mpc.MOST_TITLE_LINES)[:-1] or [head]
     return any(row.match(line[:500]) for line in lines)
@@ -65,6 +69,10 @@ SIGNED = {
     "ccsds.cdm": Format("ccsds.cdm", lambda head: ccsds_kind(head) == "CDM"),
     "stk.ephemeris": Format("stk", _is_stk),
     "jpl.horizons": Format("horizons", _is_horizons),
+    "jpl.sbdb": Format("sbdb", lambda head: _is_json_with(head, "orbit", "elements", "orbit_id")),
+    "mpc.json": Format(
+        "mpc.orbit_json", lambda head: _is_json_with(head, "coefficient_values", "epoch_data")
+    ),
     "mpc.mpcorb": Format("mpc.mpcorb", lambda head: _has_row(head, mpc.MINOR_PLANET)),
     "mpc.comets": Format("mpc.comets", lambda head: _has_row(head, mpc.COMET)),
 }

@@ -1,6 +1,5 @@
 """Tables of vectors and of elements from JPL Horizons, labelled or CSV."""
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,7 +20,7 @@ from ..._time import scales
 from ..._types import Array
 from ..._warnings import warn
 from .. import source
-from . import rows, segments
+from . import json_text, rows, segments
 
 Settings = dict[str, tuple[str, int]]
 
@@ -223,10 +222,8 @@ def _segment(lines: list[str], header: range, data: range) -> tuple[Any, ...]:
 
 def parse(text: str, options: TableOptions) -> RawTable:
     if text.lstrip().startswith("{"):  # as Horizons' API answers by default
-        try:
-            text = str(json.loads(text)["result"])
-        except (ValueError, KeyError, RecursionError) as error:
-            raise ReadError(f"the JSON is truncated, or has no result: {error}") from None
+        with json_text.opened(text, "an answer of Horizons") as document:
+            text = str(document["result"])
     lines = source.split_lines(text)
     parts = [_segment(lines, header, data) for header, data in _tables(lines)]
     kinds, dates, values, labels, numbers = zip(*parts, strict=True)

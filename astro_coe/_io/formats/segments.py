@@ -28,4 +28,4 @@ def table(
             columns[name] = np.repeat(
                 np.array([x.get(name, "")[:80] for x in labels], object), sizes
             )
-    return RawTable(columns, {}, np.asarray(lines))
+    return RawTable(columns, {}, None if lines is None else np.asarray(lines))

@@ -9,6 +9,7 @@ from astropy import units as u
 from ..._errors import ReadError
 from ..._tables import cells, epochs, units
 from ..._tables.columns import RawTable
+from ..._tables.labels import DEFAULT_CENTRE
 from ..._tables.schema import TableOptions
 from ..._tables.state_headers import COMPONENTS
 from ..._types import Array
@@ -78,7 +79,14 @@ def _check_count(keywords: Keywords, numbers: list[int]) -> None:
         warn(f"line {line}: {count} points are stated, but there are {len(numbers)}: {then}")
 
 
-def _epochs(keywords: Keywords, times: Array, numbers: list[int]) -> tuple[str, Any]:
+def _plain_date(text: str) -> str:
+    """STK may quote a date, and pad its minutes and seconds with spaces."""
+    return re.sub(r": *(\d+)", lambda x: f":{x[1]:0>2}", text.strip('" '))
+
+
+def _epochs(
+    keywords: Keywords, times: Array, numbers: list[int], order: str | None
+) -> tuple[str, Any]:
     """A name and a column: the epochs, or else the times as they are."""
     layout, line = keywords.get("timeformat", ("EpSec", 0))
     name = f"time ({layout})"
@@ -88,14 +96,16 @@ def _epochs(keywords: Keywords, times: Array, numbers: list[int]) -> tuple[str, 
             warn(f"line {line}: the TimeFormat {layout} is not known, so there are no epochs")
             return name, times.astype("U64")
         with rows.at_lines(numbers):
-            return "epoch", epochs.from_column(times, name, header)
+            order = {"dd/mm": "dmy", "mm/dd": "mdy"}.get(layout.lower()[:5], order)
+            times = times if header.counts else np.array(list(map(_plain_date, times)), object)
+            return "epoch", epochs.from_column(times, name, header, date_order=order)
     with rows.at_lines(numbers):
         elapsed = epochs.finite(cells.numbers(times, "the time"), "the time", 1e11)
     if "scenarioepoch" not in keywords:  # STK then counts from that of whichever scenario is open.
         return name, elapsed
     start, line = keywords["scenarioepoch"]
     with rows.at_lines([line]):
-        origin = epochs.from_text(np.array([start]), "utc")
+        origin = epochs.from_text(np.array([_plain_date(start)]), "utc", date_order=order)
     if keywords.get("timescale", ("", 0))[0].upper() == "TDB":
         origin = origin.tdb
     return "epoch", origin + elapsed * _ELAPSED[layout.lower()]
@@ -127,8 +137,11 @@ def parse(text: str, options: TableOptions) -> RawTable:
         "center": keywords.get("centralbody", ("Earth", 0))[0],
         "frame": keywords.get("coordinatesystem", (axes, 0))[0] or "UNSTATED",
     }
-    if "coordinatesystemepoch" in keywords and "ofdate" not in labels["frame"].lower():
+    if "coordinatesystemepoch" in keywords and "epoch" in labels["frame"].lower():
         labels["frame_epoch"] = keywords["coordinatesystemepoch"][0]
-    name, epoch = _epochs(keywords, times, numbers)
+    if keywords.get("coordinatesystem", ("", 0))[0].lower() == "inertial":
+        labels["frame"] = "Inertial_CB"
+    name, epoch = _epochs(keywords, times, numbers, options.date_order)
     columns = {name: epoch, **segments.state_columns(state, (length, length / u.s))}
-    return segments.table(columns, [labels], [len(body)], numbers)
+    table = segments.table(columns, [labels], [len(body)], numbers)
+    return table if "centralbody" in keywords else table._replace(meta={DEFAULT_CENTRE: True})

@@ -10,6 +10,12 @@ _SGP4 = (
     "convert the states with frame='TEME'"
 )
 _OMM = f"a CCSDS OMM, {_SGP4}"
+_BY_HAND = "and pass the values to Elements.from_vectors or from_classical"
+_HELIOCENTRIC = "Pass those, in au and degrees, to Elements.from_classical('sun', plane='ecliptic')"
+_JPL = (
+    "attractor='sun', units='au', angle_unit='deg', frame='ecliptic', time_format='mjd' and "
+    "time_scale='tdb'"
+)
 _BY_MAGIC = {
     b"\xd0\xcf\x11\xe0": "an Excel workbook (.xls) or another Office file: save it as CSV",
     b"PK\3\4": "a zip archive or a workbook (.xlsx, .ods): unpack it, or save it as CSV",
@@ -30,8 +36,26 @@ _BY_TEXT = {
     "attractor='earth', units='km,km/s' and frame='EME2000'",
     r"^1 [\w ]{5}[A-Z ] .{8} [\d ]{5}\.\d{8} .*\n\s*2 ": f"a two-line element set (TLE), {_SGP4}",
     r"\bBSTAR\b.{1,99}\bMEAN_MOTION_DOT\b|\bMEAN_MOTION_DOT\b.{1,99}\bBSTAR\b": _OMM,
-    r'\A\s*(\[\s*)?\{\s*"[^"\n]*"\s*:': "JSON, which is read only from Horizons: load it with "
-    "Python's json, and pass the values to Elements.from_vectors or from_classical",
+    r'\A\s*(\[\s*)?\{[^{}]*"(CCSDS_CDM_VERS|SAT1_X)"\s*:': "a CDM as JSON, which is not read: ask "
+    "for the same message as KVN or XML",
+    r'\A\s*(\[\s*)?\{\s*"[^"\n]*"\s*:': "JSON, but no vector table of Horizons, no object of JPL's "
+    f"small-body database and no mpc_orb: load it with Python's json, {_BY_HAND}",
+    r"^format\s*=\s*'OEF": "an OrbFit file, which is not read. A KEP record is a, ecc, inc, raan, "
+    "argp and mean_anomaly. An EQU record (a, h, k, p, q, L) gives ecc = hypot(h, k), inc = "
+    "2 atan(hypot(p, q)), raan = atan2(p, q), argp = atan2(h, k) - raan and mean_anomaly = "
+    f"L - atan2(h, k). {_HELIOCENTRIC}",
+    r"^ *(Num +)?(Name|Designation) +Epoch +q +e +i +w +Node +Tp\b": "JPL's ELEMENTS.COMET, which "
+    "states no units: pass columns={'r_p': 'q', 'argp': 'w', 'periapsis_epoch': 'Tp'}, " + _JPL,
+    r"^ *(Num +)?(Name|Designation) +Epoch +a +e +i +w +Node +M\b": "one of JPL's ELEMENTS files, "
+    "which state no units: pass columns={'argp': 'w', 'mean_anomaly': 'M'}, " + _JPL,
+    r"\A.{100,110} \d{8}( +\d+\.\d{6}){4} +\d\.\d{8} +\d+\.\d{8} \d{8} ": "Lowell's astorb, "
+    "which is not read: take the same objects from MPCORB.DAT. Or else the epoch, as yyyymmdd, is "
+    f"followed by mean_anomaly, argp, raan, inc, ecc and a. {_HELIOCENTRIC}",
+    r"^[^,\n]+,[ehp],[^,\n]+,[-\d. ]+,[-\d. ]+,[-\d. ]+,.*\b2000\b": "an XEphem database, "
+    "which is not read: take the same objects from MPCORB.DAT or CometEls.txt. Or else the type e "
+    f"is followed by inc, raan, argp, a, n, ecc and mean_anomaly. {_HELIOCENTRIC}",
+    r"\AOrbital elements:": "a report of Find_Orb, which is not read: save it in MPCORB's format",
+    r"\A\)O\+_0": f"an input of Mercury6, which is not read: cut out its numbers, {_BY_HAND}",
     r"\A\s*stk\.v\.": "an STK file, but no ephemeris: export one (.e) from STK",
 }
 

@@ -102,18 +102,26 @@ def check_matrices(matrices: Array) -> tuple[Array, Array]:
     return out, problems
 
 
-def orbital_axes(states: Array, radial: bool = True) -> Array:
-    """The matrix from RTN to the axes of `states`; or, unless `radial`, from TNW.
+# Axes that follow an orbit. r is outward, v along the velocity and n the pole, in capitals where
+# the axis points the other way. The axis left out completes a right-handed set.
+_ORBITAL_AXES = {"rtn": "r-n", "tnw": "v-n", "ntw": "-vn", "vnc": "vn-", "lvlh": "-NR"}
 
-    The first axis lies along r or v, and the third along the pole. They do not rotate, so a
-    velocity on them has no term for that.
+
+def orbital_axes(states: Array, kind: str = "rtn", rotating: bool = False) -> Array:
+    """The 6×6 Jacobians from axes that follow the orbit to those of `states`.
+
+    Unless they are `rotating`, with the radius, a velocity on them has no term for that.
     """
     r, v = states[..., :3], states[..., 3:]
-    first, pole = r if radial else v, np.cross(r, v)
-    axes = np.stack([first, np.cross(pole, first), pole], axis=-1)
-    result = np.zeros((*states.shape, 6))
+    pole, letters = np.cross(r, v), _ORBITAL_AXES[kind]
+    along = {"r": r, "v": v, "n": pole, "R": -r, "N": -pole, "-": r}
+    columns, i = [along[letter] for letter in letters], letters.index("-")
+    columns[i] = np.cross(columns[i - 2], columns[i - 1])
+    axes, result = np.stack(columns, axis=-1), np.zeros((*states.shape, 6))
     with np.errstate(all="ignore"):  # A state without a plane has NaN.
-        result[..., :3, :3] = result[..., 3:, 3:] = axes / np.linalg.norm(
-            axes, axis=-2, keepdims=True
-        )
+        axes /= np.linalg.norm(axes, axis=-2, keepdims=True)
+        result[..., :3, :3] = result[..., 3:, 3:] = axes
+        if rotating:
+            spin = pole / np.sum(r * r, axis=-1, keepdims=True)
+            result[..., 3:, :3] = np.cross(spin[..., None], axes, axis=-2)
     return result

@@ -71,6 +71,15 @@ def _with_columns(table: RawTable, by_row: dict[int, Matrix], remark: str = "") 
         triangles = np.full((21, table.size), np.nan)
         for row, found in by_row.items():
             triangles[:, row] = found.triangle
+        if (empty := ~np.nan_to_num(triangles).any(axis=0) & (triangles[0] == 0)).any():
+            triangles[:, empty] = np.nan
+            zeros = f"line {by_row[int(empty.argmax())].line}: a covariance of zeros is not known"
+            remark = "; ".join(
+                filter(
+                    None,
+                    [remark, f"{zeros}, so sigma is NaN for {empty.sum()} of {table.size} orbits"],
+                )
+            )
         columns = covariances.as_columns(triangles, u.km, u.km / u.s)
         for name, field in ((covariances.FRAME, "frame"), (covariances.PROBLEM, "problem")):
             texts = np.array([getattr(found, field) for found in by_row.values()])
@@ -99,6 +108,14 @@ def of_states(table: RawTable, blocks: list[Block], text: str, in_rtn: bool) -> 
         if lines := [block.where[name] for name in (*_XYZ, *_RTN) if name in block.where]:
             frame = "RTN" if in_rtn else block.keywords.get("COV_REF_FRAME", "")
             by_row[row] = _read(min(lines), frame, block, _uncut, block, names, last_line)
+            if (
+                in_rtn
+                and not np.any(np.ravel(by_row[row].triangle)[6:])
+                and not by_row[row].problem
+            ):
+                by_row[row].triangle[6:] = (
+                    np.nan
+                )  # A CDM must have all 21, so zeros are "not known".
     return _with_columns(table, by_row)
 
 

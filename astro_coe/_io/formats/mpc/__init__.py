@@ -10,7 +10,7 @@ MOST_TITLE_LINES = 200
 
 _ANGLES = ("mean_anomaly", "argp", "raan", "inc")
 MINOR_PLANET = re.compile(
-    r"\s*(?P<packed>\S{1,7})(?:\s+-?[\d.]+){0,2}\s+(?P<epoch>[I-L]\d\d[0-9A-Z]{2})"
+    r"\s*(?P<packed>\S{1,7})(?P<magnitudes>(?:\s+-?[\d.]+){0,2})\s+(?P<epoch>[I-L]\d\d[0-9A-Z]{2})"
     + "".join(rf"\s+(?P<{name}>-?\d{{1,3}}\.\d{{5}})" for name in _ANGLES)
     # The last number must have its full width, or a row cut inside it would pass.
     + r"\s+(?P<ecc>\d\.\d{7})\s+\d+\.\d{8}\s*(?P<a>\d+\.\d{7}|(?=[\d.]{11})\d+\.\d+)(?!\S)"
@@ -26,5 +26,5 @@ COMET = re.compile(
     r"\s+(?P<r_p>\d+\.\d+)\s+(?P<ecc>\d+\.\d+)"
     + "".join(rf"\s+(?P<{name}>\d{{1,3}}(?:\.\d+)?)" for name in _ANGLES[1:])
     # An unperturbed orbit has no epoch. One that was cut off must not pass for none.
-    + r"(?:\s+(?P<epoch>\d{8})(?!\S)|(?= {11}|\s+-?\d+\.\d|\s+\d*[PCDXIA][/-]))"
+    + r"(?:\s+(?P<epoch>\d{8}(?!\S)|-?\d{5,8}(?=\s))|(?= {11}|\s+-?\d+\.\d|\s+\d*[PCDXIA][/-]))"
 )

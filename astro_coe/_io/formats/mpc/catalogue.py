@@ -20,12 +20,19 @@ from ... import source
 from .. import rows
 from . import MOST_TITLE_LINES
 
-_META = {"center": "sun", "frame": "ecliptic", "center_gm": 0.01720209895**2 * u.au**3 / u.day**2}
+GM = 0.01720209895**2 * u.au**3 / u.day**2
+_META = {"center": "sun", "frame": "ecliptic", "center_gm": GM}
 _UNITS = {"a": u.au, "r_p": u.au, "ecc": u.one}
 
 
 def in_tt(days: Array, fraction: Any = 0.0) -> Any:
     return scales.as_time(days, np.zeros_like(days) + fraction, "tt", 0.0, "isot")
+
+
+def details(row: re.Match[str], *magnitudes: str) -> dict[str, Any]:
+    """What astronomers select on. A magnitude that is not given is NaN."""
+    h, g = (float(x) if re.fullmatch(r" *-?\d+(\.\d*)? *", x) else np.nan for x in magnitudes)
+    return {"H": h, "G": g, "packed_designation": " ".join(row["packed"].split())}
 
 
 def read(
@@ -35,8 +42,9 @@ def read(
     elements: Sequence[str],
     name_of: Callable[[re.Match[str]], str],
     dates_of: Callable[[list[re.Match[str]]], list[Array]],
-) -> tuple[RawTable, list[Array]]:
-    """The table without its times, and the arrays of `dates_of`.
+    details_of: Callable[[re.Match[str]], dict[str, Any]] | None,
+) -> tuple[RawTable, list[Array], dict[str, Array]]:
+    """The table without its times, the arrays of `dates_of`, and the columns of `details_of`.
 
     `row` has a named group for each of the `elements`.
     """
@@ -56,7 +64,7 @@ def read(
         raise ReadError("the file has no rows")
 
     names: list[str] = []
-    chunks = []
+    chunks, more = [], []
     for part in _progress.slices(len(numbers), 50_000, "reading"):
         matches = []
         for number in numbers[part]:
@@ -67,6 +75,9 @@ def read(
                 )
             matches.append(match)
         names += map(name_of, matches)
+        if details_of is not None:
+            found = list(map(details_of, matches))
+            more.append({key: np.array([x[key] for x in found]) for key in found[0]})
         values = [np.array([float(match[name]) for match in matches]) for name in elements]
         with rows.at_lines(numbers[part]):
             chunks.append(values + dates_of(matches))
@@ -76,4 +87,5 @@ def read(
     table |= {
         name: x << _UNITS.get(name, u.deg) for name, x in zip(elements, columns, strict=False)
     }
-    return RawTable(table, _META, np.array(numbers)), columns[len(elements) :]
+    extra = {key: np.concatenate([x[key] for x in more]) for key in (more[0] if more else ())}
+    return RawTable(table, _META, np.array(numbers)), columns[len(elements) :], extra

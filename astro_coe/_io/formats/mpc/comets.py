@@ -1,9 +1,11 @@
 """The Minor Planet Center's format for comets, as in CometEls.txt."""
 
 import re
+from typing import Any
 
 import numpy as np
 
+from ...._errors import RowError
 from ...._tables.columns import RawTable
 from ...._tables.schema import TableOptions
 from ...._time.calendar import midnight
@@ -18,6 +20,16 @@ def _name(row: re.Match[str]) -> str:
     return name or " ".join(row["packed"].split())
 
 
+def _details(row: re.Match[str]) -> dict[str, Any]:
+    """The absolute magnitude and the slope are in columns 92 to 100."""
+    start = row.end("year") - 18
+    if row.start("ecc") - start != 41:
+        return catalogue.details(row, *[*row.string[row.end() :].split(), "", ""][:2])
+    return catalogue.details(
+        row, row.string[start + 90 : start + 95], row.string[start + 95 : start + 100]
+    )
+
+
 def _dates(rows: list[re.Match[str]]) -> list[Array]:
     """The day and the fraction of the perihelion passage, and those of the epoch."""
     passage = np.array([[int(row[x]) for x in ("year", "month", "day")] for row in rows]).T
@@ -26,12 +38,19 @@ def _dates(rows: list[re.Match[str]]) -> list[Array]:
     passage[2] = np.maximum(passage[2], 1)
     stated = np.array([int(row["epoch"] or 0) for row in rows])
     # Without perturbations the elements hold at any time, so at perihelion too.
-    epoch = np.where(stated, [stated // 10_000, stated // 100 % 100, stated % 100], passage)
+    year, rest = np.sign(stated) * (abs(stated) // 10_000), abs(stated) % 10_000
+    epoch = np.where(stated, [year, rest // 100, rest % 100], passage)
+    if (cut := (epoch[0] < 1000) & (abs(epoch[0] - passage[0]) > 100)).any():
+        raise RowError(int(cut.argmax()), "the epoch has lost a digit, so the row is damaged")
     return [midnight(*passage), fraction, midnight(*epoch), np.where(stated, 0, fraction)]
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
     elements = ("r_p", "ecc", "inc", "raan", "argp")
-    table, dates = catalogue.read(text, COMET, "CometEls.txt", elements, _name, _dates)
+    table, dates, details = catalogue.read(
+        text, COMET, "CometEls.txt", elements, _name, _dates, _details if options.details else None
+    )
     epoch, passage = catalogue.in_tt(*dates[2:]), catalogue.in_tt(*dates[:2])
-    return table._replace(columns={"epoch": epoch, **table.columns, "periapsis_epoch": passage})
+    return table._replace(
+        columns={"epoch": epoch, **table.columns, "periapsis_epoch": passage, **details}
+    )

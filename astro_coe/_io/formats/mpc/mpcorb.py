@@ -1,6 +1,7 @@
 """The Minor Planet Center's format for minor planets, as in MPCORB.DAT."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,19 @@ def _name(row: re.Match[str]) -> str:
     return name or row["packed"]
 
 
+def _details(row: re.Match[str]) -> dict[str, Any]:
+    """H and G are in columns 9 to 19, and four hexadecimal digits of flags in 162 to 165."""
+    start, line = row.start("epoch") - 20, row.string
+    if row.end() - start != 103:
+        flags = re.search(r" ([0-9A-F]{4}) +(?:\(\d+\)|\d{4} [A-Z])", line[row.end() :])
+        pair = row["magnitudes"].split()
+        found = catalogue.details(row, *(pair if len(pair) == 2 else ("", "")))
+    else:
+        flags = re.fullmatch(r"([0-9A-Fa-f]{4})", line[start + 161 : start + 165])
+        found = catalogue.details(row, line[start + 7 : start + 13], line[start + 13 : start + 19])
+    return found | {"flags": int(flags[1], 16) if flags else 0}
+
+
 def _dates(rows: list[re.Match[str]]) -> list[Array]:
     """A packed date has one digit of base 36 for each of century, month and day."""
     codes = np.array([row["epoch"] for row in rows]).view(np.int32).reshape(-1, 5).T
@@ -27,5 +41,13 @@ def _dates(rows: list[re.Match[str]]) -> list[Array]:
 
 def parse(text: str, options: TableOptions) -> RawTable:
     elements = ("a", "ecc", "inc", "raan", "argp", "mean_anomaly")
-    table, (days,) = catalogue.read(text, MINOR_PLANET, "MPCORB.DAT", elements, _name, _dates)
-    return table._replace(columns={"epoch": catalogue.in_tt(days), **table.columns})
+    table, (days,), details = catalogue.read(
+        text,
+        MINOR_PLANET,
+        "MPCORB.DAT",
+        elements,
+        _name,
+        _dates,
+        _details if options.details else None,
+    )
+    return table._replace(columns={"epoch": catalogue.in_tt(days), **table.columns, **details})

@@ -55,7 +55,7 @@ def by_position(header: str, rule: str, body: list[str]) -> tuple[list[str], lis
     cells = itemgetter(*(slice(*edges) for edges in pairwise([0, *cuts, None])))
     names, lines = [name.strip() for name in cells(header)], [CUT.join(cells(x)) for x in body]
     # A value that overflows its column pushes the others out of theirs.
-    if any("  " in name for name in names) or any(map(_CROSSED.search, lines)):
+    if (not rule and any("  " in name for name in names)) or any(map(_CROSSED.search, lines)):
         return None
     return names, lines
 

@@ -22,6 +22,7 @@ from . import header as headers
 from .header import DELIMITERS, NO_DATA, WIDE_BRACKETS, Header
 
 _MOST_CELL_LINES = 20
+_MOST_FOOTER_LINES = 200
 _RULE = re.compile(r"[#%]? *(?:[-=]+ +){5,}[-=]+ *")
 
 
@@ -73,6 +74,23 @@ def _is_row(line: str, layout: rows.Layout, schema: Schema) -> bool:
     return bool(fits) and not re.match(r"#[-+.\d\s]" if holds_values else r"#\s", line.lstrip())
 
 
+def _footer(lines: list[str], numbers: list[int], layout: rows.Layout) -> int:
+    """Which of the numbered lines starts a footer: words after an empty line, with no row below."""
+    start = len(numbers)
+    for i in reversed(range(max(1, len(numbers) - _MOST_FOOTER_LINES), len(numbers))):
+        line = lines[numbers[i] - 1]
+        cells = rows.split(line, layout.delimiter)
+        numeric = [is_number(cells[j]) for j in layout.numeric if j < len(cells)]
+        if len(numeric) == len(layout.numeric) and all(numeric):
+            break
+        is_prose = (
+            re.match(r"\s*[^\W\d_]+:? +\S", line) and not any(numeric[:1]) and sum(numeric) < 3
+        )
+        if is_prose and not lines[numbers[i] - 2].strip(NO_DATA):
+            start = i
+    return start
+
+
 def _split_report(
     lines: list[str], header: Header, body: list[str], options: TableOptions
 ) -> tuple[Header, list[str]]:
@@ -120,6 +138,7 @@ def parse(text: str, options: TableOptions) -> RawTable:
     ]
     if not numbers:
         raise ReadError(f"line {header.at + 1}: the table has no rows")
+    del numbers[_footer(lines, numbers, layout) :]
     body = [lines[number - 1] for number in numbers]
 
     if header.written and len(rows.split(body[0], layout.delimiter)) == 1:

@@ -50,6 +50,16 @@ def _first_row(filled: list[tuple[int, str]]) -> tuple[int, str | None] | None:
     return next(found, None)
 
 
+def _with_tabs_as_spaces(header: Header, lines: list[str], options: TableOptions) -> Header:
+    """Tabs may be there only to line up the columns. `lines` begin with the header."""
+    counts = {len(line.strip("\t ").split("\t")) for line in lines}
+    is_uneven = "" in header.survey.names[1:] or len(counts) > 1
+    if not is_uneven or len({len(line.lstrip("#% ").split()) for line in lines}) > 1:
+        return header
+    spaced = survey(lines[0].lstrip("#% ").split(), options)
+    return Header(header.at, None, spaced) if spaced.score >= header.survey.score else header
+
+
 def find(lines: list[str], options: TableOptions) -> Header:
     """The line, and the delimiter, that give the most components. Of equals, the last line."""
     filled = [x for x in enumerate(lines[:_MOST_TITLE_LINES]) if x[1].strip(NO_DATA)]
@@ -67,6 +77,9 @@ def find(lines: list[str], options: TableOptions) -> Header:
             for names in (x for x in namings(line, delimiter) if len(x) >= 3):
                 if (found := survey(names, options)).score >= max(most, 3):
                     best, most = Header(index, delimiter, found), found.score
+    if best is not None and best.delimiter == "\t":
+        below = [line for index, line in filled if index > best.at and line[0] != "#"]
+        best = _with_tabs_as_spaces(best, [lines[best.at], *below], options)
     return best or _unknown([x for x in filled if x[1].lstrip()[0] != "#"], options)
 
 
@@ -83,9 +96,10 @@ def _unknown(filled: list[tuple[int, str]], options: TableOptions) -> Header:
         if 2 * sum(map(is_number, names)) > len(names):
             at -= 1  # a damaged row, which must not pass for a title
             continue
-        # The line is a title if it has too few words, or if the caller counts the columns.
-        counted = len(names) != len(numbered) and set(numbered) & set(options.chosen.values())
-        if len(names) >= 6 and not counted:
+        # The line is a title if it has too few words, if it begins with a number, or if the
+        # caller counts the columns.
+        counted = set(numbered) & set(options.chosen.values()) or any(map(is_number, names[:1]))
+        if len(names) >= 6 and not (counted and len(names) != len(numbered)):
             return Header(index, delimiter, survey(names, options))
         break
     return Header(filled[at][0] - 1, delimiter, survey(numbered, options), False)

@@ -1,0 +1,77 @@
+"""The JSON that JPL's small-body database gives for one object, with its covariance."""
+
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from ..._errors import ReadError
+from ..._tables import covariances
+from ..._tables.columns import RawTable
+from ..._tables.epochs import TimeHeader, from_counts
+from ..._tables.schema import TableOptions
+from . import json_text, segments
+
+_COLUMNS = {
+    "q": "r_p",
+    "e": "ecc",
+    "i": "inc",
+    "om": "raan",
+    "w": "argp",
+    "a": "a",
+    "ma": "mean_anomaly",
+}
+_UNITS = {"q": u.au, "a": u.au, "e": u.one}
+_LABELS = ("q", "e", "i", "node", "peri", "tp")  # of the covariance, in our order
+
+
+def _time(value: Any, name: str) -> Any:
+    days = json_text.numbers([value], name)
+    if not np.isfinite(days).all():
+        raise ReadError(f"the orbit has no {name}")
+    return from_counts(days, name, TimeHeader("tdb", "jd"))
+
+
+def _covariance(covariance: Any) -> dict[str, Any]:
+    labels, data = covariance["labels"], covariance["data"]
+    if not isinstance(data[0], list):  # A triangle and its square root look alike.
+        return {
+            covariances.PROBLEM: np.array(["the covariance is packed: ask for it with cov=mat"])
+        }
+    if not set(_LABELS) <= set(labels):
+        return {covariances.PROBLEM: np.array([f"the covariance is not of {', '.join(_LABELS)}"])}
+    at = list(map(labels.index, _LABELS))
+    entries = json_text.numbers(
+        [data[at[i]][at[j]] for i, j in covariances.TRIANGLE], "the covariance"
+    )
+    return dict(zip(covariances.NUMBERED, entries[:, None], strict=True))
+
+
+def parse(text: str, options: TableOptions) -> RawTable:
+    """A covariance belongs to the fit's own epoch. If it is there, the orbit is the one of then."""
+    with json_text.opened(text, "an answer of the small-body database") as document:
+        orbit = source = document["orbit"]
+        covariance = orbit.get("covariance")
+        more = _covariance(covariance) if covariance else {}
+        meta = {covariances.OF_ELEMENTS: True} if "cov_0_0" in more else {}
+        if meta and (
+            covariance.get("elements")
+            or _time(covariance["epoch"], "epoch") != _time(orbit["epoch"], "epoch")
+        ):
+            source = {"epoch": covariance["epoch"], "elements": covariance["elements"]}
+        values = {element["name"]: element["value"] for element in source["elements"]}
+        columns = {"epoch": _time(source["epoch"], "epoch")}
+        for name in list(_COLUMNS)[: 5 if meta else None]:  # Only those of a covariance go with it.
+            columns[_COLUMNS[name]] = json_text.numbers([values[name]], name) << _UNITS.get(
+                name, u.deg
+            )
+        columns["periapsis_epoch"] = _time(values["tp"], "tp")
+        equinox = str(orbit.get("equinox", "J2000"))
+        frame = "ecliptic" if equinox == "J2000" else f"equinox {equinox}"
+        name = str(document.get("object", {}).get("fullname", ""))
+        table = segments.table(
+            columns, [{"object": name, "center": "sun", "frame": frame}], [1], None
+        )
+        fitted = [str(x["name"]) for x in orbit.get("model_pars") or () if x.get("kind") != "SET"]
+        json_text.warn_of_forces(fitted)
+    return table._replace(columns=table.columns | more, meta=meta)
