@@ -32,10 +32,13 @@ def segment_of(record: Record) -> Segment:
 
 
 def frozen_at(segments: Sequence[Segment], plane_epoch: Any) -> Sequence[Segment]:
-    """With their axes of date held at `plane_epoch`, if there is one."""
+    """With their axes of date held at `plane_epoch`, if there is one and they name no other."""
     if plane_epoch is None:
         return segments
-    return [x._replace(frame_epoch=take(plane_epoch, x.rows)) for x in segments]
+    return [
+        x._replace(frame_epoch=take(plane_epoch, x.rows)) if x.frame_epoch is None else x
+        for x in segments
+    ]
 
 
 def _keep_plane_of_date(segments: Sequence[Segment], target: Target) -> tuple[Target, bool]:

@@ -101,7 +101,7 @@ def known_name(name: str) -> str | None:
     """
     text = name.strip()
     if re.fullmatch(r"[\W\d]*", text):  # A sign or a point makes it another number.
-        return SPELLINGS.get(text)
+        return SPELLINGS.get(text.removesuffix(".0"))  # as pandas writes a column with gaps
     noted = re.fullmatch(r"(.+?)\s*\((?:(\d+)|[A\d]\d{3} [A-Z]{2}\d*)\)", text)
     if noted is None:
         return SPELLINGS.get(_squeezed(text))

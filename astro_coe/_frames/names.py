@@ -36,6 +36,11 @@ class Frame(NamedTuple):
     def spins(self) -> bool:
         return self.axes is not None and self.axes.spins
 
+    @property
+    def freezes(self) -> bool:
+        """Whether a frame epoch holds these axes still."""
+        return self.of_epoch or (self.turns and not self.spins)
+
     def about(self, body: str | None) -> "Frame":
         """What the name means about a centre, which is a key of `BODIES` or not known."""
         if self.axes == _MARS and body == "moon":  # Moon-centred inertial, on anybody's axes

@@ -50,8 +50,9 @@ class _Step(NamedTuple):
 
     @property
     def frozen_at(self) -> Any:
-        freezes = self.frame.of_epoch or (self.frame.turns and not self.frame.spins)
-        return self.segment.frame_epoch if freezes and self.frame.axes != INERTIAL else None
+        return (
+            self.segment.frame_epoch if self.frame.freezes and self.frame.axes != INERTIAL else None
+        )
 
 
 def _common_plane(frames: list[Frame]) -> str | None:

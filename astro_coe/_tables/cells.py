@@ -65,6 +65,10 @@ def first_text(column: Any) -> str:
     return str(texts(column[:1])[0]) if len(column) else ""
 
 
+def first_filled(column: Any) -> str:
+    return first_text(column) or next(filter(None, distinct_texts(column)[0]), "")
+
+
 def distinct_texts(column: Any) -> tuple[list[str], Array]:
     """Each of the `texts` once, and the index of every cell among them. Runs cost little."""
     values, mask = np.asarray(column), np.broadcast_to(getattr(column, "mask", False), len(column))

@@ -50,10 +50,9 @@ def from_table(table: Any) -> RawTable:
         columns = {str(name): _from_series(series) for name, series in table.items()}
         if len(columns) < len(table.columns):
             raise ValueError("the table has two columns of one name: rename one")
-        if table.index.dtype.kind == "M" or table.index.name is not None:
-            columns.setdefault(
-                str(table.index.name or "epoch"), _from_series(table.index.to_series())
-            )
+        for index in map(table.index.get_level_values, range(table.index.nlevels)):
+            if index.dtype.kind == "M" or index.name is not None:
+                columns.setdefault(str(index.name or "epoch"), _from_series(index.to_series()))
     else:
         raise TypeError(
             f"table must be an astropy Table or a DataFrame, not a {type(table).__name__}"

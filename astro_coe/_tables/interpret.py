@@ -59,6 +59,8 @@ def _frame_epoch(labels: Labels, times: Times) -> Any:
     column = labels.table.columns.get(labels.columns.get("frame_epoch", ""))
     if hasattr(column, "jd1"):
         return column
+    if hasattr(common := labels.common.get("frame_epoch"), "jd1"):
+        return common
     texts, at = labels.read("frame_epoch")
     if times.epoch is None or not any(texts):
         return None
@@ -76,7 +78,7 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     numeric = [columns[field.name] for field in schema.fields.values()]
     decimal = table.decimal or options.decimal or cells.require_decimal_mark(numeric)
     fields = {key: _field(x, columns[x.name], decimal) for key, x in schema.fields.items()}
-    labels = Labels(table, schema)
+    labels = Labels(table, schema, decimal)
     times = Times(table, schema, labels.read("time_system"), options)
     epoch = None if np.any(times.timeless) else times.epoch
 
@@ -88,13 +90,13 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     else:
         orbits = _states(schema, list(fields.values()), options)
     parts = []
-    for part in segments(
-        labels, schema, options.frame, times.timeless, _frame_epoch(labels, times)
-    ):
+    frame_epoch = partial(_frame_epoch, labels, times)
+    for part in segments(labels, schema, options.frame, times.timeless, frame_epoch):
         is_timeless = np.broadcast_to(times.timeless, table.size)[part.rows].any()
         own = None if is_timeless else scales.take(times.epoch, part.rows)
         parts.append(part._replace(epoch=own, no_epoch=times.why_not))
 
+    freezes = schema.of_elements or any(x.frame and x.frame.freezes for x in parts)
     stated = None
     if schema.covariance or table.meta.keys() & {covariances.REMARK, covariances.OF_ELEMENTS}:
         pair = orbits.length, orbits.speed
@@ -104,7 +106,7 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
         orbits,
         parts,
         epoch,
-        times.read(schema.plane_epoch) if schema.plane_epoch else None,
+        times.read(schema.plane_epoch) if schema.plane_epoch and freezes else None,
         stated,
         {name: column for name, column in columns.items() if name not in used},
         {name: label for label, name in labels.columns.items() if label != "k"},

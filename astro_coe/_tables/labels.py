@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
+from astropy.time import Time
 
 from .._adapter.quantities import KM3_S2, is_kind
 from .._errors import RowError
@@ -69,49 +72,58 @@ class Label(NamedTuple):
 class Labels:
     """Those of one table. A cell that is empty takes the value in the meta."""
 
-    def __init__(self, table: RawTable, schema: Schema) -> None:
-        self.table = table
+    def __init__(self, table: RawTable, schema: Schema, decimal: str) -> None:
+        self.table, self._decimal = table, decimal
         self.common: dict[str, Any] = {}
         for name, value in table.meta.items():
             # The OBJECT of a FITS file is what the telescope looked at.
             if name == "OBJECT" or not (label := label_of(str(name))):
                 continue
-            if label == "center_gm" and isinstance(value, u.Quantity):
+            if isinstance(value, {"center_gm": u.Quantity, "frame_epoch": Time}.get(label, ())):
+                if not value.isscalar:
+                    raise ValueError(f"{name} in the meta must be one value: use a column for more")
                 self.common[label] = value
-            elif isinstance(value, (str, int, float)) and holds_label(str(name), str(value)):
+            elif isinstance(value, (str, Real)) and holds_label(str(name), str(value)):
                 self.common[label] = str(value).strip()
-        self.columns = {
-            label: name
-            for name, label in schema.labels.items()
-            if label == "frame_epoch" or holds_label(name, cells.first_text(table.columns[name]))
-        }
+        self.columns: dict[str, str] = {}
+        for name, label in schema.labels.items():
+            column = table.columns[name]
+            first = "" if label == "frame_epoch" else cells.first_filled(column)
+            # A number is the last resort for a centre, and one with a unit is no NAIF id.
+            is_count = label == "center" and cells.is_number(first)
+            if is_count and (label in self.columns or units.unit_of(column)):
+                continue
+            if holds_label(name, first):
+                self.columns[label] = name
 
     def read(self, label: str, default: str | None = None) -> Label:
         common = self.common.get(label) or default or ""
         if label not in self.columns or not self.table.size:
             return Label([common])
         values, at = cells.distinct_texts(self.table.columns[self.columns[label]])
-        values = [common if x.lower() in ("", "nan") else x for x in values]
+        values = [common if x.lower() in ("", "nan", "nat") else x for x in values]
         return Label(values, at if len(values) > 1 else None)
 
     def gm(self, of_elements: bool) -> Array:
         """The centre's GM in km³/s², for all rows or for each. NaN is not stated."""
         common = np.array(self.common.get("center_gm", np.nan), ndmin=1, subok=True)
-        gm = _gm(common, "center_gm")[0, ...]
+        gm = _gm(common, "center_gm", ".")[0, ...]
         if name := self.columns.get("center_gm"):
-            own = _gm(self.table.columns[name], name)
+            own = _gm(self.table.columns[name], name, self._decimal)
             gm = np.where(np.isnan(own), gm, own)
         # Beside elements, k is our own column if it has units. One called GM is the object's.
         if of_elements and (name := self.columns.get("k")):
             column = self.table.columns[name]
             if len(name) > 1 or is_kind(units.unit_of(column), "gravitational parameter"):
-                gm = np.where(np.isnan(gm), _gm(column, name), gm)
+                gm = np.where(np.isnan(gm), _gm(column, name, self._decimal), gm)
         return gm
 
 
-def _gm(column: Any, name: str) -> Array:
+def _gm(column: Any, name: str, decimal: str) -> Array:
     """In km³/s², which is also the unit of a number that states none."""
-    own = units.unit_of(column) or KM3_S2
+    own = units.unit_of(column) or (
+        u.m**3 / u.s**2 if re.search(r"(?i)gm[\W_]*m", name) else KM3_S2
+    )
     stated, kinds = [""], np.zeros(len(column), int)
     if cells.is_text(column):
         texts, at = cells.distinct_texts(column)
@@ -123,7 +135,8 @@ def _gm(column: Any, name: str) -> Array:
             problem = f"{name} must be a GM, not in '{stated[i] or own}'"
             raise RowError(int(np.argmax(kinds == i)), problem)
     factors = np.array([unit.to(KM3_S2) for unit in found])
-    return np.asarray(cells.numbers(column, name, None) * factors[kinds])
+    decimal = cells.decimal_mark([column]) or decimal
+    return np.asarray(cells.numbers(column, name, decimal) * factors[kinds])
 
 
 def _frames(labels: Labels, schema: Schema) -> Label:
@@ -177,7 +190,11 @@ def _alike_rows(*keys: Any) -> list[Any]:
 
 
 def segments(
-    labels: Labels, schema: Schema, frame: str | None, timeless: Any, frame_epoch: Any
+    labels: Labels,
+    schema: Schema,
+    frame: str | None,
+    timeless: Any,
+    read_frame_epoch: Callable[[], Any],
 ) -> Iterator[Segment]:
     """One for each kind of row, however the rows spell it, and as yet without epochs.
 
@@ -186,9 +203,12 @@ def segments(
     usual = schema.convention.centre if schema.of_elements or "title" not in labels.common else None
     centres, objects = labels.read("center", schema.centre or usual), labels.read("target")
     frames = _callers_frame(frame, labels, schema) if frame else _frames(labels, schema)
-    gm = labels.gm(schema.of_elements)
+    gm, frame_epoch = labels.gm(schema.of_elements), None
+    # Beside ITRF it may be a year, which is of no use here.
+    with suppress(*[ValueError] * (not any(names.lookup(x).freezes for x in frames.values if x))):
+        frame_epoch = read_frame_epoch()
     # Our own states take axes of date as still.
-    rate = schema.rate and labels.table.meta.get("PLANE") not in planes.OF_DATE
+    rate = schema.rate and str(labels.table.meta.get("PLANE")) not in planes.OF_DATE
     keys = (
         centres.codes(lambda name: name and bodies.known_name(name)),
         frames.codes(lambda name: name and names.lookup(name)._replace(name="")),

@@ -27,7 +27,7 @@ _LABELS = {
     "frame_epoch": r"(ref)?frameepoch",
     "target": r"object|targetname",
     "title": r"titleframe",  # a frame that turns, which the title of a file mentions
-    "center_gm": r"centergm(km3s2)?",
+    "center_gm": r"centergm(k?m3s2)?",
     "k": r"k(km3s2)?",
 }
 _LABEL = re.compile("|".join(f"(?P<{label}>{pattern})" for label, pattern in _LABELS.items()))

@@ -134,7 +134,7 @@ def test_a_footer_is_no_row_but_a_damaged_row_is_no_footer(read):
     rows = f"2463000.50000 1.000000 2 0,1,1 (Sun) Sun: a made-up probe\n1 {ROW}\n2 {ROW}\n\n"
     options = {"columns": [f"col{i}" for i in range(2, 8)], "units": "km-s"}
     assert read(rows + "Written Mon Feb 3 04:05:06 2031\n", "earth", **options).shape == (2,)
-    with pytest.raises(ReadError, match="among col1, .*columns="):
+    with pytest.raises(ReadError, match=r"among col1, .*columns="):
         read(rows, "earth")
     for rest in ("3 7100 0\n", "name 7100 0\n", f"Second run\n3 {ROW}\n"):
         with pytest.raises(ReadError, match="line 5"):

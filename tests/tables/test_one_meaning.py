@@ -169,6 +169,57 @@ def test_a_gm_that_is_a_number():
         assert Elements.from_table(table).k.to_value(KM3_S2) == pytest.approx(4e5)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{};center_gm\n700,5;0;0;0;0,3;0;62,628\n",
+        "{};center_gm (m3/s2)\n700;0;0;0;0.3;0;6.2628e10\n",
+        "{};center_gm\nkm;km;km;km/s;km/s;km/s;m3/s2\n700;0;0;0;0.3;0;6.2628e10\n",
+    ],
+)
+def test_a_gm_has_the_mark_and_the_unit_of_its_table(text):
+    file = io.BytesIO(text.format(";".join(STATES)).encode())
+    assert astro_coe.read(file).k.to_value(KM3_S2) == pytest.approx(62.628)
+
+
+def test_several_gms_in_the_meta_are_refused():
+    with pytest.raises(ValueError, match="use a column"):
+        Elements.from_table(Table(STATES, meta={"center_gm": [4e5, 3e5] * KM3_S2}))
+
+
+def test_which_numbers_name_a_centre():
+    named = forms(STATES | {"center_name": ["Moon"] * 2, "center": [1, 2]})
+    for read in [*named.values(), *forms(STATES | {"center": [301.0, 301.0]}).values()]:
+        assert read().k.to_value(KM3_S2) == pytest.approx(GM_MOON)
+    tables = [QTable(STATES | {"center": [1, 2] * u.km}, meta={"center": np.int64(301)})]
+    tables += [Table(STATES | {"origin": np.ma.array(["", "Moon"], mask=[1, 0])})]
+    for table in tables:
+        assert Elements.from_table(table[1:]).k.to_value(KM3_S2) == pytest.approx(GM_MOON)
+
+
+def test_labels_in_the_index_of_a_dataframe():
+    frame = pytest.importorskip("pandas").DataFrame(STATES | {"center": "Moon", "epoch": DATES})
+    elements = Elements.from_table(frame.set_index(["center", "epoch"]))
+    assert elements.k.to_value(KM3_S2) == pytest.approx(GM_MOON)
+    assert elements.epoch[0] == Time(DATES[0])
+
+
+@pytest.mark.parametrize("name", ["ref_frame_epoch", "plane_epoch"])
+def test_an_epoch_that_the_frame_has_no_use_for(name):
+    for read in forms(STATES | {"epoch": DATES, name: [2010.0] * 2}).values():
+        assert read(attractor="earth", frame="ICRF").inc[0].value == pytest.approx(0.1326, abs=1e-3)
+
+
+def test_the_frame_epoch_holds_wherever_it_stands():
+    dated, frozen = STATES | {"epoch": DATES}, "2000-01-01T12:00:00"
+    for table in (
+        Table(dated, meta={"frame_epoch": Time(frozen)}),
+        Table(dated | {"frame_epoch": [frozen] * 2, "plane_epoch": ["2010-01-01"] * 2}),
+    ):
+        found = Elements.from_table(table, "earth", frame="MOD")
+        assert_same_states(found[0], ([7000.5, 0, 1], [0, 7.5, 1]), 2e-7)  # the frame bias
+
+
 def test_a_comma_that_could_be_either_mark():
     row = {name: [x] for name, x in zip(STATES, ["700,123", 0, 0, 0, 8, 0], strict=True)}
     for read in forms(row).values():

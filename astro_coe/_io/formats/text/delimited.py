@@ -130,6 +130,7 @@ def parse(text: str, options: TableOptions) -> RawTable:
     filled = next((i for i in range(first, len(lines)) if lines[i].strip(NO_DATA)), None)
     units = {} if filled is None else _units_row(lines[filled], layout, schema)
     first = filled or first
+    unit_cells = rows.split(lines[first].lstrip("#% "), layout.delimiter) if units else []
     repeats = set(lines[len(title) : first + bool(units)])  # GMAT repeats its header.
     numbers = [
         number
@@ -162,5 +163,8 @@ def parse(text: str, options: TableOptions) -> RawTable:
         units = {
             field.name: pair[field.kind == "speed"] for field in schema.fields.values()
         } | units
+    if units and (name := {x: y for y, x in schema.labels.items()}.get("center_gm")):
+        cell = dict(zip(layout.names, unit_cells, strict=False)).get(name, "").strip(" -[]()")
+        columns[name] = np.array([x and f"{x} {cell}" for x in columns[name]], object)
     columns |= {name: columns[name] << unit for name, unit in units.items() if name in columns}
     return RawTable(columns, meta, np.array(numbers), schema, layout.decimal)
