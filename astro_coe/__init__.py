@@ -16,14 +16,16 @@ if _TYPE_CHECKING:
     from ._elements import Elements
     from ._hosts.patching import patch, unpatch
     from ._io.read import read
+    from ._io.write.oem import write_oem
 
-__all__ = ["Elements", "InvalidStateError", "ReadError", "patch", "read", "unpatch"]
+__all__ = ["Elements", "InvalidStateError", "ReadError", "patch", "read", "unpatch", "write_oem"]
 
 _HOMES = {
     "Elements": "._elements",
     "patch": "._hosts.patching",
     "unpatch": "._hosts.patching",
     "read": "._io.read",
+    "write_oem": "._io.write.oem",
 }
 
 if not _TYPE_CHECKING:

@@ -13,6 +13,7 @@ _MOST_JOINED = 50_000  # Beyond this, dots look the same as a line and draw fast
 _MOST_MARKED = 300
 _UNIX_EPOCH_JD = 2440587.5
 
+_ROUNDING = 1e-11  # of a value: a smaller spread is no motion
 _WIDE = 50  # the ratio of sizes at which a linear axis would flatten all but the largest
 
 
@@ -94,28 +95,45 @@ def _label_dates(axis: Any) -> None:
     axis.set_major_formatter(dates.ConciseDateFormatter(locator))
 
 
-def _choose_scale(axes: Any, y: Array, style: PlotStyle) -> None:
-    if y.dtype.kind == "M":
-        _label_dates(axes.yaxis)
+def _choose_scale(axes: Any, which: str, values: Array, style: PlotStyle) -> None:
+    """Of the "x" or the "y" axis."""
+    axis, set_scale = getattr(axes, f"{which}axis"), getattr(axes, f"set_{which}scale")
+    if values.dtype.kind == "M":
+        _label_dates(axis)
         return
-    axes.ticklabel_format(axis="y", useOffset=False)
-    finite = y[np.isfinite(y)]
+    if axis.get_scale() == "linear":
+        axes.ticklabel_format(axis=which, useOffset=False)
+    finite = values[np.isfinite(values)]
     sizes = abs(finite[finite != 0])
-    if not finite.size and np.isinf(y).any():
+    if not finite.size and np.isinf(values).any():
         axes.text(0.5, 0.5, "infinite", ha="center", va="center", transform=axes.transAxes)
-        axes.set_yticks([])
+        axis.set_ticks([])
     if not sizes.size:
         return
     if style == "anomaly" and sizes.max() > _WIDE * 180:
-        axes.set_yscale("symlog", linthresh=100)
+        set_scale("symlog", linthresh=100)
     elif style in ("size", "axis") and (
         sizes.max() > _WIDE * sizes.min() or finite.min() < 0 < finite.max()
     ):
         if finite.min() > 0:
-            axes.set_yscale("log")
+            set_scale("log")
         else:
-            axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(sizes.min())))
+            set_scale("symlog", linthresh=10 ** np.floor(np.log10(sizes.min())))
     axes.autoscale_view()
+
+
+def _flatten_rounding(axes: Any, y: Array, is_ratio: bool) -> bool:
+    """Show a value that only rounding changes as the constant it is. True if it is one."""
+    if y.dtype.kind == "M" or not np.isfinite(y).any():
+        return False
+    low, high = axes.dataLim.intervaly  # with the errors, if any are drawn
+    size = max(abs(low), abs(high))
+    if high - low > _ROUNDING * max(size, is_ratio):
+        return False
+    margin = max(0.01 * size, 1e-6 * is_ratio) or 1.0
+    axes.set_ylim(low - margin, high + margin)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    return True
 
 
 def _panels(count: int) -> tuple[Any, list[Any], list[Any]]:
@@ -136,14 +154,20 @@ def _panels(count: int) -> tuple[Any, list[Any], list[Any]]:
     return figure, panels, [panels[height - 1], panels[-1]]
 
 
-def plot_elements(series: Sequence[Panel], epoch: Any) -> Any:
-    """A panel for each element. Time runs along the last axis; each row of two axes is a curve."""
+def plot_elements(series: Sequence[Panel], epoch: Any, across: Panel | None = None) -> Any:
+    """A panel for each element, against that of `across` or else against time.
+
+    Time runs along the last axis, and each row of two axes is a curve.
+    """
     shape = series[0].values.shape
     timed = epoch is not None and not (epoch.isscalar and shape)
     x, x_label = _dates(epoch, "epoch") if timed else (np.indices(shape or (1,))[-1], "index")
+    if across is not None:
+        x, x_label = _numbers(across.values, across.name)
     x = np.atleast_2d(x)
     steps = np.diff(x).astype(float)
     is_series = timed and x.size > 0 and bool(np.all(steps >= 0) or np.all(steps <= 0))
+    is_series &= bool(steps.any())  # Rows at one epoch are different objects.
 
     figure, panels, feet = _panels(len(series))
     for axes, (name, values, sigma, style) in zip(panels, series, strict=True):
@@ -161,7 +185,13 @@ def plot_elements(series: Sequence[Panel], epoch: Any) -> Any:
                 _draw_errors(axes, *curve, sigma[row].ravel(), style, joins)
         axes.set_ylabel(label)
         axes.grid(alpha=0.3)
-        _choose_scale(axes, y, style)
+        is_ratio = name == "ecc" or label.endswith("[deg]")
+        if not _flatten_rounding(axes, y, is_ratio):
+            _choose_scale(
+                axes, "y", y, "plain" if across and name == "ecc" and not np.any(y > 2) else style
+            )
+    if across is not None:
+        _choose_scale(feet[0], "x", x, "plain" if across.name == "ecc" else across.style)
     for axes in feet:
         axes.set_xlabel(x_label)
         axes.tick_params(labelbottom=True)

@@ -1,7 +1,7 @@
 """Lazy conversion of Dask arrays and xarray DataArrays. Needs the ``dask`` extra."""
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,37 +14,44 @@ from ._types import Method, OnInvalid
 from .core import _arguments
 from .core._labels import XYZ, stems
 
-__all__ = ["rv2coe"]
+__all__ = ["coe2rv", "propagate", "rv2coe"]
 
-_NAMES = ("p", "ecc", "inc", "raan", "argp", "nu")
+_VECTORS, _ANGLES = ("r", "v"), ("inc", "raan", "argp", "nu")
+# Where each result stands among the six numbers of an orbit.
+_ELEMENTS = {name: i for i, name in enumerate(("p", "ecc", *_ANGLES))}
+_STATE = {"r": slice(3), "v": slice(3, 6)}
 _KNOWN_AXES = (XYZ, *map(tuple, ("ijk", "uvw", "012", "123")))
 
 
-def _convert_chunk(k: Any, r: Any, v: Any, options: dict[str, Any], block_info: Any = None) -> Any:
+def _run_chunk(*arrays: Any, names: Sequence[str], function: Any, block_info: Any = None) -> Any:
+    """The six numbers of each result, on a last axis."""
+    given = (x if name in _VECTORS else x[..., 0] for name, x in zip(names, arrays, strict=True))
     try:
-        # Dask already gives each core a chunk.
-        elements = np.stack(core.rv2coe(k[..., 0], r, v, threads=1, **options))
-        return np.moveaxis(elements, 0, -1)  # a view, in which each element stays contiguous
+        results = function(*given, threads=1)  # Dask already gives each core a chunk.
     except InvalidStateError as error:
         start = tuple(first for first, _ in block_info[None]["array-location"][:-1])
         raise InvalidStateError(f"in the chunk that starts at {start}: {error}") from None
+    if len(results) == 2:
+        return np.concatenate(results, axis=-1)
+    return np.moveaxis(np.stack(results), 0, -1)  # a view, in which each element stays contiguous
 
 
-def _convert_arrays(k: Any, r: Any, v: Any, options: dict[str, Any]) -> tuple[Any, ...]:
+def _lazily(function: Any, names: Sequence[str], parts: Sequence[Any], *values: Any) -> Any:
+    """A function of `core` on Dask arrays. `parts` pick its results from their six numbers."""
     da = require("dask.array", "dask")
     arrays = {}
-    for name, value in (("k", k), ("r", r), ("v", v)):
+    for name, value in zip(names, values, strict=True):
         if isinstance(value, da.Array):
             _arguments.real_array(name, value._meta)  # refuses chunks with units
             if np.isnan(value.shape).any():
                 raise ValueError(f"{name} has unknown chunks: call its compute_chunk_sizes()")
         else:
             value = da.asarray(_arguments.real_array(name, value))
-        if name != "k" and value.shape[-1:] != (3,):
+        if name in _VECTORS and value.shape[-1:] != (3,):
             raise ValueError(f"{name} must have shape (..., 3), not {value.shape}")
-        arrays[name] = value[..., None] if name == "k" else value.rechunk({value.ndim - 1: 3})
+        arrays[name] = value.rechunk({value.ndim - 1: 3}) if name in _VECTORS else value[..., None]
 
-    # Give the three arrays the same axes and chunks; those of length 1 broadcast in each chunk.
+    # Give the arrays the same axes and chunks; those of length 1 broadcast in each chunk.
     shape = _arguments.common_shape(**{name: array[..., 0] for name, array in arrays.items()})
     axes = tuple(range(len(shape)))
     indexed = [
@@ -54,13 +61,14 @@ def _convert_arrays(k: Any, r: Any, v: Any, options: dict[str, Any]) -> tuple[An
     ]
     chunks, aligned = da.core.unify_chunks(*indexed, warn=False)
     stacked = da.map_blocks(
-        _convert_chunk,
+        _run_chunk,
         *aligned,
-        options=options,
+        names=names,
+        function=function,
         chunks=(*(chunks[axis] for axis in axes), (6,)),
         meta=np.empty((0,) * (len(shape) + 1)),
     )
-    return tuple(stacked[..., i] for i in range(6))
+    return tuple(stacked[..., part] for part in parts)
 
 
 def _vector_dimension(r: Any, v: Any, dim: Hashable | None) -> Hashable:
@@ -103,28 +111,44 @@ def _in_xyz_order(r: Any, v: Any, dim: Hashable) -> list[Any]:
     return arrays
 
 
-def _convert_labelled(k: Any, r: Any, v: Any, dim: Hashable | None, options: dict[str, Any]) -> Any:
-    xr = sys.modules["xarray"]
-    if not (isinstance(r, xr.DataArray) and isinstance(v, xr.DataArray)):
-        raise TypeError("if one of k, r and v is a DataArray, both r and v must be")
-    if not isinstance(k, xr.DataArray) and _arguments.real_array("k", k).ndim:
-        raise TypeError("beside DataArrays, k must be a number or a DataArray")
-    dim = _vector_dimension(r, v, dim)
+def _apply(function: Any, parts: Mapping[str, Any], dim: Hashable | None, **given: Any) -> Any:
+    """`_lazily` for arrays, and for DataArrays a Dataset with the names of `parts`."""
+    run, xr = (
+        partial(_lazily, function, list(given), list(parts.values())),
+        sys.modules.get("xarray"),
+    )
+    labelled = [name for name, x in given.items() if xr and isinstance(x, xr.DataArray)]
+    if xr is None or not labelled:
+        if dim is not None:
+            raise TypeError("dim is for DataArrays: an array has x, y, z on its last axis")
+        return run(*given.values())
+    if "r" in given and not set(_VECTORS) <= set(labelled):
+        raise TypeError(f"if {labelled[0]} is a DataArray, both r and v must be")
+    for name in given.keys() - labelled:
+        if np.ndim(given[name]):
+            raise TypeError(f"beside DataArrays, {name} must be a number or a DataArray")
+    units = {name: given[name].attrs.get("units") for name in labelled}
+    for name in units.keys() & _ANGLES:
+        if units[name] not in (None, "rad", "radian", "radians"):
+            raise ValueError(f"{name} must be in radians, not in {units[name]!r}")
+    if "r" in given:
+        dim = _vector_dimension(given["r"], given["v"], dim)
+        given["r"], given["v"] = _in_xyz_order(given["r"], given["v"], dim)
+    dim = "xyz" if dim is None else dim
     results = xr.apply_ufunc(
-        partial(_convert_arrays, options=options),
-        k,
-        *_in_xyz_order(r, v, dim),
-        input_core_dims=[[], [dim], [dim]],
-        output_core_dims=[[]] * 6,
+        run,
+        *given.values(),
+        input_core_dims=[[dim] * (name in _VECTORS) for name in given],
+        output_core_dims=[[dim] * (name in _VECTORS) for name in parts],
         dask="allowed",
         keep_attrs=False,
     )
-    dataset = xr.Dataset(dict(zip(_NAMES, results, strict=True)))
-    for name in _NAMES[2:]:
-        dataset[name].attrs["units"] = "rad"
-    if "units" in r.attrs:
-        dataset["p"].attrs["units"] = r.attrs["units"]
-    return dataset
+    dataset = xr.Dataset(dict(zip(parts, results, strict=True)))
+    length = units.get("r") or units.get("p")
+    units = dict.fromkeys(_ANGLES, "rad") | {"p": length, "r": length, "v": units.get("v")}
+    for name in filter(units.get, parts):
+        dataset[name].attrs["units"] = units[name]
+    return dataset.assign_coords({dim: list(XYZ)}) if "r" in parts else dataset
 
 
 def rv2coe(
@@ -157,10 +181,49 @@ def rv2coe(
         ``p, ecc, inc, raan, argp, nu``. Compute them together, or each converts the states anew.
     """
     _arguments.Conversion(method, tol, on_invalid).check()
-    options = {"tol": tol, "method": method, "on_invalid": on_invalid}
-    xr = sys.modules.get("xarray")
-    if xr is not None and any(isinstance(x, xr.DataArray) for x in (k, r, v)):
-        return _convert_labelled(k, r, v, dim, options)
-    if dim is not None:
-        raise TypeError("dim is for DataArrays: an array has x, y, z on its last axis")
-    return _convert_arrays(k, r, v, options)
+    function = partial(core.rv2coe, tol=tol, method=method, on_invalid=on_invalid)
+    return _apply(function, _ELEMENTS, dim, k=k, r=r, v=v)
+
+
+def coe2rv(
+    k: Any,
+    p: Any,
+    ecc: Any,
+    inc: Any,
+    raan: Any,
+    argp: Any,
+    nu: Any,
+    *,
+    dim: Hashable | None = None,
+) -> Any:
+    """`astro_coe.core.coe2rv`, lazily, with the same bits.
+
+    Parameters
+    ----------
+    k, p, ecc, inc, raan, argp, nu : float, array or DataArray
+        They broadcast. Angles are in radians.
+    dim : str, optional
+        For DataArrays, the name of the new dimension that holds x, y, z: by default ``"xyz"``.
+
+    Returns
+    -------
+    tuple of Dask arrays, or Dataset
+        ``r, v``.
+    """
+    return _apply(core.coe2rv, _STATE, dim, k=k, p=p, ecc=ecc, inc=inc, raan=raan, argp=argp, nu=nu)
+
+
+def propagate(
+    k: Any, r: Any, v: Any, dt: Any, *, on_invalid: OnInvalid = "raise", dim: Hashable | None = None
+) -> Any:
+    """`astro_coe.core.propagate`, lazily, with the same bits.
+
+    `dt` broadcasts like `k`, and the other arguments are as for `rv2coe`.
+
+    Returns
+    -------
+    tuple of Dask arrays, or Dataset
+        ``r, v``.
+    """
+    _arguments.check_on_invalid(on_invalid)
+    return _apply(partial(core.propagate, on_invalid=on_invalid), _STATE, dim, k=k, r=r, v=v, dt=dt)

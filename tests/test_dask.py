@@ -3,7 +3,7 @@ import pytest
 from astropy import units as u
 
 from astro_coe import InvalidStateError, core
-from astro_coe.dask import rv2coe
+from astro_coe.dask import coe2rv, propagate, rv2coe
 from astro_coe.validation import accuracy
 
 from support import NAMES, random_vectors
@@ -31,6 +31,41 @@ def client():
 def test_worker_processes_give_the_same_bits(client):
     lazy = rv2coe(1.0, da.from_array(R, (300, 1)), da.from_array(V, (170, 3)))
     np.testing.assert_array_equal(dask.compute(*lazy, scheduler=client), EXPECTED)
+
+
+def test_states_and_propagation_have_the_same_bits_on_a_cluster(client):
+    lazy = coe2rv(1.0, *(da.from_array(x, 170 + i) for i, x in enumerate(EXPECTED)))
+    found = dask.compute(*lazy, scheduler=client)
+    np.testing.assert_array_equal(found, core.coe2rv(1.0, *EXPECTED))
+    dt = np.array([[0.5], [-3.0]])
+    lazy = propagate(1.0, da.from_array(R, (300, 1)), V, da.from_array(dt, 1))
+    assert all(isinstance(x, da.Array) for x in lazy)
+    found = dask.compute(*lazy, scheduler=client)
+    np.testing.assert_array_equal(found, core.propagate(1.0, R, V, dt))
+
+
+def test_labelled_states_and_propagation():
+    r, v = (xr.DataArray(x, dims=("body", "axis")).chunk(body=300) for x in (R, V))
+    later = propagate(1.0, r, v.T, xr.DataArray([0.5, 2.0], dims="time"))
+    assert isinstance(later.r.data, da.Array)
+    np.testing.assert_array_equal(later.v.isel(time=1), core.propagate(1.0, R, V, 2.0)[1])
+    elements = rv2coe(1.0, r, v)
+    back = coe2rv(1.0, **elements)
+    np.testing.assert_array_equal(back.r.sel(xyz="y"), core.coe2rv(1.0, *EXPECTED)[0][:, 1])
+    with pytest.raises(ValueError, match="inc must be in radians"):
+        coe2rv(1.0, **dict(elements) | {"inc": elements.inc.assign_attrs(units="deg")})
+
+
+def test_the_core_refuses_dataarrays_that_do_not_line_up():
+    r, v = (xr.DataArray(x[:3], {"body": [0, 1, 2]}, ("body", "axis")) for x in (R, V))
+    np.testing.assert_array_equal(core.rv2coe(1.0, r, v), EXPECTED[:, :3])
+    for other in (v.T, v[::-1]):
+        with pytest.raises(ValueError, match="do not line up"):
+            core.rv2coe(1.0, r, other)
+        with pytest.raises(ValueError, match="do not line up"):
+            core.propagate(1.0, r, other, 1.0)
+    with pytest.raises(ValueError, match="do not line up"):
+        core.coe2rv(1.0, abs(r), abs(v).T, 0, 0, 0, 0)
 
 
 def test_a_batch_several_times_the_workers_memory(client):

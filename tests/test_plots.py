@@ -69,3 +69,27 @@ def test_scales_show_a_flyby(pyplot):
     assert np.isfinite(found["mean_anomaly [deg]"].lines[0].get_ydata()).all()
     assert found["period [s]"].texts[0].get_text() == "infinite"
     assert series(9, ecc=np.linspace(0.1, 0.5, 9)).plot("ecc").axes[0].get_yscale() == "linear"
+
+
+def test_rounding_is_drawn_as_a_flat_line(pyplot):
+    given = series(50, raan=0 * u.deg)
+    found = panels(Elements.from_vectors("earth", *given.to_vectors(), epoch=given.epoch).plot())
+    for name in ("a [km]", "ecc", "inc [deg]", "argp [deg]"):
+        spread = np.ptp(found[name].lines[0].get_ydata())
+        assert 0 < spread < 1e-9 * np.ptp(found[name].get_ylim())
+
+
+def test_two_objects_at_one_epoch_are_two_points(pyplot):
+    pair = series(2, epoch=Time(["2026-01-01"] * 2))
+    assert {axes.lines[0].get_linestyle() for axes in pair.plot().axes} == {"None"}
+
+
+def test_a_catalogue_is_drawn_against_a(pyplot):
+    ecc, inc = np.random.default_rng(0).uniform(0, 0.9, (2, 40))
+    catalogue = series(40, ecc=ecc, inc=inc * u.rad, epoch=Time(["2026-01-01"] * 40))
+    for figure in (catalogue.plot(), catalogue.plot(["ecc"], against="a")):
+        np.testing.assert_allclose(
+            panels(figure)["ecc"].lines[0].get_data(), [7000 / (1 - ecc**2), ecc]
+        )
+        assert figure.axes[-1].get_xlabel() == "a [km]"
+    assert catalogue.plot(against="epoch").axes[-1].get_xlabel() == "epoch (UTC)"

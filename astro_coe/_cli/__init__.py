@@ -21,7 +21,7 @@ def _report(kind: str, message: object) -> None:
     message = re.sub(
         r"columns=\{(.*?)\}",
         lambda match: "--columns " + re.sub(r"[' ]", "", match[1]).replace(":", "="),
-        str(message),
+        str(message).replace("overwrite=True", "--overwrite"),
     )
     text = re.sub(
         rf"\b({_OPTIONS})=(?:'([^']*)')?",

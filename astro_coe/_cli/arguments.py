@@ -51,8 +51,12 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="OUT", help="write a .csv, .ecsv, .fits or .parquet file")
-    add("--plot", metavar="OUT.png", help="draw the elements against time (.png, .pdf or .svg)")
+    add("-o", "--output", metavar="OUT", help="write a .csv, .ecsv, .fits, .parquet or .oem file")
+    add(
+        "--plot",
+        metavar="OUT.png",
+        help="draw the elements against time, or a catalogue against a (.png, .pdf or .svg)",
+    )
     add("--overwrite", action="store_true", help="replace output files that exist")
     add("--sigma", action="store_true", help="add each element's error, from the file's covariance")
     add(
@@ -64,10 +68,16 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     )
     add("--states", action="store_true", help="write x, y, z, vx, vy, vz in place of elements")
     add(
+        "--to-frame",
+        metavar="FRAME",
+        help="of --states or an OEM: ICRF, ecliptic, ITRF, TEME, TOD and the like; or GCRS, HCRS "
+        "or ICRS, which also name the centre",
+    )
+    add(
         "--at",
         metavar="EPOCH",
-        help="first move every orbit to this date by two-body motion, with no perturbations; "
-        "UTC unless it names a scale, as in '2026-03-01 12:00 TDB'",
+        help="first move every orbit to this date by two-body motion about the body that "
+        "governs it; UTC unless it names a scale, as in '2026-03-01 12:00 TDB'",
     )
 
     add = parser.add_argument_group("conversion").add_argument

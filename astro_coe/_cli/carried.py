@@ -14,6 +14,7 @@ _NUMBER = re.compile(r"\s*([-+]?[\d.,]*([eE][-+]?\d+)?|n\.a\.|nan)\s*")
 _ELAPSED = re.compile(
     r"elapsed\w*|ep(sec|min|hr|day)|met|sclk|tof|tsince|(sec(ond)?|minute|hour|day)s?"
 )
+_NAME = re.compile(r"name|(^|[\W_]|obj|prov|perm|spk)id$|^id|designation|number|norad")
 _TIME = re.compile(r"t|m?jd|utc|\w*(time|epoch|date)\w*")
 
 
@@ -33,7 +34,7 @@ def _tells_rows_apart(name: str, column: Any, label: str | None, elements: Eleme
         return not elements.k.isscalar
     if name.lower() == "object":
         return len(cells.distinct_texts(column)[0]) > 1
-    named = re.search(r"name|(^|[\W_])id$|^id|designation|number|norad", name.lower())
+    named = _NAME.search(name.lower())
     return bool(named or not _NUMBER.fullmatch(cells.first_text(column))) and label in (
         None,
         "target",
@@ -54,3 +55,15 @@ def carried(table: OrbitTable, elements: Elements, moved: bool) -> dict[str, Any
         elif is_time or _tells_rows_apart(name, column, table.labels.get(name), elements):
             found[key] = cells.texts(column)
     return found
+
+
+def object_names(table: OrbitTable) -> Any:
+    """What the file calls the object of each row, or of all; or None."""
+    columns = [name for name, label in table.labels.items() if label == "target"]
+    columns += [
+        name for name in table.unused if _NAME.search(name.lower()) and name not in table.labels
+    ]
+    stated = {name for segment in table.segments for name in segment.objects}
+    if columns and table.size:
+        return cells.texts(table.unused[columns[0]])
+    return stated.pop() if len(stated) == 1 else None

@@ -13,20 +13,24 @@ import numpy as np
 from astropy import units as u
 
 from .._adapter.quantities import KM3_S2
-from .._elements import Elements
+from .._elements import Elements, code_units, moving
 from .._elements.attributes import DEFAULT_COLUMNS, check_columns
 from .._elements.constructors import as_target
 from .._errors import RowError
 from .._frames import bodies
+from .._frames.ephemeris.choice import FOR_FILES
 from .._io.read import Loaded, load
+from .._io.write.oem import write_message
+from .._io.write.target import atomically
 from .._optional import require
-from .._tables import epochs, state_headers
+from .._tables import covariances, epochs, state_headers
 from .._tables.columns import gm_as_text
 from .._tables.schema import TableOptions
 from .._warnings import warn
 from ..core._arguments import Conversion
 from . import output, sigma
-from .carried import carried
+from .carried import carried, object_names
+from .flight import fly
 
 
 def _mass(text: str | None, option: str) -> Any:
@@ -66,17 +70,53 @@ def _state_the_gm(table: Any, k: Any) -> None:
         table["center_gm"] = gm_as_text(k)
 
 
+def _states(elements: Elements, frame: str | None, ephemeris: Any) -> Any:
+    """The table of --states."""
+    table = elements.to_table([])
+    del table.meta["COEFMT"]
+    vectors, k = elements.to_vectors(), elements.k
+    if frame is not None:
+        states, matrices, frame, centre, k, used = moving.in_frame(
+            elements._record, frame, ephemeris
+        )
+        vectors, table["k"], table.meta = (
+            states.quantities(),
+            k * np.ones(len(table)),
+            {"FRAME": frame},
+        )
+        table.meta |= {key: x for key, x in {"CENTER": centre, "EPHEM": used}.items() if x}
+        table.remove_columns([x for x in table.colnames if x == "plane_epoch"])
+        if matrices is not None:
+            entries = (matrices[:, i, j] for i, j in covariances.TRIANGLE)
+            table.update(covariances.as_columns(entries, states.length, states.speed))
+    first = [int(elements.epoch is not None)] * 6
+    table.add_columns([x for xyz in vectors for x in xyz.T], first, state_headers.COMPONENTS)
+    _state_the_gm(table, k)
+    return table
+
+
+def _with_labels(brief: Any, table: Any) -> Any:
+    """CSV has no meta, so the centre and the frame of --to-frame stand in each row."""
+    labels = {"center": table.meta.get("CENTER"), "frame": table.meta["FRAME"]}
+    if len(table) and table["k"][0].value != bodies.GM.get(labels["center"]):
+        labels["center_gm"] = table.meta.get("CENTERGM")
+    brief = brief.copy(copy_data=False)
+    for name, value in labels.items():
+        if value and len(brief):
+            brief[name] = np.full(len(brief), value, object)
+    return brief
+
+
 def _result(
     elements: Elements, source: Loaded, names: list[str], arguments: argparse.Namespace
 ) -> Any:
     names = [] if arguments.states else names
-    table = elements.to_table(names)
-    if arguments.states:
-        del table.meta["COEFMT"]
-        components = [x for vectors in elements.to_vectors() for x in vectors.T]
-        first = [int(elements.epoch is not None)] * 6
-        table.add_columns(components, first, state_headers.COMPONENTS)
-        _state_the_gm(table, elements.k)
+    ephemeris = arguments.ephemeris or FOR_FILES
+    table = (
+        _states(elements, arguments.to_frame, ephemeris)
+        if arguments.states
+        else elements.to_table(names)
+    )
     for name in names:
         unit = getattr(table[name], "unit", None)
         if unit in (u.rad, u.rad / u.s):
@@ -100,11 +140,12 @@ def _summary(table: Any) -> str:
     names = {gm: name for name, gm in reversed(bodies.GM.items())}
     centres = [table.meta["CENTER"]] if "CENTER" in table.meta else [names.get(gm) for gm in gms]
     centre = " / ".join((name or "not named").title() for name in centres)
-    plane = table.meta.get("PLANE", "that of the input")
+    plane = f"plane {table.meta.get('PLANE', 'that of the input')}"
+    plane = f"frame {table.meta['FRAME']}" if "FRAME" in table.meta else plane
     if "EPHEM" in table.meta:
         plane += f", ephemeris {table.meta['EPHEM']}"
     rows = f"{len(table)} row{'s' * (len(table) != 1)}"
-    return f"centre {centre}, GM {' / '.join(map(repr, gms))} km3/s2, plane {plane}, {rows}"
+    return f"centre {centre}, GM {' / '.join(map(repr, gms))} km3/s2, {plane}, {rows}"
 
 
 def _check_targets(arguments: argparse.Namespace) -> None:
@@ -122,29 +163,53 @@ def _check_targets(arguments: argparse.Namespace) -> None:
         require("matplotlib", "plot").use("agg")
 
 
+def _check_choices(arguments: argparse.Namespace, is_oem: bool) -> None:
+    if (arguments.states or is_oem) and arguments.elements and arguments.plot is None:
+        what = "an OEM holds" if is_oem else "--states writes"
+        raise ValueError(f"{what} no elements: leave out --elements")
+    if arguments.to_frame is None:
+        return
+    if not (arguments.states or is_oem) or arguments.plane is not None:
+        raise ValueError("--to-frame is for --states or an OEM, in place of --plane")
+    centre, asked = (
+        moving.named_frame(arguments.to_frame)[1],
+        bodies.known_name(arguments.attractor or ""),
+    )
+    if centre and asked not in (None, centre) and not arguments.attractor.strip().isdigit():
+        raise ValueError(f"{arguments.to_frame} is centred on {centre}: leave out --attractor")
+
+
+def _plot(elements: Elements, source: Loaded, names: list[str] | None) -> Any:
+    objects = object_names(source.table)
+    is_catalogue = np.ndim(objects) and len(set(objects)) > max(2, len(elements) / 2)
+    if not is_catalogue:
+        return elements.plot(names)
+    return elements.plot(names and ([x for x in names if x != "a"] or None), against="a")
+
+
 def run(arguments: argparse.Namespace) -> None:
     names = list(dict.fromkeys(arguments.elements or DEFAULT_COLUMNS))
     check_columns(names)
     _check_targets(arguments)
-    if arguments.states and arguments.elements and arguments.plot is None:
-        raise ValueError("--states writes no elements: leave out --elements")
+    is_oem = (arguments.output or "").lower().endswith(".oem")
+    _check_choices(arguments, is_oem)
     when = None if arguments.at is None else _date(arguments.at)
     options = TableOptions(
         **{x: getattr(arguments, x) for x in TableOptions._fields if x in arguments}
     )
     attractor, secondary = (_mass(getattr(arguments, x), x) for x in ("attractor", "secondary"))
+    target = as_target(attractor, arguments.plane, arguments.ephemeris or FOR_FILES, secondary)
     source = load(
         sys.stdin.buffer if arguments.file == "-" else arguments.file,
         arguments.format,
         options,
-        as_target(attractor, arguments.plane, arguments.ephemeris, secondary),
+        target,
         Conversion(arguments.method, None, arguments.on_invalid),
     )
     elements = source.elements
+    code_units.refuse(elements._record, "the command")
     if when is not None:
-        if elements.epoch is None:
-            raise ValueError("--at needs the epochs of the orbits: name their column with columns=")
-        elements = elements.propagate(when)
+        elements = Elements._new(fly(elements._record, source.table, target, when))
     table = _result(elements, source, names, arguments)
     if arguments.sigma:
         sigma.add_sigmas(table, elements, None if arguments.states else names)
@@ -152,18 +217,21 @@ def run(arguments: argparse.Namespace) -> None:
     # One GM for all rows stands in the summary, and in the formats that describe themselves.
     brief = sigma.without_covariance(table)
     brief = brief[brief.colnames[:-1]] if elements.k.isscalar else brief
+    as_csv = _with_labels(brief, table) if "FRAME" in table.meta else brief
 
     with ExitStack() as drafts:
         if arguments.output is not None:
-            path = drafts.enter_context(
-                output.atomically(Path(arguments.output), arguments.overwrite)
-            )
-            output.write_file(brief if path.suffix.lower() == ".csv" else table, path)
+            path = drafts.enter_context(atomically(Path(arguments.output), arguments.overwrite))
+            if is_oem:
+                objects = object_names(source.table)
+                write_message(path, elements._record, objects, arguments.to_frame, target.ephemeris)
+            else:
+                output.write_file(as_csv if path.suffix.lower() == ".csv" else table, path)
         if arguments.plot is not None:
-            figure = elements.plot(names) if arguments.elements else elements.plot()
+            figure = _plot(elements, source, names if arguments.elements else None)
             figure.suptitle(summary, parse_math=False)
             figure.savefig(
-                drafts.enter_context(output.atomically(Path(arguments.plot), arguments.overwrite))
+                drafts.enter_context(atomically(Path(arguments.plot), arguments.overwrite))
             )
 
     if arguments.output is None and sys.stdout.isatty():
@@ -172,7 +240,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output is None:
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8")
-        output.write_csv(brief, sys.stdout)
+        output.write_csv(as_csv, lambda data: sys.stdout.write(data.decode()))
         sys.stdout.flush()
     if sys.stderr.isatty():
         print(summary, file=sys.stderr)

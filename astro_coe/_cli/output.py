@@ -1,21 +1,18 @@
 """Write a table of elements to the terminal, a pipe or a file."""
 
-import csv
-import errno
-import os
 import re
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 from astropy.time import Time
 
-from .. import _progress
-from .._elements import display
+from .._io.write.lines import write_rows
+from .._io.write.target import check_free
 from .._optional import require
+from .._tables import cells
+from .._time.calendar import iso_dates
 
 FORMATS = {
     ".csv": "csv",
@@ -23,6 +20,7 @@ FORMATS = {
     ".fits": "fits",
     ".fit": "fits",
     ".parquet": "parquet",
+    ".oem": "ccsds.oem",
 }
 _SHOWN_ROWS = 16
 
@@ -31,26 +29,7 @@ def check_target(path: Path, suffixes: Any, overwrite: bool) -> None:
     """Fail before the work, not after it."""
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"{path} must end in one of {', '.join(suffixes)}")
-    _check_free(path, overwrite)
-
-
-def _check_free(path: Path, overwrite: bool) -> None:
-    if not path.parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "No such folder", str(path.parent))
-    if path.is_dir():
-        raise IsADirectoryError(errno.EISDIR, "Is a folder", str(path))
-    if os.path.lexists(path) and not overwrite:
-        raise ValueError(f"{path} exists: pass --overwrite to replace it")
-
-
-@contextmanager
-def atomically(path: Path, overwrite: bool) -> Iterator[Path]:
-    """A path to write to, which becomes `path` only if all goes well."""
-    with tempfile.TemporaryDirectory(prefix=".astro-coe-", dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        yield draft
-        _check_free(path, overwrite)  # It may have appeared meanwhile.
-        os.replace(draft, path)
+    check_free(path, overwrite)
 
 
 def _as_text(cell: str) -> str:
@@ -61,9 +40,16 @@ def _as_text(cell: str) -> str:
     return f"'{cell}" if is_formula else cell
 
 
-def _dates(column: Any, precision: int) -> list[str]:
-    dates = display.dates(Time(column, precision=precision))
-    return list(np.where(getattr(column, "mask", False), "", dates).tolist())
+def _quoted(column: Any) -> Any:
+    """A column as `write_rows` takes it."""
+    if isinstance(column, Time) or column.dtype.kind in "fiu":
+        return column
+    texts, at = cells.distinct_texts(column)
+    return np.array([_quote(_as_text(text)) for text in texts], object)[at]
+
+
+def _quote(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if re.search(r'[",\r\n]', cell) else cell
 
 
 def _heading(name: str, column: Any) -> str:
@@ -71,25 +57,17 @@ def _heading(name: str, column: Any) -> str:
     return "_".join([name, *re.findall(r"\w+", unit)])
 
 
-def write_csv(table: Any, stream: IO[str]) -> None:
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(_as_text(_heading(name, table[name])) for name in table.colnames)
-    for part in _progress.slices(len(table), 20_000, "writing"):
-        cells: list[Any] = []
-        for column in table[part].itercols():
-            if isinstance(column, Time):
-                cells.append(_dates(column, 9))
-            else:
-                values = np.asarray(column).tolist()
-                cells.append(values if column.dtype.kind in "fiu" else map(_as_text, values))
-        writer.writerows(zip(*cells, strict=True))
+def write_csv(table: Any, write: Callable[[bytes], Any]) -> None:
+    headings = (_quote(_as_text(_heading(name, table[name]))) for name in table.colnames)
+    write((",".join(headings) + "\n").encode())
+    write_rows(write, list(map(_quoted, table.itercols())), ",")
 
 
 def write_file(table: Any, path: Path) -> None:
     name = FORMATS[path.suffix.lower()]
     if name == "csv":
-        with path.open("w", encoding="utf-8", newline="") as stream:
-            write_csv(table, stream)
+        with path.open("wb") as stream:
+            write_csv(table, stream.write)
         return
     if name == "parquet":
         require("pyarrow", "parquet")
@@ -113,15 +91,15 @@ def preview(table: Any) -> str:
     for name in part.colnames:
         column = part[name]
         if isinstance(column, Time):
-            unit, cells = column.scale.upper(), _dates(column, 0)
+            unit, shown = column.scale.upper(), iso_dates(column, 0).astype(str).tolist()
         elif column.dtype.kind in "fiu":
             unit = str(column.unit or "").replace(" ", "")
             spec = ".3g" if name.startswith("sigma_") else ".4f" if unit == "deg" else ".7g"
-            cells = [format(x, spec) for x in np.asarray(column)]
+            shown = [format(x, spec) for x in np.asarray(column)]
         else:
-            unit, cells = "", [re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", x)[:24] for x in column]
+            unit, shown = "", [re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", x)[:24] for x in column]
         if size > _SHOWN_ROWS:
-            cells.insert(edge, "...")
-        cells = [name, unit, *cells]
-        columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
+            shown.insert(edge, "...")
+        shown = [name, unit, *shown]
+        columns.append([cell.rjust(max(map(len, shown))) for cell in shown])
     return "\n".join("  ".join(row) for row in zip(*columns, strict=True))

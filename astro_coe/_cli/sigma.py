@@ -7,7 +7,7 @@ from astropy import units as u
 
 from .._elements import Elements
 from .._elements.sigmas import covariance, sigmas
-from .._tables.covariances import NAMES
+from .._tables.covariances import NAMES, TRIANGLE
 from .._tables.state_headers import COMPONENTS
 
 
@@ -16,9 +16,9 @@ def add_sigmas(table: Any, elements: Elements, names: list[str] | None) -> None:
     if elements._record.uncertainty is None:
         raise ValueError("--sigma needs a covariance, and the file has none that is read")
     if names is None:
-        matrices = covariance(elements._record, "cartesian", partly=True)
-        roots = np.sqrt(np.diagonal(matrices, axis1=1, axis2=2)).T
-        found = {x: root * table[x].unit for x, root in zip(COMPONENTS, roots, strict=True)}
+        covariance(elements._record, "cartesian", partly=True)  # for its errors and warnings
+        diagonal = (name for name, (i, j) in zip(NAMES, TRIANGLE, strict=True) if i == j)
+        found = {x: np.sqrt(table[name]) for x, name in zip(COMPONENTS, diagonal, strict=True)}
     else:
         found = sigmas(elements._record, names, partly=True)
     for name, sigma in found.items():

@@ -141,14 +141,17 @@ class Attributes:
     @_attribute(plot="size", undefined=Singular.PARABOLA, seconds=-1)
     def n(self) -> u.Quantity:
         """Mean motion, √(k / ``|a|``\\ ³). For a parabola it is 2 √(k / p³), so M = n t always."""
-        return self._conic.mean_motion(self._record.k) * self._record.second << u.rad / u.s
+        return (
+            self._conic.mean_motion(self._record.k) * self._record.second
+            << u.rad / self._record.time
+        )
 
     @property
     @_attribute(plot="size", undefined=Singular.OPEN, seconds=1)
     def period(self) -> u.Quantity:
         """Orbital period. Infinite for an open orbit."""
         is_open = np.isinf(self._conic.a) | (self._conic.a < 0)
-        return np.where(is_open, np.inf, math.tau / self.n.value) << u.s
+        return np.where(is_open, np.inf, math.tau / self.n.value) << self._record.time
 
     @property
     @_attribute()
@@ -218,7 +221,7 @@ class Attributes:
     @_attribute(plot="sawtooth", undefined=Singular.CIRCLE, seconds=1)
     def t_p(self) -> u.Quantity:
         """Time since the nearest periapsis: negative on the way in."""
-        return self._record.anomalies[1] / self.n.value << u.s
+        return self._record.anomalies[1] / self.n.value << self._record.time
 
     @property
     @_attribute(undefined=Singular.CIRCLE, seconds=1)

@@ -18,7 +18,7 @@ from ..core._conics import element_sets
 from ..core._conics.conic import Conic
 from ..core._jit.batch import apply
 from ..core._jit.trigonometry import MAX_ANGLE
-from .covariances import of_elements
+from .covariances import of_elements, of_equinoctial
 from .record import Record
 
 SIZES = ("a", "p", "r_p")
@@ -162,7 +162,9 @@ def from_classical(
     return record if covariance is None else of_elements(record, given, values, covariance)
 
 
-def from_equinoctial(known: Attractor, given: dict[str, Any], **carried: Any) -> Record:
+def from_equinoctial(
+    known: Attractor, given: dict[str, Any], covariance: Any, **carried: Any
+) -> Record:
     p, longitude = strip("p", given["p"], "length"), strip("L", given["L"], "angle").to(u.rad)
     plain = {name: _number(name, given[name]) for name in (*"fghk", "retrograde_factor")}
     common_shape(p=p.values, L=longitude, **plain)
@@ -176,4 +178,7 @@ def from_equinoctial(known: Attractor, given: dict[str, Any], **carried: Any) ->
     raan, periapsis = np.arctan2(k, h), np.arctan2(g, f)
     values = {"p": p.values, "ecc": np.hypot(f, g), "inc": 2 * half, "raan": raan}
     values |= {"argp": periapsis - factor * raan, "nu": longitude - periapsis}
-    return build(known, p.unit, values, "raise", **carried)
+    record = build(known, p.unit, values, "raise", **carried)
+    if covariance is None:
+        return record
+    return of_equinoctial(record, factor, unmask("L", given["L"]).unit.to(u.rad), covariance)

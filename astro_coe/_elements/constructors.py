@@ -1,6 +1,9 @@
 """Records of coordinates, ephemerides and tables: read each as it is, then make the one change."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .._adapter.vectors import States
 from .._frames.ephemeris import choice
@@ -8,6 +11,8 @@ from .._frames.planes import check_plane
 from .._frames.transform import Target
 from .._hosts import objects
 from ..core._arguments import Conversion
+from . import code_units
+from .arrays import rearranged
 from .record import Record
 from .transform import change_centre_and_plane, frozen_at
 
@@ -48,7 +53,20 @@ def from_ephem(ephem: Any, origin: str | None, target: Target, conversion: Conve
     return record
 
 
+def from_orbits(orbits: Any) -> Record:
+    from .._hosts import orbits as hosts
+
+    states, segments, epoch, plane, attractor = hosts.read(orbits)
+    record = change_centre_and_plane(states, segments, epoch, Target(plane=plane), Conversion())
+    record = record if attractor is None else replace(record, attractor=attractor)
+    if isinstance(orbits, np.ndarray):
+        return rearranged(record, lambda places: places.reshape(orbits.shape))
+    return record
+
+
 def from_orbit_table(table: "OrbitTable", target: Target, conversion: Conversion) -> Record:
+    from .._tables.columns import CODE_UNITS
+
     conversion.check()
     target = target.for_rows(..., table.size)
     orbits: States | Record
@@ -66,4 +84,9 @@ def from_orbit_table(table: "OrbitTable", target: Target, conversion: Conversion
     stated = (
         None if table.covariances is None or table.covariances.of_elements else table.covariances
     )
-    return change_centre_and_plane(orbits, segments, epoch, target, conversion, stated)
+    record = change_centre_and_plane(orbits, segments, epoch, target, conversion, stated)
+    if not table.meta.get(CODE_UNITS):
+        return record
+    if target.attractor or target.secondary:
+        raise ValueError("the table is in code units, with a GM of its own: leave out attractor=")
+    return code_units.from_km(record)

@@ -47,12 +47,12 @@ def as_rows(states: States) -> Array:
 
 
 def of_states(record: Record, states: States, covariance: Any, axes: str) -> Record:
-    if axes not in ("xyz", "rtn"):
-        raise ValueError(f"covariance_axes must be 'xyz' or 'rtn', not {axes!r}")
+    if (kind := str(axes).lower()) not in ("xyz", "rtn", "tnw"):
+        raise ValueError(f"covariance_axes must be 'xyz', 'rtn' or 'tnw', not {axes!r}")
     if covariance is None:
         return record
     triangle, rows = _checked(covariance, record.shape), as_rows(states)
-    basis = orbital_axes(rows) if axes == "rtn" else None
+    basis = None if kind == "xyz" else orbital_axes(rows, kind)
     return replace(record, uncertainty=Uncertainty(triangle, basis, rows))
 
 
@@ -99,7 +99,7 @@ def basis_of(record: Record, values: dict[str, Array], scales: list[float]) -> A
     `values` are those six, and `scales` their units in the record's length, radians and seconds.
     """
     view, (size, *_, place) = _as_given(record, values), values
-    k, p, a, ecc, inc, _, _, since = (np.asarray(x)[..., None] for x in view[2:])
+    k, p, a, ecc, inc, _, _, since = (np.asarray(x)[..., None] for x in view[2:10])
     d_size, de, d_inc, d_raan, d_argp, d_place = np.diag(scales)
 
     q = p / (1 + ecc)
@@ -117,6 +117,30 @@ def basis_of(record: Record, values: dict[str, Array], scales: list[float]) -> A
     swing = np.where(inc == math.pi, 0.0, np.sin(inc)) * d_raan
     rows = np.broadcast_arrays(dq, de, -k / 2 * d_alpha, ecc * turn, d_inc, swing, d_place)
     return jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=place != "nu")
+
+
+def of_equinoctial(record: Record, factor: Array, angle: float, covariance: Any) -> Record:
+    """`factor` is the retrograde one, and `angle` the unit of L in radians."""
+    triangle, view = _checked(covariance, record.shape), for_kernels(record, None, timed=True)
+    given = record.k, factor, *record.conic[:5], record.conic.a
+    k, factor, p, ecc, inc, raan, argp, a = (np.asarray(x)[..., None] for x in given)
+    dp, df, dg, dh, dk, d_longitude = np.diag([1.0] * 5 + [angle])
+
+    def along_and_across(x: Array, y: Array, direction: Array) -> tuple[Array, Array]:
+        cos, sin = np.cos(direction), np.sin(direction)
+        return cos * x + sin * y, cos * y - sin * x
+
+    de, turn = along_and_across(df, dg, argp + factor * raan)
+    tilt, swing = along_and_across(dh, dk, raan)
+    stretch = 2 * np.where(factor > 0, np.cos(inc / 2), np.sin(inc / 2)) ** 2  # 1 + I cos i
+    drift, q = factor * np.sin(inc) * swing, p / (1 + ecc)
+    dq = (dp - q * de) / (1 + ecc)
+    shape = dq, de, k / 2 * (de + dq / a) / q, turn - ecc * drift
+    rows = np.broadcast_arrays(
+        *shape, factor * stretch * tilt, stretch * swing, d_longitude - drift
+    )
+    basis = jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=False)
+    return replace(record, uncertainty=Uncertainty(triangle, basis))
 
 
 def propagated(start: Record, end: Record, dt: Array) -> Record:

@@ -1,15 +1,14 @@
 """An `Elements` as a short table, in text or HTML."""
 
 import math
-import re
 from html import escape
-from typing import Any
 
 import numpy as np
 from astropy import units as u
 
 from .._adapter.quantities import KM3_S2
 from .._frames.planes import describe
+from .._time.calendar import iso_dates
 from .attributes import DEFAULT_COLUMNS, values_of
 from .record import Record, take
 
@@ -20,20 +19,12 @@ def _title(record: Record) -> str:
     name, k = record.attractor.name, record.attractor.k
     parts = [f"shape {record.shape}" if record.shape else "one orbit"]
     parts += [f"about {name.title()}"] if name else []
-    parts += [f"GM {k.to_value(KM3_S2):.15g} km3/s2" if k.isscalar else "GM per orbit"]
+    gm, unit = (
+        (k.value, "in code units") if record.in_code_units else (k.to_value(KM3_S2), "km3/s2")
+    )
+    parts += [f"GM {gm:.15g} {unit}" if k.isscalar else "GM per orbit"]
     parts += [f"on the {describe(record.plane)}"] if record.plane else []
     return "Elements: " + ", ".join(parts)
-
-
-def dates(epoch: Any) -> Any:
-    """ISO dates, or Julian dates if some lie before the year -4799, where erfa has no calendar."""
-    if np.any(np.asarray(epoch.jd) < -31738):
-        return np.char.add("JD ", np.asarray(epoch.jd).astype(str))
-    texts = np.asarray(epoch.isot)
-    if np.any(np.asarray(epoch.jd) < 2086303):  # astropy gives the years before 1000 fewer digits.
-        padded = [re.sub(r"\d+", lambda year: year[0].zfill(4), x, count=1) for x in texts.flat]
-        return np.reshape(padded, texts.shape)
-    return texts
 
 
 def _cells(record: Record) -> list[list[str]]:
@@ -45,11 +36,13 @@ def _cells(record: Record) -> list[list[str]]:
 
     columns = []
     if part.epoch is not None:
-        epochs = np.broadcast_to(dates(part.epoch), part.shape).ravel()
-        columns.append([f"epoch [{part.epoch.scale.upper()}]", *map(str, epochs)])
+        epochs = np.broadcast_to(iso_dates(part.epoch, part.epoch.precision), part.shape).ravel()
+        columns.append(
+            [f"epoch [{part.epoch.scale.upper()}]", *(x.decode() or "--" for x in epochs)]
+        )
     for name, values in values_of(part, DEFAULT_COLUMNS).items():
         values = values.to(u.deg) if values.unit == u.rad else values
-        header = name if name == "ecc" else f"{name} [{values.unit}]"
+        header = name if values.unit == u.one else f"{name} [{values.unit}]"
         columns.append([header, *(f"{x:.7g}" for x in np.ravel(values.value))])
     cells = [list(row) for row in zip(*columns, strict=True)]
     if size > len(rows):
@@ -62,6 +55,12 @@ def as_text(record: Record) -> str:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = ["  ".join(map(str.rjust, row, widths)) for row in cells]
     return "\n".join([f"<{_title(record)}>", *lines])
+
+
+def as_cell(record: Record) -> str:
+    """One orbit in a line, for a column of a table."""
+    a, ecc, inc = values_of(record, ["a", "ecc", "inc"]).values()
+    return f"a={a:.6g} e={ecc:.5g} i={inc.to(u.deg):.4g}"
 
 
 def as_html(record: Record) -> str:

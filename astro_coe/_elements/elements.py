@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from astropy import units as u
@@ -12,11 +12,26 @@ from .._frames.planes import check_plane
 from .._hosts import objects
 from .._types import Array, ColumnChoice, DateOrder, HostName, Method, OnInvalid, TimeFormat
 from ..core._arguments import Conversion
-from . import classical, constructors, covariances, display, exports, propagation, sigmas
-from .attributes import DEFAULT_COLUMNS, Attributes
-from .record import Record, from_pickle, from_states, take, to_pickle
+from . import (
+    classical,
+    clones,
+    code_units,
+    constructors,
+    covariances,
+    display,
+    exports,
+    moving,
+    propagation,
+    sigmas,
+)
+from .attributes import DEFAULT_COLUMNS
+from .record import from_pickle, from_states, to_pickle
+from .shaped import Shaped
 
 if TYPE_CHECKING:
+    from enum import Enum
+
+    import numpy as np
     from astropy.coordinates import (
         BaseCoordinateFrame,
         BaseDifferential,
@@ -30,19 +45,19 @@ if TYPE_CHECKING:
 
     from .._types import Body, Ephemeris
 
-    Mass: TypeAlias = str | u.Quantity | Body
-    Plane: TypeAlias = str | SkyCoord
+    Mass: TypeAlias = str | u.Quantity | Body | float
+    Plane: TypeAlias = str | SkyCoord | Enum
     Units: TypeAlias = (
         str | u.UnitBase | Sequence[str | u.UnitBase] | Mapping[str, str | u.UnitBase]
     )
 
 
-class Elements(Attributes):
+class Elements(Shaped):
     """Classical orbital elements of one orbit, or of an array of orbits.
 
-    Build one with a ``from_*`` constructor. It has a `shape`, can be indexed like an array,
-    iterated over and pickled, and does not change. Every attribute is a read-only Quantity unless
-    it says otherwise.
+    Build one with a ``from_*`` constructor. It can be indexed, reshaped and joined like an array,
+    be a column of a Table and be pickled, and does not change. Every attribute is a read-only
+    Quantity unless it says otherwise.
 
     Examples
     --------
@@ -55,12 +70,6 @@ class Elements(Attributes):
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("use Elements.from_vectors, or another of the from_* constructors")
-
-    @classmethod
-    def _new(cls, record: Record) -> Elements:
-        self = object.__new__(cls)
-        self._record = record
-        return self
 
     @classmethod
     def from_vectors(
@@ -77,14 +86,16 @@ class Elements(Attributes):
         on_invalid: OnInvalid = "raise",
         xyz_axis: int = -1,
         covariance: ArrayLike | None = None,
-        covariance_axes: Literal["xyz", "rtn"] = "xyz",
+        covariance_axes: Literal["xyz", "rtn", "tnw"] = "xyz",
     ) -> Elements:
         """Elements of states that are centred on the attractor, on the axes they are given in.
 
         Parameters
         ----------
         attractor : str, Quantity or Body
-            A body's name, a GM, or a host's Body. A GM broadcasts against the states.
+            A body's name, a GM, or a host's Body. A GM broadcasts against the states. If it,
+            `r` and `v` are all plain numbers, they are in code units: lengths and times are then
+            dimensionless.
         r : Quantity or representation
             Positions. Masked states give NaN.
         v : Quantity, differential or representation, optional
@@ -104,15 +115,20 @@ class Elements(Attributes):
         covariance : array_like, optional
             Of x, y, z, vx, vy and vz, as plain numbers in the units of `r` and `v`: one (6, 6)
             matrix, or one for each state. A matrix that is all NaN is not known.
-        covariance_axes : {"xyz", "rtn"}
-            The axes of `covariance`: those of the states, or radial, transverse and normal ones
-            that do not rotate.
+        covariance_axes : {"xyz", "rtn", "tnw"}
+            The axes of `covariance`: those of the states, or ones that follow the radius or the
+            velocity and do not rotate.
         """
+        if plain := code_units.is_plain(attractor):
+            attractor, secondary, r, v = code_units.as_if_in_km(
+                epoch, attractor=attractor, secondary=secondary, r=r, v=v
+            )
         known, states = objects.attractor(attractor, secondary), vectors.states(r, v, xyz_axis)
         record = from_states(
             known, states, epoch, check_plane(plane), Conversion(method, tol, on_invalid)
         )
-        return cls._new(covariances.of_states(record, states, covariance, covariance_axes))
+        record = covariances.of_states(record, states, covariance, covariance_axes)
+        return cls._new(code_units.from_km(record) if plain else record)
 
     @classmethod
     def from_classical(
@@ -144,7 +160,8 @@ class Elements(Attributes):
         Parameters
         ----------
         attractor, epoch, plane, secondary
-            As for `from_vectors`.
+            As for `from_vectors`. In code units the size and `t_p` are plain numbers too, and
+            angles keep their units.
         a, p, r_p : Quantity
             The size: give one. A parabola has no `a`.
         ecc : array_like
@@ -159,11 +176,15 @@ class Elements(Attributes):
             that those were given in; a Time or a TimeDelta counts in seconds. One (6, 6) matrix,
             or one for each orbit.
         """
+        if plain := code_units.is_plain(attractor):
+            attractor, secondary, a, p, r_p, t_p = code_units.as_if_in_km(
+                epoch, attractor=attractor, secondary=secondary, a=a, p=p, r_p=r_p, t_p=t_p
+            )
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
         given |= dict(zip(classical.PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
         known, plane = objects.attractor(attractor, secondary), check_plane(plane)
         record = classical.from_classical(known, given, on_invalid, epoch, covariance, plane=plane)
-        return cls._new(record)
+        return cls._new(code_units.from_km(record) if plain else record)
 
     @classmethod
     def from_equinoctial(
@@ -179,15 +200,29 @@ class Elements(Attributes):
         *,
         epoch: Time | None = None,
         plane: Plane | None = None,
+        covariance: ArrayLike | None = None,
     ) -> Elements:
         """Elements from modified equinoctial ones, as `to_equinoctial` defines them.
 
         The values broadcast. `attractor`, `epoch` and `plane` are as for `from_vectors`.
+        `covariance` is that of p, f, g, h, k and L, as for `from_classical`.
         """
+        if plain := code_units.is_plain(attractor):
+            attractor, p = code_units.as_if_in_km(epoch, attractor=attractor, p=p)
         given: dict[str, Any] = {"p": p, "f": f, "g": g, "h": h, "k": k, "L": L}
         given["retrograde_factor"] = retrograde_factor
         known, plane = objects.attractor(attractor), check_plane(plane)
-        return cls._new(classical.from_equinoctial(known, given, epoch=epoch, plane=plane))
+        record = classical.from_equinoctial(known, given, covariance, epoch=epoch, plane=plane)
+        return cls._new(code_units.from_km(record) if plain else record)
+
+    @classmethod
+    def from_orbits(cls, orbits: Iterable[Any]) -> Elements:
+        """Elements of a host's Orbits, in the units of the first.
+
+        As in a table, each orbit keeps its own attractor, and orbits on different planes are all
+        turned to the equator.
+        """
+        return cls._new(constructors.from_orbits(orbits))
 
     @classmethod
     def from_coords(
@@ -329,6 +364,11 @@ class Elements(Attributes):
         )
 
     @property
+    def attractor(self) -> str | None:
+        """The name of the body at the centre, or None if it has none or the orbits differ."""
+        return self._record.centre
+
+    @property
     def k(self) -> u.Quantity:
         """The attractor's GM: a scalar, or one per orbit."""
         return self._record.attractor.k
@@ -347,10 +387,20 @@ class Elements(Attributes):
         """
         return self._record.plane
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The shape of each element: ``()`` for one orbit."""
-        return self._record.shape
+    def change_attractor(
+        self, attractor: Mass, *, ephemeris: Ephemeris | None = None, secondary: Mass | None = None
+    ) -> Elements:
+        """The orbits of the same states about another body. A covariance is carried along.
+
+        The arguments are as for `from_coords`, and a bare GM only replaces the centre's own.
+        Moving the origin needs the orbits' `attractor`, `plane` and `epoch`.
+        """
+        target = constructors.as_target(attractor, None, ephemeris, secondary)
+        return self._new(moving.change_attractor(self._record, target))
+
+    def change_plane(self, plane: Plane) -> Elements:
+        """The same orbits on any plane that `from_coords` takes. A covariance is carried along."""
+        return self._new(moving.change_plane(self._record, check_plane(plane)))
 
     def propagate(self, when: u.Quantity | TimeDelta | Time) -> Elements:
         """The same orbits at another time, by two-body motion. Only the place and `epoch` change.
@@ -361,11 +411,18 @@ class Elements(Attributes):
         ----------
         when : Quantity, TimeDelta or Time
             A duration, or a time if the elements have an `epoch`. It broadcasts against the
-            orbits. A masked one gives NaN.
+            orbits. A masked one gives NaN. In code units it is a plain number.
+
+        Warns
+        -----
+        AstropyUserWarning
+            If orbits about a planet or the Moon start outside its Hill sphere.
         """
         return self._new(propagation.propagate(self._record, when))
 
-    def jacobian(self, of: str | Sequence[str] = "classical") -> Array:
+    def jacobian(
+        self, of: str | Sequence[str] = "classical", *, retrograde: bool | None = None
+    ) -> Array:
         """The derivatives of some elements by x, y, z, vx, vy and vz, of shape (..., n, 6).
 
         They are plain numbers, in the units of the attributes and of `to_vectors`. A row is
@@ -375,13 +432,17 @@ class Elements(Attributes):
         ----------
         of : str or sequence of str
             Attributes with one value per orbit, or a set: ``"classical"``, ``"keplerian"``,
-            ``"cometary"``, ``"equinoctial"``, ``"cartesian"`` or ``"rtn"``. :doc:`/uncertainty`
-            lists their rows.
+            ``"cometary"``, ``"equinoctial"``, ``"cartesian"``, ``"rtn"`` or ``"tnw"``, in any
+            letter case. :doc:`/uncertainty` lists their rows.
+        retrograde : bool, optional
+            For the equinoctial set, as for `to_equinoctial`.
         """
-        return sigmas.jacobian(self._record, of)
+        return sigmas.jacobian(self._record, of, retrograde)
 
-    def covariance(self, of: str | Sequence[str] = "classical") -> Array:
-        """The covariance of some elements, of shape (..., n, n). `of` is as for `jacobian`.
+    def covariance(
+        self, of: str | Sequence[str] = "classical", *, retrograde: bool | None = None
+    ) -> Array:
+        """The covariance of some elements, of shape (..., n, n). Arguments are as for `jacobian`.
 
         It is NaN for an orbit that came without one. A warning counts the orbits that are too
         nearly circular or equatorial for a linear result in these elements.
@@ -391,11 +452,41 @@ class Elements(Attributes):
         ValueError
             If no covariance was given, or that of a file could not be used.
         """
-        return sigmas.covariance(self._record, of)
+        return sigmas.covariance(self._record, of, retrograde=retrograde)
 
     def sigma(self, name: str) -> u.Quantity:
         """The standard deviation of an attribute, from `covariance`."""
         return sigmas.sigmas(self._record, [name])[name]
+
+    def clones(self, n: int, *, seed: int | np.random.Generator | None = None) -> Elements:
+        """Orbits drawn at random from the covariance, of shape (n, ...). They have none themselves.
+
+        The draw is Gaussian in the state where that leaves the elements so too. Otherwise it is
+        in elements that are regular for circles and parabolas, with a time for the place, so that
+        a long error curves along the orbit.
+        """
+        return self._new(clones.clones(self._record, n, seed))
+
+    def to_coords(
+        self,
+        frame: str | type | BaseCoordinateFrame | None = None,
+        *,
+        ephemeris: Ephemeris | None = None,
+    ) -> SkyCoord:
+        """The states as a SkyCoord with velocities and ``obstime``: the inverse of `from_coords`.
+
+        They are geometric, with no light time or aberration.
+
+        Parameters
+        ----------
+        frame : str, frame class or frame, optional
+            Any that `from_coords` takes. By default GCRS about the Earth, HCRS about the Sun,
+            and otherwise ICRS.
+        ephemeris : {"builtin", "de440"} or path, optional
+            What moves the origin. By default the one of those two that moved it before, or else
+            as for `from_coords`.
+        """
+        return moving.to_coords(self._record, frame, ephemeris)
 
     def to_vectors(self) -> tuple[u.Quantity, u.Quantity]:
         """Positions and velocities, with x, y, z on the last axis."""
@@ -452,33 +543,21 @@ class Elements(Attributes):
         """
         return exports.to_orbit(self._record, host)
 
-    def plot(self, columns: Sequence[str] = exports.PLOTTED) -> Any:
-        """Draw elements against time, and return the matplotlib Figure. Needs the ``plot`` extra.
+    def plot(self, columns: Sequence[str] | None = None, against: str | None = None) -> Any:
+        """Draw elements, and return the matplotlib Figure. Needs the ``plot`` extra.
 
-        Without one epoch per orbit, the horizontal axis is the index. A covariance is drawn as ±1σ.
+        A covariance is drawn as ±1σ.
 
         Parameters
         ----------
         columns : sequence of str, optional
             The elements to draw, one in each panel, as for `to_table`.
+        against : str, optional
+            An element for the horizontal axis of a scatter plot, or ``"epoch"``. The default is
+            the epoch, or the index without one for each orbit; but with no `columns` either, a
+            catalogue of many objects is drawn against `a`.
         """
-        return exports.plot(self._record, columns)
-
-    def __len__(self) -> int:
-        if not self.shape:
-            raise TypeError("a single orbit has no len()")
-        return self.shape[0]
-
-    def __bool__(self) -> bool:
-        return self.shape[:1] != (0,)
-
-    def __iter__(self) -> Iterator[Elements]:
-        return (self[i] for i in range(len(self)))
-
-    def __getitem__(self, index: Any) -> Elements:
-        if not self.shape:
-            raise TypeError("a single orbit cannot be indexed")
-        return self._new(take(self._record, index))
+        return exports.plot(self._record, columns, against)
 
     def __getstate__(self) -> dict[str, Any]:
         return to_pickle(self._record)

@@ -9,16 +9,17 @@ from astropy import units as u
 
 from .._frames.transform import Target, Transform
 from .._hosts import objects
+from .._time.scales import julian_dates
 from ..core._conics import element_sets
 from ..core._jit.batch import apply
-from . import sigmas
+from . import code_units, sigmas
 from .attributes import DEFAULT_COLUMNS, TRAITS, Attributes, values_of
 from .record import Record
 from .transform import segment_of
 from .uncertainty import FORMAT
 
 _TABLE_FORMAT = 1
-PLOTTED = DEFAULT_COLUMNS[1:]
+_OF_A_SERIES, _OF_A_CATALOGUE = DEFAULT_COLUMNS[1:], ("a", "ecc", "inc")
 
 
 class Equinoctial(NamedTuple):
@@ -42,12 +43,7 @@ def to_vectors(record: Record) -> tuple[u.Quantity, u.Quantity]:
 
 def to_equinoctial(record: Record, retrograde: bool | None) -> Equinoctial:
     _, ecc, inc, raan, argp, nu, *_ = record.conic
-    if retrograde is not None and np.any(inc == (0.0 if retrograde else math.pi)):
-        raise ValueError(
-            f"with retrograde={retrograde} an orbit at inc = {0 if retrograde else 180} deg "
-            "is singular: leave the choice to each orbit"
-        )
-    limit = math.pi / 2 if retrograde is None else -1.0 if retrograde else math.pi
+    limit = sigmas.retrograde_above(record, retrograde)
     *ratios, longitude, factor = apply(
         element_sets.equinoctial, [ecc, inc, raan, argp, nu, limit], 6
     )
@@ -58,9 +54,11 @@ def to_equinoctial(record: Record, retrograde: bool | None) -> Equinoctial:
 def to_table(record: Record, columns: Sequence[str]) -> Any:
     from astropy.table import QTable
 
+    from .._tables.columns import CODE_UNITS
+
     # GM is a column since a FITS header would cut its digits; short keys suit FITS too.
     meta = {"COEFMT": _TABLE_FORMAT, "PLANE": record.plane, "CENTER": record.attractor.name}
-    meta["EPHEM"] = record.ephemeris
+    meta |= {"EPHEM": record.ephemeris, CODE_UNITS: record.in_code_units or None}
     table = QTable(meta={key: value for key, value in meta.items() if value is not None})
     named = values_of(record, columns) | {
         "plane_epoch": record.plane_epoch,
@@ -93,6 +91,7 @@ def to_orbit(record: Record, host: str | None) -> Any:
             f"an Orbit holds one state, but these Elements have shape {record.shape}: "
             "index one first, as in elements[0].to_orbit()"
         )
+    code_units.refuse(record, "an Orbit")
     host = objects.choose_host(record.attractor, host)
     from .._hosts.constructors import to_orbit
 
@@ -102,14 +101,38 @@ def to_orbit(record: Record, host: str | None) -> Any:
     return to_orbit(host, record.attractor, states, record.epoch, plane, record.conversion)
 
 
-def plot(record: Record, columns: Sequence[str]) -> Any:
+def _is_catalogue(record: Record) -> bool:
+    """Whether the epochs are no time series, and neighbours in time are on unlike orbits."""
+    if (
+        len(record.shape) != 1
+        or record.shape[0] < 3
+        or record.epoch is None
+        or record.epoch.isscalar
+    ):
+        return False
+    days = np.add(*julian_dates(record.epoch))
+    if np.all(np.diff(days) > 0) or np.all(np.diff(days) < 0):
+        return False
+    leaps = abs(np.diff(record.conic.inc[np.argsort(days, kind="stable")])) > math.radians(0.5)
+    return bool(leaps.mean() > 0.5)
+
+
+def plot(record: Record, columns: Sequence[str] | None, against: str | None) -> Any:
     from .._plots import Panel, plot_elements
 
-    if len(record.shape) > 2:
+    if against is None and columns is None and _is_catalogue(record):
+        against = "a"
+    against = None if against == "epoch" else against
+    if len(record.shape) > 2 and against is None:
         raise ValueError(f"plot takes one or two axes, not {record.shape}: index the others")
+    if columns is None:
+        columns = _OF_A_SERIES if against is None else [x for x in _OF_A_CATALOGUE if x != against]
     series = values_of(record, columns)
     if not series:
         raise ValueError("columns is empty: name at least one element to plot")
     errors = sigmas.for_plot(record, list(series))
     panels = [Panel(name, x, errors.get(name), TRAITS[name].plot) for name, x in series.items()]
-    return plot_elements(panels, record.epoch)
+    if against is None:
+        return plot_elements(panels, record.epoch)
+    across = Panel(against, values_of(record, against)[against], None, TRAITS[against].plot)
+    return plot_elements(panels, None, across)

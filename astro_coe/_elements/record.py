@@ -9,7 +9,7 @@ from astropy import units as u
 
 from .._adapter.quantities import any_missing
 from .._adapter.vectors import States, split
-from .._frames.bodies import Attractor
+from .._frames.bodies import Attractor, known_name
 from .._time.durations import check_time
 from .._types import Array
 from ..core._api import convert, convert_one
@@ -69,9 +69,28 @@ class Record:
         return _plain_gm(self.attractor.k, self.length, self.speed)
 
     @property
+    def centre(self) -> str | None:
+        """The attractor's name, in our own spelling if the body is known."""
+        return self.attractor.name and (known_name(self.attractor.name) or self.attractor.name)
+
+    @property
+    def in_code_units(self) -> bool:
+        """Whether lengths and times are dimensionless, as in an N-body code."""
+        return not self.length.bases
+
+    @property
+    def time(self) -> Any:
+        """The unit of durations. Where the code speaks of seconds, it means this."""
+        return u.one if self.in_code_units else u.s
+
+    @property
     def second(self) -> float:
         """One second in the kernels' unit of time, which is `length` / `speed`."""
-        return float((self.speed / self.length).to(1 / u.s))
+        return 1.0 if self.in_code_units else float((self.speed / self.length).to(1 / u.s))
+
+    @property
+    def distance(self) -> Any:
+        return self.conic.p / self.conic.p_over_r() * self.length
 
     @property
     def states(self) -> States:

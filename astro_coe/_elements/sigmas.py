@@ -12,6 +12,7 @@ from .._errors import ReadError
 from .._types import Array
 from .._warnings import warn
 from ..core._derivatives import jacobians, partials, tiles
+from ..core._derivatives.covariance import orbital_axes
 from .attributes import TRAITS, Attributes, Singular, Traits, check_columns
 from .record import Record
 from .uncertainty import Uncertainty
@@ -24,12 +25,34 @@ SETS = {
     "equinoctial": partials.EQUINOCTIAL,
     "cartesian": tiles.CARTESIAN,
     "rtn": tiles.RTN,
+    "tnw": tiles.RTN,  # and then turned
 }
 
 
+def _set_name(of: Any) -> str:
+    return of.lower() if isinstance(of, str) else ""
+
+
+def retrograde_above(record: Record, retrograde: bool | None) -> float:
+    """The inclination above which equinoctial elements take the retrograde factor -1."""
+    if retrograde is not None and np.any(record.conic.inc == (0.0 if retrograde else math.pi)):
+        raise ValueError(
+            f"with retrograde={retrograde} an orbit at inc = {0 if retrograde else 180} deg "
+            "is singular: leave the choice to each orbit"
+        )
+    return math.pi / 2 if retrograde is None else -1.0 if retrograde else math.pi
+
+
+def _to_tnw(record: Record, rows: Array) -> Array:
+    """Rows on RTN axes, turned about the pole. Position and velocity stay apart."""
+    states = for_kernels(record, None).states
+    turn = np.swapaxes(orbital_axes(states, "tnw"), -1, -2) @ orbital_axes(states)
+    return np.concatenate([turn[..., :3, :3] @ x for x in np.split(rows, 2, axis=-2)], axis=-2)
+
+
 def _names(of: Any) -> Sequence[str]:
-    if isinstance(of, str) and of in SETS:
-        return SETS[of]
+    if _set_name(of) in SETS:
+        return SETS[of.lower()]
     names = [of] if isinstance(of, str) else list(of)
     try:
         check_columns(names)
@@ -53,12 +76,17 @@ def _row(name: str) -> str:
     return "t_p" if name == "periapsis_epoch" else name
 
 
-def _request(record: Record, names: Sequence[str]) -> tuple[jacobians.Orbits, list[str]]:
+def _request(
+    record: Record, names: Sequence[str], retrograde: bool | None = None
+) -> tuple[jacobians.Orbits, list[str]]:
     rows = list(map(_row, names))
     if lacking := [name for name in rows if name not in tiles.PLACES]:
         raise ValueError(f"{lacking[0]} has no derivative here, and so no sigma")
     states = None if record.uncertainty is None else record.uncertainty.states
-    return for_kernels(record, states, "t_p" in rows), rows
+    if retrograde is not None and names is not partials.EQUINOCTIAL:
+        raise ValueError("retrograde is for the set 'equinoctial' only: leave it out")
+    view = for_kernels(record, states, "t_p" in rows)
+    return view._replace(retrograde_above=retrograde_above(record, retrograde)), rows
 
 
 def _traits(name: str) -> Traits:
@@ -85,11 +113,11 @@ def _finish(record: Record, names: Sequence[str], known: Array, *views: Array) -
         views[0][~known] = np.nan
 
 
-def jacobian(record: Record, of: Any) -> Array:
+def jacobian(record: Record, of: Any, retrograde: bool | None = None) -> Array:
     names = _names(of)
-    result = jacobians.jacobian(*_request(record, names))
+    result = jacobians.jacobian(*_request(record, names, retrograde))
     _finish(record, names, ~np.isnan(record.conic.ecc), result)
-    return result
+    return _to_tnw(record, result) if _set_name(of) == "tnw" else result
 
 
 def _usable(record: Record, partly: bool) -> Uncertainty:
@@ -159,11 +187,11 @@ def _set_mean_square_errors(
 
 
 def unchecked_covariance(
-    record: Record, names: Sequence[str], uncertainty: Uncertainty
+    record: Record, names: Sequence[str], uncertainty: Uncertainty, retrograde: bool | None = None
 ) -> tuple[Array, Array]:
     """The covariance, with NaN where it is damaged, and the flags of `tiles`."""
     result, flags = jacobians.covariance(
-        *_request(record, names), uncertainty.basis, uncertainty.triangle
+        *_request(record, names, retrograde), uncertainty.basis, uncertainty.triangle
     )
     _set_mean_square_errors(record, names, uncertainty, result)
     known = (flags & tiles.UNKNOWN) == 0
@@ -178,9 +206,14 @@ def unchecked_covariance(
     return result, flags
 
 
-def covariance(record: Record, of: Any, partly: bool = False) -> Array:
+def covariance(
+    record: Record, of: Any, partly: bool = False, retrograde: bool | None = None
+) -> Array:
     names, uncertainty = _names(of), _usable(record, partly)
-    result, flags = unchecked_covariance(record, names, uncertainty)
+    result, flags = unchecked_covariance(record, names, uncertainty, retrograde)
+    if _set_name(of) == "tnw":
+        result = _to_tnw(record, np.swapaxes(_to_tnw(record, result), -1, -2))
+        result = (result + np.swapaxes(result, -1, -2)) / 2
     for message in filter(None, (uncertainty.remark, _misleading(names, flags))):
         warn(message)
     if count := np.count_nonzero(np.broadcast_to(uncertainty.position_only, record.shape)):

@@ -28,7 +28,8 @@ def segment_of(record: Record) -> Segment:
     """What a record knows of its own centre and axes."""
     name, frame = record.attractor.name, names.lookup(record.plane or "inertial")
     centre = None if name is None else Centre.named(name)
-    return Segment(centre, frame._replace(rate=False, name=""), record.epoch, gm=record.attractor.k)
+    frame, lacking = frame._replace(rate=False, name=""), "an epoch: make the orbits with epoch="
+    return Segment(centre, frame, record.epoch, gm=record.attractor.k, no_epoch=lacking)
 
 
 def frozen_at(segments: Sequence[Segment], plane_epoch: Any) -> Sequence[Segment]:

@@ -67,6 +67,17 @@ def rotate(states: States, matrix: Array, rate: Array | None = None) -> States:
         return states.with_components([*_times(matrix, *r), *velocity])
 
 
+def rotate_back(states: States, matrix: Array, rate: Array | None = None) -> States:
+    """The inverse of `rotate`."""
+    states = rotate(states, inverse(matrix))
+    if rate is None:
+        return states
+    factor = (states.length / u.s).to(states.speed)
+    drag = _times(inverse(matrix), *_times(rate, *states.r))
+    velocity = (a - factor * b for a, b in zip(states.v, drag, strict=True))
+    return states.with_components([*states.r, *velocity])
+
+
 def inverse(matrix: Array) -> Array:
     return np.swapaxes(matrix, -1, -2)
 

@@ -40,6 +40,13 @@ def check_plane(plane: Any) -> str | None:
             return plane.lower()
         if (pole := read_pole(plane)) is not None:
             return _write_pole(*pole)
+    elif type(plane).__name__ == "Planes":  # a host's
+        if plane.name == "BODY_FIXED":
+            raise ValueError(
+                "plane BODY_FIXED rotates, so a state on it has no elements: use EARTH_EQUATOR or "
+                "EARTH_ECLIPTIC"
+            )
+        return "equator" if plane.name == "EARTH_EQUATOR" else "ecliptic"
     elif hasattr(plane, "transform_to"):
         from .astropy_axes import direction
 

@@ -3,7 +3,7 @@
 The Earth's frames follow the IAU 2006 and 2000A models, as astropy's do.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import erfa
 import numpy as np
@@ -13,8 +13,10 @@ from .._time.clock import Clock
 from .._time.instants import CENTURY, DAY, J2000, Instants
 from .._types import Array
 from . import poles
-from .axes import EQUATOR, TO_ECLIPTIC, Axes, as_matrix, inverse, rotate, to_equator_of
+from .axes import EQUATOR, TO_ECLIPTIC, Axes, as_matrix, inverse, rotate, rotate_back, to_equator_of
 from .interpolation import Interpolator
+
+Turn = tuple[Array, ...]  # a matrix, and perhaps its rate
 
 _SPIN = 2 * np.pi * 1.00273781191135448 / DAY  # of the Earth rotation angle, per second of UT1
 _UT1_MINUS_TT = -69.184 / DAY  # near enough for TEME
@@ -74,28 +76,26 @@ def _square(rows: Array) -> Array:
     return rows.reshape(*rows.shape[:-1], 3, 3)
 
 
-def _to_cirs(states: States, axes: Axes, tt: Instants, clock: Clock) -> States:
-    """Undo the motion of the pole, and the Earth's rotation."""
+def _to_cirs(axes: Axes, tt: Instants, clock: Clock) -> Iterator[Turn]:
+    """What undoes the motion of the pole, and the Earth's rotation."""
     (behind, x, y), (drift, x_rate, y_rate) = clock.earth.at(tt)
     angle = erfa.era00(J2000 + tt.day, tt.fraction + behind)
     if axes.kind == "ITRS":
         wobble = as_matrix((0, 0, -x_rate), (0, 0, y_rate), (x_rate, -y_rate, 0)) / DAY
-        states = rotate(states, inverse(erfa.pom00(x, y, 0.0)), wobble)
+        yield inverse(erfa.pom00(x, y, 0.0)), wobble
         angle = angle + erfa.sp00(J2000 + tt.day, tt.fraction)
     cos, sin, spin = np.cos(angle), np.sin(angle), _SPIN * (1 + drift)
-    return rotate(
-        states,
+    yield (
         as_matrix((cos, -sin, 0), (sin, cos, 0), (0, 0, 1)),
         as_matrix((-spin * sin, -spin * cos, 0), (spin * cos, -spin * sin, 0), (0, 0, 0)),
     )
 
 
-def to_equator(states: States, axes: Axes, clock: Clock, rate: bool = False) -> States:
-    """With `rate`, velocities are relative to the turning axes, as always if those spin."""
+def _turn(states: States, axes: Axes, clock: Clock, rate: bool, backwards: bool) -> States:
     if axes == EQUATOR:
         return states
     if (matrix := _constant(axes)) is not None:
-        return rotate(states, matrix.T)
+        return rotate(states, matrix if backwards else matrix.T)
     if clock.epoch.size == 0:  # astropy 5's IERS table takes no empty array.
         return states
     matrices = _interpolator(Axes("CIRS") if axes.spins else axes, clock)
@@ -105,28 +105,32 @@ def to_equator(states: States, axes: Axes, clock: Clock, rate: bool = False) -> 
     ahead = None if known else Interpolator(_tt_ahead, clock.instants, 1.0)
 
     def step(part: States, epochs: Instants) -> States:
+        turns: list[Turn] = []
         if axes.spins:
             lead = epochs.tt_minus_tdb if ahead is None else ahead.at(epochs)[..., 0]
             fraction = epochs.fraction + (0 if lead is None else lead)
-            part = _to_cirs(part, axes, epochs._replace(fraction=fraction, scale="tt"), clock)
+            turns += _to_cirs(axes, epochs._replace(fraction=fraction, scale="tt"), clock)
         found = matrices.with_rate(epochs) if rate or axes.spins else [matrices.at(epochs)]
-        return rotate(part, *(inverse(_square(rows)) for rows in found))
+        turns.append(tuple(inverse(_square(rows)) for rows in found))
+        for turn in reversed(turns) if backwards else turns:
+            part = (rotate_back if backwards else rotate)(part, *turn)
+        return part
 
     return clock.apply(step, states)
 
 
+def to_equator(states: States, axes: Axes, clock: Clock, rate: bool = False) -> States:
+    """With `rate`, velocities are relative to the turning axes, as always if those spin."""
+    return _turn(states, axes, clock, rate, backwards=False)
+
+
+def from_equator(states: States, axes: Axes, clock: Clock, rate: bool = False) -> States:
+    """The inverse of `to_equator`."""
+    return _turn(states, axes, clock, rate, backwards=True)
+
+
 def _tt_ahead(epochs: Instants) -> Array:
     return np.asarray(epochs.to("tt").fraction - epochs.fraction)[:, None]
-
-
-def from_equator(states: States, axes: Axes, clock: Clock) -> States:
-    """Resolve states on the axes of each epoch, which are taken as still."""
-    if axes == EQUATOR:
-        return states
-    if (matrix := _constant(axes)) is not None:
-        return rotate(states, matrix)
-    matrices = _interpolator(axes, clock)
-    return clock.apply(lambda part, epochs: rotate(part, _square(matrices.at(epochs))), states)
 
 
 def between(states: States, source: Axes, target: Axes) -> States:

@@ -1,12 +1,13 @@
-"""The states in a SkyCoord or an astropy frame, with their centre and axes."""
+"""To and from a SkyCoord or an astropy frame: its states, their centre and their axes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import coordinates as coord
 
 from .._adapter import vectors
 from .._adapter.vectors import States
+from .._types import Array
 from ..core._arguments import common_shape
 from .astropy_axes import fixed_axes
 from .axes import EQUATOR, Axes, rotate
@@ -42,44 +43,91 @@ def _obstime(coordinate: Any, frame: Any) -> Any:
     return getattr(coordinate, "obstime", None)
 
 
-def _add_offset(states: States, r_offset: Any, v_offset: Any = None) -> States:
-    r, v = states.stacked()
-    if v_offset is not None:
-        v = v + v_offset.get_xyz(-1).to_value(states.speed)
-    return states.moved_to(r + r_offset.get_xyz(-1).to_value(states.length), v)
+class Placing(NamedTuple):
+    """How a frame lies. Its states are turned by the matrix and shifted, to be on these axes."""
+
+    origin: str
+    axes: Axes
+    matrix: Array | None = None
+    offsets: tuple[Any, ...] = ()  # an observer's position, and perhaps velocity
+
+    def _shifted(self, states: States, sign: int) -> States:
+        if not any(np.any(offset.xyz.value) for offset in self.offsets):
+            return states
+        vectors, units = list(states.stacked()), (states.length, states.speed)
+        for i, offset in enumerate(self.offsets):
+            vectors[i] = vectors[i] + sign * offset.get_xyz(-1).to_value(units[i])
+        return states.moved_to(*vectors)
+
+    def from_frame(self, states: States) -> States:
+        return self._shifted(states if self.matrix is None else rotate(states, self.matrix), 1)
+
+    def to_frame(self, states: States) -> States:
+        states = self._shifted(states, -1)
+        return states if self.matrix is None else rotate(states, np.linalg.inv(self.matrix))
 
 
-def _geocentric(states: States, frame: Any) -> States:
-    site = getattr(frame, "location", None)
-    if site is None or not any(np.any(component.value) for component in site.geocentric):
-        return states
-    if not isinstance(frame, coord.ITRS):
-        raise ValueError(
-            f"a {type(frame).__name__} with a location is topocentric: give a geocentric state"
-        )
-    return _add_offset(states, coord.CartesianRepresentation(*site.geocentric))
-
-
-def _origin_and_axes(states: States, frame: Any) -> tuple[States, str, Axes]:
-    """The states about a body and on axes that have a name here, with those two."""
+def placing(frame: Any, body: str | None) -> Placing:
+    """`body` is the centre of a host's frame with the ICRS axes, if it is one."""
     kind = type(frame)
+    if body:
+        return Placing(body, EQUATOR)
     if kind in _OF_DATE:
-        return _geocentric(states, frame), "earth", _OF_DATE[kind]
+        site = getattr(frame, "location", None)
+        if site is None or not any(np.any(component.value) for component in site.geocentric):
+            return Placing("earth", _OF_DATE[kind])
+        if kind is not coord.ITRS:
+            raise ValueError(
+                f"a {kind.__name__} with a location is topocentric: give a geocentric state"
+            )
+        offset = coord.CartesianRepresentation(*site.geocentric)
+        return Placing("earth", _OF_DATE[kind], None, (offset,))
     axes = fixed_axes(frame)
     if axes is None:
         raise ValueError(
             f"the {kind.__name__} frame rotates or has no body at its origin, so a state "
             "in it has no elements: give the state in an inertial frame such as GCRS or ICRS"
         )
-    if not isinstance(axes, Axes):
-        states, axes = rotate(states, axes), EQUATOR
-    if hasattr(frame, "obsgeoloc"):
-        states = _add_offset(states, frame.obsgeoloc, frame.obsgeovel)
-    return states, "sun" if kind in _HELIOCENTRIC else "earth" if kind in _GEOCENTRIC else SSB, axes
+    origin = "sun" if kind in _HELIOCENTRIC else "earth" if kind in _GEOCENTRIC else SSB
+    offsets = (frame.obsgeoloc, frame.obsgeovel) if hasattr(frame, "obsgeoloc") else ()
+    if isinstance(axes, Axes):
+        return Placing(origin, axes, None, offsets)
+    return Placing(origin, EQUATOR, axes, offsets)
+
+
+def empty_frame(given: Any, epoch: Any) -> tuple[Any, Any]:
+    """A frame without data from a name, a class or an instance; and the epoch of its states."""
+    frame = (
+        coord.frame_transform_graph.lookup_name(given.lower()) if isinstance(given, str) else given
+    )
+    frame = frame() if isinstance(frame, type) else getattr(frame, "frame", frame)
+    if not isinstance(frame, coord.BaseCoordinateFrame):
+        raise ValueError(
+            f"frame must be one of astropy's frames, or its name such as 'gcrs', 'itrs', 'teme', "
+            f"'hcrs' or 'icrs', not {given!r}"
+        )
+    own = _obstime(None, frame)
+    if own is not None and epoch is not None and np.any(abs((own - epoch).sec) > 1e-9):
+        raise ValueError(
+            "the obstime of the frame is not the epoch of the orbits: propagate them to it, or "
+            "leave it out"
+        )
+    dated = epoch is not None and "obstime" in frame.frame_attributes
+    frame = frame.replicate_without_data(**({"obstime": epoch} if dated else {}))
+    return frame, own if epoch is None else epoch
+
+
+def write(states: States, frame: Any, epoch: Any) -> Any:
+    """A SkyCoord of states that are in an `empty_frame` already."""
+    extra = {} if epoch is None or "obstime" in frame.frame_attributes else {"obstime": epoch}
+    r, v = [x << states.length for x in states.r], [x << states.speed for x in states.v]
+    velocity = coord.CartesianDifferential(*v, copy=False)
+    data = coord.CartesianRepresentation(*r, differentials=velocity, copy=False)
+    return coord.SkyCoord(frame.realize_frame(data), copy=False, **extra)
 
 
 def read(coordinate: Any, attractor: Attractor | None, body: str | None) -> tuple[States, Segment]:
-    """`body` is the centre of a host's frame with the ICRS axes, if the coordinate is in one."""
+    """`body` is as for `placing`."""
     frame = coordinate.frame if isinstance(coordinate, coord.SkyCoord) else coordinate
     if not isinstance(frame, coord.BaseCoordinateFrame) or not frame.has_data:
         raise TypeError(
@@ -91,10 +139,11 @@ def read(coordinate: Any, attractor: Attractor | None, body: str | None) -> tupl
     if len(frame.data.components) != 3:
         raise ValueError("coord has no distance: give it one")
     states, epoch = vectors.states(frame.data, None), _obstime(coordinate, frame)
-    states, origin, axes = (states, body, EQUATOR) if body else _origin_and_axes(states, frame)
+    place = placing(frame, body)
+    states, origin = place.from_frame(states), place.origin
     refuse_gm_of_another_body(attractor, origin)
     if epoch is not None and not epoch.isscalar:  # One state may come with many times.
         x, y, z = states.r
         states = states._replace(r=(np.broadcast_to(x, common_shape(coord=x, obstime=epoch)), y, z))
     lacking = "an obstime on the coordinate"
-    return states, Segment(Centre(origin, origin), Frame(axes), epoch, no_epoch=lacking)
+    return states, Segment(Centre(origin, origin), Frame(place.axes), epoch, no_epoch=lacking)

@@ -27,6 +27,7 @@ class Target(NamedTuple):
     plane: str | None = None
     ephemeris: Any = None
     secondary: Attractor | None = None
+    frame: Frame | None = None  # in place of a plane, for states that become no elements
 
     def for_rows(self, rows: Any, size: int) -> "Target":
         """With the masses of some of `size` orbits."""
@@ -43,6 +44,7 @@ class _Step(NamedTuple):
     origin: str | None
     new_origin: str | None
     new_axes: Axes
+    new_rate: bool
 
     @property
     def axes(self) -> Axes:
@@ -95,7 +97,11 @@ class Transform:
             elif new_origin is not None and (gm is None or origin != new_origin):
                 heavy |= {(name, new_origin) for name in segment.objects}
             new_axes = planes.axes_of(self.plane).about(new_origin) if self.plane else INERTIAL
-            self._steps.append(_Step(segment, frame, attractor, origin, new_origin, new_axes))
+            new = target.frame or Frame(new_axes, rate=False)
+            step = _Step(
+                segment, frame, attractor, origin, new_origin, new.axes or INERTIAL, new.rate
+            )
+            self._steps.append(step)
         if heavy and (target.attractor is None or target.attractor.name is not None):
             masses.warn_of_heavy(heavy)
 
@@ -151,8 +157,9 @@ class Transform:
             asked = self._target.ephemeris
             states, used = origins.move(states, step.origin, step.new_origin, clock, asked)
         if rotation.needs_epochs(step.new_axes):
-            clock.require(f"plane={self.plane!r} moves with time and")
-        return rotation.from_equator(states, step.new_axes, clock), used
+            what = "the new frame" if self._target.frame else f"plane={self.plane!r}"
+            clock.require(f"{what} moves with time and")
+        return rotation.from_equator(states, step.new_axes, clock, step.new_rate), used
 
     def jacobians(self, segment: int, states: States, name: str = "", members: Any = ...) -> Array:
         """6×6 Jacobians from a covariance's frame to the output frame.
@@ -197,4 +204,6 @@ def _why_epochs(frame: Frame, axes: Axes) -> tuple[str, str]:
 
 
 def _keeps_states(step: _Step) -> bool:
-    return step.origin == step.new_origin and step.axes == step.new_axes and step.frozen_at is None
+    same_axes = step.axes == step.new_axes and step.frozen_at is None
+    gains_rate = step.new_rate and rotation.needs_epochs(step.new_axes)
+    return step.origin == step.new_origin and same_axes and not gains_rate

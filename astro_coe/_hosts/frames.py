@@ -17,6 +17,7 @@ from .._frames.centres import Centre, refuse_gm_of_another_body
 from .._frames.ephemeris import origins
 from .._frames.ephemeris.choice import FOR_HOSTS
 from .._frames.names import Frame
+from .._frames.planes import check_plane
 from .._frames.segments import Segment
 from .._time.clock import Clock
 from .objects import host_of
@@ -32,12 +33,7 @@ def plane_name(plane: Any) -> str:
     """'equator' or 'ecliptic' for one of a host's Planes."""
     if not host_of(plane, "Planes"):
         raise TypeError(f"plane must be one of the host's Planes, not {plane!r}")
-    if plane.name == "BODY_FIXED":
-        raise ValueError(
-            "plane BODY_FIXED rotates, so a state on it has no elements: use EARTH_EQUATOR or "
-            "EARTH_ECLIPTIC"
-        )
-    return "equator" if plane.name == "EARTH_EQUATOR" else "ecliptic"
+    return str(check_plane(plane))
 
 
 def axes_of(plane: Any, centre: str | None) -> Axes:
@@ -50,11 +46,14 @@ def axes_of(plane: Any, centre: str | None) -> Axes:
     return _EARTHS_ECLIPTIC if bodies.known_name(centre or "") == "earth" else ECLIPTIC
 
 
+def body_of(frame: Any) -> str | None:
+    """The centre of a host's frame with the ICRS axes, such as MarsICRS."""
+    return bodies.body_name(frame.body.name) if host_of(frame, "_PlanetaryICRS") else None
+
+
 def read_coordinate(coordinate: Any, attractor: Attractor | None) -> tuple[States, Segment]:
-    """As `skycoord.read`, and for a host's frames with the ICRS axes, such as MarsICRS."""
-    frame = getattr(coordinate, "frame", coordinate)
-    body = bodies.body_name(frame.body.name) if host_of(frame, "_PlanetaryICRS") else None
-    return skycoord.read(coordinate, attractor, body)
+    """As `skycoord.read`, and for a host's frames."""
+    return skycoord.read(coordinate, attractor, body_of(getattr(coordinate, "frame", coordinate)))
 
 
 def read_ephem(

@@ -39,7 +39,7 @@ def _state_name(orbit: Any) -> str:
     return "state" if hasattr(orbit, "state") else "_state"  # boinor's is public
 
 
-def _state_of(orbit: Any) -> Any:
+def state_of(orbit: Any) -> Any:
     return getattr(orbit, _state_name(orbit))
 
 
@@ -50,12 +50,12 @@ def _is_hosts(cls: type, name: str) -> bool:
 
 
 def robust_state(orbit: Any) -> Any:
-    return states.robust_form(_host(orbit), _state_of(orbit))
+    return states.robust_form(_host(orbit), state_of(orbit))
 
 
 def has_conic(orbit: Any) -> bool:
     """False for elements that astro_coe cannot take, which are left to the host."""
-    state = _state_of(orbit)
+    state = state_of(orbit)
     return hasattr(state, "r") or robust_state(orbit) is not None
 
 
@@ -73,17 +73,17 @@ def _adopt(parent: Any, made: Any, state: Any) -> Any:
 
 def _adopt_vectors(parent: Any, made: Any, vectors: tuple[Any, Any] | None = None) -> Any:
     """As `_adopt`, with the Orbit's own vectors or better ones."""
-    r, v = _state_of(made).to_tuple()
+    r, v = state_of(made).to_tuple()
     if vectors is not None:
         r, v = vectors[0].to(r.unit), vectors[1].to(v.unit)
-    state = states.with_vectors(_host(made), _state_of(parent), made.attractor, (r, v), made.plane)
+    state = states.with_vectors(_host(made), state_of(parent), made.attractor, (r, v), made.plane)
     return _adopt(parent, made, state)
 
 
 def propagate(orbit: Any, value: Any, method: Any = None) -> Any:
     """The orbit after a duration or at a Time: by astro_coe's solver, unless `method` is given."""
     later = _hosts_own(orbit, "propagate")(value, Propagator(orbit, robust_state(orbit), method))
-    return _adopt(orbit, later, _state_of(later))
+    return _adopt(orbit, later, state_of(later))
 
 
 @u.quantity_input(value=u.rad)  # type: ignore[untyped-decorator]
@@ -192,7 +192,7 @@ def _reduce(orbit: Any, protocol: int) -> tuple[Any, ...]:
         for name, value in vars(orbit).items()
         if not (isinstance(value, MethodType) and value.__self__ is orbit)
     }
-    return robust_orbit, (type(orbit), _state_of(orbit), orbit.epoch), kept
+    return robust_orbit, (type(orbit), state_of(orbit), orbit.epoch), kept
 
 
 @cache

@@ -5,7 +5,6 @@ import warnings
 from importlib.util import find_spec
 from typing import Any
 
-import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
 from .._adapter.quantities import KM3_S2
@@ -13,6 +12,9 @@ from .._frames import bodies, masses
 from .._frames.bodies import Attractor
 from . import discovery
 from .modules import modules
+
+# The values that are in use for one body's GM differ by less than this fraction.
+_SAME_BODY = 1e-7
 
 
 def host_of(value: Any, class_name: str) -> str | None:
@@ -65,7 +67,7 @@ def named_body(host: str, name: str | None) -> Any:
 
 
 def body_for(host: str, known: Attractor) -> Any:
-    """The host's own Body where a name chose the GM, or else a new one with exactly this GM.
+    """The host's own Body where the GM is a usual one for it, or else a new one with this GM.
 
     Only its own bodies have frames, which a host needs to plot an orbit or change its plane.
     """
@@ -74,7 +76,8 @@ def body_for(host: str, known: Attractor) -> Any:
     body = named_body(host, known.name)
     if body is not None:
         ours, theirs = known.k.to_value(KM3_S2), body.k.to_value(KM3_S2)
-        if ours == bodies.GM.get(known.name or "") or np.isclose(ours, theirs, rtol=1e-15, atol=0):
+        usual = bodies.GM.get(bodies.known_name(body.name) or "", theirs)
+        if min(abs(ours / usual - 1), abs(ours / theirs - 1)) < _SAME_BODY:
             if abs(theirs / ours - 1) > 1e-6:
                 warnings.warn(
                     f"{host}'s {body.name} has a GM {theirs / ours - 1:+.1e} from astro_coe's, so "

@@ -4,6 +4,7 @@ The hosts' own get the epochs wrong: they unwrap a hyperbola's by a "period", lo
 revolutions when the steps are long, and in poliastro add t_p where it should be taken off.
 """
 
+import copy
 import math
 from typing import Any
 
@@ -72,10 +73,27 @@ def _epoch_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
     return coordinates, start.epoch + (seconds - seconds[:1]) * u.s
 
 
+def _cowell_both_ways(method: Any, state: Any, seconds: Array) -> Any:
+    """The hosts integrate forwards only, and extrapolate from the first step to earlier times."""
+    backwards, found = copy.copy(method), np.empty((2, len(seconds), 3))
+    backwards._f = lambda time, *rest: -np.asarray(method._f(-time, *rest))
+    backwards._events = None  # They are for the flight ahead.
+    found[:, seconds == 0] = np.array(state.vectors_after(0.0))[:, None]
+    for way, rows in ((backwards, seconds < 0), (method, seconds > 0)):
+        if rows.any():
+            r, v = way.propagate_many(state, abs(seconds[rows]) * u.s)
+            if len(r) != rows.sum():
+                raise ValueError("an event ended the flight before the last epoch: ask for fewer")
+            found[:, rows] = r.to_value(u.km), v.to_value(KM_S)
+    return _cartesian(*found)
+
+
 def _epochs_array(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any] | None:
     host, method, flights = state._host, strategy._method, strategy._epochs - orbit.epoch
     if method is modules(host).sampling.EpochsArray.__init__.__defaults__[0]:
         return _cartesian(*state.vectors_after(flights.to_value(u.s))), strategy._epochs
+    if isinstance(method, modules(host).propagation.CowellPropagator) and np.any(flights.jd < 0):
+        return _cowell_both_ways(method, state, flights.to_value(u.s)), strategy._epochs
     if type(method) is not modules(host).propagation.FarnocchiaPropagator:
         return None
     # Its `propagate_many` would convert the vectors anew, with the host's rv2coe.

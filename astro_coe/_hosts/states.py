@@ -24,7 +24,7 @@ from .modules import modules
 
 # A host's position p / (1 + e cos nu) magnifies the rounding of e and nu by e r / p.
 _WARN_ABOVE = 1e10
-_UNITS = (u.km, u.one, u.rad, u.rad, u.rad, u.rad)
+UNITS = (u.km, u.one, u.rad, u.rad, u.rad, u.rad)
 _DEFAULT_OPTIONS = "al3", None  # the method and tol. Pickles hold them as a plain pair.
 
 
@@ -172,7 +172,7 @@ class _Classical:
         # The hosts have no retrograde factor and refuse inc = π. One float below it, f, g and L
         # are right, and h and k are huge but convert back to the same orbit.
         conic = self.conic._replace(inc=min(self.conic.inc, math.nextafter(math.pi, 0)))
-        elements = tuple(map(u.Quantity, conic, _UNITS))
+        elements = tuple(map(u.Quantity, conic, UNITS))
         plain = modules(self._host).states.ClassicalState
         return plain(self.attractor, elements, self.plane).to_equinoctial()
 
@@ -187,7 +187,7 @@ def _from_conic(
 ) -> Any:
     origin = conic.argp if origin is None else origin
     shown = (*conic[:4], origin, _wrapped(conic.nu + (conic.argp - origin)))
-    state = _classes(host)[1](attractor, tuple(map(u.Quantity, shown, _UNITS)), plane)
+    state = _classes(host)[1](attractor, tuple(map(u.Quantity, shown, UNITS)), plane)
     state.conic, state.origin, state.exact = conic, origin, exact
     return state
 

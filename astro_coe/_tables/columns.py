@@ -9,6 +9,8 @@ from astropy.table import QTable, Row
 from .._adapter.quantities import KM3_S2
 from .._types import Array
 
+CODE_UNITS = "CODEUNIT"  # in the meta of our own tables, if lengths and times are plain numbers
+
 
 class RawTable(NamedTuple):
     """Columns, and what their source states about them."""

@@ -11,6 +11,8 @@ from .._types import Array
 from .._warnings import warn
 from .schema import Schema
 
+ROUNDED = "ROUNDED"  # in the meta, if the sizes may disagree by as much as a rounding does
+
 
 class ElementColumns(NamedTuple):
     values: dict[str, Array]  # by element or stand-in, in `length`, radians and seconds
@@ -47,7 +49,10 @@ def _check_rounded(ecc: Array) -> None:
 
 
 def read(
-    schema: Schema, fields: Mapping[str, Stripped], periapsis: Callable[[], Any] | None
+    schema: Schema,
+    fields: Mapping[str, Stripped],
+    periapsis: Callable[[], Any] | None,
+    rounded: bool,
 ) -> ElementColumns:
     lengths = (fields[key].unit for key, field in schema.fields.items() if field.kind == "length")
     length, speed = schema.asked_units or (u.km, None)
@@ -56,7 +61,7 @@ def read(
     values = {key: fields[key].to(wanted[field.kind]) for key, field in schema.fields.items()}
 
     names = {key: field.name for key, field in schema.fields.items()}
-    if schema.source != "sbdb":
+    if schema.source != "sbdb" and not rounded:
         _check_sizes(values, names)
     elif periapsis is None or "r_p" not in values:
         _check_rounded(values["ecc"])

@@ -5,15 +5,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from astropy import units as u
 
 from .._adapter import vectors
-from .._adapter.quantities import Stripped, WrongUnitsError, unmask
+from .._adapter.quantities import KM3_S2, KM_S, Stripped, WrongUnitsError, unmask
 from .._adapter.vectors import States
 from .._frames.segments import Segment
 from .._time import scales
 from .._warnings import warn
 from . import cells, covariances, element_columns, epochs, sorcha, state_headers, units
-from .columns import RawTable
+from .columns import CODE_UNITS, RawTable
 from .covariances import StatedCovariances
 from .element_columns import ElementColumns
 from .labels import Labels, segments
@@ -70,7 +71,17 @@ def _frame_epoch(labels: Labels, times: Times) -> Any:
     return frozen[0 if at is None else at]
 
 
+def _as_if_in_km(table: RawTable) -> RawTable:
+    """A table in code units, which is read like any other and then loses these."""
+    given = {"k": KM3_S2, "t_p": u.s, "period": u.s} | dict.fromkeys(("p", "a", "r_p", "r_a"), u.km)
+    given |= dict(zip(covariances.NAMES, covariances.units(u.km, KM_S), strict=True))
+    own = {x: cells.numbers(y, x) << given[x] for x, y in table.columns.items() if x in given}
+    return table._replace(columns=table.columns | own)
+
+
 def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
+    if table.meta.get(CODE_UNITS):
+        table = _as_if_in_km(table)
     if "FORMAT" in map(str.upper, table.columns):
         table, options = sorcha.standardise(table, options)
     columns = table.columns
@@ -86,7 +97,9 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     if schema.of_elements:
         name = schema.periapsis_epoch
         periapsis = None if name is None else partial(times.read, name)
-        orbits = element_columns.read(schema, fields, periapsis)
+        orbits = element_columns.read(
+            schema, fields, periapsis, element_columns.ROUNDED in table.meta
+        )
     else:
         orbits = _states(schema, list(fields.values()), options)
     parts = []

@@ -15,8 +15,9 @@ from .._adapter.quantities import KM3_S2
 from .._errors import RowError
 from .._frames.bodies import GM, SSB
 from .._types import Array
+from .._warnings import warn
 from ..core import rv2coe
-from . import cells, covariances, epochs
+from . import cells, covariances, dates, element_headers, epochs, units
 from .columns import RawTable
 from .state_headers import COMPONENTS
 
@@ -27,7 +28,7 @@ _HEADERS = {
     "COM": {"r_p": "q", "ecc": "e", **_ANGLES, "periapsis_epoch": r"t_p(_\w+)?"},
     "KEP": {"a": "a", "ecc": "e", **_ANGLES, "mean_anomaly": "ma|M"},
 }
-_EPOCH = r"epoch\w*|t_0"
+_EPOCH = r"(?i)epoch(_?m?jd)?(_?(tdb|tt|tai|utc))?|t_0"
 _UNITS = {"ecc": u.one, "periapsis_epoch": u.one, **dict.fromkeys(("a", "p", "r_p", *"xyz"), u.au)}
 _UNITS |= dict.fromkeys(COMPONENTS[3:], u.au / u.day)
 
@@ -49,10 +50,40 @@ def orbit_columns(names: Sequence[str]) -> dict[str, str]:
     return next(iter(_sets(names).values()), {})
 
 
-def _time_name(stem: str, name: str, time_scale: str | None) -> str:
-    """Our name for a column of times. OpenOrb's say nothing, and are MJDs in TT."""
-    header = epochs.read_header(re.sub(r"^(epoch|t_0|t_p)", "time_", name)) or epochs.TimeHeader()
-    return f"{stem}_{header.counts or 'mjd'}_{header.system or time_scale or 'tt'}"
+def _times(stem: str, name: str, column: Any, options: Any) -> dict[str, Any]:
+    """A column of times under our name. OpenOrb's names say nothing, and are of MJDs in TT."""
+    header = (
+        epochs.read_header(re.sub(r"(?i)^(epoch|t_0|t_p)", "time_", name)) or epochs.TimeHeader()
+    )
+    count, scale = (
+        header.counts or options.time_format or "mjd",
+        header.system or options.time_scale or "tt",
+    )
+    if hasattr(column, "jd1"):
+        return {stem: column}
+    if cells.is_text(column) and dates.is_date(cells.first_filled(column)):
+        return {f"{stem}_{scale}": column}
+    days = cells.numbers(column, name, None)
+    if stem == "epoch" and (gaps := np.isnan(days)).any():  # as layup leaves a fit that failed
+        filled = np.where(gaps, next(iter(days[~gaps]), 6e4), days)
+        time = epochs.from_counts(filled, name, epochs.TimeHeader(scale, count))
+        time[gaps] = np.ma.masked
+        return {stem: time}
+    return {f"{stem}_{count}_{scale}": days}
+
+
+def _numbers(column: Any, name: str, key: str, decimal: str) -> Array:
+    """In the format's unit, though the table may state another."""
+    values, own, usual = (
+        cells.numbers(column, name, decimal),
+        units.unit_of(column),
+        _UNITS.get(key, u.deg),
+    )
+    if own is None or key == "periapsis_epoch":
+        return values
+    if not own.is_equivalent(usual):
+        raise ValueError(f"{name!r} is in '{own}', but its FORMAT needs a unit like '{usual}'")
+    return np.asarray(values * own.to(usual))
 
 
 def _orbits(table: RawTable, kinds: Array, gm: Array, decimal: str | None) -> dict[str, Array]:
@@ -64,11 +95,15 @@ def _orbits(table: RawTable, kinds: Array, gm: Array, decimal: str | None) -> di
     for kind in dict.fromkeys(kinds.tolist()):
         # In OpenOrb's files the six columns hold whichever kind a row has.
         headers, rows = sets.get(kind) or next(iter(sets.values())), kinds == kind
-        six = np.array(
-            [cells.numbers(table.columns[x], x, decimal)[rows] for x in headers.values()]
-        )
-        values = dict(zip(_HEADERS[kind], six, strict=True))
+        pairs = zip(_HEADERS[kind], headers.values(), strict=True)
+        values = {key: _numbers(table.columns[x], x, key, decimal)[rows] for key, x in pairs}
+        if kind == "KEP" and np.any((values["ecc"] > 1) & (abs(values["mean_anomaly"] - 270) < 90)):
+            warn(
+                "a hyperbola's mean anomaly between 180 and 360 deg is taken as it stands, though "
+                "layup writes a negative one so: if that is its source, export COM or CART instead"
+            )
         if kind == "CAR" and not rows.all():  # One table cannot hold both states and elements.
+            six = np.array(list(values.values()))
             p, ecc, *angles = rv2coe(gm[rows], six[:3].T, six[3:].T, on_invalid="nan")
             values = {"p": p, "ecc": ecc} | dict(
                 zip((*_ANGLES, "nu"), np.degrees(angles), strict=True)
@@ -84,7 +119,9 @@ def standardise(table: RawTable, options: Any) -> tuple[RawTable, Any]:
     label = next(name for name in names if name.upper() == "FORMAT")
     codes, at = cells.distinct_texts(table.columns[label])
     matches = [_CODE.fullmatch(code.upper()) for code in codes]
-    if not any(matches) or not _sets(names):
+    sets = _sets(names)
+    # Under other headers, only the codes with a B can mean nothing else.
+    if not any(x and (sets or x["barycentric"]) for x in matches):
         return table, options
     for i, code in enumerate(codes):
         if matches[i] is None and code.upper() != "NONE":  # layup's for a fit that failed
@@ -97,7 +134,10 @@ def standardise(table: RawTable, options: Any) -> tuple[RawTable, Any]:
         "center": np.array(centres, object)[at],
         "frame": np.array(["ICRF" if x["equatorial"] else "ecliptic" for x in parts], object)[at],
     }
-    if options.chosen.keys() - {"epoch"}:  # The caller says what the columns are.
+    chosen = {key: name for key, name in options.chosen.items() if key != "epoch"}
+    if not any(chosen.items() <= six.items() for six in sets.values()):
+        if "cov_0_0" in names:
+            warn("the covariance is left out, since the columns are not those of the FORMAT")
         return table._replace(columns=labels | table.columns, schema=None), options
 
     gm = KM3_S2.to(u.au**3 / u.day**2, np.array([GM[centre] for centre in centres])[at])
@@ -106,19 +146,25 @@ def standardise(table: RawTable, options: Any) -> tuple[RawTable, Any]:
     )
     columns = {key: values << _UNITS.get(key, u.deg) for key, values in orbits.items()}
     if "periapsis_epoch" in columns:
-        header = _sets(names).get("COM", {}).get("periapsis_epoch", "t_p")
-        columns[_time_name("periapsis", header, options.time_scale)] = columns.pop(
-            "periapsis_epoch"
-        ).value
-    spent = {label, *(name for six in _sets(names).values() for name in six.values())}
-    if "epoch" not in options.chosen:
-        spent.add(epoch := _find(_EPOCH, names))
-        columns[name := _time_name("epoch", epoch, options.time_scale)] = table.columns[epoch]
-        options = options._replace(columns={"epoch": name}, time_format=None)
-    columns |= labels | {name: x for name, x in table.columns.items() if name not in spent}
+        header = sets.get("COM", {}).get("periapsis_epoch", "t_p")
+        columns |= _times("periapsis", header, columns.pop("periapsis_epoch").value, options)
+    spent = {label, *(name for six in sets.values() for name in six.values())}
+    if epoch := options.chosen.get("epoch", _find(_EPOCH, names)):
+        spent.add(epoch)
+        columns |= (time := _times("epoch", epoch, table.columns[epoch], options))
+    options = options._replace(
+        columns={"epoch": next(iter(time)) if epoch else None}, time_format=None
+    )
+    rest = [name for name in names if name not in spent]
+    # A further column may have the name of an element, as p does for an albedo.
+    rivals = set().union(*element_headers.candidates([*columns, *rest]).columns.values())
+    columns |= labels | {f"input_{x}" if x in rivals else x: table.columns[x] for x in rest}
 
     meta = dict(table.meta)
-    if "cov_0_0" in columns and "x" not in orbits:
+    own = (units.unit_of(table.columns[x]) for six in sets.values() for x in six.values())
+    if "cov_0_0" in columns and set(own) - {None, u.deg, u.day, *_UNITS.values()}:
+        columns[covariances.PROBLEM] = np.full(table.size, "the covariance has no known units")
+    elif "cov_0_0" in columns and "x" not in orbits:
         meta[covariances.OF_ELEMENTS] = True
     elif "cov_0_0" in columns:
         wanted = zip(

@@ -11,6 +11,7 @@ from ._arguments import DEFAULT_TOL, Conversion
 from ._conics.to_state import state_from_elements
 from ._jit import batch
 from ._jit.threads import run_in_threads
+from ._labels import refuse_misaligned
 from ._stages import PROPAGATION, conversion
 
 _NDARRAY = np.ndarray
@@ -138,6 +139,7 @@ def rv2coe(
             if not invalid or on_invalid == "nan":
                 return elements
 
+    refuse_misaligned(("r", "v"), k=k, r=r, v=v)
     out = convert(
         _arguments.real_array("k", k),
         _arguments.components("r", r),
@@ -161,7 +163,8 @@ def coe2rv(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Convert classical orbital elements to state vectors.
 
-    A numba-compiled function can call this too, on one set of elements at a time.
+    A numba-compiled function can call this too, on one set of elements at a time. Dask arrays
+    are computed into memory: `astro_coe.dask.coe2rv` is lazy.
 
     Parameters
     ----------
@@ -188,6 +191,7 @@ def coe2rv(
     """
     _arguments.check_threads(threads)
     given = {"k": k, "p": p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp, "nu": nu}
+    refuse_misaligned((), **given)
     arrays = {name: _arguments.real_array(name, value) for name, value in given.items()}
     inputs = list(arrays.values())
     loop, shape = batch.loop_of(state_from_elements), _arguments.common_shape(**arrays)
@@ -211,7 +215,8 @@ def propagate(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Move states along their two-body orbits, of any eccentricity.
 
-    A numba-compiled function can call this too, on one state at a time.
+    A numba-compiled function can call this too, on one state at a time. Dask arrays are computed
+    into memory: `astro_coe.dask.propagate` is lazy.
 
     Parameters
     ----------
@@ -261,6 +266,7 @@ def propagate(
 
     _arguments.check_on_invalid(on_invalid)
     _arguments.check_threads(threads)
+    refuse_misaligned(("r", "v"), k=k, r=r, v=v, dt=dt)
     ks, times = _arguments.real_array("k", k), _arguments.real_array("dt", dt)
     position, velocity = _arguments.components("r", r), _arguments.components("v", v)
     shape = _arguments.common_shape(k=ks, r=position[0], v=velocity[0], dt=times)

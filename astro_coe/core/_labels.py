@@ -23,6 +23,22 @@ def stems(labels: Iterable[Any]) -> tuple[str, ...]:
     return named if tuple(sorted(named)) == XYZ else bare
 
 
+def refuse_misaligned(vectors: tuple[str, ...], **given: Any) -> None:
+    """DataArrays are paired by position here, which must be how their names would pair them."""
+    seen: dict[Any, tuple[str, int, Any]] = {}
+    for name, value in given.items():
+        if not type(value).__module__.startswith("xarray"):
+            continue
+        for place, dim in enumerate(value.dims[::-1], name not in vectors):
+            index = value.indexes.get(dim) if place else None
+            other, known_place, known = seen.setdefault(dim, (name, place, index))
+            if place != known_place or not (index is None or known is None or index.equals(known)):
+                raise ValueError(
+                    f"{other} and {name} do not line up along {dim!r}: transpose and align them, "
+                    "or use astro_coe.dask, which pairs dimensions by name"
+                )
+
+
 def last_axis_labels(value: Any) -> list[Any]:
     """Each set of labels on the last axis of a pandas or an xarray object."""
     library = type(value).__module__.partition(".")[0]

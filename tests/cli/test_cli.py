@@ -118,8 +118,8 @@ def test_files_are_replaced_only_on_request_and_only_whole(convert, tmp_path, mo
     target.write_text("precious")
     assert "--overwrite" in convert(OEM, "-o", "out.csv")[2]
 
-    def fail_midway(table, stream):
-        stream.write("half")
+    def fail_midway(table, write):
+        write(b"half")
         raise OSError("No space left on device")
 
     with monkeypatch.context() as broken:

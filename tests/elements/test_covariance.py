@@ -178,8 +178,8 @@ def test_a_matrix_that_is_no_covariance(covariance, message):
 def test_other_mistakes():
     with pytest.raises(TypeError, match="plain numbers"):
         fitted(MATRIX * u.km**2)
-    with pytest.raises(ValueError, match="'xyz' or 'rtn'"):
-        fitted(covariance_axes="tnw")
+    with pytest.raises(ValueError, match="'xyz', 'rtn' or 'tnw'"):
+        fitted(covariance_axes="abc")
     with pytest.raises(ValueError, match="no covariance: pass covariance="):
         fitted(None).sigma("a")
     with pytest.raises(ValueError, match=r"no element is called 'e_vec'.*'keplerian'"):

@@ -220,3 +220,55 @@ def test_the_way_forward_for_jpls_files_of_elements(read, text, mean_anomaly):
     elements = read(text, columns=json.loads(names.replace("'", '"')), **options)
     assert (elements.a[0].value, elements.epoch[0].tdb.mjd) == pytest.approx((3, 60000))
     assert degrees(elements, "mean_anomaly") == pytest.approx([mean_anomaly], abs=5e-4)
+
+
+KEP = "ObjID,FORMAT,a,e,inc,node,argPeri,ma,epochMJD_TDB\nA,KEP,2.5,0.2,5,30,60,90,60000\n"
+
+
+def test_the_units_that_a_table_with_format_states():
+    table = Table.read(KEP, format="csv")
+    table["a"], table["ma"] = [2.5 * AU] * u.km, [np.pi / 2] * u.rad
+    elements = Elements.from_table(table)
+    assert [elements.a[0].value, *degrees(elements, "mean_anomaly")] == pytest.approx([2.5, 90])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "options"),
+    [
+        ("ObjID", "epoch_year", {}),
+        ("ObjID", "p", {}),
+        ("ObjID", "t_p", {"columns": {"argp": "argPeri"}}),
+        ("60000", "2460000.5", {"time_format": "jd"}),
+        ("60000", "2023-02-25", {}),
+    ],
+)
+def test_other_columns_and_times_beside_format(read, old, new, options):
+    text = KEP.replace(old, new).replace("\nA,", "\n2023,").replace("MJD_TDB", "")
+    elements = read(text, **options)
+    found = [elements.a[0].value, *degrees(elements, "mean_anomaly"), elements.epoch[0].mjd]
+    assert found == pytest.approx([2.5, 90, 60000])
+
+
+def test_a_barycentric_format_counts_under_any_headers(read):
+    text = KEP.replace("KEP", "BKEP")
+    other = text.replace("a,e,inc,node,argPeri,ma", "a_au,ecc,inc_deg,raan_deg,argp_deg,ma_deg")
+    assert read(other, "sun").a.value == pytest.approx(read(text, "sun").a.value, rel=1e-13)
+
+
+def test_layups_failed_fits_and_wrapped_hyperbolas(read):
+    elements = read(KEP + "B,NONE" + ",nan" * 7 + "\n", on_invalid="nan")
+    assert np.isnan(elements.a).tolist() == elements.epoch.mask.tolist() == [False, True]
+    with pytest.warns(AstropyUserWarning, match="layup writes a negative one"):
+        read(KEP.replace("2.5,0.2,5,30,60,90", "-2.5,1.2,5,30,60,350"))
+
+
+def test_a_damaged_covariance_does_not_stop_json(read):
+    mpc, short, alone = json.loads(MPC_JSON), json.loads(SBDB_JSON), json.loads(SBDB_JSON)
+    mpc["CAR"]["covariance"]["cov01"] = "****"
+    del short["orbit"]["covariance"]["data"][-1], alone["orbit"]["covariance"]["elements"]
+    for document in (mpc, short, alone):
+        elements = read(json.dumps(document))
+        with pytest.raises(ReadError, match="the covariance"):
+            elements.sigma("a")
+    mpc["CAR"]["covariance"] = dict.fromkeys(mpc["CAR"]["covariance"], 0.0)
+    assert np.isnan(read(json.dumps(mpc)).sigma("a"))

@@ -1,14 +1,14 @@
 """What the readers of JSON share."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from ..._errors import ReadError
-from ..._tables import cells
+from ..._tables import cells, covariances
 from ..._types import Array
 from ..._warnings import warn
 
@@ -36,6 +36,15 @@ def numbers(values: Sequence[Any], name: str) -> Array:
         return cells.numbers(texts, name)
     except ValueError as error:
         raise ReadError(getattr(error, "problem", str(error))) from None
+
+
+def triangles(entries: Callable[[int, int], Sequence[Any]], size: int) -> Array | dict[str, Array]:
+    """The 21 rows of `size` covariances, or else the column that says why they cannot be read."""
+    try:
+        found = np.array([numbers(entries(i, j), "an entry") for i, j in covariances.TRIANGLE])
+    except (LookupError, TypeError, ValueError, AttributeError):
+        return {covariances.PROBLEM: np.full(size, "the covariance is no full matrix of numbers")}
+    return np.where(found.any(axis=0), found, np.nan)  # All zeros mean that it is not known.
 
 
 def warn_of_forces(names: Sequence[str]) -> None:

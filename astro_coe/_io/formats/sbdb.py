@@ -8,6 +8,7 @@ from astropy import units as u
 from ..._errors import ReadError
 from ..._tables import covariances
 from ..._tables.columns import RawTable
+from ..._tables.element_columns import ROUNDED
 from ..._tables.epochs import TimeHeader, from_counts
 from ..._tables.schema import TableOptions
 from . import json_text, segments
@@ -34,17 +35,15 @@ def _time(value: Any, name: str) -> Any:
 
 def _covariance(covariance: Any) -> dict[str, Any]:
     labels, data = covariance["labels"], covariance["data"]
-    if not isinstance(data[0], list):  # A triangle and its square root look alike.
+    if data and not isinstance(data[0], list):  # A triangle and its square root look alike.
         return {
             covariances.PROBLEM: np.array(["the covariance is packed: ask for it with cov=mat"])
         }
     if not set(_LABELS) <= set(labels):
         return {covariances.PROBLEM: np.array([f"the covariance is not of {', '.join(_LABELS)}"])}
     at = list(map(labels.index, _LABELS))
-    entries = json_text.numbers(
-        [data[at[i]][at[j]] for i, j in covariances.TRIANGLE], "the covariance"
-    )
-    return dict(zip(covariances.NUMBERED, entries[:, None], strict=True))
+    found = json_text.triangles(lambda i, j: [data[at[i]][at[j]]], 1)
+    return found if isinstance(found, dict) else dict(zip(covariances.NUMBERED, found, strict=True))
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
@@ -53,18 +52,21 @@ def parse(text: str, options: TableOptions) -> RawTable:
         orbit = source = document["orbit"]
         covariance = orbit.get("covariance")
         more = _covariance(covariance) if covariance else {}
-        meta = {covariances.OF_ELEMENTS: True} if "cov_0_0" in more else {}
-        if meta and (
-            covariance.get("elements")
-            or _time(covariance["epoch"], "epoch") != _time(orbit["epoch"], "epoch")
+        if "cov_0_0" in more and covariance.get("elements"):
+            source = covariance
+        elif "cov_0_0" in more and _time(covariance["epoch"], "epoch") != _time(
+            orbit["epoch"], "epoch"
         ):
-            source = {"epoch": covariance["epoch"], "elements": covariance["elements"]}
+            more = {
+                covariances.PROBLEM: np.array(["the covariance lacks the elements of its epoch"])
+            }
+        meta = {covariances.OF_ELEMENTS: True} if "cov_0_0" in more else {}
         values = {element["name"]: element["value"] for element in source["elements"]}
         columns = {"epoch": _time(source["epoch"], "epoch")}
         for name in list(_COLUMNS)[: 5 if meta else None]:  # Only those of a covariance go with it.
-            columns[_COLUMNS[name]] = json_text.numbers([values[name]], name) << _UNITS.get(
-                name, u.deg
-            )
+            columns[_COLUMNS[name]] = json_text.numbers(
+                [values.get(name) if name in ("a", "ma") else values[name]], name
+            ) << _UNITS.get(name, u.deg)
         columns["periapsis_epoch"] = _time(values["tp"], "tp")
         equinox = str(orbit.get("equinox", "J2000"))
         frame = "ecliptic" if equinox == "J2000" else f"equinox {equinox}"
@@ -74,4 +76,4 @@ def parse(text: str, options: TableOptions) -> RawTable:
         )
         fitted = [str(x["name"]) for x in orbit.get("model_pars") or () if x.get("kind") != "SET"]
         json_text.warn_of_forces(fitted)
-    return table._replace(columns=table.columns | more, meta=meta)
+    return table._replace(columns=table.columns | more, meta=meta | {ROUNDED: True})

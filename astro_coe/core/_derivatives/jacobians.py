@@ -38,6 +38,7 @@ class Orbits(NamedTuple):
     raan: Array
     nu: Array
     t_p: Array  # read only for `TIMED` rows
+    retrograde_above: float = math.pi / 2  # the inclination, for the equinoctial rows
 
 
 _BLOCK = types.Array(types.float64, 2, "C", readonly=True)
@@ -58,6 +59,7 @@ def _forward() -> Any:
         triangles: Any,
         places: Any,
         groups: int,
+        retrograde_above: float,
         tile: Any,
         out: Any,
         flags: Any,
@@ -67,7 +69,7 @@ def _forward() -> Any:
             tiles.fill(tile, states, original, columns, first, count)
             if first == start or len(bases) > 36:
                 load_lanes(tile, 0, bases, 36, first, count)
-            tiles.differentiate(tile, groups, count)
+            tiles.differentiate(tile, groups, retrograde_above, count)
             if len(triangles) == 0:
                 tiles.write_jacobians(tile, places, out, first, count)
                 continue
@@ -79,7 +81,7 @@ def _forward() -> Any:
 
     given = _FLAT.copy(readonly=True)
     results = _FLAT, _FLAT, types.uint8[::1]
-    signature = (*_RANGE, given, given, types.intp[::1], types.intp, *results)
+    signature = (*_RANGE, given, given, types.intp[::1], types.intp, types.float64, *results)
     return compile_kernel(kernel, "jacobians", signature)
 
 
@@ -121,7 +123,7 @@ def _one_or_each(values: Array, shape: tuple[int, ...], *item: int) -> Array:
 
 def _inputs(orbits: Orbits) -> tuple[Array, bool, tuple[Array, ...]]:
     shape = orbits.ecc.shape
-    columns = tuple(np.broadcast_to(np.asarray(x, float), shape).reshape(-1) for x in orbits[2:])
+    columns = tuple(np.broadcast_to(np.asarray(x, float), shape).reshape(-1) for x in orbits[2:10])
     return np.broadcast_to(orbits.states, (*shape, 6)).reshape(-1, 6), orbits.original, columns
 
 
@@ -137,7 +139,8 @@ def _differentiate(
 
     def work(start: int, stop: int) -> int:
         tile = tiles.empty_tile(flat.size // size)
-        kernel(start, stop, *inputs, bases, triangles, places, groups, tile, flat, flags)
+        wanted = places, groups, orbits.retrograde_above
+        kernel(start, stop, *inputs, bases, triangles, *wanted, tile, flat, flags)
         return 0
 
     if size:

@@ -105,7 +105,7 @@ def _change(tile: Any, j: int) -> Change:
 
 
 @inlined
-def differentiate(tile: Any, groups: int, count: int) -> None:
+def differentiate(tile: Any, groups: int, retrograde_above: float, count: int) -> None:
     """From the basis to the `GROUPS` whose bits are set."""
     for j in range(WIDTH):
         o = orbit(tile, j)
@@ -119,7 +119,7 @@ def differentiate(tile: Any, groups: int, count: int) -> None:
             store(tile, _STARTS[2] + j, WIDTH, found)
     if groups & 8:
         for j in range(WIDTH):
-            factor = -1.0 if tile[_INC + j] > math.pi / 2 else 1.0
+            factor = -1.0 if tile[_INC + j] > retrograde_above else 1.0
             regular = partials.equinoctial(orbit(tile, j), _change(tile, j), factor)
             store(tile, _STARTS[3] + j, WIDTH, regular)
     if groups & 16:

@@ -32,8 +32,12 @@ def _epoch(orbits: list[Any]) -> Any:
     kinds = {
         (x["epoch_data"]["timesystem"].lower(), x["epoch_data"]["timeform"].lower()) for x in orbits
     }
-    system, count = kinds.pop()
-    if kinds or not scales.is_known(system) or count not in ("jd", "mjd"):
+    system, count = min(kinds)
+    if (
+        len({(scales.SYSTEMS.get(x), y) for x, y in kinds}) > 1
+        or not scales.is_known(system)
+        or count not in ("jd", "mjd")
+    ):
         raise ReadError("the epoch_data must be JDs or MJDs, in one known time system")
     days = json_text.numbers([x["epoch_data"]["epoch"] for x in orbits], "the epoch")
     if not np.isfinite(days).all():
@@ -63,8 +67,11 @@ def parse(text: str, options: TableOptions) -> RawTable:
         table = segments.table(columns, list(map(_labels, orbits)), [1] * len(orbits), None)
         matrices = [fit.get("covariance") or {} for fit in fits]
         if any(matrices):
-            keys = [f"cov{j}{i}" for i, j in covariances.TRIANGLE]
-            entries = (json_text.numbers([x.get(key) for x in matrices], key) for key in keys)
-            table.columns.update(covariances.as_columns(entries, u.au, u.au / u.day))
+            found = json_text.triangles(
+                lambda i, j: [x.get(f"cov{j}{i}") for x in matrices], len(fits)
+            )
+            if not isinstance(found, dict):
+                found = covariances.as_columns(found, u.au, u.au / u.day)
+            table.columns.update(found)
         json_text.warn_of_forces([str(x) for fit in fits for x in fit["coefficient_names"][6:]])
     return table._replace(meta={"center_gm": GM})

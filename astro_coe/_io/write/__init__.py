@@ -1,0 +1,1 @@
+"""From orbits and tables to files."""
