@@ -20,17 +20,19 @@ from .._errors import RowError
 from .._frames import bodies
 from .._frames.ephemeris.choice import FOR_FILES
 from .._io.read import Loaded, load
+from .._io.write import tables
 from .._io.write.oem import write_message
-from .._io.write.target import atomically
+from .._io.write.target import atomically, check_free
 from .._optional import require
 from .._tables import covariances, epochs, state_headers
 from .._tables.columns import gm_as_text
 from .._tables.schema import TableOptions
 from .._warnings import warn
 from ..core._arguments import Conversion
-from . import output, sigma
+from . import sigma
 from .carried import carried, object_names
 from .flight import fly
+from .preview import preview
 
 
 def _mass(text: str | None, option: str) -> Any:
@@ -136,7 +138,8 @@ def _result(
 
 
 def _summary(table: Any) -> str:
-    gms = list(dict.fromkeys(table["k"].value.tolist()))
+    gms = table["k"].value
+    gms = list(dict.fromkeys((gms[:1] if np.all(gms == gms[:1]) else gms).tolist()))
     names = {gm: name for name, gm in reversed(bodies.GM.items())}
     centres = [table.meta["CENTER"]] if "CENTER" in table.meta else [names.get(gm) for gm in gms]
     centre = " / ".join((name or "not named").title() for name in centres)
@@ -149,12 +152,15 @@ def _summary(table: Any) -> str:
 
 
 def _check_targets(arguments: argparse.Namespace) -> None:
+    """Fail before the work, not after it."""
     for target, suffixes in (
-        (arguments.output, output.FORMATS),
+        (arguments.output, (*tables.FORMATS, ".oem")),
         (arguments.plot, (".png", ".pdf", ".svg")),
     ):
         if target is not None:
-            output.check_target(Path(target), suffixes, arguments.overwrite)
+            if Path(target).suffix.lower() not in suffixes:
+                raise ValueError(f"{target} must end in one of {', '.join(suffixes)}")
+            check_free(Path(target), arguments.overwrite)
             if all(map(os.path.exists, (target, arguments.file))) and os.path.samefile(
                 target, arguments.file
             ):
@@ -226,7 +232,7 @@ def run(arguments: argparse.Namespace) -> None:
                 objects = object_names(source.table)
                 write_message(path, elements._record, objects, arguments.to_frame, target.ephemeris)
             else:
-                output.write_file(as_csv if path.suffix.lower() == ".csv" else table, path)
+                tables.write_file(as_csv if path.suffix.lower() == ".csv" else table, path)
         if arguments.plot is not None:
             figure = _plot(elements, source, names if arguments.elements else None)
             figure.suptitle(summary, parse_math=False)
@@ -235,12 +241,12 @@ def run(arguments: argparse.Namespace) -> None:
             )
 
     if arguments.output is None and sys.stdout.isatty():
-        print(summary, output.preview(brief), sep="\n")
+        print(summary, preview(brief), sep="\n")
         return
     if arguments.output is None:
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8")
-        output.write_csv(as_csv, lambda data: sys.stdout.write(data.decode()))
+        tables.write_csv(as_csv, lambda data: sys.stdout.write(data.decode()))
         sys.stdout.flush()
     if sys.stderr.isatty():
         print(summary, file=sys.stderr)

@@ -130,12 +130,12 @@ def _plain(text: str) -> str:
     return text
 
 
-def split_lines(text: str) -> list[str]:
-    """The lines. The last is empty if the text ends in a line break."""
-    if text.count("\n") > MAX_LINES:
+def split_lines(text: str, first: int = 1) -> list[str]:
+    """The lines, numbered from `first`. The last is empty if the text ends in a line break."""
+    if first - 1 + text.count("\n") > MAX_LINES:
         raise ReadError(f"the file is over the limit of {MAX_LINES} lines: split it")
     lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE:
-        number = next(i for i, line in enumerate(lines, 1) if len(line) > MAX_LINE)
+        number = next(i for i, line in enumerate(lines, first) if len(line) > MAX_LINE)
         raise ReadError(f"line {number}: {_too_long()}")
     return lines

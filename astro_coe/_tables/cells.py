@@ -53,6 +53,8 @@ def texts(column: Any) -> Array:
     """The cells as stripped strings, in an array of objects. A masked one or a NaN is empty."""
     values = np.asarray(column)
     cells = (values.astype(str) if values.dtype.kind == "M" else values).tolist()
+    if values.dtype.kind == "S":
+        cells = [cell.decode(errors="replace") for cell in cells]
     try:
         found = np.array(list(map(str.strip, cells)), object)
     except TypeError:
@@ -72,6 +74,8 @@ def first_filled(column: Any) -> str:
 def distinct_texts(column: Any) -> tuple[list[str], Array]:
     """Each of the `texts` once, and the index of every cell among them. Runs cost little."""
     values, mask = np.asarray(column), np.broadcast_to(getattr(column, "mask", False), len(column))
+    if len(values) > 1 and not any(values.strides + mask.strides):  # one cell, broadcast
+        return [first_text(column)], np.broadcast_to(np.intp(0), len(values))
     starts = np.ones(len(values), bool)
     starts[1:] = (values[1:] != values[:-1]) | (mask[1:] != mask[:-1])
     seen: dict[str, int] = {}

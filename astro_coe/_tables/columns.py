@@ -8,6 +8,7 @@ from astropy.table import QTable, Row
 
 from .._adapter.quantities import KM3_S2
 from .._types import Array
+from . import cells
 
 CODE_UNITS = "CODEUNIT"  # in the meta of our own tables, if lengths and times are plain numbers
 
@@ -81,7 +82,6 @@ def to_table(table: RawTable) -> QTable:
     if "center_gm" in meta:
         meta["center_gm"] = str(gm_as_text(meta["center_gm"])[0])
     columns = {
-        name: x.astype(str) if getattr(x, "dtype", 0) == np.dtype(object) else x
-        for name, x in columns.items()
+        name: cells.texts(x).astype(str) if cells.is_text(x) else x for name, x in columns.items()
     }
     return QTable(columns, meta=meta, copy=False)

@@ -47,16 +47,16 @@ def is_date(text: str) -> bool:
 
 def _groups(codes: Array) -> Iterator[tuple[str, Array]]:
     """Each pattern, with 0 for every digit, and the rows that have it."""
-    patterns = np.where(codes - np.uint8(48) < 10, np.uint8(48), codes)
-    if (patterns == patterns[0]).all():
-        labels, names = np.zeros(len(codes), int), [patterns[0].tobytes()]
-    else:
-        seen: dict[bytes, int] = {}
-        texts = patterns.view(f"S{codes.shape[1]}").ravel().tolist()
-        labels, names = np.array([seen.setdefault(text, len(seen)) for text in texts]), list(seen)
+    digits = codes - np.uint8(48)
+    patterns = codes - digits * (digits < 10)
+    seen: dict[bytes, int] = {}
+    texts = patterns.view(f"S{codes.shape[1]}").ravel()
+    starts = np.r_[True, texts[1:] != texts[:-1]]
+    runs = [seen.setdefault(text, len(seen)) for text in texts[starts].tolist()]
+    labels, names = np.array(runs)[np.cumsum(starts) - 1], list(seen)
     rows = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     for name, members in zip(names, rows, strict=True):
-        yield name.rstrip(b"\0").decode().lower(), members
+        yield name.decode().lower(), members
 
 
 def _fields(match: re.Match[str], codes: Array) -> dict[str, Array] | None:
@@ -100,6 +100,8 @@ def _day_first(first: Array, second: Array, texts: Array, date_order: str | None
 
 
 def _as_codes(texts: Array) -> Array:
+    if texts.dtype.kind == "S":
+        return np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), -1)
     items = texts.tolist()
     if max(map(len, items)) > _LONGEST or not "".join(items).isascii():
         row = next(i for i, text in enumerate(items) if len(text) > _LONGEST or not text.isascii())
@@ -115,8 +117,13 @@ def _unreadable(texts: Array, row: int) -> RowError:
     )
 
 
-def read_dates(texts: Array, date_order: str | None) -> tuple[dict[str, Array], set[str]]:
-    """Calendar fields of a 1-d array of strings, and the time scales that the strings name."""
+def read_dates(
+    texts: Array, date_order: str | None, whole: bool = True
+) -> tuple[dict[str, Array], set[str]]:
+    """Calendar fields of a 1-d array of strings, and the time scales that the strings name.
+
+    Unless they are a `whole` column, they cannot settle the order of day and month.
+    """
     codes = _as_codes(texts)
     names = ("year", "month", "day", "hour", "minute", "whole", "zone")
     fields = {name: np.zeros(len(texts)) for name in names}
@@ -136,6 +143,8 @@ def read_dates(texts: Array, date_order: str | None) -> tuple[dict[str, Array], 
             scales.add("z")
 
     if "first" in fields:
+        if not (whole or date_order):
+            raise ValueError("day and month could be either way round")
         pair = fields.pop("first"), fields.pop("second")
         day, month = pair if _day_first(*pair, texts, date_order) else pair[::-1]
         for name, values in (("day", day), ("month", month)):

@@ -1,6 +1,7 @@
 """Turn dates, or counts of days or seconds, into a Time."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from .state_headers import words_of
 
 # The Julian date at which each count starts. ModJulian is GMAT's.
 _ZERO = {"jd": 0.0, "mjd": 2400000.5, "modjulian": 2430000.0, "unix": 2440587.5, "gps": 2444244.5}
+_BLOCK = 16_384  # dates
 _WORDS = ("epoch", "datetime", "timestamp", "calendar", "gregorian", "date", "time", "obstime")
 _FILLERS = re.compile(
     r"t|isot?(8601)?|8601|ym?d|yyyy|mm|dd|hh|ss|str|d|days?|s|sec(ond)?s?|field|midpoint"
@@ -59,7 +61,24 @@ def read_header(name: str, owner: tuple[str, ...] = ()) -> TimeHeader | None:
     return TimeHeader(system, count, bool(count and _EVEN_DAYS.search(name)))
 
 
+def _from_blocks(texts: Array, systems: Any, date_order: str | None) -> Any:
+    """The same from bytes, in blocks that stay in the cache. They must agree on their scale."""
+    days, scales = np.empty((2, len(texts))), set()
+    for start in range(0, len(texts), _BLOCK):
+        part = texts[start : start + _BLOCK]
+        fields, stated = dates.read_dates(part, date_order, whole=False)
+        scales.add(system := settle_system(*stated, *systems))
+        days[:, start : start + _BLOCK] = dates.julian_dates(fields, part, system[0])
+    if len(scales) != 1:
+        raise ValueError("only the whole column can settle the scale")
+    return as_time(days[0], days[1], *system, "isot")
+
+
 def from_text(texts: Array, *systems: str | None, date_order: str | None = None) -> Any:
+    if texts.dtype.kind == "S":
+        with suppress(ValueError):  # If bytes will not do, text mends the fault or names it.
+            return _from_blocks(texts, systems, date_order)
+        texts = cells.texts(texts)
     fields, stated = dates.read_dates(texts, date_order)
     scale, seconds = settle_system(*stated, *systems)
     return as_time(*dates.julian_dates(fields, texts, scale), scale, seconds, "isot")
@@ -115,8 +134,9 @@ def from_column(
         return from_counts(dates.fractional_dates(cells.texts(column)), name, julian, *systems)
     if header.counts is not None:
         return from_counts(cells.numbers(column, name, None), name, header, *systems)
-    texts = cells.texts(column)
-    if texts[0].startswith("JD "):  # as the command writes dates that lie before any calendar
-        days = cells.numbers(np.array([x.removeprefix("JD ") for x in texts], object), name)
-        return from_counts(days, name, julian, *systems)
+    if cells.first_text(column).startswith("JD "):  # as we write dates before any calendar
+        days = np.array([x.removeprefix("JD ") for x in cells.texts(column)], object)
+        return from_counts(cells.numbers(days, name), name, julian, *systems)
+    is_bytes = type(column) is np.ndarray and column.dtype.kind == "S"
+    texts = np.ascontiguousarray(column) if is_bytes else cells.texts(column)
     return from_text(texts, header.system, *systems, date_order=date_order)

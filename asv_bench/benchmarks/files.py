@@ -7,7 +7,7 @@ import numpy as np
 
 import astro_coe
 
-from .common import states
+from .common import scaled, states
 
 _META = """META_START
 OBJECT_NAME = PROBE
@@ -32,6 +32,39 @@ def oem(segments, rows):
         for i in range(0, size, rows)
     )
     return ("CCSDS_OEM_VERS = 2.0\n" + "".join(parts)).encode()
+
+
+def mpcorb(size):
+    """Made-up rows in the Minor Planet Center's columns, each with elements of its own."""
+    row = (
+        "{:07d} {:5.2f}  0.15 K261A {:9.5f}  {:9.5f}  {:9.5f}  {:9.5f}  {:9.7f}  0.25000000 "
+        "{:11.7f}  0 MPO000000  1000  10 2000-2025 0.50 M-v 3Ek MPCLINUX   0000 "
+        "{:>8} Example            20251201\n"
+    )
+    values = np.random.default_rng(0).uniform(0.01, [20, 360, 360, 360, 40, 0.9, 12], (size, 7))
+    return "".join(row.format(i, *x, f"({i % 999_999})") for i, x in enumerate(values.tolist()))
+
+
+class Large:
+    """Large enough for the extra ``fast``, if a commit has it."""
+
+    params = ("csv", "oem", "mpcorb")
+    param_names = ("format",)
+
+    def setup(self, format):
+        self.data = (
+            mpcorb(scaled(100_000)).encode() if format == "mpcorb" else oem(1, scaled(100_000))
+        )
+        if format == "csv":
+            rows = self.data.partition(b"META_STOP\n")[2].replace(b" ", b",")
+            self.data = b"epoch,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n" + rows
+        try:
+            self.time_read_1e5_rows(format)
+        except astro_coe.ReadError as error:  # The first release reads no catalogues.
+            raise NotImplementedError from error
+
+    def time_read_1e5_rows(self, format):
+        astro_coe.read(io.BytesIO(self.data), "earth" if format == "csv" else None)
 
 
 class Headerless:

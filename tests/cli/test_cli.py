@@ -10,7 +10,8 @@ from astropy import units as u
 from astropy.table import QTable
 
 import astro_coe
-from astro_coe._cli import main, output
+from astro_coe._cli import main
+from astro_coe._io.write import tables
 
 from samples import CSV, EPOCHS, KNOWN, OEM, lines, segment
 from support import run_python
@@ -123,7 +124,7 @@ def test_files_are_replaced_only_on_request_and_only_whole(convert, tmp_path, mo
         raise OSError("No space left on device")
 
     with monkeypatch.context() as broken:
-        broken.setattr(output, "write_csv", fail_midway)
+        broken.setattr(tables, "write_csv", fail_midway)
         assert convert(OEM, "-o", "out.csv", "--overwrite")[0] == 1
     assert (target.read_text(), sorted(os.listdir())) == ("precious", ["in.csv", "out.csv"])
     assert convert(OEM, "-o", "out.csv", "--overwrite")[0] == 0

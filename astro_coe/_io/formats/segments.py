@@ -17,6 +17,12 @@ def state_columns(state: Sequence[Array], units: Any) -> dict[str, Any]:
     return {name: state[i] << pair[i // 3] for i, name in enumerate(COMPONENTS)}
 
 
+def repeated(texts: Sequence[str], sizes: Sequence[int]) -> Array:
+    """A column with the text of each segment. One for all takes no memory."""
+    values = np.array(texts, object)
+    return np.broadcast_to(values, sum(sizes)) if len(texts) == 1 else np.repeat(values, sizes)
+
+
 def table(
     columns: dict[str, Any], labels: Sequence[Mapping[str, Any]], sizes: Sequence[int], lines: Any
 ) -> RawTable:
@@ -25,7 +31,5 @@ def table(
         if name == "center_gm":
             columns[name] = np.repeat([one.get(name, np.nan) for one in labels], sizes) << KM3_S2
         else:  # Cut short, since in an astropy table every row is as wide as the widest.
-            columns[name] = np.repeat(
-                np.array([x.get(name, "")[:80] for x in labels], object), sizes
-            )
+            columns[name] = repeated([x.get(name, "")[:80] for x in labels], sizes)
     return RawTable(columns, {}, None if lines is None else np.asarray(lines))

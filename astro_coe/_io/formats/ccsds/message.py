@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...._errors import ReadError
-from ...._tables import epochs
+from ...._tables import cells, epochs
 from ...._tables.columns import RawTable
 from ...._tables.units import from_astropy
 from ...._time import scales
@@ -36,7 +36,7 @@ class Block:
     keywords: dict[str, str] = field(default_factory=dict)  # any unit follows in brackets
     where: dict[str, int] = field(default_factory=dict)  # the line of each keyword
     lines: list[str] = field(default_factory=list)  # an OEM's states
-    numbers: list[int] = field(default_factory=list)  # the line of each state
+    numbers: Any = field(default_factory=list)  # the line of each state
     covariance: list[tuple[int, str]] = field(default_factory=list)  # an OEM's, with their lines
 
     def set(self, key: str, value: str, number: int) -> None:
@@ -65,10 +65,11 @@ def unit_factor(stated: Any, wanted: Any) -> float | None:
 def read_epochs(texts: Array, systems: Array, numbers: Array) -> Any:
     """One Time from dates that each have a time system, or None if astropy lacks one of those."""
     parts = []
-    for system in dict.fromkeys(systems.tolist()):
+    names, at = cells.distinct_texts(systems)
+    for i, system in enumerate(names):
         if not scales.is_known(system):
             return None
-        members = np.flatnonzero(systems == system)
+        members = slice(None) if len(names) == 1 else np.flatnonzero(at == i)
         with rows.at_lines(numbers[members]):
             parts.append((members, epochs.from_text(texts[members], system)))
     return scales.join(parts, len(texts))
@@ -79,8 +80,8 @@ def assemble(
 ) -> RawTable:
     """The table of blocks whose states, in km and km/s, have been read."""
     sizes = [len(block.numbers) for block in blocks]
-    numbers = np.array([number for block in blocks for number in block.numbers])
-    systems = np.repeat(np.array([x["time_system"] for x in labels], object), sizes)
+    numbers = np.concatenate([block.numbers for block in blocks])
+    systems = segments.repeated([x["time_system"] for x in labels], sizes)
     epoch = read_epochs(texts, systems, numbers)
     if epoch is not None:
         labels = [{key: x for key, x in one.items() if key != "time_system"} for one in labels]

@@ -9,9 +9,11 @@ import numpy as np
 from ...._errors import ReadError
 from ...._tables.columns import RawTable
 from ...._tables.schema import TableOptions
+from ...._time import scales
+from ...._types import Array
 from ...._warnings import warn
 from ... import source
-from .. import rows
+from .. import bulk, rows
 from . import covariance, message
 from .message import Block
 from .xml import xml_blocks
@@ -54,8 +56,6 @@ def _kvn_blocks(lines: list[str]) -> list[Block]:
         raise ReadError(
             f"line {opened}: {section.upper()}_START is never closed, so the file is truncated"
         )
-    if blocks and blocks[-1].numbers[-1:] == [len(lines)]:
-        rows.check_last_number(blocks[-1].lines, len(lines), None)
     return blocks
 
 
@@ -74,19 +74,20 @@ def _seconds_after(key: str, blocks: list[Block], epoch: Any) -> Any:
     stated = np.array([bool(block.keywords.get(key)) for block in blocks])
     jd = np.full((2, len(blocks)), np.nan)
     pairs = [(x[key], x["TIME_SYSTEM"]) for block in blocks if (x := block.keywords).get(key)]
-    if pairs:
-        with suppress(ValueError):
-            texts, systems = np.array(pairs, object).T
-            limit = getattr(message.read_epochs(texts, systems, stated), epoch.scale)
-            jd[:, stated] = limit.jd1, limit.jd2
+    if not pairs:
+        return np.array(np.nan)
+    with suppress(ValueError):
+        texts, systems = np.array(pairs, object).T
+        limit = getattr(message.read_epochs(texts, systems, stated), epoch.scale)
+        jd[:, stated] = limit.jd1, limit.jd2
     jd1, jd2 = np.repeat(jd, [len(block.numbers) for block in blocks], axis=1)
     return ((epoch.jd1 - jd1) + (epoch.jd2 - jd2)) * 86400
 
 
-def _check_spans(blocks: list[Block], epoch: Any, numbers: list[int]) -> None:
+def _check_spans(blocks: list[Block], epoch: Any, numbers: Any) -> None:
     # The limits may be written to the millisecond only.
     outside = _seconds_after("USEABLE_START_TIME", blocks, epoch) < -1e-3
-    outside |= _seconds_after("USEABLE_STOP_TIME", blocks, epoch) > 1e-3
+    outside = outside | (_seconds_after("USEABLE_STOP_TIME", blocks, epoch) > 1e-3)
     if outside.any():
         warn(
             f"line {numbers[np.argmax(outside)]}: {outside.sum()} of {len(outside)} rows lie "
@@ -95,32 +96,55 @@ def _check_spans(blocks: list[Block], epoch: Any, numbers: list[int]) -> None:
         )
     # Whole files often stop before their STOP_TIME too, so this cannot be an error.
     last = blocks[-1]
-    if _seconds_after("STOP_TIME", [last], epoch[-len(last.lines) :]).max() < -1:
+    if _seconds_after("STOP_TIME", [last], epoch[-len(last.numbers) :]).max() < -1:
         warn(
             f"line {numbers[-1]}: the states end at {last.lines[-1].split()[0]}, before the "
             f"STOP_TIME {last.keywords['STOP_TIME']}: the file may be truncated"
         )
 
 
-def parse(text: str, options: TableOptions) -> RawTable:
-    is_xml = source.is_xml(text)
-    blocks = xml_blocks(text, "OEM") if is_xml else _kvn_blocks(source.split_lines(text))
+def _states(blocks: list[Block]) -> list[Array]:
+    """All segments are read at once, since a file may have thousands of one row each."""
+    lines = [line for block in blocks for line in block.lines]
+    numbers = [number for block in blocks for number in block.numbers]
+    try:
+        return rows.read_rows(lines, numbers, _LAYOUT)
+    except ReadError:
+        return rows.read_rows(list(map(_without_accelerations, lines, numbers)), numbers, _LAYOUT)
+
+
+def _filled(blocks: list[Block]) -> list[Block]:
     if not blocks:
         raise ReadError("the file has no OEM segment: it is truncated, or another kind of message")
     if not blocks[-1].lines:
         raise ReadError(
             f"line {blocks[-1].start}: the segment has no states: the file is truncated"
         )
-    # All segments are read at once, since a file may have thousands of one row each.
-    blocks = [block for block in blocks if block.lines]
-    lines = [line for block in blocks for line in block.lines]
-    numbers = [number for block in blocks for number in block.numbers]
-    try:
-        texts, *state = rows.read_rows(lines, numbers, _LAYOUT)
-    except ReadError:
-        lines = list(map(_without_accelerations, lines, numbers))
-        texts, *state = rows.read_rows(lines, numbers, _LAYOUT)
-    table = message.assemble(blocks, [block.labels() for block in blocks], texts, state)
+    return [block for block in blocks if block.lines]
+
+
+def _table(blocks: list[Block], columns: list[Array]) -> RawTable:
+    table = message.assemble(blocks, [block.labels() for block in blocks], columns[0], columns[1:])
     if "time_system" not in table.columns:
-        _check_spans(blocks, table.columns["epoch"], numbers)
+        _check_spans(blocks, table.columns["epoch"], table.lines)
     return covariance.of_ephemeris(table, blocks)
+
+
+def _from_text(lines: list[str], abridged: bulk.Abridged | None) -> RawTable:
+    blocks, columns = _filled(_kvn_blocks(lines)), None
+    last = blocks[-1]
+    is_open = last.numbers[-1] == len(lines)
+    if abridged is not None:
+        if len(blocks) > 1 or last.covariance or not scales.is_known(last.labels()["time_system"]):
+            raise ValueError("the quick way is for one segment of dated states")
+        columns, last.numbers = abridged.read_rows(last.numbers, _LAYOUT)
+    if is_open:
+        rows.check_last_number(last.lines, last.numbers[-1], None)
+    return _table(blocks, columns or _states(blocks))
+
+
+def parse(text: str, options: TableOptions) -> RawTable:
+    if not source.is_xml(text):
+        return bulk.either_way(text, _from_text)
+    blocks = _filled(xml_blocks(text, "OEM"))
+    return _table(blocks, _states(blocks))

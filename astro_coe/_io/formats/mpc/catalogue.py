@@ -5,19 +5,19 @@ Both are heliocentric, on the J2000 ecliptic, in TT, and made with the Gaussian 
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 
-from .... import _progress
-from ...._errors import ReadError
+from ...._errors import ReadError, RowError
 from ...._tables.columns import RawTable
 from ...._time import scales
 from ...._types import Array
 from ... import source
-from .. import rows
+from .. import bulk, rows
 from . import MOST_TITLE_LINES
 
 GM = 0.01720209895**2 * u.au**3 / u.day**2
@@ -35,57 +35,74 @@ def details(row: re.Match[str], *magnitudes: str) -> dict[str, Any]:
     return {"H": h, "G": g, "packed_designation": " ".join(row["packed"].split())}
 
 
-def read(
-    text: str,
-    row: re.Pattern[str],
-    kind: str,
-    elements: Sequence[str],
-    name_of: Callable[[re.Match[str]], str],
-    dates_of: Callable[[list[re.Match[str]]], list[Array]],
-    details_of: Callable[[re.Match[str]], dict[str, Any]] | None,
-) -> tuple[RawTable, list[Array], dict[str, Array]]:
-    """The table without its times, the arrays of `dates_of`, and the columns of `details_of`.
+class Format(NamedTuple):
+    name: str
+    row: re.Pattern[str]  # with a named group for each of the `elements`
+    elements: Sequence[str]
+    name_of: Callable[[re.Match[str]], str]
+    dates_of: Callable[[list[re.Match[str]]], list[Array]]
+    details_of: Callable[[re.Match[str]], dict[str, Any]]
+    # The names, elements and dates of a block of rows, if all stand in their columns.
+    by_columns: Callable[[str], list[Array] | None] = lambda block: None
 
-    `row` has a named group for each of the `elements`.
-    """
-    lines = source.split_lines(text)
-    title = list(islice(lines, MOST_TITLE_LINES))
-    first = next((i for i, line in enumerate(title) if row.match(line[:500])), 0)
+
+def _first_row(text: str, row: re.Pattern[str]) -> tuple[int, int]:
+    """Its line number, and its place in the text."""
+    title = [x[0] for x in islice(re.finditer(r".*\n?", text), MOST_TITLE_LINES)]
+    first = next((i for i, line in enumerate(title) if row.match(line[:500].rstrip("\n"))), 0)
     rules = [i for i, line in enumerate(title[:first]) if line.lstrip().startswith("-----")]
     # Above the first good row, whatever has the many decimals of a row is a damaged one.
     damaged = [i for i in range(first) if len(re.findall(r"\d\.\d{4}", title[i][:500])) > 1]
     first = min([first, *damaged, *(i + 1 for i in rules[-1:])])
-    numbers = [
-        number
-        for number, line in enumerate(islice(lines, first, None), first + 1)
-        if line and not line.isspace() and not line.startswith(("#", "-----", "Des'n"))
-    ]
-    if not numbers:
-        raise ReadError("the file has no rows")
+    return first + 1, sum(map(len, title[:first]))
 
-    names: list[str] = []
-    chunks, more = [], []
-    for part in _progress.slices(len(numbers), 50_000, "reading"):
-        matches = []
-        for number in numbers[part]:
-            if (match := row.match(lines[number - 1][:500])) is None:
-                raise ReadError(
-                    f"line {number}: the row is truncated, damaged or not in the format of "
-                    f"{kind}: {lines[number - 1].strip()[:50]!r}"
-                )
-            matches.append(match)
-        names += map(name_of, matches)
-        if details_of is not None:
-            found = list(map(details_of, matches))
-            more.append({key: np.array([x[key] for x in found]) for key in found[0]})
-        values = [np.array([float(match[name]) for match in matches]) for name in elements]
-        with rows.at_lines(numbers[part]):
-            chunks.append(values + dates_of(matches))
-    del lines
-    columns = [np.concatenate(pieces) for pieces in zip(*chunks, strict=True)]
-    table = {"designation": np.array(names)}
-    table |= {
-        name: x << _UNITS.get(name, u.deg) for name, x in zip(elements, columns, strict=False)
-    }
+
+def _by_lines(
+    block: str, first: int, form: Format, more: list[dict[str, Any]] | None
+) -> list[Array]:
+    """The line numbers, names, elements and dates. The details go into `more`."""
+    numbers, matches = [], []
+    for number, line in enumerate(source.split_lines(block, first), first):
+        if not line or line.isspace() or line.startswith(("#", "-----", "Des'n")):
+            continue
+        if (match := form.row.match(line[:500])) is None:
+            raise ReadError(
+                f"line {number}: the row is truncated, damaged or not in the format of "
+                f"{form.name}: {line.strip()[:50]!r}"
+            )
+        numbers.append(number)
+        matches.append(match)
+    if not matches:
+        return []
+    if more is not None:
+        found = list(map(form.details_of, matches))
+        more.append({key: np.array([x[key] for x in found]) for key in found[0]})
+    names = np.array([form.name_of(match).encode() for match in matches])
+    values = [np.array([float(match[name]) for match in matches]) for name in form.elements]
+    with rows.at_lines(numbers):
+        return [np.array(numbers), names, *values, *form.dates_of(matches)]
+
+
+def read(
+    text: str, form: Format, with_details: bool
+) -> tuple[RawTable, list[Array], dict[str, Array]]:
+    """The table without its times, the arrays of `dates_of`, and the columns of `details_of`."""
+    (number, start), chunks = _first_row(text, form.row), []
+    more: list[dict[str, Any]] = []
+    for block in bulk.blocks(text, start, len(text)):
+        chunk = None
+        if not with_details and len(block) <= source.MAX_LINE:
+            with suppress(RowError):  # The other way names its line.
+                chunk = form.by_columns(block)
+        if chunk is None:
+            chunks.append(_by_lines(block, number, form, more if with_details else None))
+            number += block.count("\n")
+        else:
+            chunks.append([np.arange(number, number := number + len(chunk[0])), *chunk])
+    if not any(chunks):
+        raise ReadError("the file has no rows")
+    numbers, names, *columns = map(np.concatenate, zip(*filter(None, chunks), strict=True))
+    table = {"designation": names}
+    table |= {x: y << _UNITS.get(x, u.deg) for x, y in zip(form.elements, columns, strict=False)}
     extra = {key: np.concatenate([x[key] for x in more]) for key in (more[0] if more else ())}
-    return RawTable(table, _META, np.array(numbers)), columns[len(elements) :], extra
+    return RawTable(table, _META, numbers), columns[len(form.elements) :], extra

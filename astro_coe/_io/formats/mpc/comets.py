@@ -45,11 +45,13 @@ def _dates(rows: list[re.Match[str]]) -> list[Array]:
     return [midnight(*passage), fraction, midnight(*epoch), np.where(stated, 0, fraction)]
 
 
+_FORMAT = catalogue.Format(
+    "CometEls.txt", COMET, ("r_p", "ecc", "inc", "raan", "argp"), _name, _dates, _details
+)
+
+
 def parse(text: str, options: TableOptions) -> RawTable:
-    elements = ("r_p", "ecc", "inc", "raan", "argp")
-    table, dates, details = catalogue.read(
-        text, COMET, "CometEls.txt", elements, _name, _dates, _details if options.details else None
-    )
+    table, dates, details = catalogue.read(text, _FORMAT, options.details)
     epoch, passage = catalogue.in_tt(*dates[2:]), catalogue.in_tt(*dates[:2])
     return table._replace(
         columns={"epoch": epoch, **table.columns, "periapsis_epoch": passage, **details}

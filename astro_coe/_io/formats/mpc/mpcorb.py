@@ -1,6 +1,8 @@
 """The Minor Planet Center's format for minor planets, as in MPCORB.DAT."""
 
 import re
+from functools import lru_cache
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,21 @@ from ...._tables.schema import TableOptions
 from ...._time.calendar import midnight
 from ...._types import Array
 from . import MINOR_PLANET, catalogue
+
+_COLUMNS = {
+    "packed": slice(0, 7),
+    "a": slice(91, 103),
+    "ecc": slice(68, 79),
+    "inc": slice(57, 68),
+    "raan": slice(46, 57),
+    "argp": slice(35, 46),
+    "mean_anomaly": slice(25, 35),
+}
+# A row's shape has one character for all that `MINOR_PLANET` does not tell apart.
+_SHAPES = bytes.maketrans(
+    b"123456789JKLBCDEFGHMNOPQRSTUVWXYZ" + ascii_lowercase.encode(),
+    b"0" * 9 + b"I" * 3 + b"A" * 21 + b"a" * 26,
+)
 
 
 def _name(row: re.Match[str]) -> str:
@@ -32,22 +49,52 @@ def _details(row: re.Match[str]) -> dict[str, Any]:
     return found | {"flags": int(flags[1], 16) if flags else 0}
 
 
-def _dates(rows: list[re.Match[str]]) -> list[Array]:
+def _unpacked(codes: Array) -> list[Array]:
     """A packed date has one digit of base 36 for each of century, month and day."""
-    codes = np.array([row["epoch"] for row in rows]).view(np.int32).reshape(-1, 5).T
-    century, decade, year, month, day = np.where(codes > 64, codes - 55, codes - 48)
+    century, decade, year, month, day = np.where(codes > 64, codes - 55, codes - 48).T
     return [midnight(100 * century + 10 * decade + year, month, day)]
 
 
-def parse(text: str, options: TableOptions) -> RawTable:
-    elements = ("a", "ecc", "inc", "raan", "argp", "mean_anomaly")
-    table, (days,), details = catalogue.read(
-        text,
-        MINOR_PLANET,
-        "MPCORB.DAT",
-        elements,
-        _name,
-        _dates,
-        _details if options.details else None,
+def _dates(rows: list[re.Match[str]]) -> list[Array]:
+    return _unpacked(np.array([row["epoch"] for row in rows]).view(np.int32).reshape(-1, 5))
+
+
+@lru_cache(maxsize=2**16)
+def _is_aligned(shape: bytes) -> bool:
+    """Whether the rows of this shape have every field in its columns."""
+    match = MINOR_PLANET.match(text := shape.decode())
+    return (
+        match is not None
+        and text[0].isalnum()
+        and "'" not in text
+        and (match.start("epoch"), match.end()) == (20, 103)
+        and all(text[columns].strip() == match[name] for name, columns in _COLUMNS.items())
     )
+
+
+def _by_columns(block: str) -> list[Array] | None:
+    lines = block.encode().removesuffix(b"\n").split(b"\n")
+    codes = np.array(lines, "S194").view(np.uint8).reshape(-1, 194)
+    shapes = np.frombuffer(codes[:, :104].tobytes().translate(_SHAPES), "S104")
+    if not (block.isascii() and all(map(_is_aligned, set(shapes.tolist())))):
+        return None
+
+    def field(columns: slice) -> Array:
+        return np.ascontiguousarray(codes[:, columns]).view(f"S{columns.stop - columns.start}")[
+            :, 0
+        ]
+
+    packed, *elements = map(field, _COLUMNS.values())
+    names = np.char.strip(field(slice(166, 194)))
+    names = np.where(names == b"", np.char.strip(packed), names)
+    return [names, *(x.astype(float) for x in elements), *_unpacked(codes[:, 20:25].astype(int))]
+
+
+_FORMAT = catalogue.Format(
+    "MPCORB.DAT", MINOR_PLANET, list(_COLUMNS)[1:], _name, _dates, _details, _by_columns
+)
+
+
+def parse(text: str, options: TableOptions) -> RawTable:
+    table, (days,), details = catalogue.read(text, _FORMAT, options.details)
     return table._replace(columns={"epoch": catalogue.in_tt(days), **table.columns, **details})

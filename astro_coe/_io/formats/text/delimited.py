@@ -5,6 +5,7 @@ with one bad cell into text, so they cannot name the line at fault.
 """
 
 import re
+from functools import partial
 from operator import itemgetter
 from typing import Any
 
@@ -12,11 +13,11 @@ import numpy as np
 
 from ...._errors import ReadError
 from ...._tables.cells import is_number
+from ...._tables.cells import texts as cell_texts
 from ...._tables.columns import RawTable
 from ...._tables.schema import Schema, TableOptions, survey
 from ...._tables.units import any_unit, parse_unit, parse_units
-from ... import source
-from .. import rows
+from .. import bulk, rows
 from . import aligned, titles
 from . import header as headers
 from .header import DELIMITERS, NO_DATA, WIDE_BRACKETS, Header
@@ -118,14 +119,19 @@ def _split_report(
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
-    lines = source.split_lines(text)
+    return bulk.either_way(text, partial(_parse, options=options, has_quotes='"' in text))
+
+
+def _parse(
+    lines: list[str], abridged: bulk.Abridged | None, options: TableOptions, has_quotes: bool
+) -> RawTable:
     header = headers.find(lines, options)
     layout, schema = _layout(header, lines[header.at], options)
     title, first = lines[: header.at + (not header.written)], header.at + 1
     for number, line in enumerate(title, 1):
         if headers.holds_a_state(line, layout.delimiter) and _is_row(line, layout, schema):
             raise ReadError(f"line {number}: a row stands above the header, on line {first}")
-    if '"' in text:
+    if has_quotes and abridged is None:
         _join_quoted(lines, first, layout)
     filled = next((i for i in range(first, len(lines)) if lines[i].strip(NO_DATA)), None)
     units = {} if filled is None else _units_row(lines[filled], layout, schema)
@@ -154,9 +160,13 @@ def parse(text: str, options: TableOptions) -> RawTable:
             body[-1] = re.sub(rf"(?<!\s)\s*{rows.CUT}[\s{rows.CUT}]*$", "", body[-1])
 
     layout = rows.with_decimal_mark(body, numbers, layout)
-    columns = dict(zip(layout.names, rows.read_rows(body, numbers, layout), strict=True))
+    if abridged is None:
+        found, places = rows.read_rows(body, numbers, layout), np.array(numbers)
+    else:
+        found, places = abridged.read_rows(numbers, layout)
+    columns = dict(zip(layout.names, found, strict=True))
     if numbers[-1] == len(lines) and len(layout.names) - 1 in layout.numeric:
-        rows.check_last_number(body, len(lines), layout.delimiter)
+        rows.check_last_number(body, places[-1], layout.delimiter)
     meta = titles.read(title) if title else {}
     if "units" in meta and not schema.of_elements:
         pair = parse_units(meta["units"])
@@ -165,6 +175,6 @@ def parse(text: str, options: TableOptions) -> RawTable:
         } | units
     if units and (name := {x: y for y, x in schema.labels.items()}.get("center_gm")):
         cell = dict(zip(layout.names, unit_cells, strict=False)).get(name, "").strip(" -[]()")
-        columns[name] = np.array([x and f"{x} {cell}" for x in columns[name]], object)
+        columns[name] = np.array([x and f"{x} {cell}" for x in cell_texts(columns[name])], object)
     columns |= {name: columns[name] << unit for name, unit in units.items() if name in columns}
-    return RawTable(columns, meta, np.array(numbers), schema, layout.decimal)
+    return RawTable(columns, meta, places, schema, layout.decimal)
