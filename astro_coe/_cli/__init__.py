@@ -1,5 +1,7 @@
 """The ``astro-coe`` command. Nothing heavy is imported until the arguments are parsed."""
 
+import atexit
+import gc
 import os
 import re
 import sys
@@ -34,6 +36,9 @@ def _report(kind: str, message: object) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    if argv is None:  # The process is ours, and looking for cycles takes a fifth of a short run.
+        gc.disable()
+        atexit.register(gc.freeze)
     token = _progress.enabled.set(True)
     try:
         # Imported first, since astropy takes over the showing of warnings as it loads.

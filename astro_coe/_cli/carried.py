@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 from astropy.time import Time
 
 from .._elements import Elements
@@ -65,5 +66,6 @@ def object_names(table: OrbitTable) -> Any:
     ]
     stated = {name for segment in table.segments for name in segment.objects}
     if columns and table.size:
-        return cells.texts(table.unused[columns[0]])
+        names, at = cells.distinct_texts(table.unused[columns[0]])
+        return np.array(names, object)[at] if len(names) > 1 else names[0]
     return stated.pop() if len(stated) == 1 else None

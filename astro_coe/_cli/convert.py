@@ -15,7 +15,7 @@ from astropy import units as u
 from .._adapter.quantities import KM3_S2
 from .._elements import Elements, code_units, moving
 from .._elements.attributes import DEFAULT_COLUMNS, check_columns
-from .._elements.constructors import as_target
+from .._elements.constructors import as_target, from_orbit_table
 from .._errors import RowError
 from .._frames import bodies
 from .._frames.ephemeris.choice import FOR_FILES
@@ -173,6 +173,8 @@ def _check_choices(arguments: argparse.Namespace, is_oem: bool) -> None:
     if (arguments.states or is_oem) and arguments.elements and arguments.plot is None:
         what = "an OEM holds" if is_oem else "--states writes"
         raise ValueError(f"{what} no elements: leave out --elements")
+    if is_oem and arguments.plane not in (None, "equator", "ecliptic") and arguments.plot is None:
+        raise ValueError(f"an OEM has no plane {arguments.plane}: choose its frame with --to-frame")
     if arguments.to_frame is None:
         return
     if not (arguments.states or is_oem) or arguments.plane is not None:
@@ -183,6 +185,14 @@ def _check_choices(arguments: argparse.Namespace, is_oem: bool) -> None:
     )
     if centre and asked not in (None, centre) and not arguments.attractor.strip().isdigit():
         raise ValueError(f"{arguments.to_frame} is centred on {centre}: leave out --attractor")
+
+
+def _write_oem(path: Path, elements: Elements, source: Loaded, frame: Any, ephemeris: Any) -> None:
+    objects, sound = object_names(source.table), ~np.isnan(elements.p)
+    if not sound.all():
+        warn(f"{np.sum(~sound)} of {sound.size} rows have no orbit, and are left out of the OEM")
+        elements, objects = elements[sound], objects[sound] if np.ndim(objects) else objects
+    write_message(path, elements._record, objects, frame, ephemeris)
 
 
 def _plot(elements: Elements, source: Loaded, names: list[str] | None) -> Any:
@@ -214,10 +224,21 @@ def run(arguments: argparse.Namespace) -> None:
     )
     elements = source.elements
     code_units.refuse(elements._record, "the command")
+    centre = arguments.to_frame and moving.named_frame(arguments.to_frame)[1]
+    if (
+        centre
+        and attractor is None
+        and all(x.centre and x.centre.body for x in source.table.segments)
+    ):
+        target = target._replace(attractor=bodies.gravity(centre, "the centre"))
+        if centre != elements.attractor:  # The frame's own centre is the one asked for.
+            elements = Elements._new(
+                from_orbit_table(source.table, target, elements._record.conversion)
+            )
     if when is not None:
         elements = Elements._new(fly(elements._record, source.table, target, when))
-    table = _result(elements, source, names, arguments)
-    if arguments.sigma:
+    table = _result(elements, source, [] if is_oem else names, arguments)
+    if arguments.sigma and not is_oem:  # An OEM has the whole covariance.
         sigma.add_sigmas(table, elements, None if arguments.states else names)
     summary = _summary(table)
     # One GM for all rows stands in the summary, and in the formats that describe themselves.
@@ -229,8 +250,7 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.output is not None:
             path = drafts.enter_context(atomically(Path(arguments.output), arguments.overwrite))
             if is_oem:
-                objects = object_names(source.table)
-                write_message(path, elements._record, objects, arguments.to_frame, target.ephemeris)
+                _write_oem(path, elements, source, arguments.to_frame, target.ephemeris)
             else:
                 tables.write_file(as_csv if path.suffix.lower() == ".csv" else table, path)
         if arguments.plot is not None:

@@ -43,7 +43,7 @@ def in_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator
 def _to_numpy(column: Any) -> Array:
     _, *buffers = column.buffers()
     if len(buffers) == 1:
-        return np.frombuffer(buffers[0], float, len(column)).copy()
+        return np.frombuffer(buffers[0], float, len(column))
     offsets = np.frombuffer(buffers[0], np.int32, len(column) + 1)
     codes, widths = np.frombuffer(buffers[1] or b"", np.uint8, offsets[-1]), np.diff(offsets)
     width = max(int(widths.max()), 1)
@@ -63,7 +63,7 @@ def read_block(data: bytes, count: int, numeric: Sequence[int], delimiter: str) 
     table = pa.csv.read_csv(
         pa.BufferReader(data),
         pa.csv.ReadOptions(column_names=list(kinds), use_threads=False, block_size=len(data) + 1),
-        pa.csv.ParseOptions(delimiter, quote_char=False, ignore_empty_lines=False),
+        pa.csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
         pa.csv.ConvertOptions(column_types=kinds, null_values=[]),
     )
     return [_to_numpy(pa.concat_arrays(column.chunks)) for column in table.columns]

@@ -62,11 +62,13 @@ def _drain(stream: Any) -> bytes:
 def read_bytes(source: Any) -> bytes:
     """The content of a path or an open file, decompressed if it is gzip, bzip2 or xz."""
     with ExitStack() as stack:
+        size = 0
         if not hasattr(source, "read"):
             source = stack.enter_context(open(os.path.expanduser(source), "rb"))
-            if os.fstat(source.fileno()).st_size > MAX_BYTES:
+            if (size := os.fstat(source.fileno()).st_size) > MAX_BYTES:
                 raise too_big()
-        data = _drain(source)
+        # A file of known size comes in one piece, which spares a copy.
+        data = source.read(size) + _drain(source) if size else _drain(source)
     if (packer := _packer(data)) is None:
         return data
     unpacked = import_module(packer).open(io.BytesIO(data))
@@ -113,7 +115,7 @@ def decode(data: bytes) -> tuple[str, bool]:
     text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise ReadError("the file is of no known format: it is not text, since it holds NUL bytes")
-    if not text.strip():
+    if not text or text.isspace():
         raise ReadError("the file is empty")
     return _plain(text), assumed
 

@@ -1,7 +1,7 @@
 """The whole job: processes that turn a file of states into a file of elements.
 
-They take turns, with warm caches, and the median counts. It needs polars and pykep-rust, and for
-`catalogue` a clone with the project's history.
+They take turns, with warm caches and bytecode, and the median counts.
+It needs polars and pykep-rust, and for `catalogue` a clone with the project's history.
 """
 
 import os
@@ -47,10 +47,14 @@ def _write_states(path, size, header, delimiter):
 
 def _run(folder, jobs, rounds=5):
     """The median seconds and the peak bytes of each job: Python's arguments, and a PYTHONPATH."""
-    found = {name: [] for name in jobs}
+    found, bytecode = {name: [] for name in jobs}, {}
+    if sys.dont_write_bytecode and not SMALL:
+        bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(Path(folder, "pyc"))}
     for _ in range(1 if SMALL else rounds + 1):
         for name, (arguments, path) in jobs.items():
-            environment = os.environ | ({"PYTHONPATH": path} if path else {})
+            environment = os.environ | bytecode | ({"PYTHONPATH": path} if path else {})
+            for output in Path(folder).glob("out*"):  # Replacing one makes the disk flush.
+                output.unlink()
             start = time.perf_counter()
             peak = subprocess.check_output(
                 [sys.executable, "-c", _PEAK, *arguments], cwd=folder, env=environment
@@ -71,9 +75,7 @@ def converting():
     jobs = {f"CSV to {x}": ours("in.csv", f"out.{x.lower()}") for x in ("CSV", "Parquet", "ECSV")}
     jobs |= {"OEM to OEM": ours("in.oem", "out.oem"), "two rows": ours("two.csv", "out2.csv")}
     if all(map(util.find_spec, ("polars", "pykep_rust"))):
-        jobs |= {
-            x: (["-c", _PEER, "in.csv", f"peer.{x.lower()}"], None) for x in ("CSV", "Parquet")
-        }
+        jobs |= {x: (["-c", _PEER, "in.csv", f"out.{x.lower()}"], None) for x in ("CSV", "Parquet")}
     with tempfile.TemporaryDirectory() as folder:
         _write_states(Path(folder, "in.csv"), scaled(1_000_000), _CSV, ",")
         _write_states(Path(folder, "in.oem"), scaled(1_000_000), _OEM, " ")

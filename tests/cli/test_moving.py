@@ -95,3 +95,24 @@ def test_astrometric_places_agree_with_skyfield(reference_samples):
         ra, dec, _ = planets["earth"].at(scale.from_astropy(when)).observe(body).radec()
         assert found.separation(SkyCoord(ra.radians, dec.radians, unit="rad")) < 0.01 * u.arcsec
     planets.close()
+
+
+def test_the_centre_of_a_frame_is_one_that_is_asked_for(tmp_path):
+    r, v = [[7000, 100, 2000]] * u.km, [[-1, 7, 3]] * KM_S
+    orbit = Elements.from_vectors("earth", r, v, epoch=START, plane="equator")
+    astro_coe.write_oem(tmp_path / "a.oem", orbit.change_attractor("sun"))
+    options = "--states --at 2020-01-03T00:00TDB --to-frame GCRS --ephemeris builtin"
+    found = positions(convert(tmp_path / "a.oem", tmp_path / "b.ecsv", options))
+    assert u.allclose(found, orbit.propagate(2 * u.day).to_vectors()[0], rtol=0, atol=1 * u.m)
+
+
+def test_an_oem_leaves_out_rows_without_an_orbit(tmp_path, capsys):
+    rows = "name,epoch,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n"
+    (tmp_path / "a.csv").write_text(
+        rows + "A,2020-01-01,0,0,0,0,0,0\nB,2020-01-01,7000,0,0,0,8,0\n"
+    )
+    convert(
+        tmp_path / "a.csv", tmp_path / "b.oem", "--attractor earth --frame ICRF --on-invalid nan"
+    )
+    assert "1 of 2 rows have no orbit" in capsys.readouterr().err
+    assert QTable.read(tmp_path / "b.oem")["object"].tolist() == ["B"]

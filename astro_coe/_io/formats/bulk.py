@@ -7,6 +7,7 @@ and only one of them has to name a fault.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,10 @@ def blocks(text: str, start: int, stop: int) -> Iterator[str]:
 
 
 def _single_spaces(data: bytes) -> bytes:
+    codes = np.frombuffer(data, np.uint8)
+    blank = codes <= 32
+    if not (blank[0] or np.any(blank[1:] & blank[:-1]) or b"\t" in data):
+        return data
     codes = np.frombuffer(data.replace(b"\t", b" "), np.uint8)
     spaces = codes == 32
     spaces[1:] &= spaces[:-1] | (codes[:-1] == 10)  # those that follow a space or start a line
@@ -72,13 +77,24 @@ class Abridged:
                 raise ValueError("pyarrow has its own spellings of NaN")
             return found
 
-        parts = list(
-            map(list, zip(*arrow.in_threads(read, blocks(self._text, start, stop)), strict=True))
-        )
-        columns = [_joined(parts.pop(0)) for _ in layout.names]
-        if first + len(columns[0]) > source.MAX_LINES - _EDGE:
+        size, row = self._text.count("\n", start, stop) + 1, 0
+        if first + size > source.MAX_LINES - _EDGE:
             raise ValueError("there may be too many lines")
-        return columns, np.arange(first, first + len(columns[0]))
+        columns: list[Any] = [
+            np.empty(size) if i in layout.numeric else [] for i in range(len(layout.names))
+        ]
+        for found in arrow.in_threads(read, blocks(self._text, start, stop)):
+            for column, values in zip(columns, found, strict=True):
+                if isinstance(column, list):
+                    column.append(values)
+                else:
+                    column[row : row + len(values)] = values
+            row += len(found[0])
+        if row != size:
+            raise ValueError("some line gave no row")
+        return [_joined(x) if isinstance(x, list) else x for x in columns], np.arange(
+            first, first + size
+        )
 
 
 def _joined(parts: list[Array]) -> Array:

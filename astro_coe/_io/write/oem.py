@@ -115,7 +115,10 @@ def write_message(
         raise ValueError("an OEM names its centre: make the orbits with attractor= a body's name")
     epoch: Any = np.broadcast_to(record.epoch, record.shape, subok=True)
     scale = np.repeat([states.length.to(u.km), states.speed.to(KM_S)], 3)
-    components = [x * factor for x, factor in zip((*states.r, *states.v), scale, strict=True)]
+    components = [
+        x if factor == 1 else x * factor
+        for x, factor in zip((*states.r, *states.v), scale, strict=True)
+    ]
     known = np.zeros(record.shape, bool)
     if covariance is not None:
         covariance, known = (
@@ -134,7 +137,7 @@ def write_message(
     with path.open("wb") as file:
         file.write("".join(f"{key} = {value}\n" for key, value in header.items()).encode())
         for rows, (start, stop) in zip(segments, limits, strict=True):
-            meta = dict.fromkeys(("OBJECT_NAME", "OBJECT_ID"), names[objects[rows[0]]])
+            meta = {"OBJECT_NAME": names[objects[rows[0]]], "OBJECT_ID": "UNKNOWN"}
             meta |= {"CENTER_NAME": _value(centre.upper()), "REF_FRAME": frame}
             meta |= {"TIME_SYSTEM": epoch.scale.upper(), "START_TIME": start, "STOP_TIME": stop}
             lines = [
@@ -147,7 +150,8 @@ def write_message(
             if len(gms) == 1 and gms[0] != GM.get(centre):  # An OEM has no keyword for it.
                 lines[-1:] = [f"COMMENT GM = {float(gms[0])!r} km**3/s**2", ""]
             file.write("\n".join(lines).encode())
-            write_rows(file.write, [epoch[rows], *(x[rows] for x in components)], " ")
+            index = slice(rows[0], rows[-1] + 1) if np.all(np.diff(rows) == 1) else rows  # no copy
+            write_rows(file.write, [x[index] for x in (epoch, *components)], " ")
             if covariance is not None and (rows := rows[known[rows]]).size:
                 _write_covariances(file.write, epoch[rows], covariance[rows], frame)
 

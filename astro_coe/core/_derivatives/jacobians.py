@@ -48,7 +48,9 @@ _FLAT = types.float64[::1]
 
 
 @cache
-def _forward() -> Any:
+def _forward(in_full: bool) -> Any:
+    """Unless `in_full`, only for covariances of the first three groups: it compiles much sooner."""
+
     def kernel(
         start: int,
         stop: int,
@@ -69,10 +71,12 @@ def _forward() -> Any:
             tiles.fill(tile, states, original, columns, first, count)
             if first == start or len(bases) > 36:
                 load_lanes(tile, 0, bases, 36, first, count)
-            tiles.differentiate(tile, groups, retrograde_above, count)
-            if len(triangles) == 0:
-                tiles.write_jacobians(tile, places, out, first, count)
-                continue
+            tiles.differentiate(tile, groups)
+            if in_full:
+                tiles.differentiate_further(tile, groups, retrograde_above, count)
+                if len(triangles) == 0:
+                    tiles.write_jacobians(tile, places, out, first, count)
+                    continue
             if first == start or len(triangles) > 21:
                 tiles.fill_triangle(tile, triangles, first, count)
             tiles.write_flags(tile, flags, first, count)
@@ -82,7 +86,7 @@ def _forward() -> Any:
     given = _FLAT.copy(readonly=True)
     results = _FLAT, _FLAT, types.uint8[::1]
     signature = (*_RANGE, given, given, types.intp[::1], types.intp, types.float64, *results)
-    return compile_kernel(kernel, "jacobians", signature)
+    return compile_kernel(kernel, "jacobians" if in_full else "classical_covariances", signature)
 
 
 @cache
@@ -130,11 +134,12 @@ def _inputs(orbits: Orbits) -> tuple[Array, bool, tuple[Array, ...]]:
 def _differentiate(
     orbits: Orbits, names: Sequence[str], basis: Array | None, triangles: Array, out: Array
 ) -> Array:
-    size, inputs, kernel = orbits.ecc.size, _inputs(orbits), _forward()
+    size, inputs = orbits.ecc.size, _inputs(orbits)
     basis = _IDENTITY if basis is None else basis
     bases = _one_or_each(basis, orbits.ecc.shape, 6, 6)
     places = np.array([tiles.PLACES[name] for name in names], np.intp)
     groups = sum(2**i for i, group in enumerate(tiles.GROUPS) if set(group) & set(names))
+    kernel = _forward(groups >= 8 or not len(triangles))
     flat, flags = out.reshape(-1), np.empty(size, np.uint8)
 
     def work(start: int, stop: int) -> int:

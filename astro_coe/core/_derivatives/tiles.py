@@ -105,8 +105,8 @@ def _change(tile: Any, j: int) -> Change:
 
 
 @inlined
-def differentiate(tile: Any, groups: int, retrograde_above: float, count: int) -> None:
-    """From the basis to the `GROUPS` whose bits are set."""
+def differentiate(tile: Any, groups: int) -> None:
+    """From the basis to those of the first three `GROUPS` whose bits are set."""
     for j in range(WIDTH):
         o = orbit(tile, j)
         r, v = load_three(tile, j, WIDTH), load_three(tile, 3 * _STEP + j, WIDTH)
@@ -117,6 +117,11 @@ def differentiate(tile: Any, groups: int, retrograde_above: float, count: int) -
         for j in range(WIDTH):
             found = partials.classical(orbit(tile, j), _change(tile, j))
             store(tile, _STARTS[2] + j, WIDTH, found)
+
+
+@inlined
+def differentiate_further(tile: Any, groups: int, retrograde_above: float, count: int) -> None:
+    """Then to the other three."""
     if groups & 8:
         for j in range(WIDTH):
             factor = -1.0 if tile[_INC + j] > retrograde_above else 1.0

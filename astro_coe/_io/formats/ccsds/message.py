@@ -80,9 +80,9 @@ def assemble(
 ) -> RawTable:
     """The table of blocks whose states, in km and km/s, have been read."""
     sizes = [len(block.numbers) for block in blocks]
-    numbers = np.concatenate([block.numbers for block in blocks])
+    numbers = blocks[0].numbers if len(blocks) == 1 else np.concatenate([x.numbers for x in blocks])
     systems = segments.repeated([x["time_system"] for x in labels], sizes)
-    epoch = read_epochs(texts, systems, numbers)
+    epoch = read_epochs(texts, systems, np.asarray(numbers))
     if epoch is not None:
         labels = [{key: x for key, x in one.items() if key != "time_system"} for one in labels]
     epoch = texts.astype("U64") if epoch is None else epoch
