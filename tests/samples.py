@@ -1,6 +1,7 @@
 """Small files of each format, all of the same three states."""
 
 import json
+import re
 
 import numpy as np
 
@@ -173,3 +174,54 @@ SBDB_JSON = json.dumps(
         },
     }
 )
+
+
+# The table of CSV, as people save it.
+HEADER = CSV.splitlines(keepends=True)[0]
+BARE = "epoch,x,y,z,vx,vy,vz\n"
+GROUPED = "".join(
+    t + "".join(f";{x:,.13f}" for x in row) + "\n" for t, row in zip(EPOCHS, STATES, strict=True)
+)
+
+FORMS = {
+    "tabs": CSV.replace(",", "\t"),
+    "spaces": CSV.replace(",", "  "),
+    "spaces after commas": CSV.replace(",", ", "),
+    "decimal commas": CSV.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": re.sub(r"[^,\n]+", lambda m: f'"{m[0].replace(".", ",")}"', CSV),
+    "thousands": HEADER.replace(",", ";") + GROUPED,
+    "continental thousands": HEADER.replace(",", ";")
+    + GROUPED.translate(str.maketrans(".,", ",.")),
+    "title": "States of x, y, z\nsep=,\n\n" + CSV,
+    "commented header": "# made by hand\n# " + CSV + "# the end\n",
+    "units row": BARE + "UTC,km,km,km,km/s,km/s,km/s\n" + lines(","),
+    "units in brackets": BARE.replace(",", " ")
+    + "[km] [km] [km] [km/s] [km/s] [km/s]\n"
+    + lines(" "),
+    "units row with gaps": CSV.replace("\n", "\n,km,km,km,-,-,\n", 1),
+    "blank rows": CSV.replace("\n", "\n,,,,,,\n\n"),
+    "closing delimiters": CSV.replace("\n", ",\n"),
+    "names that look like comments": "id," + CSV.replace("\n2020", "\n#1,2020"),
+    "line breaks in cells": "id," + CSV.replace("\n2020", '\n"two\nlines",2020'),
+    "wide brackets": CSV.replace("(", "（").replace(")", "）"),
+    "minus signs": re.sub(r",-", ",\u2212", CSV),
+    "Fortran exponents": CSV.replace("e+", "D+"),
+    "repeated header": GMAT.replace("\n01", "\n" + GMAT.splitlines()[0] + "\n01"),
+}
+
+
+def mutate(data, rng):
+    for _ in range(rng.randint(1, 3)):
+        start = rng.randrange(len(data) + 1)
+        stop = start + rng.choice([0, 0, 1, 1, 3, 30, len(data)])
+        other = rng.randrange(len(data) + 1)
+        pieces = [b"", rng.randbytes(1), data[other : other + rng.choice([5, 80])], b"9" * 400]
+        pieces += [
+            *(bytes([c]) for c in b'\n ,;"=<>-.:#e0'),
+            b"nan",
+            b"1e999",
+            b"$$SOE\n",
+            b"META_START\n",
+        ]
+        data = data[:start] + rng.choice(pieces) + data[stop:]
+    return data

@@ -9,39 +9,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from astro_coe import InvalidStateError, ReadError
 
-from samples import CSV, EPOCHS, GMAT, KNOWN, STATES, lines
-
-HEADER = CSV.splitlines(keepends=True)[0]
-BARE = "epoch,x,y,z,vx,vy,vz\n"
-GROUPED = "".join(
-    t + "".join(f";{x:,.13f}" for x in row) + "\n" for t, row in zip(EPOCHS, STATES, strict=True)
-)
-
-FORMS = {
-    "tabs": CSV.replace(",", "\t"),
-    "spaces": CSV.replace(",", "  "),
-    "spaces after commas": CSV.replace(",", ", "),
-    "decimal commas": CSV.replace(",", ";").replace(".", ","),
-    "quoted decimal commas": re.sub(r"[^,\n]+", lambda m: f'"{m[0].replace(".", ",")}"', CSV),
-    "thousands": HEADER.replace(",", ";") + GROUPED,
-    "continental thousands": HEADER.replace(",", ";")
-    + GROUPED.translate(str.maketrans(".,", ",.")),
-    "title": "States of x, y, z\nsep=,\n\n" + CSV,
-    "commented header": "# made by hand\n# " + CSV + "# the end\n",
-    "units row": BARE + "UTC,km,km,km,km/s,km/s,km/s\n" + lines(","),
-    "units in brackets": BARE.replace(",", " ")
-    + "[km] [km] [km] [km/s] [km/s] [km/s]\n"
-    + lines(" "),
-    "units row with gaps": CSV.replace("\n", "\n,km,km,km,-,-,\n", 1),
-    "blank rows": CSV.replace("\n", "\n,,,,,,\n\n"),
-    "closing delimiters": CSV.replace("\n", ",\n"),
-    "names that look like comments": "id," + CSV.replace("\n2020", "\n#1,2020"),
-    "line breaks in cells": "id," + CSV.replace("\n2020", '\n"two\nlines",2020'),
-    "wide brackets": CSV.replace("(", "（").replace(")", "）"),
-    "minus signs": re.sub(r",-", ",\u2212", CSV),
-    "Fortran exponents": CSV.replace("e+", "D+"),
-    "repeated header": GMAT.replace("\n01", "\n" + GMAT.splitlines()[0] + "\n01"),
-}
+from samples import BARE, CSV, EPOCHS, FORMS, GMAT, HEADER, KNOWN, STATES, lines
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -17,7 +17,7 @@ import astro_coe
 from astro_coe import InvalidStateError, ReadError
 from astro_coe._io import source
 
-from samples import CDM, CSV, STATES, TEXTS
+from samples import CDM, CSV, STATES, TEXTS, mutate
 from support import angle_between, numbers, run_python
 
 SAVED_AS = {
@@ -81,23 +81,6 @@ def test_limits(read, tmp_path, monkeypatch):
             read(packer.compress(CSV.encode() * 250))
         with pytest.raises(ReadError, match=f"{packer.__name__} data is truncated"):
             read(packer.compress(CSV.encode())[:-20])
-
-
-def mutate(data, rng):
-    for _ in range(rng.randint(1, 3)):
-        start = rng.randrange(len(data) + 1)
-        stop = start + rng.choice([0, 0, 1, 1, 3, 30, len(data)])
-        other = rng.randrange(len(data) + 1)
-        pieces = [b"", rng.randbytes(1), data[other : other + rng.choice([5, 80])], b"9" * 400]
-        pieces += [
-            *(bytes([c]) for c in b'\n ,;"=<>-.:#e0'),
-            b"nan",
-            b"1e999",
-            b"$$SOE\n",
-            b"META_START\n",
-        ]
-        data = data[:start] + rng.choice(pieces) + data[stop:]
-    return data
 
 
 @pytest.mark.parametrize("name", [*TEXTS, "cdm"])
