@@ -1,13 +1,17 @@
 PYTHON ?= python3
-# The commits on the dashboard, the base of a comparison, and a pattern that picks benchmarks.
-COMMITS ?= 5
+# The dashboard has the first release, and this many commits spread evenly from there to HEAD.
+FIRST ?= a88e9c2
+COMMITS ?= 7
+# A pattern that picks benchmarks; BENCH=. is all of them, at several minutes a commit.
+dashboard: BENCH ?= $(shell paste -s -d '|' asv_bench/dashboard.txt)
+compare: BENCH ?= .
 BASE ?= HEAD~1
-BENCH ?= .
 # How many times slower, larger or less accurate a result must be to fail `make compare`.
 FACTOR ?= 1.5
 
 TOOLS := $(CURDIR)/.venv-tools/bin
 ASV := cd asv_bench && "$(TOOLS)/asv"
+MEASURE = $(ASV) run --skip-existing-successful --show-stderr --bench "$(BENCH)"
 # tox finds pyenv's other interpreters only on PATH. Its shims would hide them.
 PYENV_BINS := $(shell for d in "$${PYENV_ROOT:-$$HOME/.pyenv}"/versions/3.1*/bin; do \
 	[ -d "$$d" ] && printf '%s:' "$$d"; done)
@@ -26,7 +30,8 @@ docs: .venv-tools/ready
 
 dashboard: .venv-tools/ready
 	$(ASV) machine --yes
-	$(ASV) run --skip-existing-successful --show-stderr --bench '$(BENCH)' 'HEAD --max-count=$(COMMITS)'
+	$(MEASURE) '$(FIRST)^!'
+	$(MEASURE) --steps $(COMMITS) '$(FIRST)..HEAD'
 	$(ASV) publish
 	@echo "Serve it with: $(PYTHON) -m http.server --bind 127.0.0.1 -d asv_bench/.asv/html"
 

@@ -19,7 +19,7 @@ jobs:
         with:
           python-version: "3.13"
       # One job measures all the commits, since no two runners are equally fast.
-      - run: make dashboard COMMITS=10
+      - run: make dashboard COMMITS=10 BENCH=.
       - uses: actions/upload-pages-artifact@v3
         with:
           path: asv_bench/.asv/html

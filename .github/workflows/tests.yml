@@ -21,3 +21,19 @@ jobs:
             3.12
             3.13
       - run: make test
+
+  # These two have not been run yet: the package has been tested on Linux alone.
+  nohost:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: python -m pip install tox
+      - run: python -m tox run -e nohost

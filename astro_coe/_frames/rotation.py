@@ -19,7 +19,8 @@ from .interpolation import Interpolator
 Turn = tuple[Array, ...]  # a matrix, and perhaps its rate
 
 _SPIN = 2 * np.pi * 1.00273781191135448 / DAY  # of the Earth rotation angle, per second of UT1
-_UT1_MINUS_TT = -69.184 / DAY  # near enough for TEME
+# UT1 all but cancels in TEME, which so needs no table: a minute's error here is worth 4e-10 rad.
+_UT1_MINUS_TT = -69.184 / DAY
 
 
 def _to_teme(whole: Array, part: Array) -> Array:

@@ -1,14 +1,12 @@
 """What is read off Elements, and the way back from elements to states."""
 
-import tempfile
 from contextlib import contextmanager
-from pathlib import Path
 
 import numba
 import numpy as np
 from astropy import units as u
 
-from astro_coe import Elements, read
+from astro_coe import Elements
 from astro_coe.core import rv2coe
 
 from benchmarks.common import scaled, six, vectors
@@ -81,17 +79,15 @@ def spice():
     faster(work, ours / len(r_p), theirs / len(rows), 15, 1)
 
 
-def mpcorb():
-    row = (
-        "{:07}  9.4   0.15 K25BL {:9.5f}  110.00000   20.50000   10.25000  0.2500000  0.12320096"
-        "   4.0000000  0 MPO000000  1000  10 2000-2025 0.50 M-v 30k MPC        0000 {:>8} Name"
-        "               20250101\n"
+def hosts_orbits():
+    r, v = vectors(1000)
+    earth, orbit = host("bodies").Earth, host("twobody").Orbit
+    orbits = [
+        orbit.from_vectors(earth, x * u.km, y * u.km / u.s) for x, y in zip(r, v, strict=True)
+    ]
+    times = shortest(
+        lambda: Elements.from_orbits(orbits),
+        lambda: [Elements.from_vectors(x.attractor, x.r, x.v, epoch=x.epoch) for x in orbits],
+        rounds=5,
     )
-    size = scaled(1_500_000)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "MPCORB.DAT")
-        with path.open("w") as file:
-            file.writelines(row.format(i, i % 360, f"({i})") for i in range(size))
-        columns = {"usecols": range(4, 11), "comments": None}
-        ours, base = shortest(lambda: read(path), lambda: np.loadtxt(path, **columns), rounds=1)
-    print(f"1.5e6 rows of MPCORB: {ours:.1f} s, {ours / base:.1f} times numpy's loadtxt")
+    faster("1000 orbits: loop over from_vectors / from_orbits", *times, 5, len(orbits))

@@ -33,6 +33,16 @@ def batch():
     faster("1e5 states: host's coe2rv_many / coe2rv", *times, 20, len(r))
 
 
+def cold_caches():
+    (r, v), few = vectors(100_000), vectors(10_000)
+    (cold,) = typical(lambda: rv2coe(1.0, r, v, threads=1))
+    (warm,) = shortest(lambda: rv2coe(1.0, *few, threads=1), rounds=500)
+    (copy,) = typical(lambda: (r.copy(), v.copy()))
+    cold, warm, copy = 1e9 * cold / len(r), 1e9 * warm / len(few[0]), 1e9 * copy / len(r)
+    detail = f"{cold:.1f} ns, {warm:.1f} ns; a cold copy takes {copy:.1f} ns"
+    report("rv2coe: 1e5 states, cold caches / 1e4 in cache", cold / warm, "<=", 1.3, detail)
+
+
 def first_release():
     with tempfile.TemporaryDirectory() as folder:
         # Under another name, and without the hooks of its __init__, it can share this process.

@@ -10,6 +10,12 @@ from benchmarks.common import SMALL
 from benchmarks.startup import EMPTY_CACHE, FIRST_CALL
 from measure import report, shortest
 
+_COVARIANCE = """
+import numpy as np
+from astro_coe import Elements
+Elements.from_vectors(1.0, [1, 0, 0], [0, 1.1, 0.1], covariance=np.eye(6) * 1e-12).covariance()
+"""
+
 
 def _processes(*commands, rounds):
     """The best time of each command line for Python, with bytecode, as pip leaves packages."""
@@ -48,3 +54,11 @@ def first_call():
     for i, seconds in enumerate(times):
         work = f"first {('rv2coe', 'Elements')[i // 2]}, {('warm', 'cold')[i % 2]} cache / imports"
         report(work, seconds / base, "<=", (1.8, 7)[i % 2], f"{seconds:.2f} s")
+
+
+def first_covariance():
+    ours, base = _processes(
+        *(["-c", EMPTY_CACHE + code] for code in (_COVARIANCE, FIRST_CALL)), rounds=5
+    )
+    detail = f"{ours:.2f} s, {base:.2f} s"
+    report("empty cache: first covariance / first rv2coe", ours / base, "<=", 2, detail)

@@ -1,4 +1,8 @@
-"""The series of ERFA for the Sun, the Moon and the planets, which are astropy's default."""
+"""The series of ERFA for the Sun, the Moon and the planets, which are astropy's default.
+
+They round their own time and angles, by up to 10 cm far from 2000. Interpolated positions differ
+from astropy's by about that, which no finer grid would mend.
+"""
 
 from collections.abc import Callable
 
@@ -53,7 +57,10 @@ def _links(names: set[str], whole: Array, part: Array) -> dict[str, Array]:
 
 
 class Builtin:
-    """ERFA's series, as astropy uses them, but with the Earth-Moon barycentre between the two."""
+    """ERFA's series, as astropy uses them, but with the Earth-Moon barycentre between the two.
+
+    astropy's own barycentre lies up to 4700 km from there.
+    """
 
     name = "builtin"
 
