@@ -29,6 +29,11 @@ def library() -> Any:
     return import_module("pyarrow")
 
 
+def pays_for(size: int) -> bool:
+    """Whether pyarrow is there, and worth its import for so many bytes of text."""
+    return size > SMALL and library() is not None
+
+
 def in_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
     """As `map`, with only a few items under way, so that memory stays small."""
     workers = min(usable_cores(), 8)
@@ -88,6 +93,15 @@ def from_numpy(values: Array) -> Any:
     return pa.Array.from_buffers(
         pa.string(), len(values), [None, *map(pa.py_buffer, (offsets, data))]
     )
+
+
+def floats(fields: Sequence[Array]) -> list[Array]:
+    """As ``astype(float)`` of each, for bytes that are known to be numbers."""
+    size, count = len(fields[0]), len(fields)
+    comma = np.full((size, 1), ord(","), np.uint8)
+    lines = np.hstack([x for field in fields for x in (field[:, None].view(np.uint8), comma)])
+    lines[:, -1] = ord("\n")
+    return read_block(lines.tobytes(), count, range(count), ",")
 
 
 def write_block(columns: Sequence[Array], delimiter: str) -> bytes:

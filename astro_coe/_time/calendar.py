@@ -30,7 +30,8 @@ def midnight(year: Array, month: Array, day: Array) -> Array:
 
 def _digits(target: Array, values: Array) -> None:
     for i in reversed(range(target.shape[1])):
-        values, target[:, i] = values // 10, values % 10 + ord("0")
+        tens = values // 10  # numpy divides several times as fast as it takes a remainder.
+        values, target[:, i] = tens, values - 10 * tens + ord("0")
 
 
 def iso_dates(epoch: Any, decimals: int) -> Array:

@@ -170,6 +170,31 @@ def test_a_catalogue_by_columns_and_by_lines(read, monkeypatch):
     assert {isinstance(x, str) for x in quick} == {True, False}
 
 
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_a_catalogue_through_pyarrow(same, end):
+    rng = random.Random(1)
+    rows = [row.ljust(202) for row in ASTEROIDS.splitlines() if mpcorb._by_columns(row)]
+    assert mpcorb._by_columns("\n".join(rows) + end) is not None
+    same("\n".join(rows) + end)
+    same("\n".join([rows[0], rows[1][:100], rows[1][101:], rows[0]]) + end)
+    for _ in range(50):
+        same("\n".join(rows).encode() + b"\n" + mutate(rows[0].encode(), rng) + end.encode())
+
+
+@pytest.mark.parametrize("more", [[1, 2], ["é", ""], [True, False], [[1.0, 2.0], [3.0, 4.0]]])
+def test_parquet_is_as_astropy_writes_it(tmp_path, more):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    epoch = Time(["2020-01-01", "2021-01-01"], scale="tdb")
+    table = Elements.from_vectors(
+        "earth", STATES[:2, :3] * u.km, STATES[:2, 3:] * KM_S, epoch=epoch
+    ).to_table()
+    table["more"] = more
+    write_file(table, tmp_path / "ours.parquet")
+    table.write(tmp_path / "theirs.parquet")
+    ours, theirs = (parquet.read_table(tmp_path / f"{x}.parquet") for x in ("ours", "theirs"))
+    assert ours.equals(theirs, check_metadata=True)
+
+
 def test_written_floats_keep_their_bits_and_text_stays_text(both_ways, tmp_path):
     values = np.random.default_rng(0).integers(0, 2**64, 3000, np.uint64).view(float)
     values[np.isnan(values)] = np.nan

@@ -41,7 +41,9 @@ def _read(data: bytes, name: str) -> Any:
 def parse(data: bytes, name: str) -> RawTable:
     try:
         return from_table(_read(data, name))
-    except (ImportError, ReadError):
+    except (ImportError, ReadError) as error:
+        if getattr(error, "name", None) == "pandas":  # Some releases of pyarrow read through it.
+            require("pandas", "parquet")
         raise
     except Exception as error:  # Each of astropy's readers fails in its own way.
         raise ReadError(

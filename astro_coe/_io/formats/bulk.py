@@ -104,7 +104,7 @@ def _joined(parts: list[Array]) -> Array:
 
 def either_way(text: str, parse: Callable[[list[str], Abridged | None], RawTable]) -> RawTable:
     """``parse(lines, abridged)``: of the two ends if that works, or else of all the lines."""
-    if len(text) > arrow.SMALL and arrow.library() is not None:
+    if arrow.pays_for(len(text)):
         with suppress(ValueError):
             abridged = Abridged(text)
             return parse(abridged.lines, abridged)

@@ -30,7 +30,7 @@ def write_rows(write: Callable[[bytes], Any], columns: Sequence[Any], delimiter:
     """The columns hold numbers, Times, or text that is quoted already."""
     size = len(columns[0])
     parts = ([x[part] for x in columns] for part in _progress.slices(size, _BLOCK, "writing"))
-    if size * len(columns) * 20 > arrow.SMALL and arrow.library() is not None:
+    if arrow.pays_for(size * len(columns) * 20):
         blocks = arrow.in_threads(
             lambda x: arrow.write_block(list(map(_plain, x)), delimiter), parts
         )

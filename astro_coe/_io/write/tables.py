@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 from astropy.table import represent_mixins_as_columns
+from astropy.table.meta import get_yaml_from_table
 from astropy.time import Time
 from astropy.utils.data_info import serialize_context_as
 
 from ..._optional import require
 from ..._tables import cells
+from .. import arrow
 from .lines import write_rows
 
 FORMATS = {".csv": "csv", ".ecsv": "ecsv", ".fits": "fits", ".fit": "fits", ".parquet": "parquet"}
@@ -66,15 +68,31 @@ def _write_ecsv(table: Any, path: Path) -> None:
         write_rows(stream.write, [_encoded(column, _quote) for column in plain.itercols()], " ")
 
 
+def _write_parquet(table: Any, path: Path) -> None:
+    """In astropy's layout. Its own writer imports pandas, and seeks repeats among the floats."""
+    parquet = require("pyarrow.parquet", "parquet")
+    with serialize_context_as("parquet"):
+        plain = represent_mixins_as_columns(table)
+    columns = dict(plain.columns)
+    if plain.has_masked_columns or any(
+        x.ndim > 1 or x.dtype.kind not in "fiuU" for x in columns.values()
+    ):
+        table.write(path, format="parquet")
+        return
+    widths = {name: x.itemsize // 4 for name, x in columns.items() if x.dtype.kind == "U"}
+    metadata = {f"table::len::{name}": str(width) for name, width in widths.items()}
+    metadata["table_meta_yaml"] = "\n".join(get_yaml_from_table(plain))
+    arrays = [arrow.from_numpy(np.asarray(x)) for x in columns.values()]
+    whole = arrow.library().Table.from_arrays(arrays, list(columns), metadata=metadata)
+    parquet.write_table(whole, path, use_dictionary=list(widths))
+
+
 def write_file(table: Any, path: Path) -> None:
     name = FORMATS[path.suffix.lower()]
     if name == "csv":
         with path.open("wb") as stream:
             write_csv(table, stream.write)
         return
-    if name == "parquet":
-        require("pyarrow", "parquet")
-        require("pandas", "parquet")
     table = table.copy(copy_data=False)
     for column in table.colnames:
         if getattr(table[column], "dtype", None) == np.dtype(object):
@@ -85,5 +103,7 @@ def write_file(table: Any, path: Path) -> None:
             )
     if name == "ecsv":
         _write_ecsv(table, path)
+    elif name == "parquet":
+        _write_parquet(table, path)
     else:
         table.write(path, format=name)

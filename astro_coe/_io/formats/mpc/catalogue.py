@@ -16,7 +16,7 @@ from ...._errors import ReadError, RowError
 from ...._tables.columns import RawTable
 from ...._time import scales
 from ...._types import Array
-from ... import source
+from ... import arrow, source
 from .. import bulk, rows
 from . import MOST_TITLE_LINES
 
@@ -42,7 +42,7 @@ class Format(NamedTuple):
     name_of: Callable[[re.Match[str]], str]
     dates_of: Callable[[list[re.Match[str]]], list[Array]]
     details_of: Callable[[re.Match[str]], dict[str, Any]]
-    # The names, elements and dates of a block of rows, if all stand in their columns.
+    # The names, elements (still as bytes) and dates of some rows, if all stand in their columns.
     by_columns: Callable[[str], list[Array] | None] = lambda block: None
 
 
@@ -89,11 +89,20 @@ def read(
     """The table without its times, the arrays of `dates_of`, and the columns of `details_of`."""
     (number, start), chunks = _first_row(text, form.row), []
     more: list[dict[str, Any]] = []
-    for block in bulk.blocks(text, start, len(text)):
-        chunk = None
+    is_large = not with_details and arrow.pays_for(len(text))
+    floats = arrow.floats if is_large else lambda fields: [x.astype(float) for x in fields]
+
+    def by_columns(block: str) -> tuple[str, list[Array] | None]:
         if not with_details and len(block) <= source.MAX_LINE:
             with suppress(RowError):  # The other way names its line.
-                chunk = form.by_columns(block)
+                if chunk := form.by_columns(block):
+                    elements = slice(1, 1 + len(form.elements))
+                    chunk[elements] = floats(chunk[elements])
+                    return block, chunk
+        return block, None
+
+    blocks = bulk.blocks(text, start, len(text))
+    for block, chunk in (arrow.in_threads if is_large else map)(by_columns, blocks):
         if chunk is None:
             chunks.append(_by_lines(block, number, form, more if with_details else None))
             number += block.count("\n")

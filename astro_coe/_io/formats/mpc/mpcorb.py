@@ -72,22 +72,33 @@ def _is_aligned(shape: bytes) -> bool:
     )
 
 
+def _characters(data: bytes) -> Array:
+    """A row of 194 codes for each line."""
+    codes, width = np.frombuffer(data, np.uint8), data.find(b"\n") + 1
+    if (
+        width > 194
+        and width * data.count(b"\n") == len(data)
+        and all(codes[width - 1 :: width] == 10)
+    ):
+        return codes.reshape(-1, width)[:, :194]
+    return np.array(data.removesuffix(b"\n").split(b"\n"), "S194").view(np.uint8).reshape(-1, 194)
+
+
 def _by_columns(block: str) -> list[Array] | None:
-    lines = block.encode().removesuffix(b"\n").split(b"\n")
-    codes = np.array(lines, "S194").view(np.uint8).reshape(-1, 194)
+    codes = _characters(block.encode())
     shapes = np.frombuffer(codes[:, :104].tobytes().translate(_SHAPES), "S104")
     if not (block.isascii() and all(map(_is_aligned, set(shapes.tolist())))):
         return None
 
     def field(columns: slice) -> Array:
-        return np.ascontiguousarray(codes[:, columns]).view(f"S{columns.stop - columns.start}")[
-            :, 0
-        ]
+        part = np.ascontiguousarray(codes[:, columns])
+        return part.view(f"S{part.shape[1]}")[:, 0]
 
     packed, *elements = map(field, _COLUMNS.values())
     names = np.char.strip(field(slice(166, 194)))
-    names = np.where(names == b"", np.char.strip(packed), names)
-    return [names, *(x.astype(float) for x in elements), *_unpacked(codes[:, 20:25].astype(int))]
+    nameless = names == b""
+    names[nameless] = np.char.strip(packed[nameless])
+    return [names, *elements, *_unpacked(codes[:, 20:25].astype(int))]
 
 
 _FORMAT = catalogue.Format(
