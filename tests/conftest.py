@@ -27,6 +27,11 @@ def pytest_configure(config):
         raise pytest.UsageError(f"expected the hosts {expected.split()}, but found {HOSTS}")
 
 
+def pytest_itemcollected(item):
+    if "host" in item.fixturenames or item.path.parent.name == "hosts":
+        item.add_marker("host")
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     folder = os.environ.get("ASTRO_COE_REFERENCE_DATA")

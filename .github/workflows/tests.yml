@@ -36,4 +36,4 @@ jobs:
         with:
           python-version: "3.13"
       - run: python -m pip install tox
-      - run: python -m tox run -e nohost
+      - run: python -m tox run -e nohost -- ${{ github.workspace }}/tests

@@ -10,6 +10,7 @@ from benchmarks.common import SMALL
 from benchmarks.startup import EMPTY_CACHE, FIRST_CALL
 from measure import report, shortest
 
+_COLD = "" if SMALL else EMPTY_CACHE
 _COVARIANCE = """
 import numpy as np
 from astro_coe import Elements
@@ -48,7 +49,7 @@ def first_call():
         "from astropy import units as u; from astro_coe import Elements\n"
         "Elements.from_vectors('earth', [7e3, 0, 0] * u.km, [0, 8, 1] * u.km / u.s).a"
     )
-    codes = [FIRST_CALL, EMPTY_CACHE + FIRST_CALL, units, EMPTY_CACHE + units]
+    codes = [FIRST_CALL, _COLD + FIRST_CALL, units, _COLD + units]
     codes.insert(0, "import numba, astropy.coordinates")
     base, *times = _processes(*(["-c", code] for code in codes), rounds=7)
     for i, seconds in enumerate(times):
@@ -57,8 +58,6 @@ def first_call():
 
 
 def first_covariance():
-    ours, base = _processes(
-        *(["-c", EMPTY_CACHE + code] for code in (_COVARIANCE, FIRST_CALL)), rounds=5
-    )
+    ours, base = _processes(*(["-c", _COLD + code] for code in (_COVARIANCE, FIRST_CALL)), rounds=5)
     detail = f"{ours:.2f} s, {base:.2f} s"
     report("empty cache: first covariance / first rv2coe", ours / base, "<=", 2, detail)

@@ -23,12 +23,22 @@ def built(tmp_path_factory):
     return {"wheel": next(folder.glob("*.whl")), "sdist": next(folder.glob("*.tar.gz"))}
 
 
-@pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
+def install(source, folder):
+    """The files of the package, once installed."""
+    pip_install("--no-deps", "--no-compile", "--target", folder, source)
+    files = (x for x in (folder / "astro_coe").rglob("*") if x.is_file())
+    return {x.relative_to(folder).as_posix(): x.read_bytes() for x in files}
+
+
+def test_the_sdist_installs_what_the_wheel_does(built, tmp_path):
+    assert install(built["sdist"], tmp_path / "a") == install(built["wheel"], tmp_path / "b")
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
 def test_it_installs_and_runs_the_demo_outside_the_checkout(built, source, tmp_path, monkeypatch):
     if source == "git" and not (ROOT / ".git").exists():
         pytest.skip("not a git checkout")
-    pip_install("--no-deps", "--target", tmp_path, built.get(source, f"git+{ROOT.as_uri()}"))
-    assert (tmp_path / "astro_coe" / "py.typed").exists()
+    assert "astro_coe/py.typed" in install(built.get(source, f"git+{ROOT.as_uri()}"), tmp_path)
     monkeypatch.chdir(tmp_path)
     code = f"""
         import runpy, astro_coe

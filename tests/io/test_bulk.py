@@ -19,7 +19,7 @@ from astro_coe._io.write.tables import write_file
 from samples import CSV, FORMS, HEADER, OEM_HEADER, lines, mutate, segment
 from support import KM_S, run_python
 
-SIZE = 2100  # rows: more than the two ends, which are always read line by line
+SIZE = 700  # rows: more than the two ends, which are always read line by line
 STATES = np.random.default_rng(0).normal(size=(SIZE, 6)) * np.repeat([7000, 3], 3)
 EPOCHS = (np.datetime64("2020-01-01T00:00:00.000") + 1500 * np.arange(SIZE)).astype(str)
 LARGE = {
@@ -58,7 +58,8 @@ def outcome(read, text):
 def both_ways(monkeypatch):
     """The results of a call with pyarrow and without it."""
     pytest.importorskip("pyarrow")
-    monkeypatch.setattr(bulk, "_BLOCK", 50_000)
+    monkeypatch.setattr(bulk, "_BLOCK", 20_000)
+    monkeypatch.setattr(bulk, "_EDGE", 330)
 
     def both_ways(call):
         for small in (0, np.inf):
@@ -80,7 +81,7 @@ def same(both_ways, read):
 
 def in_the_middle(text, change):
     rows = text.split("\n")
-    rows[1050] = change(rows[1050])
+    rows[350] = change(rows[350])
     return "\n".join(rows)
 
 
@@ -147,13 +148,13 @@ def test_one_odd_line_in_the_middle(same, name):
     ids=["cut", "number", "date"],
 )
 def test_a_damaged_row_is_named_by_its_line(same, name, damage):
-    assert "line 1051" in same(in_the_middle(LARGE[name], damage))
+    assert "line 351" in same(in_the_middle(LARGE[name], damage))
 
 
 @pytest.mark.parametrize("name", LARGE)
 def test_fuzzing(same, name):
     rng = random.Random(0)
-    head, row, tail = LARGE[name].encode().partition(LARGE[name].split("\n")[1050].encode())
+    head, row, tail = LARGE[name].encode().partition(LARGE[name].split("\n")[350].encode())
     found = [same(head + mutate(row, rng) + tail) for _ in range(40)]
     assert {isinstance(x, str) for x in found} == {True, False}
 
