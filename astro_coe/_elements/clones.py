@@ -27,7 +27,7 @@ def _square_root(triangle: Array) -> Array:
     scale = np.where(sigma > 0, sigma, 1.0)
     values, vectors = np.linalg.eigh(matrix / scale / np.swapaxes(scale, -1, -2))
     root = sigma * vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
-    return np.where(np.isnan(triangle).any(-1, keepdims=True)[..., None], np.nan, root)
+    return np.where(np.isnan(triangle[..., None, None]).any(-3), np.nan, root)
 
 
 def _by_elements(conic: Conic, view: jacobians.Orbits, changes: Array) -> Array:

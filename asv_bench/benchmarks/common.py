@@ -13,6 +13,12 @@ def scaled(size):
     return min(size, 1000) if SMALL else size
 
 
+def cases(values):
+    """asv starts a process for each, so CI takes only the first and the last."""
+    values = list(values)
+    return [values[0], values[-1]] if SMALL else values
+
+
 def states(size, name="general"):
     """Rows of x, y, z, vx, vy, vz for k = 1. Past 1e5 they repeat, to keep `setup` short."""
     from astro_coe.validation._samples import sample

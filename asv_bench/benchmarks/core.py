@@ -2,11 +2,11 @@
 
 from astro_coe.core import coe2rv, rv2coe
 
-from .common import METHODS, SETS, vectors
+from .common import METHODS, SETS, cases, vectors
 
 
 class Methods:
-    params = (METHODS, SETS, [1, 1_000, 100_000, 10_000_000])
+    params = (METHODS, cases(SETS), cases([1, 1_000, 100_000, 10_000_000]))
     param_names = ("method", "set", "states")
     repeat = (3, 10, 2.0)
 

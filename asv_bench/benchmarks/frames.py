@@ -7,7 +7,7 @@ from astropy import units as u
 
 import astro_coe
 
-from .common import scaled, vectors
+from .common import cases, scaled, vectors
 
 FRAMES = ["teme", "itrs", "tete", "cirs"]
 EPHEMERIDES = ["builtin", "de440"]
@@ -35,7 +35,7 @@ def coordinate(frame, size, days):
 
 
 class Turning:
-    params = (FRAMES, list(SPANS))
+    params = (cases(FRAMES), cases(SPANS))
     param_names = ("frame", "epochs")
 
     def setup(self, frame, span):
@@ -50,7 +50,7 @@ class Turning:
 
 
 class Origins:
-    params = (EPHEMERIDES, list(SPANS))
+    params = (EPHEMERIDES, cases(SPANS))
     param_names = ("ephemeris", "epochs")
 
     def setup(self, ephemeris, span):

@@ -19,7 +19,9 @@ def pip_install(*arguments, check=True):
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
-    subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT], check=True
+    )
     return {"wheel": next(folder.glob("*.whl")), "sdist": next(folder.glob("*.tar.gz"))}
 
 
@@ -34,11 +36,15 @@ def test_the_sdist_installs_what_the_wheel_does(built, tmp_path):
     assert install(built["sdist"], tmp_path / "a") == install(built["wheel"], tmp_path / "b")
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_it_installs_and_runs_the_demo_outside_the_checkout(built, source, tmp_path, monkeypatch):
-    if source == "git" and not (ROOT / ".git").exists():
-        pytest.skip("not a git checkout")
-    assert "astro_coe/py.typed" in install(built.get(source, f"git+{ROOT.as_uri()}"), tmp_path)
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
+def test_a_git_url_installs_what_is_committed(tmp_path):
+    command = ["git", "ls-tree", "-r", "--name-only", "HEAD", "astro_coe"]
+    committed = subprocess.check_output(command, cwd=ROOT, text=True).split()
+    assert set(install(f"git+{ROOT.as_uri()}", tmp_path)) == set(committed)
+
+
+def test_the_wheel_runs_the_demo_outside_the_checkout(built, tmp_path, monkeypatch):
+    assert "astro_coe/py.typed" in install(built["wheel"], tmp_path)
     monkeypatch.chdir(tmp_path)
     code = f"""
         import runpy, astro_coe
