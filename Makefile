@@ -28,10 +28,12 @@ test: .venv-tools/ready
 docs: .venv-tools/ready
 	"$(TOOLS)/tox" run -e docs
 
+# A benchmark that fails on a past commit leaves a gap in its graph. Only one on HEAD is an error.
 dashboard: .venv-tools/ready
 	$(ASV) machine --yes
-	$(MEASURE) '$(FIRST)^!'
-	$(MEASURE) --steps $(COMMITS) '$(FIRST)..HEAD'
+	$(MEASURE) 'HEAD^!'
+	-$(MEASURE) '$(FIRST)^!'
+	-$(MEASURE) --steps $(COMMITS) '$(FIRST)..HEAD'
 	$(ASV) publish
 	@echo "Serve it with: $(PYTHON) -m http.server --bind 127.0.0.1 -d asv_bench/.asv/html"
 

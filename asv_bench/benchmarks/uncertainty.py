@@ -27,6 +27,8 @@ class Covariance:
     param_names = ("of",)
 
     def setup(self, of):
+        if not hasattr(astro_coe.Elements, "covariance"):
+            raise NotImplementedError  # The first release has none.
         self.fits = fits(100_000)
         self.time_from_states(of)
 
