@@ -1,7 +1,7 @@
 PYTHON ?= python3
 # The dashboard has the first release, and this many commits spread evenly from there to HEAD.
 FIRST ?= a88e9c2
-COMMITS ?= 7
+COMMITS ?= 5
 # A pattern that picks benchmarks; BENCH=. is all of them, at several minutes a commit.
 dashboard: BENCH ?= $(shell paste -s -d '|' asv_bench/dashboard.txt)
 compare: BENCH ?= .

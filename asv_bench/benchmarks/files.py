@@ -2,6 +2,7 @@
 
 import io
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
@@ -45,6 +46,17 @@ def mpcorb(size):
     return "".join(row.format(i, *x, f"({i % 999_999})") for i, x in enumerate(values.tolist()))
 
 
+@cache  # asv calls `setup` before each repeat.
+def _large(format):
+    if format == "mpcorb":
+        return mpcorb(scaled(100_000)).encode()
+    message = oem(1, scaled(100_000))
+    if format == "oem":
+        return message
+    rows = message.partition(b"META_STOP\n")[2].replace(b" ", b",")
+    return b"epoch,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n" + rows
+
+
 class Large:
     """Large enough for the extra ``fast``, if a commit has it."""
 
@@ -52,12 +64,7 @@ class Large:
     param_names = ("format",)
 
     def setup(self, format):
-        self.data = (
-            mpcorb(scaled(100_000)).encode() if format == "mpcorb" else oem(1, scaled(100_000))
-        )
-        if format == "csv":
-            rows = self.data.partition(b"META_STOP\n")[2].replace(b" ", b",")
-            self.data = b"epoch,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n" + rows
+        self.data = _large(format)
         try:
             self.time_read_1e5_rows(format)
         except astro_coe.ReadError as error:  # The first release reads no catalogues.
