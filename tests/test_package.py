@@ -47,6 +47,27 @@ def test_a_missing_extra_is_named(module, call, extra):
     assert f"astro_coe[{extra}]" in run_python(code)
 
 
+@pytest.mark.parametrize(
+    ("module", "data", "cure"),
+    [
+        ("pyarrow", b"PAR1", "the extra astro_coe[parquet]"),
+        ("h5py", b"\x89HDF\r\n\x1a\n", "h5py"),
+        ("bs4", b"<html><table><tr><td>1</td></tr></table></html>", "beautifulsoup4"),
+    ],
+)
+def test_a_file_that_needs_a_missing_package_names_it(module, data, cure):
+    code = f"""
+        import io, sys, astro_coe
+        sys.modules["{module}"] = None
+        try:
+            astro_coe.read(io.BytesIO({data!r}))
+        except astro_coe.ReadError as error:
+            assert isinstance(error, ImportError)
+            print(error)
+    """
+    assert f"install {cure}" in run_python(code)
+
+
 def test_without_a_host():
     if any(map(importlib.util.find_spec, ("poliastro", "hapsira", "boinor"))):
         pytest.skip("a host is installed")

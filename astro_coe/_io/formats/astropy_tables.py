@@ -7,10 +7,19 @@ from typing import Any
 from astropy.table import Table
 
 from ..._errors import ReadError
-from ..._optional import require
 from ..._tables.columns import RawTable, from_table
 from ..._tables.fits_time import read_table
 from .. import source
+
+_PACKAGES = {
+    "parquet": "the extra astro_coe[parquet]",
+    "hdf5": "h5py",
+    "ascii.html": "beautifulsoup4",
+}
+
+
+class MissingReaderError(ReadError, ImportError):
+    """A file whose format needs a package that is not installed."""
 
 
 def _read(data: bytes, name: str) -> Any:
@@ -27,7 +36,7 @@ def _read(data: bytes, name: str) -> Any:
                 raise source.too_big()
             return Table.read(opened, format=name)
     if name == "parquet":
-        parquet = require("pyarrow.parquet", "parquet").ParquetFile(file)
+        parquet = import_module("pyarrow.parquet").ParquetFile(file)
         if parquet.metadata.num_rows * parquet.metadata.num_columns * 8 > source.MAX_BYTES:
             raise source.too_big()
         if any(str(kind).startswith("struct") for kind in parquet.schema_arrow.types):
@@ -41,10 +50,11 @@ def _read(data: bytes, name: str) -> Any:
 def parse(data: bytes, name: str) -> RawTable:
     try:
         return from_table(_read(data, name))
-    except (ImportError, ReadError) as error:
-        if getattr(error, "name", None) == "pandas":  # Some releases of pyarrow read through it.
-            require("pandas", "parquet")
+    except ReadError:
         raise
+    except ImportError as error:
+        package = _PACKAGES.get(name, "what it needs")
+        raise MissingReaderError(f"to read {name}, install {package} ({error})") from error
     except Exception as error:  # Each of astropy's readers fails in its own way.
         raise ReadError(
             f"astropy cannot read the file as {name}, so it is truncated, damaged or holds no "
