@@ -92,3 +92,13 @@ def any_missing(*masks: Array | None) -> Array | None:
         if mask is not None:
             result = mask if result is None else result | mask
     return result
+
+
+def check_time(name: str, value: Any) -> Any:
+    """A Time or None. astropy.time is loaded only for the first."""
+    if value is not None:
+        from astropy.time import Time
+
+        if not isinstance(value, Time):
+            raise TypeError(f"{name} must be an astropy Time or None, not {type(value).__name__}")
+    return value

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import WrongUnitsError, strip, unmask
+from .._adapter.quantities import WrongUnitsError, check_time, strip, unmask
 from .._frames.bodies import Attractor
-from .._time.durations import as_seconds, check_time, elapsed
+from .._time.durations import as_seconds, elapsed
 from .._types import Array, OnInvalid
 from .._warnings import warn
 from ..core import _invalid

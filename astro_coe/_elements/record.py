@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import any_missing
+from .._adapter.quantities import any_missing, check_time
 from .._adapter.vectors import States, split
 from .._frames.bodies import Attractor, known_name
-from .._time.durations import check_time
 from .._types import Array
 from ..core._api import convert, convert_one
 from ..core._arguments import Conversion

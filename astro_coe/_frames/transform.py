@@ -52,9 +52,8 @@ class _Step(NamedTuple):
 
     @property
     def frozen_at(self) -> Any:
-        return (
-            self.segment.frame_epoch if self.frame.freezes and self.frame.axes != INERTIAL else None
-        )
+        epoch = self.segment.frame_epoch
+        return epoch if self.frame.axes != INERTIAL and self.frame.freezes else None
 
 
 def _common_plane(frames: list[Frame]) -> str | None:

@@ -104,8 +104,8 @@ def _joined(parts: list[Array]) -> Array:
 
 def either_way(text: str, parse: Callable[[list[str], Abridged | None], RawTable]) -> RawTable:
     """``parse(lines, abridged)``: of the two ends if that works, or else of all the lines."""
-    if arrow.pays_for(len(text)):
-        with suppress(ValueError):
-            abridged = Abridged(text)
+    with suppress(ValueError):
+        abridged = Abridged(text)  # first, so that a text with no middle never imports pyarrow
+        if arrow.pays_for(len(text)):
             return parse(abridged.lines, abridged)
     return parse(source.split_lines(text), None)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numba
 from numba.extending import register_jitable
 
-from ... import _progress
+from .notice import notice
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -73,7 +73,7 @@ def compile_kernel(
     with suppress(Exception):  # no folder to write to, an upgrade under way, or another numba
         kernel._cache = _disk_cache(function, sorted({_CORE, *map(_home, (function, *callees))}))
     try:
-        with _progress.notice("compiling, once only: the result is kept on disk"):
+        with notice("compiling, once only: the result is kept on disk"):
             kernel.compile(signature)
     except (RuntimeError, ImportError) as error:
         if threading.main_thread().is_alive():
