@@ -74,10 +74,12 @@ class Transform:
             segments = [
                 x._replace(centre=None) if x.centre and x.centre.is_default else x for x in segments
             ]
-        frames = [
-            resolve_frame(x, x.frame, target.attractor) if x.frame else Frame(INERTIAL)
-            for x in segments
-        ]
+        frames = []
+        for x in segments:
+            with x.naming_row():
+                frames.append(
+                    resolve_frame(x, x.frame, target.attractor) if x.frame else Frame(INERTIAL)
+                )
         self.plane = target.plane or _common_plane(frames)
         heavy = set()
         for segment, frame in zip(segments, frames, strict=True):
@@ -85,12 +87,13 @@ class Transform:
             centre = segment.centre or (Centre.named(frame.centre) if frame.centre else None)
             # A file's GM has the secondary in it already, if its maker counted one.
             gm = segment.gm if target.secondary is None else None
-            attractor, origin, new_origin = settle_centre(own.attractor, centre, gm)
-            if frame.axes == INERTIAL and (origin != new_origin or self.plane is not None):
-                raise ValueError(
-                    "the axes of the states are not known, so they cannot be turned or moved: "
-                    "name them with frame=, such as 'ICRF' or 'ecliptic'"
-                )
+            with segment.naming_row():
+                attractor, origin, new_origin = settle_centre(own.attractor, centre, gm)
+                if frame.axes == INERTIAL and (origin != new_origin or self.plane is not None):
+                    raise ValueError(
+                        "the axes of the states are not known, so they cannot be turned or moved: "
+                        "name them with frame=, such as 'ICRF' or 'ecliptic'"
+                    )
             if own.secondary is not None:
                 attractor = masses.with_secondary(attractor, own.secondary)
             elif new_origin is not None and (gm is None or origin != new_origin):

@@ -4,7 +4,7 @@ A CSV file holds as text what another format holds as numbers, so each takes a c
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -15,7 +15,7 @@ from .._errors import RowError
 from .._types import Array
 
 BLANKS = {"", "nan", "n.a.", "n/a", "na", "#n/a", "null", "none", "--"}
-_SAMPLE = 200  # rows that settle the decimal mark
+SAMPLE = 200  # rows after which only a comma can change the decimal mark
 
 
 def _format(point: str, group: str) -> re.Pattern[str]:
@@ -83,26 +83,44 @@ def distinct_texts(column: Any) -> tuple[list[str], Array]:
     return list(seen), np.array(runs, np.intp)[np.cumsum(starts) - 1]
 
 
-def decimal_mark(columns: Iterable[Any]) -> str | None:
-    """The mark that the columns of text use, or None if both fit, as they do 1,234."""
-    unsure = False
-    for row in zip(*(texts(x[:_SAMPLE]) for x in columns if is_text(x)), strict=True):
-        for cell in (cell for cell in row if "." in cell or "," in cell):
-            fits = [mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(cell)]
-            if len(fits) == 1:
-                return fits[0]
-            unsure |= bool(fits) and "," in cell
-    return None if unsure else "."
-
-
-def require_decimal_mark(columns: Iterable[Any]) -> str:
-    if (mark := decimal_mark(columns)) is None:
+def mark_in(numbered: Iterable[tuple[int, str]]) -> str:
+    """The decimal mark of the first cell that fits only one. Each cell comes with its row."""
+    unsure = None
+    for row, cell in (pair for pair in numbered if "." in pair[1] or "," in pair[1]):
+        fits = [mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(cell)]
+        if len(fits) == 1:
+            return fits[0]
+        if fits and "," in cell and unsure is None:
+            unsure = row
+    if unsure is not None:
         raise RowError(
-            0,
+            unsure,
             "numbers such as 1,234 are ambiguous, since the comma may group thousands or mark "
             "decimals: for a file pass decimal=',' or decimal='.', or else make them numbers first",
         )
-    return mark
+    return "."
+
+
+def require_decimal_mark(columns: Iterable[Any]) -> str:
+    """The mark that the columns of text use, by the first rows or else by any later comma."""
+    written = list(filter(is_text, columns))
+
+    def telling() -> Iterator[tuple[int, str]]:
+        for start, stop in (0, SAMPLE), (SAMPLE, None):
+            rows = zip(*(texts(x[start:stop]) for x in written), strict=True)
+            for row, found in enumerate(rows, start):
+                if row < SAMPLE or "," in "".join(found):
+                    yield from ((row, cell) for cell in found)
+
+    return mark_in(telling())
+
+
+def decimal_mark(columns: Iterable[Any]) -> str | None:
+    """As `require_decimal_mark`, but None if both marks fit, as they do 1,234."""
+    try:
+        return require_decimal_mark(columns)
+    except RowError:
+        return None
 
 
 def numbers(column: Any, name: str, decimal: str | None = ".") -> Array:

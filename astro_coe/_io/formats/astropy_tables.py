@@ -9,6 +9,7 @@ from astropy.table import Table
 from ..._errors import ReadError
 from ..._tables.columns import RawTable, from_table
 from ..._tables.fits_time import read_table
+from ..._warnings import warn
 from .. import source
 
 _PACKAGES = {
@@ -25,7 +26,11 @@ class MissingReaderError(ReadError, ImportError):
 def _read(data: bytes, name: str) -> Any:
     file = io.BytesIO(data)
     if name.startswith("ascii"):
-        return Table.read(source.split_lines(source.decode(data)[0]), format=name)
+        lines = source.split_lines(source.decode(data)[0])
+        # Programs write these, and close every row. A cut number would still be a number.
+        if name in ("ascii.ecsv", "ascii.ipac") and lines[-1][-1:] in set("0123456789."):
+            warn(f"line {len(lines)}: the file ends without a line break: it may be truncated")
+        return Table.read(lines, format=name)
     if name == "votable" and "<!ENTITY" in source.decode(data)[0]:
         raise ReadError("the XML declares entities, which is not allowed")
     if name == "fits":

@@ -81,13 +81,19 @@ def _read(lines: Sequence[str], layout: Layout) -> list[Array]:
 
 
 def with_decimal_mark(lines: Sequence[str], numbers: Sequence[int], layout: Layout) -> Layout:
-    """The layout with the mark that the first rows use, unless it has one."""
+    """The layout with the mark that the rows use, unless it has one."""
     if layout.decimal is not None:
         return layout
-    sample = [x for line in lines[:200] if len(x := _cells(line, layout)) == len(layout.names)]
+    sign = '"' if layout.delimiter == "," else ","  # of a comma in a cell
+    telling = (
+        (row, found[i].strip())
+        for row, line in enumerate(lines)
+        if (row < cells.SAMPLE or sign in line)
+        and len(found := _cells(line, layout)) == len(layout.names)
+        for i in layout.numeric
+    )
     with at_lines(numbers):
-        columns = (np.array([row[i] for row in sample], object) for i in layout.numeric)
-        return layout._replace(decimal=cells.require_decimal_mark(columns))
+        return layout._replace(decimal=cells.mark_in(telling))
 
 
 def read_rows(lines: Sequence[str], numbers: Sequence[int], layout: Layout) -> list[Array]:

@@ -92,7 +92,9 @@ def _write_covariances(
 
 def _check(record: Record) -> None:
     if record.epoch is None or record.epoch.scale == "local":
-        raise ValueError("an OEM needs the epochs of the orbits: make them with epoch=")
+        raise ValueError(
+            "an OEM needs the epochs of the orbits, in a time scale such as UTC or TDB"
+        )
     if not record.conic.p.size:
         raise ValueError("an OEM needs at least one state")
     if count := np.count_nonzero(np.isnan(record.conic.p) | record.epoch.mask):
@@ -176,7 +178,8 @@ def write_oem(
         on which the epochs change, and objects along the others.
     name : str or array of str, optional
         One for all, one for each object, or one for each state. Each object gets a segment, and
-        another wherever its time does not go forward.
+        another wherever its time does not go forward. The standard allows only ASCII, so other
+        characters are written as Python's escapes.
     frame : str, optional
         ``"ICRF"``, ``"EME2000"``, ``"ecliptic"``, ``"ITRF"``, ``"TEME"``, ``"TOD"`` or the like.
         By default the ecliptic for orbits on it, and otherwise the ICRF. A frame that has a

@@ -18,14 +18,14 @@ from .. import rows, segments
 FIELDS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 UNITS = dict(zip(FIELDS[1:], ["km"] * 3 + ["km/s"] * 3, strict=True))
 
-_LABELS = {
+LABELS = {
     "OBJECT_NAME": "object",
     "CENTER_NAME": "center",
     "REF_FRAME": "frame",
     "TIME_SYSTEM": "time_system",
     "REF_FRAME_EPOCH": "frame_epoch",
 }
-_SINGLE = {*_LABELS, *FIELDS, "GM", "TCA", "ORBIT_CENTER"}
+_SINGLE = {*LABELS, *FIELDS, "GM", "TCA", "ORBIT_CENTER"}
 
 
 @dataclass
@@ -40,7 +40,9 @@ class Block:
     covariance: list[tuple[int, str]] = field(default_factory=list)  # an OEM's, with their lines
 
     def set(self, key: str, value: str, number: int) -> None:
-        value = value.strip().strip("\"'")
+        value = value.strip()
+        if key != "OBJECT_NAME" or value[:1] == value[-1:]:  # A name may end in a quote of its own.
+            value = value.strip("\"'")
         if key not in self.keywords:
             self.keywords[key], self.where[key] = value, number
         elif key in _SINGLE and self.keywords[key] != value:
@@ -51,7 +53,7 @@ class Block:
         return Block(start, dict(self.keywords), dict(self.where))
 
     def labels(self) -> dict[str, str]:
-        stated = {label: x for key, label in _LABELS.items() if (x := self.keywords.get(key))}
+        stated = {label: x for key, label in LABELS.items() if (x := self.keywords.get(key))}
         return {"frame": "UNSTATED", "time_system": "UNSTATED", **stated}
 
 

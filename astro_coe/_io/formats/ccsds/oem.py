@@ -37,14 +37,15 @@ def _kvn_blocks(lines: list[str]) -> list[Block]:
         is_keyword = equals and (key.isidentifier() or key.replace(".", "").isidentifier())
         if key.startswith("COMMENT"):
             continue
-        if section == "meta" and is_keyword:
+        # A label among the states must not contradict that of their segment.
+        if is_keyword and (section == "meta" or (section == "data" and key in message.LABELS)):
             blocks[-1].set(key, value, number)
         elif key == "META_START" and section in ("header", "data"):
             section, opened = "meta", number
             blocks.append(Block(number))
         elif key == "COVARIANCE_START" and section == "data":
             section, opened = "covariance", number
-        elif key == f"{section.upper()}_STOP":
+        elif key == f"{section.upper()}_STOP" and blocks:
             section = "data"
         elif key == "CCSDS_OEM_VERS" and section == "data":
             section = "header"  # a second message in the same file

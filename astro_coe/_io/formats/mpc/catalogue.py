@@ -23,6 +23,8 @@ from . import MOST_TITLE_LINES
 GM = 0.01720209895**2 * u.au**3 / u.day**2
 _META = {"center": "sun", "frame": "ecliptic", "center_gm": GM}
 _UNITS = {"a": u.au, "r_p": u.au, "ecc": u.one}
+# After a row's own elements, these are the angles of another whose line break was lost.
+ANOTHER_ROW = re.compile(r"\.\d{4,9} {1,9}\d{1,3}\.\d{4,9} {1,9}\d{1,3}\.\d{4}")
 
 
 def in_tt(days: Array, fraction: Any = 0.0) -> Any:
@@ -70,6 +72,8 @@ def _by_lines(
                 f"line {number}: the row is truncated, damaged or not in the format of "
                 f"{form.name}: {line.strip()[:50]!r}"
             )
+        if ANOTHER_ROW.search(line, match.end()):
+            raise ReadError(f"line {number}: two rows share the line: put a line break between")
         numbers.append(number)
         matches.append(match)
     if not matches:

@@ -72,20 +72,26 @@ def _is_aligned(shape: bytes) -> bool:
     )
 
 
-def _characters(data: bytes) -> Array:
-    """A row of 194 codes for each line."""
+def _characters(block: str) -> Array | None:
+    """A row of 194 codes for each line, or None if a line may hold two rows."""
+    data = block.encode()
     codes, width = np.frombuffer(data, np.uint8), data.find(b"\n") + 1
     if (
-        width > 194
+        194 < width <= 2 * 103  # A row's elements end in column 103.
         and width * data.count(b"\n") == len(data)
         and all(codes[width - 1 :: width] == 10)
     ):
         return codes.reshape(-1, width)[:, :194]
-    return np.array(data.removesuffix(b"\n").split(b"\n"), "S194").view(np.uint8).reshape(-1, 194)
+    lines = data.removesuffix(b"\n").split(b"\n")
+    tails = b"\n".join(line[103:] for line in lines if len(line) >= 2 * 103)
+    if catalogue.ANOTHER_ROW.search(tails.decode(errors="replace")):
+        return None
+    return np.array(lines, "S194").view(np.uint8).reshape(-1, 194)
 
 
 def _by_columns(block: str) -> list[Array] | None:
-    codes = _characters(block.encode())
+    if (codes := _characters(block)) is None:
+        return None
     shapes = np.frombuffer(codes[:, :104].tobytes().translate(_SHAPES), "S104")
     if not (block.isascii() and all(map(_is_aligned, set(shapes.tolist())))):
         return None

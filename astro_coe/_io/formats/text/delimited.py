@@ -6,6 +6,7 @@ with one bad cell into text, so they cannot name the line at fault.
 
 import re
 from functools import partial
+from itertools import pairwise
 from operator import itemgetter
 from typing import Any
 
@@ -92,6 +93,16 @@ def _footer(lines: list[str], numbers: list[int], layout: rows.Layout) -> int:
     return start
 
 
+def _comments(lines: list[str], numbers: list[int]) -> dict[str, int]:
+    """The distinct lines that stand among the rows and are none, and where each is first."""
+    found: dict[str, int] = {}
+    if numbers[-1] - numbers[0] >= len(numbers):
+        for above, below in pairwise(numbers):
+            for number in range(above + 1, below):
+                found.setdefault(lines[number - 1], number)
+    return found
+
+
 def _split_report(
     lines: list[str], header: Header, body: list[str], options: TableOptions
 ) -> tuple[Header, list[str]]:
@@ -168,6 +179,7 @@ def _parse(
     if numbers[-1] == len(lines) and len(layout.names) - 1 in layout.numeric:
         rows.check_last_number(body, places[-1], layout.delimiter)
     meta = titles.read(title) if title else {}
+    titles.check_comments(_comments(lines, numbers), meta, schema.labels.values())
     if "units" in meta and not schema.of_elements:
         pair = parse_units(meta["units"])
         units = {

@@ -1,17 +1,29 @@
 """What the lines above a table say of it."""
 
 import re
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from typing import Any
 
-from ...._frames import names
+from ...._errors import ReadError
+from ...._frames import bodies, names
 from ...._tables import labels
 from ...._tables.schema import label_of
 from ...._tables.units import parse_units
+from ...._time import scales
+from ...._warnings import warn
 
 _SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
 _CONTEXT = re.compile(r"frame|axes|coord|system|position|state|vector|ephem|fixed|iau", re.I)
 _ASIDE = re.compile(r"covariance|sigma|error|uncertaint|attitude|thrust|burn|man(eu|oeu)v", re.I)
 _SCALE = re.compile(r"\b(?i:(?:time|epoch|date)s?(?: are| given| in)+) (TDB|TT|TAI|GPS|TC[BG])\b")
+_STK_OBJECT = re.compile(r"^Satellite-\S+:")
+_MEANING: dict[str, Callable[[str], Any]] = {
+    "center": bodies.known_name,
+    "frame": lambda name: names.lookup(name).axes,
+    "time_system": lambda name: scales.SYSTEMS[name.strip().lower()],
+    "units": parse_units,
+}
 
 
 def _turning_frame(line: str) -> str | None:
@@ -27,26 +39,53 @@ def _turning_frame(line: str) -> str | None:
     return frame.name if is_meant else None
 
 
+def _setting(line: str) -> tuple[str | None, str]:
+    """The label, or "units", and the value of a line such as ``# center: Earth``."""
+    match = _SETTING.fullmatch(line) if len(line) < 200 else None
+    key, value = match.groups() if match else ("", "")
+    if key.lower() == "units":
+        return "units", value
+    return label_of(key) if labels.holds_label(key, value) else None, value
+
+
+def _is_known(key: str, value: str) -> bool:
+    with suppress(ValueError):
+        return bool(parse_units(value)) if key == "units" else labels.is_known(key, value)
+    return False
+
+
 def read(title: list[str]) -> dict[str, str]:
-    """The labels and "units" of lines such as ``# center: Earth``.
+    """The settings of a title.
 
     Any other mention of a frame that turns is passed on, to be refused if no column settles it.
     """
     found, hints = {}, {}
     for line in title:
-        match = _SETTING.fullmatch(line) if len(line) < 200 else None
-        key, value = match.groups() if match else ("", "")
-        label = label_of(key) if labels.holds_label(key, value) else None
-        if label and labels.is_known(label, value):
-            found[label] = value
-        elif label == "time_system" and (system := re.match(r"[A-Z][A-Z\d]{1,4}\b", value)):
+        key, value = _setting(line)
+        if key and _is_known(key, value):
+            found[key] = value
+        elif key == "time_system" and (system := re.match(r"[A-Z][A-Z\d]{1,4}\b", value)):
             hints["TIMESYS"] = system[0]  # If it is not known, there are no epochs.
-        elif key.lower() == "units":
-            with suppress(ValueError):
-                parse_units(value)
-                found["units"] = value
-        elif name := _turning_frame(re.sub(r"^Satellite-\S+:", "", line[:500])):  # STK's object
+        elif key != "units" and (name := _turning_frame(_STK_OBJECT.sub("", line[:500]))):
             hints["title_frame"] = name
         if scale := _SCALE.search(line):
             hints["TIMESYS"] = scale[1]  # which, as in FITS, yields to the name of a column
     return hints | found
+
+
+def check_comments(
+    comments: dict[str, int], title: dict[str, str], in_columns: Collection[str]
+) -> None:
+    """Comments among the rows, each with its line, may be the titles of files that were joined."""
+    for line, number in comments.items():
+        key, value = _setting(line)
+        if key not in _MEANING or key in in_columns:
+            continue
+        if key not in title or not _is_known(key, value):
+            warn(f"line {number}: {line.strip()!r} is passed over, since it is below the title")
+            return
+        if _MEANING[key](value) != _MEANING[key](title[key]):
+            raise ReadError(
+                f"line {number}: {line.strip()!r} contradicts the title, which has "
+                f"{title[key]}: read each part as a file of its own"
+            )
