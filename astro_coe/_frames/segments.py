@@ -1,10 +1,8 @@
 """What is known of the centre, the frame and the epochs of some states."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from .._errors import RowError
 from .._warnings import warn
 from . import bodies
 from .axes import INERTIAL
@@ -27,16 +25,6 @@ class Segment(NamedTuple):
     rows: Any = ...  # an index into all the states
     objects: Collection[str] = ()  # what the source calls the bodies in orbit
     no_epoch: str = "an epoch"  # ends the sentence "... needs", if there is none
-
-    @contextmanager
-    def naming_row(self) -> Iterator[None]:
-        """Where only some rows are at fault, an error names the first."""
-        try:
-            yield
-        except ValueError as error:
-            if self.rows is ... or type(error) is not ValueError:
-                raise
-            raise RowError(int(self.rows[0]), str(error)) from None
 
 
 def resolve_frame(segment: Segment, frame: Frame, attractor: Attractor | None) -> Frame:

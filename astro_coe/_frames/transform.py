@@ -1,12 +1,14 @@
 """The one change of centre and plane, for states from any source."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._adapter.quantities import KM3_S2
 from .._adapter.vectors import States
+from .._errors import RowError
 from .._time.clock import Clock
 from .._time.scales import take
 from .._types import Array
@@ -64,6 +66,17 @@ def _common_plane(frames: list[Frame]) -> str | None:
     return "equator" if others or first.kind == "TEME" else planes.plane_of(first) or "equator"
 
 
+@contextmanager
+def _naming_row(segment: Segment) -> Iterator[None]:
+    """Where only some rows are at fault, an error names the first."""
+    try:
+        yield
+    except ValueError as error:
+        if segment.rows is ... or type(error) is not ValueError:
+            raise
+        raise RowError(int(segment.rows[0]), str(error)) from None
+
+
 class Transform:
     """The way from some segments to a target. Making it checks both, and touches no state."""
 
@@ -76,7 +89,7 @@ class Transform:
             ]
         frames = []
         for x in segments:
-            with x.naming_row():
+            with _naming_row(x):
                 frames.append(
                     resolve_frame(x, x.frame, target.attractor) if x.frame else Frame(INERTIAL)
                 )
@@ -87,7 +100,7 @@ class Transform:
             centre = segment.centre or (Centre.named(frame.centre) if frame.centre else None)
             # A file's GM has the secondary in it already, if its maker counted one.
             gm = segment.gm if target.secondary is None else None
-            with segment.naming_row():
+            with _naming_row(segment):
                 attractor, origin, new_origin = settle_centre(own.attractor, centre, gm)
                 if frame.axes == INERTIAL and (origin != new_origin or self.plane is not None):
                     raise ValueError(

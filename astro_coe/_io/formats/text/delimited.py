@@ -179,7 +179,8 @@ def _parse(
     if numbers[-1] == len(lines) and len(layout.names) - 1 in layout.numeric:
         rows.check_last_number(body, places[-1], layout.delimiter)
     meta = titles.read(title) if title else {}
-    titles.check_comments(_comments(lines, numbers), meta, schema.labels.values())
+    if comments := _comments(lines, numbers):
+        titles.check_comments(comments, meta, schema.labels.values())
     if "units" in meta and not schema.of_elements:
         pair = parse_units(meta["units"])
         units = {
