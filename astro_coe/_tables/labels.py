@@ -24,16 +24,17 @@ from .columns import RawTable
 from .schema import LOOSE_LABELS, Schema, label_of
 
 DEFAULT_CENTRE = "CENTERDF"  # in the meta, if the centre is only its format's default
-_IS_KNOWN: dict[str, Callable[[str], Any]] = {
+# What a value means, however it is spelled. None is not known.
+MEANING: dict[str, Callable[[str], Any]] = {
     "center": bodies.known_name,
     "frame": lambda name: names.lookup(name).axes,
-    "time_system": scales.is_known,
+    "time_system": scales.lookup,
 }
 _GM = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?|\S*)\s*(.*)", re.S)
 
 
 def is_known(label: str, value: str) -> bool:
-    return label in _IS_KNOWN and bool(_IS_KNOWN[label](value))
+    return label in MEANING and bool(MEANING[label](value))
 
 
 def holds_label(name: str, value: str) -> bool:

@@ -18,8 +18,12 @@ SYSTEMS = {
 }
 
 
+def lookup(system: str) -> tuple[str, float] | None:
+    return SYSTEMS.get(system.strip().lower())
+
+
 def is_known(system: str) -> bool:
-    return system.strip().lower() in SYSTEMS
+    return lookup(system) is not None
 
 
 def as_time(jd1: Array, jd2: Array, scale: str, seconds: float, layout: str) -> Any:

@@ -6,11 +6,10 @@ from contextlib import suppress
 from typing import Any
 
 from ...._errors import ReadError
-from ...._frames import bodies, names
+from ...._frames import names
 from ...._tables import labels
 from ...._tables.schema import label_of
 from ...._tables.units import parse_units
-from ...._time import scales
 from ...._warnings import warn
 
 _SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
@@ -18,12 +17,7 @@ _CONTEXT = re.compile(r"frame|axes|coord|system|position|state|vector|ephem|fixe
 _ASIDE = re.compile(r"covariance|sigma|error|uncertaint|attitude|thrust|burn|man(eu|oeu)v", re.I)
 _SCALE = re.compile(r"\b(?i:(?:time|epoch|date)s?(?: are| given| in)+) (TDB|TT|TAI|GPS|TC[BG])\b")
 _STK_OBJECT = re.compile(r"^Satellite-\S+:")
-_MEANING: dict[str, Callable[[str], Any]] = {
-    "center": bodies.known_name,
-    "frame": lambda name: names.lookup(name).axes,
-    "time_system": lambda name: scales.SYSTEMS[name.strip().lower()],
-    "units": parse_units,
-}
+_MEANING: dict[str, Callable[[str], Any]] = {**labels.MEANING, "units": parse_units}
 
 
 def _turning_frame(line: str) -> str | None:
@@ -48,10 +42,11 @@ def _setting(line: str) -> tuple[str | None, str]:
     return label_of(key) if labels.holds_label(key, value) else None, value
 
 
-def _is_known(key: str, value: str) -> bool:
+def _meaning(key: str, value: str) -> Any:
+    """None if the key or the value is not known."""
     with suppress(ValueError):
-        return bool(parse_units(value)) if key == "units" else labels.is_known(key, value)
-    return False
+        return _MEANING[key](value) if key in _MEANING else None
+    return None
 
 
 def read(title: list[str]) -> dict[str, str]:
@@ -62,7 +57,7 @@ def read(title: list[str]) -> dict[str, str]:
     found, hints = {}, {}
     for line in title:
         key, value = _setting(line)
-        if key and _is_known(key, value):
+        if key and _meaning(key, value):
             found[key] = value
         elif key == "time_system" and (system := re.match(r"[A-Z][A-Z\d]{1,4}\b", value)):
             hints["TIMESYS"] = system[0]  # If it is not known, there are no epochs.
@@ -81,10 +76,10 @@ def check_comments(
         key, value = _setting(line)
         if key not in _MEANING or key in in_columns:
             continue
-        if key not in title or not _is_known(key, value):
+        if key not in title or not (meaning := _meaning(key, value)):
             warn(f"line {number}: {line.strip()!r} is passed over, since it is below the title")
             return
-        if _MEANING[key](value) != _MEANING[key](title[key]):
+        if meaning != _meaning(key, title[key]):
             raise ReadError(
                 f"line {number}: {line.strip()!r} contradicts the title, which has "
                 f"{title[key]}: read each part as a file of its own"
