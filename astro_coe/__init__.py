@@ -15,17 +15,29 @@ from ._version import __version__ as __version__
 if _TYPE_CHECKING:
     from ._elements import Elements
     from ._hosts.patching import patch, unpatch
-    from ._io.read import read
-    from ._io.write.oem import write_oem
+    from ._io.read import read, read_table
+    from ._io.write.files import write, write_oem
 
-__all__ = ["Elements", "InvalidStateError", "ReadError", "patch", "read", "unpatch", "write_oem"]
+__all__ = [
+    "Elements",
+    "InvalidStateError",
+    "ReadError",
+    "patch",
+    "read",
+    "read_table",
+    "unpatch",
+    "write",
+    "write_oem",
+]
 
 _HOMES = {
     "Elements": "._elements",
     "patch": "._hosts.patching",
     "unpatch": "._hosts.patching",
     "read": "._io.read",
-    "write_oem": "._io.write.oem",
+    "read_table": "._io.read",
+    "write": "._io.write.files",
+    "write_oem": "._io.write.files",
 }
 
 if not _TYPE_CHECKING:

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Components: TypeAlias = tuple[Array, Array, Array]  # x, y and z
 
+# The newest format of pickles and tables. docs/conventions.rst says what each one added.
+STORED_FORMAT = 3
+
 Method: TypeAlias = Literal["al2", "al3", "al4", "al5"]
 OnInvalid: TypeAlias = Literal["raise", "nan"]
 DateOrder: TypeAlias = Literal["dmy", "mdy"]

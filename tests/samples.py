@@ -225,3 +225,11 @@ def mutate(data, rng):
         ]
         data = data[:start] + rng.choice(pieces) + data[stop:]
     return data
+
+
+# Made-up rows in the columns of MPCORB.DAT.
+ASTEROIDS = "".join(
+    f"{i:05}   {i % 20:5.2f}  0.15 K25BL {i * 7.3:9.5f}  110.00000   20.50000  {i * 3.1:9.5f}  "
+    f"0.2500000  0.12320096 {1 + i / 7:11.7f}{f'({i}) Body':>71}\n"
+    for i in range(1, 41)
+)

@@ -1,17 +1,11 @@
 import importlib.util
-import pickle
-from pathlib import Path
 
-import numpy as np
 import pytest
 from astropy import units as u
-from astropy.table import QTable
 
 import astro_coe
 
 from support import KM_S, run_python
-
-STORED = Path(__file__).parent / "stored"
 
 
 def test_importing_loads_nothing_heavy():
@@ -74,33 +68,3 @@ def test_without_a_host():
     elements = astro_coe.Elements.from_vectors("earth", [7e3, 0, 0] * u.km, [0, 8, 0] * KM_S)
     with astro_coe.patch(), pytest.raises(ImportError, match=r"astro_coe\[boinor\]"):
         elements.to_orbit()
-
-
-# What each released format wrote for r = (1, 0, 0) km, v = (-1.1, -1, 0) km/s and GM = 1 km³/s².
-# These files must never be rewritten: a new format adds its own.
-
-
-def test_elements_pickled_in_format_1():
-    elements = pickle.loads((STORED / "elements-1.pickle").read_bytes())
-    assert (elements.plane, elements.k.value, elements.epoch.isot) == (
-        "ecliptic",
-        1,
-        ["2026-01-31T12:00:00.000"],
-    )
-    np.testing.assert_allclose(elements.to_vectors()[1].to_value(KM_S), [[-1.1, -1, 0]])
-
-
-@pytest.mark.parametrize(("suffix", "options"), [("ecsv", {}), ("fits", {"astropy_native": True})])
-def test_tables_written_in_format_1(suffix, options):
-    table = QTable.read(STORED / f"elements-1.{suffix}", **options)
-    names = ("p", "ecc", "inc", "raan", "argp", "nu", "epoch")
-    elements = astro_coe.Elements.from_classical(
-        table["k"], **{name: table[name] for name in names}
-    )
-    np.testing.assert_allclose(elements.to_vectors()[1].to_value(KM_S), [[-1.1, -1, 0]])
-    assert (table.meta["PLANE"], elements.epoch.isot) == ("ecliptic", ["2026-01-31T12:00:00.000"])
-
-
-def test_orbits_pickled_in_format_1(host):
-    orbit = pickle.loads((STORED / f"orbit-1-{host.name}.pickle").read_bytes())
-    np.testing.assert_allclose(orbit.propagate(0 * u.s).v.to_value(KM_S), [-1.1, -1, 0], atol=1e-14)

@@ -71,8 +71,30 @@ def unmask(name: str, value: Any) -> Stripped:
     return Stripped(values, unit, None)
 
 
-def strip(name: str, value: Any, kind: str) -> Stripped:
+def usual_gm_unit(gm: u.Quantity) -> u.UnitBase:
+    """km³/s², unless the GM is in code units."""
+    return KM3_S2 if gm.unit.bases else u.one
+
+
+def is_plain(value: Any) -> bool:
+    """Whether a value is a number without dimensions, or an array of them."""
+    if isinstance(value, (str, u.Quantity)):
+        return bool(getattr(value, "unit", None) == u.one)
+    try:
+        return unmask("", value).unit in (None, u.one)
+    except (TypeError, ValueError):
+        return False
+
+
+def strip(name: str, value: Any, kind: str, in_code_units: bool = False) -> Stripped:
     """As `unmask`, for a value that must be a length, a speed, an angle, a time or a GM."""
+    if in_code_units:
+        if not is_plain(value):
+            raise TypeError(
+                f"{name} is no plain number, so attractor must be a body's name, a host's Body or "
+                "a GM with units such as u.km**3 / u.s**2; for code units, make all of them plain"
+            )
+        return unmask(name, value)._replace(unit=u.one)
     stripped = unmask(name, value)
     if stripped.unit is None:
         raise u.UnitTypeError(
@@ -92,13 +114,3 @@ def any_missing(*masks: Array | None) -> Array | None:
         if mask is not None:
             result = mask if result is None else result | mask
     return result
-
-
-def check_time(name: str, value: Any) -> Any:
-    """A Time or None. astropy.time is loaded only for the first."""
-    if value is not None:
-        from astropy.time import Time
-
-        if not isinstance(value, Time):
-            raise TypeError(f"{name} must be an astropy Time or None, not {type(value).__name__}")
-    return value

@@ -59,8 +59,8 @@ def from_components(r: list[Stripped], v: list[Stripped]) -> States:
     return States((x, y, z), (vx, vy, vz), r[0].unit, v[0].unit, missing)
 
 
-def _along_axis(name: str, value: Any, kind: str, axis: int) -> list[Stripped]:
-    values, unit, missing = strip(name, value, kind)
+def _along_axis(name: str, value: Any, kind: str, axis: int, plain: bool) -> list[Stripped]:
+    values, unit, missing = strip(name, value, kind, plain)
     if not -values.ndim <= axis < values.ndim or values.shape[axis] != 3:
         raise ValueError(
             f"{name} has shape {values.shape}, but needs x, y, z on axis {axis}: "
@@ -71,7 +71,7 @@ def _along_axis(name: str, value: Any, kind: str, axis: int) -> list[Stripped]:
     return [Stripped(part, unit, mask) for part, mask in zip(parts, masks, strict=True)]
 
 
-def _fields(name: str, value: Any, kind: str) -> list[Stripped]:
+def _fields(name: str, value: Any, kind: str, plain: bool) -> list[Stripped]:
     """The three components of a Cartesian representation or differential."""
     fields = [getattr(value, component) for component in value.components]
     if kind == "speed" and not is_kind(fields[0].unit, kind):
@@ -79,7 +79,7 @@ def _fields(name: str, value: Any, kind: str) -> list[Stripped]:
         angles = u.dimensionless_angles()
         if fields[0].unit.is_equivalent(KM_S, angles):
             fields = [field.to(KM_S, angles) for field in fields]
-    return [strip(name, field, kind) for field in fields]
+    return [strip(name, field, kind, plain) for field in fields]
 
 
 def _unit_of(value: Any) -> Any:
@@ -101,7 +101,7 @@ def _cartesian_velocity(differential: Any, position: Any) -> Any:
     return differential.to_cartesian(position.represent_as(differential.base_representation))
 
 
-def _from_representations(r: Any, v: Any, axis: int) -> States:
+def _from_representations(r: Any, v: Any, axis: int, plain: bool) -> States:
     # Imported here since astropy.coordinates is slow to load and Quantities do without it.
     from astropy import coordinates
 
@@ -110,32 +110,34 @@ def _from_representations(r: Any, v: Any, axis: int) -> States:
     if isinstance(r, coordinates.BaseRepresentation):
         if len(r.components) != 3:
             raise ValueError("r is only a direction or a distance: give the full position")
-        if "s" in r.differentials:
+        per_time = "" if plain else "s"  # astropy's key for a velocity
+        if per_time in r.differentials:
             if v is not None:
                 raise ValueError("r already carries a velocity: leave v out")
-            v = r.differentials["s"]
+            v = r.differentials[per_time]
         base = r.without_differentials()
         cartesian = r if isinstance(r, coordinates.CartesianRepresentation) else r.to_cartesian()
-        position = _fields("r", cartesian, "length")
+        position = _fields("r", cartesian, "length", plain)
     else:
-        position = _along_axis("r", r, "length", axis)
+        position = _along_axis("r", r, "length", axis, plain)
         base = coordinates.CartesianRepresentation(*(c.values << c.unit for c in position))
 
     if v is None:
         raise TypeError(_NO_VELOCITY)
     if isinstance(v, coordinates.BaseDifferential):
-        velocity = _fields("v", _cartesian_velocity(v, base), "speed")
+        velocity = _fields("v", _cartesian_velocity(v, base), "speed", plain)
     elif isinstance(v, coordinates.BaseRepresentation):
-        velocity = _fields("v", v.to_cartesian(), "speed")
+        velocity = _fields("v", v.to_cartesian(), "speed", plain)
     else:
-        velocity = _along_axis("v", v, "speed", axis)
+        velocity = _along_axis("v", v, "speed", axis, plain)
     return from_components(position, velocity)
 
 
 _NO_VELOCITY = "v is missing: pass a velocity, or a representation that carries its differential"
 
 
-def states(r: Any, v: Any, axis: int = -1) -> States:
+def states(r: Any, v: Any, axis: int = -1, plain: bool = False) -> States:
+    """With `plain` they are in code units, and must have no dimensions."""
     for name, value in (("r", r), ("v", v)):
         if hasattr(value, "transform_to"):
             raise TypeError(
@@ -144,11 +146,11 @@ def states(r: Any, v: Any, axis: int = -1) -> States:
             )
     try:
         if hasattr(r, "components") or hasattr(v, "components"):
-            return _from_representations(r, v, axis)
-        position = _along_axis("r", r, "length", axis)
+            return _from_representations(r, v, axis, plain)
+        position = _along_axis("r", r, "length", axis, plain)
         if v is None:
             raise TypeError(_NO_VELOCITY)
-        return from_components(position, _along_axis("v", v, "speed", axis))
+        return from_components(position, _along_axis("v", v, "speed", axis, plain))
     except u.UnitsError:
         if v is not None and is_kind(_unit_of(r), "speed") and is_kind(_unit_of(v), "length"):
             raise WrongUnitsError(

@@ -3,7 +3,6 @@
 import atexit
 import gc
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,27 +10,7 @@ from importlib import import_module
 
 from .. import _progress
 from .arguments import build_parser
-
-_OPTIONS = (
-    "attractor|columns|units|angle_unit|frame|plane|ephemeris|secondary"
-    "|time_\\w+|date_order|decimal|on_invalid|format"
-)
-
-
-def _report(kind: str, message: object) -> None:
-    """Print one line, with the library's keyword arguments spelled as flags."""
-    message = re.sub(
-        r"columns=\{(.*?)\}",
-        lambda match: "--columns " + re.sub(r"[' ]", "", match[1]).replace(":", "="),
-        str(message).replace("overwrite=True", "--overwrite"),
-    )
-    text = re.sub(
-        rf"\b({_OPTIONS})=(?:'([^']*)')?",
-        lambda match: f"--{match[1].replace('_', '-')}" + (f" {match[2]}" if match[2] else ""),
-        str(message),
-    )
-    printable = "".join(c if c.isprintable() else "?" for c in " ".join(text.split()))
-    print(f"astro-coe: {kind}: {printable}", file=sys.stderr)
+from .messages import report, with_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,6 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # The process is ours, and looking for cycles takes a fifth of a short run.
         gc.disable()
         atexit.register(gc.freeze)
+    paths = [x for x in map(vars(arguments).get, ("file", "output", "plot", "ephemeris")) if x]
     token = _progress.enabled.set(True)
     try:
         # Imported first, since astropy takes over the showing of warnings as it loads.
@@ -54,13 +34,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except OSError as error:
-        _report("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        if error.filename:
+            report("error", f"{error.filename}: {error.strerror}")
+        else:
+            report("error", with_flags(str(error), paths))
         return 1
     except (ValueError, ImportError, MemoryError) as error:
-        _report("error", error if str(error) else type(error).__name__)
+        report("error", with_flags(str(error), paths) or type(error).__name__)
         return 1
     finally:
         _progress.enabled.reset(token)
     for message in dict.fromkeys(str(warning.message) for warning in caught):
-        _report("warning", message)
+        report("warning", with_flags(message, paths))
     return 0

@@ -3,7 +3,6 @@
 import argparse
 from typing import NoReturn, get_args
 
-from .._io import formats
 from .._types import DateOrder, DecimalMark, Method, OnInvalid, TimeFormat
 from .._version import __version__
 
@@ -66,6 +65,12 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
         help="the columns (default: p,a,ecc,inc,raan,argp,nu; also r_p, r_a, period, n, "
         "mean_anomaly, t_p and more)",
     )
+    add(
+        "--keep",
+        type=_names,
+        metavar="all|NAMES",
+        help="also write these columns of the input; names, other text and times always are",
+    )
     add("--states", action="store_true", help="write x, y, z, vx, vy, vz in place of elements")
     add(
         "--to-frame",
@@ -95,7 +100,8 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     add(
         "--ephemeris",
         metavar="builtin|de440|PATH",
-        help="what moves the origin (default: de440 if it is installed and covers the dates)",
+        help="what moves the origin (default: the one that the file records, or de440 "
+        "if it is installed and covers the dates)",
     )
     add("--secondary", metavar="NAME|GM", help="the body in orbit, where its mass matters")
     add("--method", type=str.lower, choices=get_args(Method), default="al3")
@@ -130,7 +136,12 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
         metavar="MARK",
         help="the decimal point or comma",
     )
-    add("--format", help=f"{', '.join(formats.OURS)} or one of astropy's (default: by content)")
+    add("--epoch", metavar="DATE", help="of all rows, for a file that has none; read as --at is")
+    add(
+        "--format",
+        help="one of those of astro_coe.read, such as ccsds.oem or csv, or one of astropy's "
+        "(default: by content)",
+    )
 
 
 def _add_validate(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from .. import validation
-from ..validation._accuracy import al1_at_periapsis
 
 
 def _show(title: str, table: Any, specs: dict[str, str]) -> None:
@@ -22,13 +21,17 @@ def run(arguments: argparse.Namespace) -> None:
             figure.savefig(folder / f"{name}.png")
         print(f"Figures written to {folder}\n")
 
+    accuracy = validation.accuracy(
+        arguments.size, seed=arguments.seed, scheduler=arguments.scheduler
+    )
     _show(
         f"Table 1: round-trip error (Eq. 6.3), {arguments.size:,} states per set, seed "
         f"{arguments.seed}.\nThe paper drew 1e9. nan and wrong (off by over 1e-6) count failures.",
-        validation.accuracy(arguments.size, seed=arguments.seed, scheduler=arguments.scheduler),
+        accuracy,
         dict.fromkeys(("rms", "max", "paper_rms", "paper_max"), ".2e"),
     )
-    print(f"Exactly at periapsis, AL1 gives NaN for {al1_at_periapsis():.1%} of general orbits.\n")
+    share = accuracy.meta["al1_nan_at_periapsis"]
+    print(f"Exactly at periapsis, AL1 gives NaN for {share:.1%} of general orbits.\n")
     _show(
         "Table 2: time per state on one thread, and relative to AL2 on the general set.",
         validation.timing(min(arguments.size, 100_000), seed=arguments.seed),

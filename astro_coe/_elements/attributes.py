@@ -76,6 +76,10 @@ class Attributes:
     def __init__(self, record: Record) -> None:
         self._record = record
 
+    def _forget_attributes(self) -> None:
+        for name in (*TRAITS, "_own_epoch"):
+            vars(self).pop(name, None)
+
     @property
     def _conic(self) -> Conic:
         return self._record.conic
@@ -84,13 +88,13 @@ class Attributes:
     @_attribute(plot="size")
     def p(self) -> u.Quantity:
         """Semi-latus rectum, in the unit of the positions."""
-        return u.Quantity(self._conic.p, self._record.length, copy=False)
+        return u.Quantity(self._conic.p, self._record.units.length, copy=False)
 
     @property
     @_attribute(plot="axis", undefined=Singular.PARABOLA)
     def a(self) -> u.Quantity:
         """Semi-major axis, from the energy: negative for a hyperbola, infinite for a parabola."""
-        return u.Quantity(self._conic.a, self._record.length, copy=False)
+        return u.Quantity(self._conic.a, self._record.units.length, copy=False)
 
     @property
     @_attribute(plot="size", kinked=Singular.CIRCLE)
@@ -134,7 +138,7 @@ class Attributes:
         """Distance at apoapsis. Infinite for an open orbit."""
         return (
             np.where(self._conic.a < 0, np.inf, self._conic.a * (1 + self._conic.ecc))
-            << self._record.length
+            << self._record.units.length
         )
 
     @property
@@ -142,8 +146,8 @@ class Attributes:
     def n(self) -> u.Quantity:
         """Mean motion, √(k / ``|a|``\\ ³). For a parabola it is 2 √(k / p³), so M = n t always."""
         return (
-            self._conic.mean_motion(self._record.k) * self._record.second
-            << u.rad / self._record.time
+            self._conic.mean_motion(self._record.k) * self._record.units.second
+            << u.rad / self._record.units.time
         )
 
     @property
@@ -151,19 +155,22 @@ class Attributes:
     def period(self) -> u.Quantity:
         """Orbital period. Infinite for an open orbit."""
         is_open = np.isinf(self._conic.a) | (self._conic.a < 0)
-        return np.where(is_open, np.inf, math.tau / self.n.value) << self._record.time
+        return np.where(is_open, np.inf, math.tau / self.n.value) << self._record.units.time
 
     @property
     @_attribute()
     def energy(self) -> u.Quantity:
         """Specific orbital energy."""
-        return (0.0 - self._record.k / (2 * self._conic.a)) << self._record.speed**2
+        return (0.0 - self._record.k / (2 * self._conic.a)) << self._record.units.speed**2
 
     @property
     @_attribute(plot="size")
     def h_mag(self) -> u.Quantity:
         """Magnitude of the specific angular momentum."""
-        return np.sqrt(self._record.k * self._conic.p) << self._record.length * self._record.speed
+        return (
+            np.sqrt(self._record.k * self._conic.p)
+            << self._record.units.length * self._record.units.speed
+        )
 
     @property
     @_attribute(is_vector=True)
@@ -221,7 +228,7 @@ class Attributes:
     @_attribute(plot="sawtooth", undefined=Singular.CIRCLE, seconds=1)
     def t_p(self) -> u.Quantity:
         """Time since the nearest periapsis: negative on the way in."""
-        return self._record.anomalies[1] / self.n.value << self._record.time
+        return self._record.anomalies[1] / self.n.value << self._record.units.time
 
     @property
     @_attribute(undefined=Singular.CIRCLE, seconds=1)

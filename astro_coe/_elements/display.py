@@ -8,23 +8,43 @@ from astropy import units as u
 
 from .._adapter.quantities import KM3_S2
 from .._frames.planes import describe
+from .._tables.cells import as_strings
 from .._time.calendar import iso_dates
 from .attributes import DEFAULT_COLUMNS, values_of
-from .record import Record, take
+from .rearrange import take
+from .record import Record
 
 _EDGE = 5  # rows shown at each end of a long table
 
 
 def _title(record: Record) -> str:
-    name, k = record.attractor.name, record.attractor.k
-    parts = [f"shape {record.shape}" if record.shape else "one orbit"]
-    parts += [f"about {name.title()}"] if name else []
-    gm, unit = (
-        (k.value, "in code units") if record.in_code_units else (k.to_value(KM3_S2), "km3/s2")
-    )
-    parts += [f"GM {gm:.15g} {unit}" if k.isscalar else "GM per orbit"]
-    parts += [f"on the {describe(record.plane)}"] if record.plane else []
+    parts = [name for name in (record.name, record.object_id) if isinstance(name, str)]
+    parts.append(f"shape {record.shape}" if record.shape else "one orbit")
+    if any(record.centres):
+        names = [(centre or "a centre with no name").title() for centre in record.centres]
+        parts.append(f"about {' and '.join(names)}")
+    if not record.gm.isscalar:
+        parts.append("GM per orbit")
+    elif record.units.in_code_units:
+        parts.append(f"GM {record.gm.value:.15g} in code units")
+    else:
+        parts.append(f"GM {record.gm.to_value(KM3_S2):.15g} km3/s2")
+    if record.plane:
+        parts.append(f"on the {describe(record.plane)}{_date_of_plane(record)}")
+    if record.covariance is not None:
+        parts.append("with a covariance")
     return "Elements: " + ", ".join(parts)
+
+
+def _date_of_plane(record: Record) -> str:
+    """Words for a plane of date that the orbits have left behind."""
+    frozen = record.plane_epoch
+    if frozen is None or not frozen.size:
+        return ""
+    dates = np.unique(iso_dates(frozen, 0))
+    return (
+        f" of {dates[0].decode()} {frozen.scale.upper()}" if len(dates) == 1 else " of other dates"
+    )
 
 
 def _cells(record: Record) -> list[list[str]]:
@@ -35,6 +55,12 @@ def _cells(record: Record) -> list[list[str]]:
     part = record if index is None else take(record, index)
 
     columns = []
+    for header, names in ("name", part.name), ("object_id", part.object_id):
+        if isinstance(names, np.ndarray):
+            columns.append([header, *(name[:32] for name in as_strings(names).ravel())])
+    centres, places = part.segments.distinct(lambda segment: segment.centre_name or "--")
+    if places is not None:
+        columns.append(["attractor", *np.array(centres)[places].ravel()])
     if part.epoch is not None:
         epochs = np.broadcast_to(iso_dates(part.epoch, part.epoch.precision), part.shape).ravel()
         columns.append(

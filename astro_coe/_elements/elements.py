@@ -3,35 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+import numpy as np
 from astropy import units as u
 
 from .._adapter import vectors
+from .._adapter.quantities import is_plain
+from .._frames.bodies import Attractor
 from .._frames.planes import check_plane
 from .._hosts import objects
+from .._tables.cells import as_strings
 from .._types import Array, ColumnChoice, DateOrder, HostName, Method, OnInvalid, TimeFormat
 from ..core._arguments import Conversion
-from . import (
-    classical,
-    clones,
-    code_units,
-    constructors,
-    covariances,
-    display,
-    exports,
-    moving,
-    propagation,
-    sigmas,
-)
-from .attributes import DEFAULT_COLUMNS
-from .record import from_pickle, from_states, to_pickle
-from .shaped import Shaped
+from . import display, pickling, record, reframe
+from .array_protocol import ArrayProtocol
+from .build import from_states, from_values
+from .covariance import clones, inputs, outputs
+from .export import orbit, plot, values
+from .exports import Equinoctial
+from .motion import two_body
 
 if TYPE_CHECKING:
     from enum import Enum
 
-    import numpy as np
     from astropy.coordinates import (
         BaseCoordinateFrame,
         BaseDifferential,
@@ -52,12 +49,43 @@ if TYPE_CHECKING:
     )
 
 
-class Elements(Shaped):
+def _attractor(attractor: Mass, secondary: Mass | None, epoch: Time | None) -> Attractor:
+    """The mass that a constructor is given. A plain number puts the orbits in code units."""
+    in_code_units = is_plain(attractor)
+    if in_code_units and epoch is not None:
+        raise TypeError("in code units a time is a plain number: leave out epoch, or give units")
+    return objects.attractor(attractor, secondary, in_code_units)
+
+
+def _names_to_give(names: str | Array | None) -> str | Array | None:
+    if not isinstance(names, np.ndarray):
+        return names
+    texts = as_strings(names)
+    texts.flags.writeable = False
+    return texts
+
+
+def _names_to_keep(what: str, names: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:
+    if names is None:
+        return None
+    texts = as_strings(np.array(np.ma.filled(names, "")))
+    try:
+        return np.broadcast_to(texts, shape) if texts.shape else texts
+    except ValueError:
+        raise ValueError(
+            f"{what} has shape {texts.shape} and the orbits {shape}: give one, or one for each"
+        ) from None
+
+
+class Elements(ArrayProtocol):
     """Classical orbital elements of one orbit, or of an array of orbits.
 
     Build one with a ``from_*`` constructor. It can be indexed, reshaped and joined like an array,
-    be a column of a Table and be pickled, and does not change. Every attribute is a read-only
-    Quantity unless it says otherwise.
+    be a column of a Table and be pickled. Every attribute is a read-only Quantity unless it says
+    otherwise, and only `name` and `object_id` can be set.
+
+    ``==`` compares orbit by orbit: the elements, GM, centre, plane, epoch, names and covariance.
+    In an ``if``, its result is true when the shapes and all the orbits agree.
 
     Examples
     --------
@@ -119,16 +147,11 @@ class Elements(Shaped):
             The axes of `covariance`: those of the states, or ones that follow the radius or the
             velocity and do not rotate.
         """
-        if plain := code_units.is_plain(attractor):
-            attractor, secondary, r, v = code_units.as_if_in_km(
-                epoch, attractor=attractor, secondary=secondary, r=r, v=v
-            )
-        known, states = objects.attractor(attractor, secondary), vectors.states(r, v, xyz_axis)
-        record = from_states(
-            known, states, epoch, check_plane(plane), Conversion(method, tol, on_invalid)
-        )
-        record = covariances.of_states(record, states, covariance, covariance_axes)
-        return cls._new(code_units.from_km(record) if plain else record)
+        known = _attractor(attractor, secondary, epoch)
+        states = vectors.states(r, v, xyz_axis, plain=not known.k.unit.bases)
+        conversion = Conversion(method, tol, on_invalid)
+        orbits = record.from_states(known, states, epoch, check_plane(plane), conversion)
+        return cls._new(inputs.of_states(orbits, states, covariance, covariance_axes))
 
     @classmethod
     def from_classical(
@@ -176,15 +199,15 @@ class Elements(Shaped):
             that those were given in; a Time or a TimeDelta counts in seconds. One (6, 6) matrix,
             or one for each orbit.
         """
-        if plain := code_units.is_plain(attractor):
-            attractor, secondary, a, p, r_p, t_p = code_units.as_if_in_km(
-                epoch, attractor=attractor, secondary=secondary, a=a, p=p, r_p=r_p, t_p=t_p
-            )
+        known = _attractor(attractor, secondary, epoch)
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
-        given |= dict(zip(classical.PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
-        known, plane = objects.attractor(attractor, secondary), check_plane(plane)
-        record = classical.from_classical(known, given, on_invalid, epoch, covariance, plane=plane)
-        return cls._new(code_units.from_km(record) if plain else record)
+        given |= dict(
+            zip(from_values.PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True)
+        )
+        plane = check_plane(plane)
+        return cls._new(
+            from_values.from_classical(known, given, on_invalid, epoch, covariance, plane=plane)
+        )
 
     @classmethod
     def from_equinoctial(
@@ -207,13 +230,13 @@ class Elements(Shaped):
         The values broadcast. `attractor`, `epoch` and `plane` are as for `from_vectors`.
         `covariance` is that of p, f, g, h, k and L, as for `from_classical`.
         """
-        if plain := code_units.is_plain(attractor):
-            attractor, p = code_units.as_if_in_km(epoch, attractor=attractor, p=p)
+        known = _attractor(attractor, None, epoch)
         given: dict[str, Any] = {"p": p, "f": f, "g": g, "h": h, "k": k, "L": L}
         given["retrograde_factor"] = retrograde_factor
-        known, plane = objects.attractor(attractor), check_plane(plane)
-        record = classical.from_equinoctial(known, given, covariance, epoch=epoch, plane=plane)
-        return cls._new(code_units.from_km(record) if plain else record)
+        plane = check_plane(plane)
+        return cls._new(
+            from_values.from_equinoctial(known, given, covariance, epoch=epoch, plane=plane)
+        )
 
     @classmethod
     def from_orbits(cls, orbits: Iterable[Any]) -> Elements:
@@ -222,7 +245,7 @@ class Elements(Shaped):
         As in a table, each orbit keeps its own attractor, and orbits on different planes are all
         turned to the equator.
         """
-        return cls._new(constructors.from_orbits(orbits))
+        return cls._new(from_states.from_orbits(orbits))
 
     @classmethod
     def from_coords(
@@ -256,10 +279,8 @@ class Elements(Shaped):
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        target = constructors.as_target(attractor, plane, ephemeris, secondary)
-        return cls._new(
-            constructors.from_coords(coord, target, Conversion(method, tol, on_invalid))
-        )
+        target = from_states.as_target(attractor, plane, ephemeris, secondary)
+        return cls._new(from_states.from_coords(coord, target, Conversion(method, tol, on_invalid)))
 
     @classmethod
     def from_ephem(
@@ -289,9 +310,9 @@ class Elements(Shaped):
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
-        target = constructors.as_target(attractor, plane, ephemeris, secondary)
+        target = from_states.as_target(attractor, plane, ephemeris, secondary)
         return cls._new(
-            constructors.from_ephem(ephem, origin, target, Conversion(method, tol, on_invalid))
+            from_states.from_ephem(ephem, origin, target, Conversion(method, tol, on_invalid))
         )
 
     @classmethod
@@ -352,16 +373,15 @@ class Elements(Shaped):
         from .._tables.columns import from_table
         from .._tables.interpret import interpret
         from .._tables.schema import TableOptions
+        from .build.from_table import from_orbit_table
 
-        target = constructors.as_target(attractor, plane, ephemeris, secondary)
+        target = from_states.as_target(attractor, plane, ephemeris, secondary)
         options = TableOptions(
             columns, units, angle_unit, frame, time_scale, date_order, time_format
         )
         options.check()
         orbits = interpret(from_table(table), options)
-        return cls._new(
-            constructors.from_orbit_table(orbits, target, Conversion(method, tol, on_invalid))
-        )
+        return cls._new(from_orbit_table(orbits, target, Conversion(method, tol, on_invalid)))
 
     @property
     def attractor(self) -> str | None:
@@ -371,12 +391,39 @@ class Elements(Shaped):
     @property
     def k(self) -> u.Quantity:
         """The attractor's GM: a scalar, or one per orbit."""
-        return self._record.attractor.k
+        return self._record.gm
+
+    @cached_property
+    def _own_epoch(self) -> Time | None:
+        # A Time's format can be set, and other Elements may share the record's.
+        epoch = self._record.epoch
+        return None if epoch is None else epoch.replicate(copy=epoch.isscalar)
 
     @property
     def epoch(self) -> Time | None:
         """A Time, scalar or one per orbit, or None."""
-        return self._record.epoch
+        return self._own_epoch
+
+    @property
+    def name(self) -> str | Array | None:
+        """What the object is called: a str, an array with one for each orbit, or None.
+
+        It comes from a file or a table, and can be set. In an array, ``""`` is no name.
+        """
+        return _names_to_give(self._record.name)
+
+    @name.setter
+    def name(self, names: ArrayLike | None) -> None:
+        self._record = replace(self._record, name=_names_to_keep("name", names, self.shape))
+
+    @property
+    def object_id(self) -> str | Array | None:
+        """The object's designator or catalogue number, as text. It is otherwise like `name`."""
+        return _names_to_give(self._record.object_id)
+
+    @object_id.setter
+    def object_id(self, ids: ArrayLike | None) -> None:
+        self._record = replace(self._record, object_id=_names_to_keep("object_id", ids, self.shape))
 
     @property
     def plane(self) -> str | None:
@@ -393,14 +440,18 @@ class Elements(Shaped):
         """The orbits of the same states about another body. A covariance is carried along.
 
         The arguments are as for `from_coords`, and a bare GM only replaces the centre's own.
-        Moving the origin needs the orbits' `attractor`, `plane` and `epoch`.
+        Moving the origin needs the orbits' centres, `plane` and `epoch`. Without `ephemeris`,
+        orbits that were moved before are moved by the same one again.
         """
-        target = constructors.as_target(attractor, None, ephemeris, secondary)
-        return self._new(moving.change_attractor(self._record, target))
+        target = from_states.as_target(attractor, None, ephemeris, secondary)
+        return self._new(reframe.change_attractor(self._record, target))
 
     def change_plane(self, plane: Plane) -> Elements:
-        """The same orbits on any plane that `from_coords` takes. A covariance is carried along."""
-        return self._new(moving.change_plane(self._record, check_plane(plane)))
+        """The same orbits on any plane that `from_coords` takes. A covariance is carried along.
+
+        A plane of date is that of each orbit's `epoch`.
+        """
+        return self._new(reframe.change_plane(self._record, check_plane(plane)))
 
     def propagate(self, when: u.Quantity | TimeDelta | Time) -> Elements:
         """The same orbits at another time, by two-body motion. Only the place and `epoch` change.
@@ -418,7 +469,7 @@ class Elements(Shaped):
         AstropyUserWarning
             If orbits about a planet or the Moon start outside its Hill sphere.
         """
-        return self._new(propagation.propagate(self._record, when))
+        return self._new(two_body.propagate(self._record, when))
 
     def jacobian(
         self, of: str | Sequence[str] = "classical", *, retrograde: bool | None = None
@@ -437,7 +488,7 @@ class Elements(Shaped):
         retrograde : bool, optional
             For the equinoctial set, as for `to_equinoctial`.
         """
-        return sigmas.jacobian(self._record, of, retrograde)
+        return outputs.jacobian(self._record, of, retrograde)
 
     def covariance(
         self, of: str | Sequence[str] = "classical", *, retrograde: bool | None = None
@@ -452,11 +503,11 @@ class Elements(Shaped):
         ValueError
             If no covariance was given, or that of a file could not be used.
         """
-        return sigmas.covariance(self._record, of, retrograde=retrograde)
+        return outputs.covariance(self._record, of, retrograde=retrograde)
 
     def sigma(self, name: str) -> u.Quantity:
         """The standard deviation of an attribute, from `covariance`."""
-        return sigmas.sigmas(self._record, [name])[name]
+        return outputs.sigmas(self._record, [name])[name]
 
     def clones(self, n: int, *, seed: int | np.random.Generator | None = None) -> Elements:
         """Orbits drawn at random from the covariance, of shape (n, ...). They have none themselves.
@@ -480,23 +531,25 @@ class Elements(Shaped):
         Parameters
         ----------
         frame : str, frame class or frame, optional
-            Any that `from_coords` takes. By default GCRS about the Earth, HCRS about the Sun,
-            and otherwise ICRS.
+            Any that `from_coords` takes, or a name that `astro_coe.write_oem` takes, such as
+            ``"ITRF"`` or ``"ecliptic"``. By default GCRS about the Earth, HCRS about the Sun, and
+            otherwise ICRS.
         ephemeris : {"builtin", "de440"} or path, optional
-            What moves the origin. By default the one of those two that moved it before, or else
-            as for `from_coords`.
+            What moves the origin. As for `change_attractor`.
         """
-        return moving.to_coords(self._record, frame, ephemeris)
+        from .export.coords import to_coords
+
+        return to_coords(self._record, frame, ephemeris)
 
     def to_vectors(self) -> tuple[u.Quantity, u.Quantity]:
         """Positions and velocities, with x, y, z on the last axis."""
-        return exports.to_vectors(self._record)
+        return values.to_vectors(self._record)
 
     def to_cartesian(self) -> CartesianRepresentation:
         """The states as a CartesianRepresentation that carries the velocity."""
         return vectors.representation(*self.to_vectors())
 
-    def to_equinoctial(self, *, retrograde: bool | None = None) -> exports.Equinoctial:
+    def to_equinoctial(self, *, retrograde: bool | None = None) -> Equinoctial:
         """Modified equinoctial elements.
 
         With the retrograde factor I = ±1, f + ig = e exp(i(argp + I raan)),
@@ -513,21 +566,39 @@ class Elements(Shaped):
         namedtuple
             ``p, f, g, h, k, L, retrograde_factor``.
         """
-        return exports.to_equinoctial(self._record, retrograde)
+        return values.to_equinoctial(self._record, retrograde)
 
-    def to_table(self, columns: Sequence[str] = DEFAULT_COLUMNS) -> QTable:
-        """A QTable with one row per orbit, in C order.
+    def to_table(
+        self,
+        columns: Sequence[str] | None = None,
+        *,
+        states: bool = False,
+        sigma: bool = False,
+        frame: str | None = None,
+    ) -> QTable:
+        """A QTable with one row per orbit, in C order, which `from_table` takes back whole.
 
-        It has ``epoch`` (if known), the elements and ``k``. Its ``meta`` has ``PLANE`` and
-        ``CENTER`` where they are known, and ``EPHEM`` if an ephemeris moved the origin. A
-        covariance follows as that of the states, in 21 columns from ``cx_x`` to ``cz_dot_z_dot``.
+        It has ``epoch`` (if known), the elements and ``k``. A covariance follows as that of the
+        states, in 21 columns from ``cx_x`` to ``cz_dot_z_dot``. Then come ``object``,
+        ``object_id``, ``center``, ``ephemeris`` and ``segment``, each only if there is one for
+        each orbit. What all orbits share is in the ``meta``, as ``PLANE``, ``CENTER`` and
+        ``EPHEM``.
 
         Parameters
         ----------
         columns : sequence of str, optional
-            The elements to include: any attributes with one value per orbit.
+            The elements to include: any attributes with one value per orbit. By default `p`, `a`,
+            `ecc`, `inc`, `raan`, `argp` and `nu`.
+        states : bool, optional
+            Give x, y, z, vx, vy and vz in place of elements.
+        sigma : bool, optional
+            Follow each of those by its standard deviation, as in ``sigma_a``.
+        frame : str, optional
+            Of the states, as for `astro_coe.write_oem`. By default they are on the orbits' `plane`.
         """
-        return exports.to_table(self._record, columns)
+        from .export.table import to_table
+
+        return to_table(self._record, columns, states, sigma, frame)
 
     def to_orbit(self, *, host: HostName | None = None) -> Any:
         """A host's Orbit, as `from_vectors_robust` makes it, for a single orbit.
@@ -541,7 +612,7 @@ class Elements(Shaped):
         host : {"poliastro", "hapsira", "boinor"}, optional
             By default the host of the attractor, or else the only one imported or installed.
         """
-        return exports.to_orbit(self._record, host)
+        return orbit.to_orbit(self._record, host)
 
     def plot(self, columns: Sequence[str] | None = None, against: str | None = None) -> Any:
         """Draw elements, and return the matplotlib Figure. Needs the ``plot`` extra.
@@ -554,16 +625,16 @@ class Elements(Shaped):
             The elements to draw, one in each panel, as for `to_table`.
         against : str, optional
             An element for the horizontal axis of a scatter plot, or ``"epoch"``. The default is
-            the epoch, or the index without one for each orbit; but with no `columns` either, a
-            catalogue of many objects is drawn against `a`.
+            the epoch, or the index without one for each orbit. A catalogue of many objects is
+            drawn against `a`: its names tell one, or with no `columns` its orbits do.
         """
-        return exports.plot(self._record, columns, against)
+        return plot.plot(self._record, columns, against)
 
     def __getstate__(self) -> dict[str, Any]:
-        return to_pickle(self._record)
+        return pickling.to_pickle(self._record)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._record = from_pickle(state)
+        self._record = pickling.from_pickle(state)
 
     def __repr__(self) -> str:
         return display.as_text(self._record)

@@ -1,100 +1,102 @@
-"""What an `Elements` holds, and how that is made from states, indexed and pickled."""
+"""What an `Elements` holds: the orbits, and all that is known about them."""
 
-from dataclasses import dataclass, fields, replace
-from functools import cached_property, lru_cache
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import any_missing, check_time
+from .._adapter.quantities import any_missing
+from .._adapter.unit_system import UnitSystem
 from .._adapter.vectors import States, split
-from .._frames.bodies import Attractor, known_name
+from .._frames.bodies import Attractor
+from .._frames.segments import Segments
 from .._types import Array
 from ..core._api import convert, convert_one
 from ..core._arguments import Conversion
 from ..core._conics.conic import Conic
-from .uncertainty import FORMAT, Uncertainty
+from . import fields
+from .stored_covariance import StoredCovariance
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _DEFAULT = Conversion()
 
-
-@lru_cache(maxsize=64)
-def _gm_factor(unit: Any, length: Any, speed: Any) -> float:
-    return float(u.Quantity(1.0, unit).to_value(length * speed**2))
-
-
-def _plain_gm(k: Any, length: Any, speed: Any) -> Array:
-    """GM in these units. Multiplying them anew would take longer than converting an orbit."""
-    factor = _gm_factor(k.unit, length, speed)
-    return np.asarray(k) if factor == 1 else np.asarray(np.asarray(k) * factor)
+# The fields of `Record` that may have a value for each orbit. Indexing, joining, blanking,
+# inserting, comparing and pickling all follow from this table.
+PER_ORBIT: dict[str, fields.Field] = {
+    "conic": fields.ConicField(),
+    "gm": fields.GMField(),
+    "segments": fields.SegmentsField(),
+    "epoch": fields.TimeField(),
+    "plane_epoch": fields.TimeField(),
+    "covariance": fields.CovarianceField(),
+    "name": fields.NameField(),
+    "object_id": fields.NameField(),
+    "oem_fields": fields.NumbersField(),
+}
 
 
 @dataclass(eq=False)
 class Record:
-    """The orbits, and all that is known about them.
-
-    A field with a default survives indexing and pickling with no more code, and takes the default
-    in a pickle that lacks it. One with a value for each orbit also needs a line in `take`.
-    """
+    """A record does not change: `dataclasses.replace` makes another."""
 
     conic: Conic
-    length: Any
-    speed: Any
-    attractor: Attractor
-    epoch: Any = None
+    units: UnitSystem
+    gm: u.Quantity
+    segments: Segments
+    epoch: "Time | None" = None
     plane: str | None = None
     conversion: Conversion = _DEFAULT  # for `to_orbit`
-    ephemeris: str | None = None  # the one that moved the origin
-    plane_epoch: Any = None  # that of a plane of date, once the orbits have left it behind
-    uncertainty: Uncertainty | None = None
+    plane_epoch: "Time | None" = None  # that of a plane of date, once the orbits have left it
+    covariance: StoredCovariance | None = None
+    name: str | Array | None = None
+    object_id: str | Array | None = None
+    # The state, and perhaps the acceleration, exactly as an OEM has them. The way through elements
+    # can change a last digit, and a reader's interpolation can magnify that.
+    oem_fields: tuple[Array, ...] | None = None
 
     def __post_init__(self) -> None:
-        k = self.attractor.k
-        if not k.isscalar:
-            self.attractor = self.attractor._replace(k=np.broadcast_to(k, self.shape, subok=True))
-        self.attractor.k.flags.writeable = False
-        self.epoch = _check_epoch(self.epoch, self.shape)
-        self.plane_epoch = _check_epoch(self.plane_epoch, self.shape)
+        values = vars(self)
+        shape = self.conic.p.shape
+        for name, field in PER_ORBIT.items():
+            if values[name] is not None:
+                values[name] = field.fit(values[name], shape)
 
     @property
     def shape(self) -> tuple[int, ...]:
         shape: tuple[int, ...] = self.conic.p.shape
         return shape
 
+    @property
+    def size(self) -> int:
+        return int(self.conic.p.size)
+
     @cached_property
     def k(self) -> Array:
         """GM in the units of the positions and velocities."""
-        return _plain_gm(self.attractor.k, self.length, self.speed)
+        return self.units.plain_gm(self.gm)
+
+    @cached_property
+    def centres(self) -> list[str | None]:
+        """Each centre once, in our own spelling if the body is known."""
+        return list(dict.fromkeys(segment.centre_name for segment in self.segments.items))
 
     @property
     def centre(self) -> str | None:
-        """The attractor's name, in our own spelling if the body is known."""
-        return self.attractor.name and (known_name(self.attractor.name) or self.attractor.name)
+        """The centre of all the orbits, or None if it has no name or they differ."""
+        return self.centres[0] if len(self.centres) == 1 else None
 
     @property
-    def in_code_units(self) -> bool:
-        """Whether lengths and times are dimensionless, as in an N-body code."""
-        return not self.length.bases
-
-    @property
-    def time(self) -> Any:
-        """The unit of durations. Where the code speaks of seconds, it means this."""
-        return u.one if self.in_code_units else u.s
-
-    @property
-    def second(self) -> float:
-        """One second in the kernels' unit of time, which is `length` / `speed`."""
-        return 1.0 if self.in_code_units else float((self.speed / self.length).to(1 / u.s))
-
-    @property
-    def distance(self) -> Any:
-        return self.conic.p / self.conic.p_over_r() * self.length
+    def distance(self) -> u.Quantity:
+        return self.conic.p / self.conic.p_over_r() * self.units.length
 
     @property
     def states(self) -> States:
         r, v = self.conic.vectors(self.k)
-        return States(split(r), split(v), self.length, self.speed, np.isnan(self.conic.p))
+        return States(split(r), split(v), *self.units, np.isnan(self.conic.p))
 
     @cached_property
     def anomalies(self) -> Array:
@@ -102,73 +104,39 @@ class Record:
         return self.conic.anomalies()
 
 
-def _check_epoch(epoch: Any, shape: tuple[int, ...]) -> Any:
-    if check_time("epoch", epoch) is None or epoch.isscalar:
-        return epoch
-    try:
-        return np.broadcast_to(epoch.copy(), shape, subok=True)
-    except ValueError:
-        raise ValueError(
-            f"epoch has shape {epoch.shape} and the states {shape}: give one, or one per state"
-        ) from None
+def _conic_of(attractor: Attractor, states: States, units: UnitSystem, how: Conversion) -> Conic:
+    # Converting k, not the states, to suit their mix of units spares a pass over the data.
+    k = units.plain_gm(attractor.k)
+    missing = any_missing(states.missing, attractor.missing)
+    alone = missing is None and not any(x.ndim for x in (k, *states.r, *states.v))
+    if alone and how.on_invalid == "raise":  # A batch of one would cost ten times as much.
+        r, v = np.array(states.r, float), np.array(states.v, float)
+        rows = np.array(convert_one(float(k), r, v, how.method, how.tol))
+    else:
+        rows = convert(k, states.r, states.v, how, extended=True, missing=missing)
+    return Conic.from_rows(rows)
 
 
 def from_states(
-    attractor: Attractor, states: States, epoch: Any, plane: str | None, conversion: Conversion
+    attractor: Attractor,
+    states: States,
+    epoch: "Time | None",
+    plane: str | None,
+    conversion: Conversion,
 ) -> Record:
     """The record of states that are about the attractor and on the plane already."""
-    # Converting k, not the states, to suit their mix of units spares a pass over the data.
-    k = _plain_gm(attractor.k, states.length, states.speed)
-    missing = any_missing(states.missing, attractor.missing)
-    alone = missing is None and not any(x.ndim for x in (k, *states.r, *states.v))
-    if alone and conversion.on_invalid == "raise":  # A batch of one would cost ten times as much.
-        r, v = np.array(states.r, float), np.array(states.v, float)
-        rows = np.array(convert_one(float(k), r, v, conversion.method, conversion.tol))
-    else:
-        rows = convert(k, states.r, states.v, conversion, extended=True, missing=missing)
-    conic = Conic.from_rows(rows)
-    return Record(conic, states.length, states.speed, attractor, epoch, plane, conversion)
+    units = UnitSystem(states.length, states.speed)
+    conic = _conic_of(attractor, states, units, conversion)
+    return Record(conic, units, attractor.k, Segments.about(attractor), epoch, plane, conversion)
 
 
-def take(record: Record, index: Any) -> Record:
-    def pick(value: Any) -> Any:
-        return value if value is None or value.isscalar else value[index]
-
-    return replace(
-        record,
-        conic=Conic.from_rows(np.array([values[index] for values in record.conic])),
-        attractor=record.attractor._replace(k=pick(record.attractor.k)),
-        epoch=pick(record.epoch),
-        plane_epoch=pick(record.plane_epoch),
-        uncertainty=record.uncertainty and record.uncertainty.take(record.shape, index),
-    )
+def with_label(record: Record, label: str, names: Array | None) -> Record:
+    """The record with other names or ids. Tables call those "object" and "object_id"."""
+    return replace(record, name=names) if label == "object" else replace(record, object_id=names)
 
 
-_OPTIONAL = [field.name for field in fields(Record)[4:] if field.name != "conversion"]
-
-
-def to_pickle(record: Record) -> dict[str, Any]:
-    # A host's Body is kept by name, so that the pickle opens where there is no host.
-    return {
-        "format": 1 if record.uncertainty is None else FORMAT,
-        "values": np.array(record.conic),
-        "units": (record.length, record.speed),
-        "k": record.attractor.k,
-        "name": record.attractor.name,
-        "host": record.attractor.host,
-        **{name: getattr(record, name) for name in _OPTIONAL},
-        "options": (record.conversion.method, record.conversion.tol),
-        "uncertainty": record.uncertainty and record.uncertainty.to_pickle(),
-    }
-
-
-def from_pickle(state: dict[str, Any]) -> Record:
-    if state["format"] > FORMAT:
-        raise ValueError("these Elements were pickled by a later astro_coe: upgrade to open them")
-    length, speed = state["units"]
-    attractor = Attractor(state["k"], state["name"], None, state["host"])
-    optional = {name: state[name] for name in _OPTIONAL if name in state}
-    optional["conversion"] = Conversion(*state.get("options", ()))
-    if state.get("uncertainty"):
-        optional["uncertainty"] = Uncertainty.from_pickle(**state["uncertainty"])
-    return Record(Conic.from_rows(state["values"]), length, speed, attractor, **optional)
+def with_states(record: Record, states: States, **changes: Any) -> Record:
+    """Other states with the same context, but for `changes`."""
+    attractor = Attractor(record.gm)
+    conic = _conic_of(attractor, states, record.units, record.conversion)
+    return replace(record, conic=conic, oem_fields=None, **changes)

@@ -39,6 +39,13 @@ class Attractor(NamedTuple):
         missing = None if self.missing is None else np.broadcast_to(self.missing, size)[rows]
         return self._replace(k=np.broadcast_to(self.k, size, subok=True)[rows], missing=missing)
 
+    def flattened(self, shape: tuple[int, ...]) -> "Attractor":
+        """That of orbits of this shape, once they stand in one row."""
+        if self.k.isscalar:
+            return self
+        missing = None if self.missing is None else np.broadcast_to(self.missing, shape).ravel()
+        return self._replace(k=np.broadcast_to(self.k, shape, subok=True).ravel(), missing=missing)
+
 
 def read_rows(file: str) -> list[list[str]]:
     lines = Path(__file__).with_name(file).read_text(encoding="ascii").splitlines()
@@ -147,6 +154,11 @@ def primary_of(barycentre: str) -> str | None:
     return _BY_ID.get(10 if code == 0 else code * 100 + 99 if code < 10 else code + 9 * 10**8)
 
 
+def stated_gm(value: Any, argument: str, in_code_units: bool = False) -> Attractor:
+    k = strip(argument, value, "gravitational parameter", in_code_units)
+    return Attractor(u.Quantity(k.values, k.unit, dtype=float), missing=k.missing)
+
+
 def gravity(value: Any, argument: str) -> Attractor:
     """A mass from a body's name or a GM."""
     if isinstance(value, str):
@@ -159,5 +171,4 @@ def gravity(value: Any, argument: str) -> Attractor:
             f"{argument} must be a body's name such as 'earth', a host's Body, or a GM with units "
             f"such as u.km**3 / u.s**2, not {value!r}"
         )
-    k = strip(argument, value, "gravitational parameter")
-    return Attractor(u.Quantity(k.values, k.unit, dtype=float), missing=k.missing)
+    return stated_gm(value, argument)

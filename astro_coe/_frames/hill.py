@@ -9,7 +9,9 @@ from .._adapter.quantities import KM_S
 from .._adapter.vectors import States
 from .._time.clock import Clock
 from . import bodies
-from .bodies import GM, SSB
+from .bodies import EMB, GM, SSB
+from .ephemeris import origins
+from .ephemeris.choice import Preference
 
 # Mean distances from the Sun in au, after Standish and Williams; and the Moon's from the Earth.
 _DISTANCES = {
@@ -23,6 +25,19 @@ _DISTANCES = {
     "neptune": 30.07,
     "pluto": 39.482,
     "moon": 0.00257,
+}
+
+# The mean distance in km from the heaviest member of a system to the second heaviest: Jupiter,
+# the Moon, Phobos, Ganymede, Titan, Titania, Triton and Charon.
+COMPANION_DISTANCES = {
+    SSB: _DISTANCES["jupiter"] * u.au.to(u.km),
+    EMB: 384_400.0,
+    "mars barycenter": 9_380.0,
+    "jupiter barycenter": 1_070_000.0,
+    "saturn barycenter": 1_222_000.0,
+    "uranus barycenter": 436_000.0,
+    "neptune barycenter": 355_000.0,
+    "pluto barycenter": 19_600.0,
 }
 
 
@@ -46,10 +61,8 @@ def mean_radius(body: str | None) -> Any:
     return _DISTANCES[body] * _share(body) * u.au if body in _DISTANCES else None
 
 
-def radius(body: str, epoch: Any, ephemeris: Any) -> Any:
+def radius(body: str, epoch: Any, ephemeris: Preference) -> Any:
     """For any body but the Sun. The ephemeris tells how far a small one is from its parent."""
-    from .ephemeris import origins
-
     if (known := mean_radius(body)) is not None:
         return known
     zero = np.zeros(epoch.shape)
@@ -58,7 +71,9 @@ def radius(body: str, epoch: Any, ephemeris: Any) -> Any:
     return np.linalg.norm(moved.r, axis=0) * _share(body) * u.km
 
 
-def are_one_system(first: str, second: str) -> bool:
-    """Whether one is the barycentre of the other's system."""
-    pair = {first, second}
-    return pair == {"sun", SSB} or any(bodies.barycentre_of(body) in pair for body in pair)
+def barycentre_among(first: str, second: str) -> str | None:
+    """The one of the two that is the barycentre of the other's system, if either is."""
+    for body, other in (first, second), (second, first):
+        if other == (SSB if body == "sun" else bodies.barycentre_of(body)):
+            return other
+    return None

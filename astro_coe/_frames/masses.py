@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._adapter.quantities import KM3_S2, any_missing
+from .._adapter.quantities import any_missing, usual_gm_unit
 from .._warnings import warn
 from . import bodies
 from .bodies import EMB, GM, SSB, Attractor
@@ -39,11 +39,12 @@ def with_secondary(attractor: Attractor, secondary: Attractor | None) -> Attract
         raise ValueError(
             f"secondary= is the body that orbits, so {body} cannot be that about {centre}"
         )
-    m = secondary.k.to_value(KM3_S2)
+    unit = usual_gm_unit(attractor.k)
+    m = secondary.k.to_value(unit)
     absent = False if secondary.missing is None else secondary.missing
     if not np.all((m >= 0) & (m < np.inf) | absent):
         raise ValueError("secondary= must be a GM that is finite and not negative")
-    k = _felt(attractor.k.to_value(KM3_S2), centre, m, body) * KM3_S2
+    k = _felt(attractor.k.to_value(unit), centre, m, body) * unit
     missing = any_missing(attractor.missing, secondary.missing)
     # A host's Body has the GM of the primary alone.
     return attractor._replace(k=k.to(attractor.k.unit), body=None, missing=missing)

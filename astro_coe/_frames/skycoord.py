@@ -13,8 +13,8 @@ from .astropy_axes import fixed_axes
 from .axes import EQUATOR, Axes, rotate
 from .bodies import SSB, Attractor
 from .centres import Centre, refuse_gm_of_another_body
+from .groups import Group
 from .names import Frame
-from .segments import Segment
 
 _OF_DATE = {
     coord.ITRS: Axes("ITRS"),
@@ -126,7 +126,7 @@ def write(states: States, frame: Any, epoch: Any) -> Any:
     return coord.SkyCoord(frame.realize_frame(data), copy=False, **extra)
 
 
-def read(coordinate: Any, attractor: Attractor | None, body: str | None) -> tuple[States, Segment]:
+def read(coordinate: Any, attractor: Attractor | None, body: str | None) -> tuple[States, Group]:
     """`body` is as for `placing`."""
     frame = coordinate.frame if isinstance(coordinate, coord.SkyCoord) else coordinate
     if not isinstance(frame, coord.BaseCoordinateFrame) or not frame.has_data:
@@ -146,4 +146,4 @@ def read(coordinate: Any, attractor: Attractor | None, body: str | None) -> tupl
         x, y, z = states.r
         states = states._replace(r=(np.broadcast_to(x, common_shape(coord=x, obstime=epoch)), y, z))
     lacking = "an obstime on the coordinate"
-    return states, Segment(Centre(origin, origin), Frame(place.axes), epoch, no_epoch=lacking)
+    return states, Group(Centre(origin, origin), Frame(place.axes), epoch, no_epoch=lacking)

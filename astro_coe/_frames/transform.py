@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .._adapter.quantities import KM3_S2
+from .._adapter.quantities import usual_gm_unit
 from .._adapter.vectors import States
 from .._errors import RowError
 from .._time.clock import Clock
 from .._time.scales import take
-from .._types import Array
+from .._types import Array, Ephemeris
 from ..core._derivatives.covariance import orbital_axes
 from . import masses, planes, rotation
 from .axes import INERTIAL, Axes
 from .bodies import Attractor
 from .centres import Centre, settle_centre
 from .ephemeris import origins
+from .ephemeris.choice import Preference
+from .groups import Group, resolve_frame
 from .names import Frame, lookup, orbital_frame
-from .segments import Segment, resolve_frame
 
 
 class Target(NamedTuple):
@@ -27,20 +28,26 @@ class Target(NamedTuple):
 
     attractor: Attractor | None = None
     plane: str | None = None
-    ephemeris: Any = None
+    ephemeris: Ephemeris | None = None
     secondary: Attractor | None = None
     frame: Frame | None = None  # in place of a plane, for states that become no elements
+    frame_epoch: Any = None  # at which that frame is frozen
 
     def for_rows(self, rows: Any, size: int) -> "Target":
         """With the masses of some of `size` orbits."""
         attractor, secondary = (x and x.take(rows, size) for x in (self.attractor, self.secondary))
         return self._replace(attractor=attractor, secondary=secondary)
 
+    def flattened(self, shape: tuple[int, ...]) -> "Target":
+        """With the masses of orbits of this shape in one row."""
+        attractor, secondary = (x and x.flattened(shape) for x in (self.attractor, self.secondary))
+        return self._replace(attractor=attractor, secondary=secondary)
+
 
 class _Step(NamedTuple):
-    """The change of one segment."""
+    """The change of one group."""
 
-    segment: Segment
+    group: Group
     frame: Frame
     attractor: Attractor
     origin: str | None
@@ -54,7 +61,7 @@ class _Step(NamedTuple):
 
     @property
     def frozen_at(self) -> Any:
-        epoch = self.segment.frame_epoch
+        epoch = self.group.frame_epoch
         return epoch if self.frame.axes != INERTIAL and self.frame.freezes else None
 
 
@@ -67,40 +74,40 @@ def _common_plane(frames: list[Frame]) -> str | None:
 
 
 @contextmanager
-def _naming_row(segment: Segment) -> Iterator[None]:
+def _naming_row(group: Group) -> Iterator[None]:
     """Where only some rows are at fault, an error names the first."""
     try:
         yield
     except ValueError as error:
-        if segment.rows is ... or type(error) is not ValueError:
+        if group.rows is ... or type(error) is not ValueError:
             raise
-        raise RowError(int(segment.rows[0]), str(error)) from None
+        raise RowError(int(group.rows[0]), str(error)) from None
 
 
 class Transform:
-    """The way from some segments to a target. Making it checks both, and touches no state."""
+    """The way from some groups to a target. Making it checks both, and touches no state."""
 
-    def __init__(self, segments: Sequence[Segment], target: Target) -> None:
+    def __init__(self, groups: Sequence[Group], target: Target) -> None:
         self._target, self._steps = target, []
-        self._size = sum(np.size(x.rows) for x in segments)
+        self._size = sum(np.size(x.rows) for x in groups)
         if target.attractor is not None and target.attractor.name is not None:
-            segments = [
-                x._replace(centre=None) if x.centre and x.centre.is_default else x for x in segments
+            groups = [
+                x._replace(centre=None) if x.centre and x.centre.is_default else x for x in groups
             ]
         frames = []
-        for x in segments:
+        for x in groups:
             with _naming_row(x):
                 frames.append(
                     resolve_frame(x, x.frame, target.attractor) if x.frame else Frame(INERTIAL)
                 )
         self.plane = target.plane or _common_plane(frames)
         heavy = set()
-        for segment, frame in zip(segments, frames, strict=True):
-            own = target if segment.rows is ... else target.for_rows(segment.rows, self._size)
-            centre = segment.centre or (Centre.named(frame.centre) if frame.centre else None)
+        for group, frame in zip(groups, frames, strict=True):
+            own = target if group.rows is ... else target.for_rows(group.rows, self._size)
+            centre = group.centre or (Centre.named(frame.centre) if frame.centre else None)
             # A file's GM has the secondary in it already, if its maker counted one.
-            gm = segment.gm if target.secondary is None else None
-            with _naming_row(segment):
+            gm = group.gm if target.secondary is None else None
+            with _naming_row(group):
                 attractor, origin, new_origin = settle_centre(own.attractor, centre, gm)
                 if frame.axes == INERTIAL and (origin != new_origin or self.plane is not None):
                     raise ValueError(
@@ -110,15 +117,20 @@ class Transform:
             if own.secondary is not None:
                 attractor = masses.with_secondary(attractor, own.secondary)
             elif new_origin is not None and (gm is None or origin != new_origin):
-                heavy |= {(name, new_origin) for name in segment.objects}
+                heavy |= {(name, new_origin) for name in group.objects}
             new_axes = planes.axes_of(self.plane).about(new_origin) if self.plane else INERTIAL
             new = target.frame or Frame(new_axes, rate=False)
             step = _Step(
-                segment, frame, attractor, origin, new_origin, new.axes or INERTIAL, new.rate
+                group, frame, attractor, origin, new_origin, new.axes or INERTIAL, new.rate
             )
             self._steps.append(step)
         if heavy and (target.attractor is None or target.attractor.name is not None):
             masses.warn_of_heavy(heavy)
+
+    @property
+    def attractors(self) -> list[Attractor]:
+        """That of each group."""
+        return [step.attractor for step in self._steps]
 
     @property
     def attractor(self) -> Attractor:
@@ -126,42 +138,50 @@ class Transform:
         first = self._steps[0].attractor
         if len(self._steps) == 1:
             return first
+        unit = usual_gm_unit(first.k)
         k, missing = np.empty(self._size), np.zeros(self._size, bool)
         for step in self._steps:
-            k[step.segment.rows] = step.attractor.k.to_value(KM3_S2)
-            missing[step.segment.rows] = (
-                step.attractor.missing is not None and step.attractor.missing
-            )
+            k[step.group.rows] = step.attractor.k.to_value(unit)
+            missing[step.group.rows] = step.attractor.missing is not None and step.attractor.missing
         if any(step.attractor.name != first.name for step in self._steps):
-            first = Attractor(k * KM3_S2)
+            first = Attractor(k * unit)
         elif not (first.k.isscalar and np.all(k == k[0])):
-            first = first._replace(k=k * KM3_S2)
+            first = first._replace(k=k * unit)
         return first._replace(missing=missing if missing.any() else None)
 
     @property
     def keeps_states(self) -> bool:
-        return all(map(_keeps_states, self._steps))
+        return all(map(self._keeps_states, self._steps))
 
-    def apply(self, states: States) -> tuple[States, str | None]:
-        """The new states, and the name of the ephemeris if one moved them."""
+    def _keeps_states(self, step: _Step) -> bool:
+        is_frozen = step.frozen_at is not None or self._target.frame_epoch is not None
+        same_axes = step.axes == step.new_axes and not is_frozen
+        gains_rate = step.new_rate and rotation.needs_epochs(step.new_axes)
+        return step.origin == step.new_origin and same_axes and not gains_rate
+
+    def apply(self, states: States) -> tuple[States, list[str | None]]:
+        """The new states, and for each group the ephemeris that moved it, if one did."""
         if self.keeps_states:
-            return states, None
+            return states, [None] * len(self._steps)
         if len(self._steps) == 1:
-            return self._apply(self._steps[0], states)
-        values, missing, used = np.empty((6, self._size)), np.zeros(self._size, bool), set()
+            states, ephemeris = self._apply(self._steps[0], states)
+            return states, [ephemeris]
+        values = np.empty((6, self._size))
+        missing = np.zeros(self._size, bool)
+        ephemerides = []
         for step in self._steps:
-            rows = step.segment.rows
+            rows = step.group.rows
             part, ephemeris = self._apply(step, states.take(rows))
             values[:, rows] = *part.r, *part.v
             missing[rows] = part.missing is not None and part.missing
-            used.add(ephemeris)
+            ephemerides.append(ephemeris)
         states = states.with_components(values)._replace(missing=missing if missing.any() else None)
-        return states, ", ".join(sorted(filter(None, used))) or None
+        return states, ephemerides
 
     def _apply(self, step: _Step, states: States, move: bool = True) -> tuple[States, str | None]:
-        if _keeps_states(step):
+        if self._keeps_states(step):
             return states, None
-        frame, clock, used = step.frame, Clock(step.segment.epoch, step.segment.no_epoch), None
+        frame, clock, used = step.frame, Clock(step.group.epoch, step.group.no_epoch), None
         if step.frozen_at is not None:
             states = rotation.to_equator(states, step.axes, Clock(step.frozen_at))
         else:
@@ -169,23 +189,27 @@ class Transform:
                 clock.require(*_why_epochs(frame, step.axes))
             states = rotation.to_equator(states, step.axes, clock, frame.rate)
         if move and step.origin and step.new_origin:
-            asked = self._target.ephemeris
-            states, used = origins.move(states, step.origin, step.new_origin, clock, asked)
+            way_in: Literal["file", "memory"] = "file" if step.group.from_file else "memory"
+            preference = Preference(self._target.ephemeris, step.group.ephemeris, way_in)
+            states, used = origins.move(states, step.origin, step.new_origin, clock, preference)
+        if self._target.frame_epoch is not None:
+            frozen = Clock(self._target.frame_epoch)
+            return rotation.from_equator(states, step.new_axes, frozen), used
         if rotation.needs_epochs(step.new_axes):
             what = "the new frame" if self._target.frame else f"plane={self.plane!r}"
             clock.require(f"{what} moves with time and")
         return rotation.from_equator(states, step.new_axes, clock, step.new_rate), used
 
-    def jacobians(self, segment: int, states: States, name: str = "", members: Any = ...) -> Array:
+    def jacobians(self, group: int, states: States, name: str = "", members: Any = ...) -> Array:
         """6×6 Jacobians from a covariance's frame to the output frame.
 
-        `states` are the `members` of a segment, as they were given. `name` is that of the
+        `states` are the `members` of a group, as they were given. `name` is that of the
         covariance's frame, or "" for their own. The origin plays no part, since it moves a state
         and its neighbours alike.
         """
-        step = self._steps[segment]
-        times = {x: take(getattr(step.segment, x), members) for x in ("epoch", "frame_epoch")}
-        step = step._replace(segment=step.segment._replace(**times))
+        step = self._steps[group]
+        times = {x: take(getattr(step.group, x), members) for x in ("epoch", "frame_epoch")}
+        step = step._replace(group=step.group._replace(**times))
 
         def turn(states: States) -> Array:
             turned = self._apply(step, states._replace(missing=None), move=False)[0]
@@ -197,12 +221,12 @@ class Transform:
         if name:
             if (frame := lookup(name)).axes is None:
                 raise ValueError(frame.refusal or "no such frame is known")
-            own = step.segment if frame.of_epoch else step.segment._replace(frame_epoch=None)
+            own = step.group if frame.of_epoch else step.group._replace(frame_epoch=None)
             frame = resolve_frame(own, frame, self._target.attractor)
             if (frame.axes == INERTIAL) != (self.plane is None):
                 raise ValueError("it cannot be related to the axes of the states")
             frame = frame._replace(rate=frame.rate and step.frame.rate)
-            step = step._replace(segment=own, frame=frame)
+            step = step._replace(group=own, frame=frame)
         # A change of axes is linear, its rate's term included, so it can be read off unit vectors.
         units = np.eye(6).reshape(6, 6, *[1] * np.ndim(states.r[0]))
         return np.moveaxis(turn(states.with_components(units)), 0, -1)
@@ -216,9 +240,3 @@ def _why_epochs(frame: Frame, axes: Axes) -> tuple[str, str]:
     return f"the frame {frame.name or axes.kind} turns with time and", cure * bool(
         frame.name and not frame.spins
     )
-
-
-def _keeps_states(step: _Step) -> bool:
-    same_axes = step.axes == step.new_axes and step.frozen_at is None
-    gains_rate = step.new_rate and rotation.needs_epochs(step.new_axes)
-    return step.origin == step.new_origin and same_axes and not gains_rate

@@ -133,12 +133,12 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         choice.check(ephemeris)
         known, name = objects.attractor(attractor), frames.plane_name(plane)
         second = None if secondary is None else objects.gravity(secondary, "secondary")
-        given, segment = frames.read_coordinate(coord, known)
-        transform = Transform([segment], Target(known, name, ephemeris, second))
+        given, group = frames.read_coordinate(coord, known)
+        transform = Transform([group], Target(known, name, ephemeris, second))
         known = transform.attractor
         axes = axes_of(name), frames.axes_of(plane, known.name)
         r, v = _one_state(rotation.between(transform.apply(given)[0], *axes))
-        epoch = j2000 if segment.epoch is None else segment.epoch
+        epoch = j2000 if group.epoch is None else group.epoch
         if secondary is not None:
             if not known.k.isscalar:
                 raise ValueError("an Orbit has one GM: use astro_coe.Elements for a batch")

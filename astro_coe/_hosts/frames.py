@@ -15,10 +15,10 @@ from .._frames.axes import ECLIPTIC, EQUATOR, Axes
 from .._frames.bodies import SSB, Attractor
 from .._frames.centres import Centre, refuse_gm_of_another_body
 from .._frames.ephemeris import origins
-from .._frames.ephemeris.choice import FOR_HOSTS
+from .._frames.ephemeris.choice import Preference
+from .._frames.groups import Group
 from .._frames.names import Frame
 from .._frames.planes import check_plane
-from .._frames.segments import Segment
 from .._time.clock import Clock
 from .objects import host_of
 
@@ -51,14 +51,12 @@ def body_of(frame: Any) -> str | None:
     return bodies.body_name(frame.body.name) if host_of(frame, "_PlanetaryICRS") else None
 
 
-def read_coordinate(coordinate: Any, attractor: Attractor | None) -> tuple[States, Segment]:
+def read_coordinate(coordinate: Any, attractor: Attractor | None) -> tuple[States, Group]:
     """As `skycoord.read`, and for a host's frames."""
     return skycoord.read(coordinate, attractor, body_of(getattr(coordinate, "frame", coordinate)))
 
 
-def read_ephem(
-    ephem: Any, attractor: Attractor | None, origin: str | None
-) -> tuple[States, Segment]:
+def read_ephem(ephem: Any, attractor: Attractor | None, origin: str | None) -> tuple[States, Group]:
     """The states of an Ephem, which is centred on `origin`, or else on the attractor."""
     if not host_of(ephem, "Ephem"):
         raise TypeError(f"ephem must be a host's Ephem, not a {type(ephem).__name__}")
@@ -70,12 +68,12 @@ def read_ephem(
         refuse_gm_of_another_body(attractor, origin)
         centre = Centre(origin, origin)
     frame = Frame(axes_of(ephem.plane, origin or (attractor and attractor.name)))
-    return vectors.states(coordinates, None), Segment(centre, frame, ephem.epochs)
+    return vectors.states(coordinates, None), Group(centre, frame, ephem.epochs)
 
 
-def warn_of_two_ecliptics(given: States, segment: Segment, moved: States) -> None:
+def warn_of_two_ecliptics(given: States, group: Group, moved: States) -> None:
     """A barycentric Ephem does not say which ecliptic it is on. That tells close to a body."""
-    if segment.centre != Centre(SSB, SSB) or segment.frame != Frame(ECLIPTIC):
+    if group.centre != Centre(SSB, SSB) or group.frame != Frame(ECLIPTIC):
         return
     other = rotation.between(given, _EARTHS_ECLIPTIC, ECLIPTIC).stacked()
     r, v = (np.linalg.norm(a - b, axis=-1) for a, b in zip(other, given.stacked(), strict=True))
@@ -101,7 +99,8 @@ def about(orbit: Any, body: Any) -> tuple[Any, Any]:
     """An orbit's state about another body, on the equator."""
     source, target = (bodies.body_name(x.name) for x in (orbit.attractor, body))
     states = _states_on(orbit, EQUATOR)
-    return origins.move(states, source, target, Clock(orbit.epoch), FOR_HOSTS)[0].quantities()
+    moved, _ = origins.move(states, source, target, Clock(orbit.epoch), Preference(way_in="host"))
+    return moved.quantities()
 
 
 def without_aberration(ephem: Any, body: Any, attractor: Any) -> Any:

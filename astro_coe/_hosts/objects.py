@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -34,11 +35,13 @@ def gravity(value: Any, argument: str) -> Attractor:
     return Attractor(bodies.gravity(value.k, argument).k, value.name, value, host)
 
 
-def attractor(value: Any, secondary: Any = None) -> Attractor:
-    known = gravity(value, "attractor")
+def attractor(value: Any, secondary: Any = None, in_code_units: bool = False) -> Attractor:
+    """The arguments of these names as one mass."""
+    read = partial(bodies.stated_gm, in_code_units=True) if in_code_units else gravity
+    known = read(value, "attractor")
     if secondary is None:
         return known
-    return masses.with_secondary(known, gravity(secondary, "secondary"))
+    return masses.with_secondary(known, read(secondary, "secondary"))
 
 
 def choose_host(known: Attractor, asked: str | None) -> str:

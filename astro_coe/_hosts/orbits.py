@@ -11,8 +11,8 @@ from .._adapter.quantities import KM3_S2, KM_S
 from .._adapter.vectors import States
 from .._frames.bodies import Attractor
 from .._frames.centres import Centre
+from .._frames.groups import Group
 from .._frames.names import Frame
-from .._frames.segments import Segment
 from .._time import scales
 from ..core import coe2rv
 from . import frames, objects
@@ -68,8 +68,8 @@ def _states(states: list[Any], host: str, k: Any, length: Any, speed: Any) -> An
     return found
 
 
-def read(given: Any) -> tuple[States, list[Segment], Any, str, Attractor | None]:
-    """The states, their segments and epochs, their common plane, and the body if there is one."""
+def read(given: Any) -> tuple[States, list[Group], Any, str, list[Attractor]]:
+    """The states, their groups and epochs, their common plane, and each group's body."""
     if not np.iterable(given):
         raise TypeError("orbits must be a sequence of a host's Orbits, such as [orbit]")
     orbits = list(given.flat if isinstance(given, np.ndarray) else given)
@@ -80,28 +80,28 @@ def read(given: Any) -> tuple[States, list[Segment], Any, str, Attractor | None]
         if host is None:
             raise TypeError(f"orbits must hold a host's Orbits, not a {kind.__name__}")
     states = list(map(state_of, orbits))
-    groups: dict[tuple[int, int], list[int]] = {}
+    alike: dict[tuple[int, int], list[int]] = {}
     for row, state in enumerate(states):
-        groups.setdefault((id(state.attractor), id(state.plane)), []).append(row)
+        alike.setdefault((id(state.attractor), id(state.plane)), []).append(row)
 
     length, speed = (x.unit for x in orbits[0].rv())
     values, epoch = np.empty((len(orbits), 6)), _epochs([x.epoch for x in orbits])
-    segments, planes, bodies = [], set(), set()
-    for rows in groups.values():
+    groups, planes, bodies = [], set(), []
+    for rows in alike.values():
         first = orbits[rows[0]]
         body, host = first.attractor, str(hosts[type(first)])
         values[rows] = _states([states[row] for row in rows], host, body.k, length, speed)
         frame = Frame(frames.axes_of(first.plane, body.name))
-        index = ... if len(groups) == 1 else np.array(rows)
+        index = ... if len(alike) == 1 else np.array(rows)
         own = scales.take(epoch, index)
-        segments.append(Segment(Centre.named(body.name), frame, own, gm=body.k, rows=index))
+        groups.append(Group(Centre.named(body.name), frame, own, gm=body.k, rows=index))
         planes.add(frames.plane_name(first.plane))
-        bodies.add((body.name, float(body.k.to_value(KM3_S2))))
+        bodies.append(objects.attractor(body))
     x, y, z, vx, vy, vz = values.T
     return (
         States((x, y, z), (vx, vy, vz), length, speed, None),
-        segments,
+        groups,
         epoch,
         planes.pop() if len(planes) == 1 else "equator",
-        objects.attractor(orbits[0].attractor) if len(bodies) == 1 else None,
+        bodies,
     )

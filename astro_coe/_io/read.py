@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import os
-from typing import IO, TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from astropy import units as u
+from astropy.table import QTable
+from astropy.time import Time
 
-from .._elements import Elements, constructors
+from .._elements import Elements
+from .._elements.build.from_states import as_target
+from .._elements.build.from_table import at_date, from_orbit_table
+from .._elements.record import Record
 from .._errors import InvalidStateError, ReadError, RowError
-from .._frames.ephemeris.choice import FOR_FILES
 from .._frames.transform import Target
-from .._tables.columns import RawTable
+from .._tables import cells, epochs
+from .._tables.columns import IDENTIFIERS, ORBIT, RawTable, free_name
 from .._tables.interpret import OrbitTable, interpret
+from .._tables.labels import other_meta
+from .._tables.other_columns import is_time, other_columns, tells_rows_apart
 from .._tables.schema import TableOptions
 from .._types import ColumnChoice, DateOrder, DecimalMark, Ephemeris, Method, OnInvalid, TimeFormat
+from .._warnings import warn
 from ..core._arguments import Conversion
 from . import formats, source
 from .formats import astropy_tables, unread
@@ -23,8 +33,12 @@ from .formats import astropy_tables, unread
 if TYPE_CHECKING:
     from .._elements.elements import Mass, Plane, Units
 
+Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 
-def parse(file: Any, format: str | None, options: TableOptions) -> RawTable:
+_CURE = "pass on_invalid='nan' to convert the other rows"
+
+
+def parse(file: Source, format: str | None, options: TableOptions) -> RawTable:
     data = source.read_bytes(file)
     name = format or formats.identify(data)
     if name not in formats.OURS:
@@ -41,47 +55,109 @@ def parse(file: Any, format: str | None, options: TableOptions) -> RawTable:
     return table._replace(assumed_code_page=assumed)
 
 
-class Loaded(NamedTuple):
-    elements: Elements
-    table: OrbitTable
-    assumed_code_page: bool
+def _where(raw: RawTable, row: int) -> str:
+    return f"row {row + 1}" if raw.lines is None else f"line {raw.lines[row]}"
 
 
-def load(
-    file: Any, format: str | None, options: TableOptions, target: Target, conversion: Conversion
-) -> Loaded:
-    """The elements of a file, with errors that name its lines."""
-    conversion.check()
-    options.check()
-    target = target._replace(ephemeris=target.ephemeris or FOR_FILES)
-    raw = parse(file, format, options)
-
-    def where(row: int) -> str:
-        return f"row {row + 1}" if raw.lines is None else f"line {raw.lines[row]}"
-
-    cure = "pass on_invalid='nan' to convert the other rows"
+@contextmanager
+def _naming_lines(raw: RawTable) -> Iterator[None]:
+    """Report what is wrong with a table as a fault of its file."""
     try:
-        table = interpret(raw, options)
-        record = constructors.from_orbit_table(table, target, conversion)
+        yield
     except InvalidStateError as error:
         row, count, cause = error._first or (0, 0, str(error))
         cause = cause.replace("masked", "empty")
         raise InvalidStateError(
-            f"{where(row)}: {cause} ({count} of {raw.size} rows): {cure}"
+            f"{_where(raw, row)}: {cause} ({count} of {raw.size} rows): {_CURE}"
         ) from None
     except RowError as error:
-        raise ReadError(f"{where(error.row)}: {error.problem}") from None
+        raise ReadError(f"{_where(raw, error.row)}: {error.problem}") from None
     except (ValueError, u.UnitsError) as error:
         raise ReadError(str(error)) from None
+
+
+def _as_time(argument: str, value: Time | str | None) -> Time | None:
+    if value is None or isinstance(value, Time):
+        return value
+    if not isinstance(value, str):
+        raise TypeError(f"{argument} must be an astropy Time or a date as text, not {value!r}")
+    try:
+        return epochs.from_text(np.array([value]))[0]
+    except ValueError:
+        raise ValueError(
+            f"{argument}= needs a date such as 2026-03-01 or '2026-03-01T12:00 TDB', not {value!r}"
+        ) from None
+
+
+def _warn_of_other_times(table: OrbitTable) -> None:
+    """One epoch for all the rows is wrong for a trajectory."""
+    for name, column in table.unused.items():
+        if is_time(name, table) and len(cells.distinct_texts(column)[0]) > 1:
+            warn(
+                f"every row gets the one date of epoch=, though the times in {name!r} differ: "
+                "if they count from that date, give each row its own"
+            )
+            return
+
+
+def _load(
+    file: Source,
+    format: str | None,
+    options: TableOptions,
+    target: Target,
+    conversion: Conversion,
+    at: Time | None,
+) -> tuple[Record, OrbitTable]:
+    """The orbits of a file, with errors that name its lines; and the table that they came from."""
+    conversion.check()
+    options.check()
+    if at is not None and not at.isscalar:
+        raise ValueError("at= is one date: for more, read the file and then call propagate")
+    raw = parse(file, format, options)
+    raw = raw._replace(facts=raw.facts._replace(from_file=True))
+    with _naming_lines(raw):
+        table = interpret(raw, options)
+        record = from_orbit_table(table, target, conversion)
     # Masked rows come through as NaN, but in a file they are cells left empty.
-    empty = np.isnan(record.conic.ecc)
+    empty = np.isnan(record.conic.ecc) & ~table.has_no_orbit
     if conversion.on_invalid == "raise" and empty.any():
-        raise InvalidStateError(f"{where(int(np.argmax(empty)))}: a cell is empty: {cure}")
-    return Loaded(Elements._new(record), table, raw.assumed_code_page)
+        raise InvalidStateError(f"{_where(raw, int(np.argmax(empty)))}: a cell is empty: {_CURE}")
+    if options.epoch is not None and options.epoch.isscalar:
+        _warn_of_other_times(table)
+    if at is not None:
+        record = at_date(record, table, target, at)
+    return record, table
+
+
+def _warn_of_code_page(columns: dict[str, Any]) -> None:
+    for name, column in columns.items():
+        if cells.is_text(column) and not "".join(cells.texts(column.ravel())).isascii():
+            warn(
+                f"the file is not UTF-8, so the text in {name} was read as Windows-1252: "
+                "save it as UTF-8 if that is wrong"
+            )
+
+
+def _with_other_columns(record: Record, table: OrbitTable, is_moved: bool) -> QTable:
+    """If the orbits were moved to another date, the names of the file's times say so."""
+    columns = {ORBIT: Elements._new(record)}
+    identifiers = []
+    centres_differ = len(record.centres) > 1 or not record.gm.isscalar
+    is_one_new_centre = len(record.centres) == 1 and table.was_moved_to(record.centre)
+    others = other_columns(table, keeps_centres=centres_differ and not is_one_new_centre)
+    for name, column in others.items():
+        is_stale = is_moved and is_time(name, table)
+        key = free_name(name, {*columns, *others} if is_stale else {ORBIT})
+        columns[key] = column
+        if tells_rows_apart(name, column, table):
+            identifiers.append(key)
+    if table.raw.assumed_code_page:
+        _warn_of_code_page(others)
+    return QTable(columns, meta=other_meta(table.raw.meta) | {IDENTIFIERS: identifiers}, copy=False)
 
 
 def read(
-    path: str | os.PathLike[str] | IO[Any],
+    path: Source,
     attractor: Mass | None = None,
     *,
     format: str | None = None,
@@ -96,6 +172,8 @@ def read(
     date_order: DateOrder | None = None,
     time_format: TimeFormat | None = None,
     decimal: DecimalMark | None = None,
+    epoch: Time | str | None = None,
+    at: Time | str | None = None,
     method: Method = "al3",
     tol: float | None = None,
     on_invalid: OnInvalid = "raise",
@@ -120,13 +198,24 @@ def read(
     columns, units, angle_unit, frame, plane, secondary, time_scale, date_order, time_format
         As for `Elements.from_table`.
     ephemeris : {"builtin", "de440"} or path, optional
-        What moves the origin. By default the kernel that ``solar_system_ephemeris`` selects; or
-        else DE440, if the ``ephemeris`` extra is installed and covers the dates; or else
-        astropy's built-in ephemeris.
+        What moves the origin. By default the one that the file records; or else the kernel that
+        ``solar_system_ephemeris`` selects; or else DE440, if the ``ephemeris`` extra is installed
+        and covers the dates; or else astropy's built-in ephemeris.
     decimal : {".", ","}, optional
         The decimal mark of a CSV file whose numbers leave it open.
+    epoch : Time or str, optional
+        For a file that has no epochs: one for all the rows, or a Time with one for each. Text is
+        in UTC unless it names a scale, as in ``"2026-03-01 12:00 TDB"``.
+    at : Time or str, optional
+        Move every orbit to this date, by two-body motion about the body that governs it. That is
+        the file's centre, unless `attractor` names another: see :ref:`governing-body`.
     method, tol, on_invalid : optional
         As for `astro_coe.core.rv2coe`.
+
+    Returns
+    -------
+    Elements
+        With the names, ids and segments that the file gives.
 
     Raises
     ------
@@ -137,6 +226,49 @@ def read(
     """
     options = TableOptions(
         columns, units, angle_unit, frame, time_scale, date_order, time_format, decimal
-    )
-    target = constructors.as_target(attractor, plane, ephemeris, secondary)
-    return load(path, format, options, target, Conversion(method, tol, on_invalid)).elements
+    )._replace(epoch=_as_time("epoch", epoch))
+    target = as_target(attractor, plane, ephemeris, secondary)
+    conversion = Conversion(method, tol, on_invalid)
+    record, _ = _load(path, format, options, target, conversion, _as_time("at", at))
+    return Elements._new(record)
+
+
+def read_table(
+    path: Source,
+    attractor: Mass | None = None,
+    *,
+    format: str | None = None,
+    columns: ColumnChoice | None = None,
+    units: Units | None = None,
+    angle_unit: str | u.UnitBase | None = None,
+    frame: str | None = None,
+    plane: Plane | None = None,
+    ephemeris: Ephemeris | None = None,
+    secondary: Mass | None = None,
+    time_scale: str | None = None,
+    date_order: DateOrder | None = None,
+    time_format: TimeFormat | None = None,
+    decimal: DecimalMark | None = None,
+    epoch: Time | str | None = None,
+    at: Time | str | None = None,
+    method: Method = "al3",
+    tol: float | None = None,
+    on_invalid: OnInvalid = "raise",
+) -> QTable:
+    """Read the orbits of a file together with its other columns. The arguments are those of `read`.
+
+    Returns
+    -------
+    QTable
+        The column ``orbit``, which is what `read` returns, and every column of the file that did
+        not go into it. Columns of names stay as well. ``meta["identifiers"]`` lists those that
+        tell rows apart, which are the ones that the command writes by default: names, other text
+        and times. With `at`, the names of the file's other times start with ``input_``.
+    """
+    options = TableOptions(
+        columns, units, angle_unit, frame, time_scale, date_order, time_format, decimal
+    )._replace(epoch=_as_time("epoch", epoch), details=True)
+    target = as_target(attractor, plane, ephemeris, secondary)
+    conversion = Conversion(method, tol, on_invalid)
+    record, table = _load(path, format, options, target, conversion, _as_time("at", at))
+    return _with_other_columns(record, table, is_moved=at is not None)

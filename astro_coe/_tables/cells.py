@@ -37,6 +37,15 @@ def is_text(column: Any) -> bool:
     return isinstance(column, np.ndarray) and column.dtype.kind in "OSUT"
 
 
+def is_masked(column: Any) -> bool:
+    return bool(np.any(getattr(column, "mask", False)))
+
+
+def as_plain(column: Any) -> Array:
+    """The cells in a plain array: as they are, or as `texts` if any is masked."""
+    return texts(column) if is_masked(column) else np.asarray(column)
+
+
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
@@ -63,6 +72,22 @@ def texts(column: Any) -> Array:
     return found
 
 
+def as_strings(values: Array) -> Array:
+    """The `texts` in an array of str, of the same shape."""
+    if values.dtype.kind in "SU":
+        with suppress(UnicodeError):  # numpy decodes only ASCII, but does so quickly.
+            stripped = np.asarray(np.char.strip(values.astype(str, copy=False)))
+            return stripped.astype(f"U{np.char.str_len(stripped).max(initial=1)}", copy=False)
+    return texts(values.ravel()).astype(str).reshape(values.shape)
+
+
+def as_ascii(strings: Array) -> Array:
+    """An array of str as bytes, with Python's escapes for other characters than ASCII's."""
+    with suppress(UnicodeError):
+        return strings.astype("S")
+    return np.asarray(np.char.encode(strings, "ascii", "backslashreplace"))
+
+
 def first_text(column: Any) -> str:
     return str(texts(column[:1])[0]) if len(column) else ""
 
@@ -77,7 +102,8 @@ def distinct_texts(column: Any) -> tuple[list[str], Array]:
     if len(values) > 1 and not any(values.strides + mask.strides):  # one cell, broadcast
         return [first_text(column)], np.broadcast_to(np.intp(0), len(values))
     starts = np.ones(len(values), bool)
-    starts[1:] = (values[1:] != values[:-1]) | (mask[1:] != mask[:-1])
+    with suppress(ValueError):  # Cells that hold arrays cannot be compared.
+        starts[1:] = (values[1:] != values[:-1]) | (mask[1:] != mask[:-1])
     seen: dict[str, int] = {}
     runs = [seen.setdefault(text, len(seen)) for text in texts(column[starts])]
     return list(seen), np.array(runs, np.intp)[np.cumsum(starts) - 1]

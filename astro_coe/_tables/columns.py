@@ -1,6 +1,7 @@
 """A table before it is interpreted, and the ways between it and astropy's or pandas'."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,11 @@ from astropy.table import QTable, Row
 
 from .._adapter.quantities import KM3_S2
 from .._types import Array
-from . import cells
+from . import cells, facts
+from .facts import Facts
 
-CODE_UNITS = "CODEUNIT"  # in the meta of our own tables, if lengths and times are plain numbers
+ORBIT = "orbit"  # the column of Elements in a table from `read_table`
+IDENTIFIERS = "identifiers"  # in its meta: the other columns that tell its rows apart
 
 
 class RawTable(NamedTuple):
@@ -22,10 +25,19 @@ class RawTable(NamedTuple):
     schema: Any = None  # the `Schema`, if a reader had to make it to find the rows
     decimal: str | None = None  # the mark, if a reader had to settle it
     assumed_code_page: bool = False
+    facts: Facts = Facts()
+    extras: Mapping[str, Any] = MappingProxyType({})  # further columns, which no orbit needs
 
     @property
     def size(self) -> int:
         return len(next(iter(self.columns.values())))
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """A name for a column of the input, whose own may be needed for something else."""
+    while name in taken:
+        name = f"input_{name}"
+    return name
 
 
 def _from_series(series: Any) -> Array:
@@ -60,12 +72,13 @@ def from_table(table: Any) -> RawTable:
         raise TypeError(
             f"table must be an astropy Table or a DataFrame, not a {type(table).__name__}"
         )
+    extras = {}
     for name, column in list(columns.items()):
         if column.shape[1:] == (3,):
             columns.update({f"{name}_{axis}": column[:, i] for i, axis in enumerate("xyz")})
         if column.ndim != 1:
-            del columns[name]
-    return RawTable(columns, meta)
+            extras[name] = columns.pop(name)
+    return RawTable(columns, meta, facts=facts.from_meta(meta), extras=extras)
 
 
 def gm_as_text(gm: Any) -> Array:
@@ -76,7 +89,8 @@ def gm_as_text(gm: Any) -> Array:
 
 
 def to_table(table: RawTable) -> QTable:
-    columns, meta = dict(table.columns), dict(table.meta)
+    columns = {**table.columns, **table.extras}
+    meta = dict(table.meta) | facts.to_meta(table.facts)
     if "center_gm" in columns:
         columns["center_gm"] = gm_as_text(columns["center_gm"])
     if "center_gm" in meta:

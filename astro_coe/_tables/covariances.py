@@ -15,11 +15,8 @@ from .units import from_astropy
 TRIANGLE = [(i, j) for i in range(6) for j in range(i + 1)]
 FRAME = "cov_ref_frame"  # empty, or absent, for the frame of the states
 PROBLEM = "cov_problem"  # why a reader left a row's covariance empty, though the file has one
-REMARK = "COVNOTE"  # in the meta: what a reader found no row for
 
-# In the meta: the columns cov_0_0 to cov_5_5 hold the covariance of the table's own elements: of
-# each row's size, ecc, inc, raan, argp and place, in au, degrees and days.
-OF_ELEMENTS = "COVELEM"
+# The columns of a covariance of the table's own elements, as `Facts` describes it.
 NUMBERED = [f"cov_{i}_{j}" for i, j in TRIANGLE]
 
 # The header of any of them. Six would otherwise pass for a state called cz.
@@ -52,10 +49,12 @@ class StatedCovariances(NamedTuple):
     frames: Array  # the name of each one's frame, or "" for that of the states
     faults: Array  # why each one cannot be used, or ""
     remark: str
-    of_elements: bool  # as `OF_ELEMENTS` says
+    of_elements: bool  # as `Facts.covariance_of_elements` says
 
 
 def _entries(header: str, column: Any, stated: Any, wanted: Any, decimal: str) -> Array:
+    if not wanted.bases:  # code units
+        return cells.numbers(column, header, decimal)
     unit = getattr(column, "unit", None) or stated
     if not unit:
         raise ValueError(
@@ -68,7 +67,7 @@ def _entries(header: str, column: Any, stated: Any, wanted: Any, decimal: str) -
 
 
 def _matrices(table: RawTable, found: dict[str, Any], pair: Any, asked: Any, decimal: str) -> Array:
-    if OF_ELEMENTS in table.meta:
+    if table.facts.covariance_of_elements:
         entries = [
             cells.numbers(table.columns[x], x, decimal) for x in NUMBERED if x in table.columns
         ]
@@ -98,7 +97,8 @@ def read(
         cells.texts(found[name][1]) if name in found else np.full(table.size, "", object)
         for name in (FRAME, PROBLEM)
     )
-    remark, of_elements = str(table.meta.get(REMARK, "")), OF_ELEMENTS in table.meta
+    remark = table.facts.covariance_remark
+    of_elements = table.facts.covariance_of_elements
     try:
         matrices = _matrices(table, found, pair, asked, decimal)
     except (TypeError, ValueError) as error:

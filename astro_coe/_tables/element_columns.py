@@ -7,11 +7,10 @@ import numpy as np
 from astropy import units as u
 
 from .._adapter.quantities import Stripped
+from .._adapter.unit_system import UnitSystem
 from .._types import Array
 from .._warnings import warn
 from .schema import Schema
-
-ROUNDED = "ROUNDED"  # in the meta, if the sizes may disagree by as much as a rounding does
 
 
 class ElementColumns(NamedTuple):
@@ -57,7 +56,8 @@ def read(
     lengths = (fields[key].unit for key, field in schema.fields.items() if field.kind == "length")
     length, speed = schema.asked_units or (u.km, None)
     length = next(lengths, length)
-    wanted = {"length": length, "angle": u.rad, "time": u.s, "number": None}
+    time = UnitSystem.of_length(length).time
+    wanted = {"length": length, "angle": u.rad, "time": time, "number": None}
     values = {key: fields[key].to(wanted[field.kind]) for key, field in schema.fields.items()}
 
     names = {key: field.name for key, field in schema.fields.items()}
@@ -80,5 +80,5 @@ def read(
             f"{names['t_p']!r} is taken as the time since periapsis, but looks like Julian dates: "
             f"if so, pass columns={{'periapsis_epoch': {names['t_p']!r}}} and time_format='jd'"
         )
-    speed = speed or length / (u.day if length == u.au else u.s)
+    speed = speed or length / (u.day if length == u.au else time)
     return ElementColumns(values, length, speed, periapsis)

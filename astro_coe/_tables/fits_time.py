@@ -12,13 +12,21 @@ import numpy as np
 from astropy import units as u
 from astropy.table import Table
 
-from .._adapter.quantities import is_kind
+from .._adapter.quantities import is_kind, unmask
 from .._time import scales
 from .._types import Array
+from .._warnings import warn
 from . import epochs
+from .columns import RawTable
 from .units import TIMES, from_astropy
 
 _REFERENCES = ("MJDREFI", "MJDREF", "JDREFI", "JDREF", "DATEREF")  # in order of precedence
+
+
+# These say how to read a file's own times, or sum its bytes, and so hold for no other file.
+KEYWORDS = re.compile(
+    r"M?JDREF[IF]?|DATEREF|TIMESYS|TIMEUNIT|TIMEZER[OIF]|TIMEOFFS|TREFPOS|CHECKSUM|DATASUM"
+)
 
 
 def has_reference(meta: Mapping[str, Any]) -> bool:
@@ -69,12 +77,43 @@ def from_offsets(values: Array, unit: Any, meta: Mapping[str, Any], *systems: st
     default = _unit(meta.get("TIMEUNIT", "s"))
     offset = sum(_parts(meta, "TIMEZERO", "TIMEZER")) + _number(meta, "TIMEOFFS")
     unit = _unit(unit) if unit else default
-    parts = epochs.finite(np.asarray(values, float), "the time", 1e12).reshape(len(values), -1).T
+    parts = np.atleast_2d(np.asarray(values, float).T)
+    for part in parts:
+        epochs.finite(part, "the time", 1e12)
     if unit == u.day and start.jd in (0, 2400000.5):  # These are dates, not elapsed days.
         start = scales.as_time(start.jd + parts[0], parts[1:].sum(axis=0), start.scale, 0, "jd")
     else:
         start = sum((part * unit for part in parts), start)
     return start + offset * default if offset else start
+
+
+def _with_gaps(values: Array, unit: Any, meta: Mapping[str, Any], system: str) -> Any:
+    """As `from_offsets`. astropy writes a masked Time as a pair with a NaN."""
+    if values.ndim == 1 or not (gaps := np.isnan(values).any(axis=1)).any():
+        return from_offsets(values, unit, meta, system)
+    epoch = from_offsets(values[~gaps], unit, meta, system)
+    return scales.join([(~gaps, epoch)], len(values))
+
+
+def with_times_restored(table: RawTable, time_scale: str | None) -> RawTable:
+    """Without ``astropy_native=True``, astropy reads a Time from FITS as pairs of numbers.
+
+    It also drops the column's time scale, and its TIMESYS is not that. So the scale is the one
+    that `to_table` recorded, or else the caller's.
+    """
+    columns, extras = dict(table.columns), dict(table.extras)
+    for name, column in table.extras.items():
+        if not (name.endswith("epoch") and column.shape[1:] == (2,) and "JDREF" in table.meta):
+            continue
+        if (scale := table.facts.time_scales.get(name, time_scale)) is None:
+            warn(
+                f"{name!r} is not read, since astropy has dropped its time scale: pass "
+                "time_scale=, or open the file with astro_coe.read or with astropy_native=True"
+            )
+            continue
+        pairs = unmask(name, extras.pop(name)).values
+        columns[name] = _with_gaps(pairs, u.day, table.meta, scale)
+    return table._replace(columns=columns, extras=extras)
 
 
 def read_table(file: Any) -> Any:
@@ -103,5 +142,5 @@ def read_table(file: Any) -> Any:
                     )
                     values += _number(hdu.header, f"TCRVL{i}")
                 unit = column.coord_unit or column.unit
-                table[column.name] = from_offsets(values, unit, table.meta, kind)
+                table[column.name] = _with_gaps(values, unit, table.meta, kind)
     return table

@@ -1,6 +1,5 @@
 """From the columns of any table to its orbits, as the table has them."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,16 +7,29 @@ import numpy as np
 from astropy import units as u
 
 from .._adapter import vectors
-from .._adapter.quantities import KM3_S2, KM_S, Stripped, WrongUnitsError, unmask
+from .._adapter.quantities import Stripped, WrongUnitsError, any_missing, unmask
 from .._adapter.vectors import States
-from .._frames.segments import Segment
+from .._frames.groups import Group
+from .._frames.segments import Header, Segment, Segments
 from .._time import scales
+from .._types import Array
 from .._warnings import warn
-from . import cells, covariances, element_columns, epochs, sorcha, state_headers, units
-from .columns import CODE_UNITS, RawTable
+from . import (
+    cells,
+    covariances,
+    element_columns,
+    epochs,
+    fits_time,
+    identities,
+    sorcha,
+    state_headers,
+    units,
+)
+from .columns import RawTable
 from .covariances import StatedCovariances
 from .element_columns import ElementColumns
-from .labels import Labels, segments
+from .facts import Facts
+from .labels import Labels, groups
 from .schema import Field, Schema, TableOptions, make, survey
 from .time_columns import Times
 
@@ -25,24 +37,52 @@ from .time_columns import Times
 class OrbitTable(NamedTuple):
     """All that a table says of its orbits."""
 
+    raw: RawTable
+    schema: Schema
+    decimal: str
     orbits: States | ElementColumns
-    segments: list[Segment]
+    has_no_orbit: Array  # the rows of one of our own tables that were blank when it was written
+    groups: list[Group]
+    segments: Segments  # as yet without their centres
     epoch: Any  # a Time, if every row has one
     plane_epoch: Any  # at which a plane of date was frozen, if the table has such a column
     covariances: StatedCovariances | None
+    name: str | Array | None
+    object_id: str | Array | None
+    identities: dict[str, str]  # the columns of those two, by the labels "object" and "object_id"
     unused: dict[str, Any]  # the other columns, with the labels
     labels: dict[str, str]  # the label in each of those that holds one
-    schema: Schema
-    meta: Mapping[str, Any]
-    size: int
+
+    @property
+    def facts(self) -> Facts:
+        return self.raw.facts
+
+    @property
+    def size(self) -> int:
+        return self.raw.size
+
+    def was_moved_to(self, centre: str | None) -> bool:
+        """Whether orbits about this centre have left one that the table states."""
+        return any(x.centre and x.centre.body not in (None, centre) for x in self.groups)
 
 
-def _field(field: Field, column: Any, decimal: str) -> Stripped:
+def _field(field: Field, column: Any, decimal: str, in_code_units: bool) -> Stripped:
     stated = [unit for unit in (units.unit_of(column), *field.units) if unit is not None]
-    if field.kind == "number" and stated:
-        raise WrongUnitsError(f"{field.name!r} must hold plain numbers, not '{stated[0]}'")
-    stated = stated or [field.default_unit] * (field.default_unit is not None)
-    unit = None if field.kind == "number" else units.one_unit(field.name, stated, field.kind)
+    if field.kind == "number":
+        if stated:
+            raise WrongUnitsError(f"{field.name!r} must hold plain numbers, not '{stated[0]}'")
+        unit = None
+    elif in_code_units and field.kind != "angle":
+        if stated:
+            raise WrongUnitsError(
+                f"the table is in code units, so {field.name!r} is not in '{stated[0]}': "
+                "leave out units="
+            )
+        unit = u.one
+    else:
+        if not stated and field.default_unit is not None:
+            stated = [field.default_unit]
+        unit = units.one_unit(field.name, stated, field.kind)
     values = cells.numbers(column, field.name, decimal)
     missing = np.isnan(values) if cells.is_text(column) else unmask(field.name, column).missing
     return Stripped(values, unit, missing)
@@ -71,59 +111,121 @@ def _frame_epoch(labels: Labels, times: Times) -> Any:
     return frozen[0 if at is None else at]
 
 
-def _as_if_in_km(table: RawTable) -> RawTable:
-    """A table in code units, which is read like any other and then loses these."""
-    given = {"k": KM3_S2, "t_p": u.s, "period": u.s} | dict.fromkeys(("p", "a", "r_p", "r_a"), u.km)
-    given |= dict(zip(covariances.NAMES, covariances.units(u.km, KM_S), strict=True))
-    own = {x: cells.numbers(y, x) << given[x] for x, y in table.columns.items() if x in given}
-    return table._replace(columns=table.columns | own)
+def _segments(labels: Labels) -> Segments:
+    known = labels.table.facts
+    label = labels.read("segment", str(known.labels.get("segment") or ""))
+
+    def header(text: str) -> Header | None:
+        if not text:
+            return None
+        if not (text.isascii() and text.isdigit()):
+            return Header(0, text)
+        if int(text) == 0 and known.is_ours:
+            return None
+        return known.headers.get(int(text), Header(int(text)))
+
+    return Segments.of([Segment(header=header(text)) for text in label.values], label.at)
+
+
+def _warn_of_what_stacking_lost(known: Facts, stated: dict[str, str]) -> None:
+    kinds = {"object": "names", "object_id": "ids", "segment": "segments"}
+    lost = [word for label, word in kinds.items() if label in known.disputed.keys() - stated]
+    if lost:
+        warn(
+            f"the table was stacked from tables with different {' and '.join(lost)}, and no "
+            "longer says which row has which: to keep them, stack tables with a column of Elements"
+        )
+
+
+def _plane_epoch(times: Times, name: str) -> Any:
+    """A row of a stacked table that has none is on the plane of its own epoch."""
+    frozen = times.read(name)
+    if times.epoch is None or not frozen.masked:
+        return frozen
+    gaps = np.asarray(frozen.mask)
+    parts = [(~gaps, frozen[~gaps]), (gaps, scales.take(times.epoch, gaps))]
+    return scales.join(parts, len(gaps))
+
+
+def _covariances(
+    table: RawTable, schema: Schema, orbits: States | ElementColumns, decimal: str
+) -> StatedCovariances | None:
+    known = table.facts
+    if not (schema.covariance or known.covariance_remark or known.covariance_of_elements):
+        return None
+    pair = orbits.length, orbits.speed
+    return covariances.read(table, schema.covariance, pair, schema.asked_units, decimal)
 
 
 def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
-    if table.meta.get(CODE_UNITS):
-        table = _as_if_in_km(table)
+    table = fits_time.with_times_restored(table, options.time_scale)
     if "FORMAT" in map(str.upper, table.columns):
         table, options = sorcha.standardise(table, options)
-    columns = table.columns
+    columns, known = table.columns, table.facts
     schema: Schema = table.schema or make(survey(list(columns), options), options)
     numeric = [columns[field.name] for field in schema.fields.values()]
     decimal = table.decimal or options.decimal or cells.require_decimal_mark(numeric)
-    fields = {key: _field(x, columns[x.name], decimal) for key, x in schema.fields.items()}
+    fields = {
+        key: _field(field, columns[field.name], decimal, known.in_code_units)
+        for key, field in schema.fields.items()
+    }
     labels = Labels(table, schema, decimal)
     times = Times(table, schema, labels.read("time_system"), options)
     epoch = None if np.any(times.timeless) else times.epoch
+    has_no_orbit = np.array(False)
+    if known.is_ours:
+        has_no_orbit = np.all([np.isnan(field.values) for field in fields.values()], axis=0)
 
     orbits: States | ElementColumns
     if schema.of_elements:
-        name = schema.periapsis_epoch
-        periapsis = None if name is None else partial(times.read, name)
-        orbits = element_columns.read(
-            schema, fields, periapsis, element_columns.ROUNDED in table.meta
-        )
+        passage = schema.periapsis_epoch
+        periapsis = None if passage is None else partial(times.read, passage)
+        orbits = element_columns.read(schema, fields, periapsis, known.is_rounded)
     else:
         orbits = _states(schema, list(fields.values()), options)
+        if has_no_orbit.any():
+            orbits = orbits._replace(missing=any_missing(orbits.missing, has_no_orbit))
     parts = []
     frame_epoch = partial(_frame_epoch, labels, times)
-    for part in segments(labels, schema, options.frame, times.timeless, frame_epoch):
+    for part in groups(labels, schema, options.frame, times.timeless, frame_epoch):
         is_timeless = np.broadcast_to(times.timeless, table.size)[part.rows].any()
         own = None if is_timeless else scales.take(times.epoch, part.rows)
         parts.append(part._replace(epoch=own, no_epoch=times.why_not))
-
     freezes = schema.of_elements or any(x.frame and x.frame.freezes for x in parts)
-    stated = None
-    if schema.covariance or table.meta.keys() & {covariances.REMARK, covariances.OF_ELEMENTS}:
-        pair = orbits.length, orbits.speed
-        stated = covariances.read(table, schema.covariance, pair, schema.asked_units, decimal)
-    used = schema.used.union(() if epoch is None else times.names)
+    plane_epoch = (
+        _plane_epoch(times, schema.plane_epoch) if schema.plane_epoch and freezes else None
+    )
+
+    used = set(schema.used)
+    if epoch is not None:
+        used.update(times.names)
+    if known.covariance_of_elements:
+        used.update(covariances.NUMBERED)
+    if gm_column := labels.own_gm_column(schema.of_elements):
+        used.add(gm_column)
+    unused = {name: column for name, column in columns.items() if name not in used}
+    labelled = {name: label for label, name in labels.columns.items() if label != "k"}
+    taken = {name for name, label in labelled.items() if label != "target"} | set(schema.times)
+    named = identities.choose(unused, taken)
+    name, object_id = (
+        identities.read(label, columns[named[label]] if label in named else None, known)
+        for label in ("object", "object_id")
+    )
+    _warn_of_what_stacking_lost(known, named)
     return OrbitTable(
-        orbits,
-        parts,
-        epoch,
-        times.read(schema.plane_epoch) if schema.plane_epoch and freezes else None,
-        stated,
-        {name: column for name, column in columns.items() if name not in used},
-        {name: label for label, name in labels.columns.items() if label != "k"},
+        table,
         schema,
-        table.meta,
-        table.size,
+        decimal,
+        orbits,
+        has_no_orbit,
+        parts,
+        _segments(labels),
+        epoch,
+        plane_epoch,
+        _covariances(table, schema, orbits, decimal),
+        name,
+        object_id,
+        named,
+        unused,
+        labelled,
     )

@@ -1,7 +1,7 @@
 """Labels: a table's centre, frame, time system and GM, in columns or in its meta for every row."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple
@@ -15,20 +15,21 @@ from .._errors import RowError
 from .._frames import bodies, names, planes
 from .._frames.axes import INERTIAL
 from .._frames.centres import Centre
-from .._frames.segments import Segment
+from .._frames.groups import Group
 from .._time import scales
 from .._types import Array
 from .._warnings import warn
-from . import cells, frame_words, units
+from . import cells, facts, fits_time, frame_words, units
 from .columns import RawTable
 from .schema import LOOSE_LABELS, Schema, label_of
 
-DEFAULT_CENTRE = "CENTERDF"  # in the meta, if the centre is only its format's default
+_EPHEMERIS = re.compile(r"(builtin|de\d{3}s?|.+\.bsp)(, .+)?")
 # What a value means, however it is spelled. None is not known.
 MEANING: dict[str, Callable[[str], Any]] = {
     "center": bodies.known_name,
     "frame": lambda name: names.lookup(name).axes,
     "time_system": scales.lookup,
+    "ephemeris": lambda name: name if _EPHEMERIS.fullmatch(name) else None,
 }
 _GM = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?|\S*)\s*(.*)", re.S)
 
@@ -40,9 +41,22 @@ def is_known(label: str, value: str) -> bool:
 def holds_label(name: str, value: str) -> bool:
     """Whether a first value bears out `label_of`. A "frame" may count those of a film."""
     word = name.lower().strip(" _")
+    if word == "segment":
+        return value.isascii() and value.isdigit()
     if word in LOOSE_LABELS:
         return not cells.is_number(value) and is_known(LOOSE_LABELS[word], value)
     return word != "frame" or not cells.is_number(value)
+
+
+def other_meta(meta: Mapping[str, Any]) -> dict[str, Any]:
+    """The entries of a table's meta that say nothing of its orbits."""
+
+    def is_read(key: str, value: Any) -> bool:
+        if key in facts.META_KEYS or key == "units" or fits_time.KEYWORDS.fullmatch(key):
+            return True
+        return key != "OBJECT" and bool(label_of(key)) and holds_label(key, str(value))
+
+    return {key: value for key, value in meta.items() if not is_read(str(key), value)}
 
 
 class Label(NamedTuple):
@@ -94,8 +108,31 @@ class Labels:
             is_count = label == "center" and cells.is_number(first)
             if is_count and (label in self.columns or units.unit_of(column)):
                 continue
-            if holds_label(name, first):
+            if holds_label(name, first) or (name == "ephemeris" and table.facts.is_ours):
                 self.columns[label] = name
+        if ephemeris := table.facts.labels.get("ephemeris"):
+            self.common.setdefault("ephemeris", ephemeris)
+        for label, values in table.facts.disputed.items():
+            self._settle(label, values)
+
+    def _settle(self, label: str, values: list[Any]) -> None:
+        """The tables that were stacked into this one differ in a label. Its meta has the last."""
+        name = self.columns.get(label)
+        if name is not None and all(cells.distinct_texts(self.table.columns[name])[0]):
+            return
+        stated = list(filter(None, values))
+        if label == "ephemeris":
+            self.common[label] = ", ".join(stated)
+        elif label in ("center", "frame"):
+            if len({MEANING[label](value) or value for value in stated}) > 1:
+                what = "centres" if label == "center" else "planes or frames"
+                raise ValueError(
+                    f"the table was stacked from tables with different {what}, "
+                    f"{' and '.join(stated)}, and no longer says which row has which: stack "
+                    f"tables with a column of Elements instead, or add a column {label!r}"
+                )
+            if None in values:
+                self.common.pop(label, None)
 
     def read(self, label: str, default: str | None = None) -> Label:
         common = self.common.get(label) or default or ""
@@ -105,18 +142,29 @@ class Labels:
         values = [common if x.lower() in ("", "nan", "nat") else x for x in values]
         return Label(values, at if len(values) > 1 else None)
 
+    def own_gm_column(self, of_elements: bool) -> str | None:
+        """Our column k, if it has its units. One called GM is the object's."""
+        name = self.columns.get("k")
+        if name is None or not (of_elements or self.table.facts.is_ours):
+            return None
+        unit = units.unit_of(self.table.columns[name])
+        has_unit = len(name) > 1 or is_kind(unit, "gravitational parameter")
+        return name if has_unit or self.table.facts.in_code_units else None
+
     def gm(self, of_elements: bool) -> Array:
-        """The centre's GM in km³/s², for all rows or for each. NaN is not stated."""
+        """The centre's GM in km³/s² or in code units, for all rows or each. NaN is not stated."""
+        own_column = self.own_gm_column(of_elements)
+        if own_column and self.table.facts.in_code_units:
+            return cells.numbers(self.table.columns[own_column], own_column)
         common = np.array(self.common.get("center_gm", np.nan), ndmin=1, subok=True)
         gm = _gm(common, "center_gm", ".")[0, ...]
         if name := self.columns.get("center_gm"):
             own = _gm(self.table.columns[name], name, self._decimal)
             gm = np.where(np.isnan(own), gm, own)
-        # Beside elements, k is our own column if it has units. One called GM is the object's.
-        if of_elements and (name := self.columns.get("k")):
-            column = self.table.columns[name]
-            if len(name) > 1 or is_kind(units.unit_of(column), "gravitational parameter"):
-                gm = np.where(np.isnan(gm), _gm(column, name, self._decimal), gm)
+        if own_column:
+            own = _gm(self.table.columns[own_column], own_column, self._decimal)
+            # Beside states the label only repeats k, and a stacked table has that of its last part.
+            gm = np.where(np.isnan(gm), own, gm) if of_elements else own
         return gm
 
 
@@ -172,7 +220,7 @@ def _callers_frame(name: str, labels: Labels, schema: Schema) -> Label:
 
 
 def _centre(stated: list[str], is_default: bool) -> Centre | None:
-    """Centres that are not known cannot be told apart, so they share a segment."""
+    """Centres that are not known cannot be told apart, so they share a group."""
     centre = Centre.named(stated[0]) if stated[0] else None
     if centre is None or centre.body:
         return centre and centre._replace(is_default=is_default)
@@ -186,17 +234,17 @@ def _alike_rows(*keys: Any) -> list[Any]:
         return [...]
     codes = np.ravel_multi_index(varying, [int(key.max()) + 1 for key in varying])
     order = np.argsort(codes, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-    return sorted(groups, key=lambda rows: rows[0])
+    runs = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    return sorted(runs, key=lambda rows: rows[0])
 
 
-def segments(
+def groups(
     labels: Labels,
     schema: Schema,
     frame: str | None,
     timeless: Any,
     read_frame_epoch: Callable[[], Any],
-) -> Iterator[Segment]:
+) -> Iterator[Group]:
     """One for each kind of row, however the rows spell it, and as yet without epochs.
 
     `frame` is the caller's. The `timeless` rows have no epoch, and so stay apart from the others.
@@ -210,18 +258,28 @@ def segments(
         frame_epoch = read_frame_epoch()
     # Our own states take axes of date as still.
     rate = schema.rate and str(labels.table.meta.get("PLANE")) not in planes.OF_DATE
+    ephemerides, known = labels.read("ephemeris"), labels.table.facts
+    gm_unit = u.one if known.in_code_units else KM3_S2
     keys = (
+        ephemerides.codes(str),
         centres.codes(lambda name: name and bodies.known_name(name)),
         frames.codes(lambda name: name and names.lookup(name)._replace(name="")),
     )
     for rows in _alike_rows(*keys, timeless, np.isnan(gm), getattr(frame_epoch, "mask", False)):
         axes = names.lookup(name) if (name := frames.of_rows(rows)[0]) else None
         frozen, own = scales.take(frame_epoch, rows), np.ravel(gm[rows] if gm.ndim else gm)
-        yield Segment(
-            _centre(centres.of_rows(rows), DEFAULT_CENTRE in labels.table.meta),
+        centre = _centre(centres.of_rows(rows), known.has_default_centre)
+        if own.size and np.all(own == own[0]):
+            own = own[0]
+        # A table of no rows has stated the GM of all of them, unless it has a centre to tell it.
+        is_stated = not np.isnan(own).all() or (not own.size and centre is None)
+        yield Group(
+            centre,
             axes and axes._replace(rate=axes.rate and rate),
             frame_epoch=None if frozen is None or np.any(frozen.mask) else frozen,
-            gm=None if np.isnan(own).all() else (own[0] if np.all(own == own[0]) else own) * KM3_S2,
+            gm=own * gm_unit if is_stated else None,
             rows=rows,
             objects=list(filter(None, objects.of_rows(rows))),
+            ephemeris=ephemerides.of_rows(rows)[0] or None,
+            from_file=known.from_file,
         )

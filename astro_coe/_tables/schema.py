@@ -33,6 +33,7 @@ _LABELS = {
 _LABEL = re.compile("|".join(f"(?P<{label}>{pattern})" for label, pattern in _LABELS.items()))
 # These words have other uses, so they count only if their value is a name that fits.
 LOOSE_LABELS = {"origin": "center", "plane": "frame", "scale": "time_system"}
+LOOSE_LABELS |= {"ephem": "ephemeris", "ephemeris": "ephemeris", "segment": "segment"}
 
 
 def label_of(name: str) -> str | None:
@@ -52,6 +53,7 @@ class TableOptions(NamedTuple):
     date_order: DateOrder | None = None
     time_format: TimeFormat | None = None
     decimal: DecimalMark | None = None
+    epoch: Any = None  # a Time, for a table that has none
     details: bool = False  # whether a reader is to keep the columns that no orbit needs
 
     def check(self) -> None:

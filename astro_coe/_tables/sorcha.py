@@ -160,12 +160,12 @@ def standardise(table: RawTable, options: Any) -> tuple[RawTable, Any]:
     rivals = set().union(*element_headers.candidates([*columns, *rest]).columns.values())
     columns |= labels | {f"input_{x}" if x in rivals else x: table.columns[x] for x in rest}
 
-    meta = dict(table.meta)
+    facts = table.facts
     own = (units.unit_of(table.columns[x]) for six in sets.values() for x in six.values())
     if "cov_0_0" in columns and set(own) - {None, u.deg, u.day, *_UNITS.values()}:
         columns[covariances.PROBLEM] = np.full(table.size, "the covariance has no known units")
     elif "cov_0_0" in columns and "x" not in orbits:
-        meta[covariances.OF_ELEMENTS] = True
+        facts = facts._replace(covariance_of_elements=True)
     elif "cov_0_0" in columns:
         wanted = zip(
             covariances.NUMBERED,
@@ -176,4 +176,4 @@ def standardise(table: RawTable, options: Any) -> tuple[RawTable, Any]:
         columns |= {
             f"{new} [{unit}]": columns.pop(old) for old, new, unit in wanted if old in columns
         }
-    return table._replace(columns=columns, meta=meta, schema=None), options
+    return table._replace(columns=columns, facts=facts, schema=None), options

@@ -160,7 +160,10 @@ class Times:
 
     epoch: Any = None  # masked in the `timeless` rows
     timeless: Any = True  # the rows without one, such as those whose time system astropy lacks
-    why_not = "epochs: name their column with columns=, and for plain numbers time_format="
+    why_not = (
+        "epochs: name their column with columns=, and for plain numbers time_format=; or read the "
+        "file with epoch="
+    )
 
     def __init__(
         self, table: RawTable, schema: Schema, systems: Label, options: TableOptions
@@ -169,11 +172,25 @@ class Times:
         options = options._replace(time_scale=options.time_scale or schema.convention.time_scale)
         self._table, self._schema, self._options = table, schema, options
         self.names = _find(table, schema, options)
-        if self.names and table.size:
+        if options.epoch is not None:
+            self._take_callers_epoch(options.epoch)
+        elif self.names and table.size:
             systems = self._read_epochs(table, systems)
+        elif self.names and isinstance(column := table.columns[self.names[0]], Time):
+            self.epoch, self.timeless = column, False
         self._systems = systems.or_else(options.time_scale).or_else(
             getattr(self.epoch, "scale", None)
         )
+
+    def _take_callers_epoch(self, epoch: Time) -> None:
+        if self.names:
+            raise ValueError(
+                f"epoch= is for a file that has no epochs, and this one has them in "
+                f"{self.names[0]!r}: to move the orbits to that date, pass at="
+            )
+        if epoch.shape not in ((), (self._table.size,)):
+            raise ValueError(f"epoch has shape {epoch.shape}: give one, or {self._table.size}")
+        self.epoch, self.timeless = epoch, False
 
     def _with_count(self, name: str, header: TimeHeader) -> TimeHeader:
         """One `time_format` cannot serve a catalogue that has its epochs and its perihelia in two.

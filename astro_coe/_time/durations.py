@@ -1,13 +1,23 @@
-"""Durations, and epochs that lie a duration apart."""
+"""Durations, and epochs that lie a duration apart. astropy.time is loaded only if it is needed."""
 
 from typing import Any
 
 import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import check_time, strip, unmask
+from .._adapter.quantities import strip, unmask
 from .._types import Array
 from ..core._arguments import common_shape
+
+
+def check_time(name: str, value: Any) -> Any:
+    """`value`, which must be a Time or None."""
+    if value is not None:
+        from astropy.time import Time
+
+        if not isinstance(value, Time):
+            raise TypeError(f"{name} must be an astropy Time or None, not {type(value).__name__}")
+    return value
 
 
 def as_seconds(name: str, value: Any) -> Array:

@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
-from astropy.time import Time
 
 from .._types import Array
+
+_J2000 = 2451545.0  # It stands under a mask.
 
 # A time system, as one of astropy's scales and the seconds to add to reach it.
 SYSTEMS = {
@@ -26,7 +27,9 @@ def is_known(system: str) -> bool:
     return lookup(system) is not None
 
 
-def as_time(jd1: Array, jd2: Array, scale: str, seconds: float, layout: str) -> Any:
+def as_time(jd1: Array | float, jd2: Array | float, scale: str, seconds: float, layout: str) -> Any:
+    from astropy.time import Time  # Orbits without epochs do not wait for it.
+
     epoch = Time(jd1, jd2 + seconds / 86400, format="jd", scale=scale)
     epoch.format = layout
     return epoch
@@ -38,12 +41,64 @@ def julian_dates(epoch: Any) -> tuple[Array, Array]:
     return whole, part
 
 
+def unmasked(epoch: Any) -> Any:
+    """A copy without the mask, and with any date where that was."""
+    # The view does without the mask, which the pickle of a Time may have lost.
+    whole, part = (np.ndarray.view(np.asanyarray(x), np.ndarray) for x in _stored_parts(epoch))
+    is_date = np.isfinite(whole + part)
+    whole, part = np.where(is_date, whole, _J2000), np.where(is_date, part, 0.0)
+    plain = type(epoch)(whole, part, format="jd", scale=epoch.scale, location=epoch.location)
+    plain.format = epoch.format
+    plain.precision = epoch.precision
+    return plain
+
+
+def _stored_parts(epoch: Any) -> tuple[Any, Any]:
+    return epoch._time.jd1, epoch._time.jd2
+
+
+def has_lost_its_mask(epoch: Any) -> bool:
+    return getattr(_stored_parts(epoch)[1], "mask", False) is None
+
+
+def up_to_date(epoch: Any) -> Any:
+    """A Time from a pickle, which an older astropy than this one may have written.
+
+    Before 6.1, astropy kept the location under another name, and a NaN in place of a mask.
+    """
+    if "location" in vars(epoch) and isinstance(getattr(type(epoch), "location", None), property):
+        vars(epoch)["_location"] = vars(epoch).pop("location")
+    if not has_lost_its_mask(epoch) and not epoch.masked and np.isnan(epoch.jd2).any():
+        return masked_where(unmasked(epoch), np.isnan(epoch.jd2))
+    return epoch
+
+
+def masked_where(epoch: Any, mask: Any) -> Any:
+    """A copy that is masked where `mask` is true."""
+    row = epoch.reshape(-1).copy()
+    if np.any(mask):
+        row[np.ravel(mask)] = np.ma.masked
+    return row.reshape(epoch.shape)
+
+
+def masked_like(epoch: Any) -> Any:
+    """One masked Time, in the scale and the format of `epoch`."""
+    return masked_where(as_time(_J2000, 0.0, epoch.scale, 0.0, epoch.format), True)
+
+
+def in_system(epoch: Any, system: str) -> Any:
+    """A Time whose dates read as a clock of `system` does. Its own scale may not be that one."""
+    scale, seconds = SYSTEMS[system.strip().lower()]
+    epoch = getattr(epoch, scale)
+    return as_time(*julian_dates(epoch), scale, -seconds, "isot") if seconds else epoch
+
+
 def join(parts: list[tuple[Any, Any]], size: int) -> Any:
     """One Time, in the scale of the first part, from the rows and the Time of each.
 
     It is masked in rows that no part has.
     """
-    first = parts[0][1] if parts else Time(2451545.0, format="jd", scale="tt")
+    first = parts[0][1] if parts else as_time(_J2000, 0.0, "tt", 0.0, "jd")
     if len(parts) == 1 and isinstance(parts[0][0], slice):
         return first
     jd1, jd2 = np.empty((2, size))
@@ -51,7 +106,7 @@ def join(parts: list[tuple[Any, Any]], size: int) -> Any:
     for rows, part in parts:
         jd1[rows], jd2[rows] = julian_dates(getattr(part, first.scale))
         missing[rows] = part.masked and part.mask
-    jd1[missing], jd2[missing] = 2451545.0, 0.0
+    jd1[missing], jd2[missing] = _J2000, 0.0
     epoch = as_time(jd1, jd2, first.scale, 0.0, first.format)
     if missing.any():
         epoch[missing] = np.ma.masked
@@ -72,5 +127,5 @@ def settle_system(*stated: str | None) -> tuple[str, float]:
 
 
 def take(time: Any, rows: Any) -> Any:
-    """Some rows of a Time, which may also be None or one for all."""
+    """Some rows of a Time or a Quantity, which may also be None or one for all."""
     return time if time is None or rows is ... or time.isscalar else time[rows]

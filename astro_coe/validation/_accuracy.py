@@ -92,6 +92,8 @@ def accuracy(size: int = 10_000_000, *, seed: int = 0, scheduler: str | None = N
     Table
         For each ``set`` and ``method``: the ``rms`` and ``max`` of Eq. 6.3, ``paper_rms`` and
         ``paper_max``, and the numbers of results that are ``nan`` or ``wrong`` by over 1e-6.
+        ``meta["al1_nan_at_periapsis"]`` is the share of general orbits for which AL1 gives NaN
+        exactly at periapsis.
     """
     from astropy.table import Table
 
@@ -109,4 +111,4 @@ def accuracy(size: int = 10_000_000, *, seed: int = 0, scheduler: str | None = N
                 published = _PUBLISHED.get((name, method), (math.nan, math.nan))
                 rows.append((name, method, rms, max(largest), *published, sum(nans), sum(wrong)))
     names = ("set", "method", "rms", "max", "paper_rms", "paper_max", "nan", "wrong")
-    return Table(rows=rows, names=names)
+    return Table(rows=rows, names=names, meta={"al1_nan_at_periapsis": al1_at_periapsis()})

@@ -198,3 +198,33 @@ def test_a_terminal_gets_a_short_table(tmp_path):
     assert shown[0] == "centre Earth, GM 398600.4418 km3/s2, plane equator, 300 rows"
     assert sum(line.startswith("2020-") for line in shown) == 16
     assert "28.6479" in shown[3]
+
+
+def test_keep_and_what_the_summary_leaves_out(convert, monkeypatch):
+    text = "name,H,G," + CSV.replace("\n2020", "\nOne,3.5,0.15,2020")
+    assert list(convert(text, "--attractor", "earth", "--keep", "H")[1][0])[1:4] == [
+        "name",
+        "H",
+        "p_km",
+    ]
+    assert (
+        "other columns are: name, H, G" in convert(text, "--attractor", "earth", "--keep", "h")[2]
+    )
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "left out: H, G (--keep" in convert(text, "--attractor", "earth")[2]
+
+
+def test_an_epoch_for_a_file_that_has_none(convert):
+    text = "x,y,z,vx,vy,vz\n7000,0,0,0,8,0\n"
+    flags = ["--attractor", "earth", "--units", "km-s", "--at", "2026-01-02"]
+    assert "or pass --epoch" in convert(text, *flags)[2]
+    rows = convert(text, *flags, "--epoch", "2026-01-01")[1]
+    assert rows[0]["epoch_utc"].startswith("2026-01-02T00:00:00")
+
+
+def test_the_users_own_words_are_not_spelled_as_flags(convert, capsys, tmp_path):
+    assert main(["convert", "frame=3/units=km.csv"]) == 1
+    assert "error: frame=3/units=km.csv: No such file" in capsys.readouterr().err
+    (tmp_path / "at=1.csv").touch()
+    assert "at=1.csv exists: pass --overwrite" in convert(OEM, "-o", "at=1.csv")[2]
+    assert "is 'units=km'" in convert(CSV + "2020-03-01,units=km,1,1,1,1,1\n")[2]

@@ -72,7 +72,6 @@ def test_joining_other_units_scales_and_covariances():
 @pytest.mark.parametrize(
     ("other", "message"),
     [
-        ({"attractor": "moon"}, "centres, earth and moon.*change_attractor"),
         ({"plane": "ecliptic"}, "planes, equator and ecliptic.*change_plane"),
         ({"epoch": None}, "give all an epoch"),
     ],

@@ -1,6 +1,7 @@
 """Large files are read and written in blocks. That must never differ from going line by line."""
 
 import csv
+import io
 import random
 import warnings
 
@@ -10,13 +11,13 @@ from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
 
-from astro_coe import Elements, InvalidStateError, ReadError, write_oem
+from astro_coe import Elements, InvalidStateError, ReadError, read_table, write_oem
 from astro_coe._io import arrow
 from astro_coe._io.formats import bulk
 from astro_coe._io.formats.mpc import mpcorb
-from astro_coe._io.write.tables import write_file
+from astro_coe._io.write import tables
 
-from samples import CSV, FORMS, HEADER, OEM_HEADER, lines, mutate, segment
+from samples import ASTEROIDS, CSV, FORMS, HEADER, OEM_HEADER, lines, mutate, segment
 from support import KM_S, run_python
 
 SIZE = 700  # rows: more than the two ends, which are always read line by line
@@ -30,21 +31,19 @@ LARGE = {
     + lines(",", [f"probe {i},{x}" for i, x in enumerate(EPOCHS)], STATES),
     "oem": OEM_HEADER + segment(lines(" ", EPOCHS, STATES)),
 }
-ASTEROIDS = "".join(
-    f"{i:05}   {i % 20:5.2f}  0.15 K25BL {i * 7.3:9.5f}  110.00000   20.50000  {i * 3.1:9.5f}  "
-    f"0.2500000  0.12320096 {1 + i / 7:11.7f}{f'({i}) Body':>71}\n"
-    for i in range(1, 41)
-)
 
 
-def outcome(read, text):
+def outcome(text):
     """All that a user can see of a read, with floats as their bytes."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            table = read(text, None if text[:1] in ("0", b"0") else "earth").to_table()
+            data = io.BytesIO(text.encode() if isinstance(text, str) else text)
+            whole = read_table(data, None if text[:1] in ("0", b"0") else "earth")
         except (ReadError, InvalidStateError) as error:
             return str(error)
+    table = whole["orbit"].to_table()
+    table.update({f"other {x}": np.array(whole[x].tolist(), str) for x in whole.colnames[1:]})
     columns = {
         name: (x.scale, x.jd1.tobytes(), x.jd2.tobytes())
         if isinstance(x, Time)
@@ -70,9 +69,9 @@ def both_ways(monkeypatch):
 
 
 @pytest.fixture
-def same(both_ways, read):
+def same(both_ways):
     def same(text):
-        quick, slow = both_ways(lambda: outcome(read, text))
+        quick, slow = both_ways(lambda: outcome(text))
         assert quick == slow
         return quick
 
@@ -159,23 +158,23 @@ def test_fuzzing(same, name):
     assert {isinstance(x, str) for x in found} == {True, False}
 
 
-def test_a_catalogue_by_columns_and_by_lines(read, monkeypatch):
-    assert mpcorb._by_columns(ASTEROIDS) is not None
+def test_a_catalogue_by_columns_and_by_lines(monkeypatch):
+    assert mpcorb._by_columns(ASTEROIDS, True) is not None
     rng, (head, *_, tail) = random.Random(0), ASTEROIDS.encode().partition(b"00020")
     texts = [ASTEROIDS] + [
         head + mutate(b"00020" + tail[:170], rng) + tail[170:] for _ in range(200)
     ]
-    quick = [outcome(read, text) for text in texts]
-    monkeypatch.setattr(mpcorb, "_FORMAT", mpcorb._FORMAT._replace(by_columns=lambda block: None))
-    assert quick == [outcome(read, text) for text in texts]
+    quick = [outcome(text) for text in texts]
+    monkeypatch.setattr(mpcorb, "_FORMAT", mpcorb._FORMAT._replace(by_columns=lambda *_: None))
+    assert quick == [outcome(text) for text in texts]
     assert {isinstance(x, str) for x in quick} == {True, False}
 
 
 @pytest.mark.parametrize("end", ["", "\n"])
 def test_a_catalogue_through_pyarrow(same, end):
     rng = random.Random(1)
-    rows = [row.ljust(202) for row in ASTEROIDS.splitlines() if mpcorb._by_columns(row)]
-    assert mpcorb._by_columns("\n".join(rows) + end) is not None
+    rows = [row.ljust(202) for row in ASTEROIDS.splitlines() if mpcorb._by_columns(row, True)]
+    assert mpcorb._by_columns("\n".join(rows) + end, True) is not None
     same("\n".join(rows) + end)
     same("\n".join([rows[0], rows[1][:100], rows[1][101:], rows[0]]) + end)
     for _ in range(50):
@@ -190,7 +189,7 @@ def test_parquet_is_as_astropy_writes_it(tmp_path, more):
         "earth", STATES[:2, :3] * u.km, STATES[:2, 3:] * KM_S, epoch=epoch
     ).to_table()
     table["more"] = more
-    write_file(table, tmp_path / "ours.parquet")
+    tables.write_parquet(table, tmp_path / "ours.parquet")
     table.write(tmp_path / "theirs.parquet")
     ours, theirs = (parquet.read_table(tmp_path / f"{x}.parquet") for x in ("ours", "theirs"))
     assert ours.equals(theirs, check_metadata=True)
@@ -206,7 +205,7 @@ def test_written_floats_keep_their_bits_and_text_stays_text(both_ways, tmp_path)
     table = QTable({"name": names, "epoch": epoch, "x": values * u.km, "n": np.arange(len(values))})
 
     def written():
-        write_file(table, tmp_path / "out.csv")
+        tables.write_csv_file(table, tmp_path / "out.csv")
         with (tmp_path / "out.csv").open(newline="", encoding="utf-8") as file:
             return list(zip(*list(csv.reader(file))[1:], strict=True))
 
@@ -225,7 +224,7 @@ def test_ecsv_and_oem_read_back(both_ways, read, tmp_path):
     def written():
         for path in tmp_path.iterdir():
             path.unlink()
-        write_file(table, tmp_path / "out.ecsv")
+        tables.write_ecsv(table, tmp_path / "out.ecsv")
         write_oem(tmp_path / "out.oem", elements)
         return QTable.read(tmp_path / "out.ecsv"), QTable.read(tmp_path / "out.oem")
 

@@ -62,10 +62,13 @@ class Builtin:
     astropy's own barycentre lies up to 4700 km from there.
     """
 
-    name = "builtin"
+    name = source = "builtin"
 
     def has(self, body: str) -> bool:
         return body == "sun" or body in _LINKS
+
+    def covers(self, epochs: Instants) -> bool:
+        return True
 
     def between(self, body: str, centre: str, epochs: Instants) -> Callable[[Instants], Array]:
         up, down = _chain(body), _chain(centre)

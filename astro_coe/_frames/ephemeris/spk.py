@@ -30,8 +30,9 @@ def _date(seconds: float) -> str:
 
 
 class Kernel:
-    def __init__(self, spk: Any, name: str) -> None:
-        self.name = name
+    def __init__(self, spk: Any, source: str) -> None:
+        self.source = source
+        self.name = os.path.basename(source)
         # As in SPICE, the later of two segments wins.
         self._segments: dict[int, list[Any]] = {}
         for segment in reversed(spk.segments):
@@ -54,6 +55,8 @@ class Kernel:
 
     def covers(self, epochs: Instants) -> bool:
         """Whether its span has all the epochs, with a second to spare for TDB − TT."""
+        if not epochs.day.size:
+            return True
         first, last = self._edges_around(epochs, 1.0)
         return first > 0 and last < len(self._edges)
 
@@ -134,20 +137,20 @@ class Kernel:
 class _OwnKernel(Kernel):
     """One whose file is ours to close."""
 
-    def __init__(self, spk: Any, name: str) -> None:
+    def __init__(self, spk: Any, source: str) -> None:
         self._file = spk.daf.file
-        super().__init__(spk, name)
+        super().__init__(spk, source)
 
     def __del__(self) -> None:
         self._file.close()
 
 
 @lru_cache(maxsize=4)
-def _open(path: str, name: str, version: tuple[int, ...]) -> Kernel:
+def _open(path: str, source: str, version: tuple[int, ...]) -> Kernel:
     spk = require("jplephem.spk", "ephemeris").SPK
     try:
         opened = spk.open(path)
-        kernel = _OwnKernel(opened, name)
+        kernel = _OwnKernel(opened, source)
         if opened.daf.nd != 2 or opened.daf.ni != 6:
             raise ValueError("it holds other data")
         if any(8 * segment.end_i > version[0] for segment in opened.segments):
@@ -157,7 +160,8 @@ def _open(path: str, name: str, version: tuple[int, ...]) -> Kernel:
     return kernel
 
 
-def load(path: str, name: str) -> Kernel:
+def load(path: str, source: str) -> Kernel:
     """A kernel, which stays open for the next call unless its file changes."""
     status = os.stat(path)
-    return _open(os.path.abspath(path), name, (status.st_size, status.st_mtime_ns, os.getpid()))
+    version = status.st_size, status.st_mtime_ns, os.getpid()
+    return _open(os.path.abspath(path), source, version)

@@ -8,7 +8,6 @@ from astropy import units as u
 from ..._errors import ReadError
 from ..._tables import covariances
 from ..._tables.columns import RawTable
-from ..._tables.element_columns import ROUNDED
 from ..._tables.epochs import TimeHeader, from_counts
 from ..._tables.schema import TableOptions
 from . import json_text, segments
@@ -60,20 +59,22 @@ def parse(text: str, options: TableOptions) -> RawTable:
             more = {
                 covariances.PROBLEM: np.array(["the covariance lacks the elements of its epoch"])
             }
-        meta = {covariances.OF_ELEMENTS: True} if "cov_0_0" in more else {}
+        has_covariance = "cov_0_0" in more
         values = {element["name"]: element["value"] for element in source["elements"]}
         columns = {"epoch": _time(source["epoch"], "epoch")}
-        for name in list(_COLUMNS)[: 5 if meta else None]:  # Only those of a covariance go with it.
+        # Only the elements of a covariance go with it.
+        for name in list(_COLUMNS)[: 5 if has_covariance else None]:
             columns[_COLUMNS[name]] = json_text.numbers(
                 [values.get(name) if name in ("a", "ma") else values[name]], name
             ) << _UNITS.get(name, u.deg)
         columns["periapsis_epoch"] = _time(values["tp"], "tp")
         equinox = str(orbit.get("equinox", "J2000"))
         frame = "ecliptic" if equinox == "J2000" else f"equinox {equinox}"
-        name = str(document.get("object", {}).get("fullname", ""))
-        table = segments.table(
-            columns, [{"object": name, "center": "sun", "frame": frame}], [1], None
-        )
+        body = document.get("object", {})
+        labels = {"object": str(body.get("fullname", "")), "center": "sun", "frame": frame}
+        labels["object_id"] = str(body.get("spkid", ""))
+        table = segments.table(columns, [labels], [1], None)
         fitted = [str(x["name"]) for x in orbit.get("model_pars") or () if x.get("kind") != "SET"]
         json_text.warn_of_forces(fitted)
-    return table._replace(columns=table.columns | more, meta=meta | {ROUNDED: True})
+    facts = table.facts._replace(is_rounded=True, covariance_of_elements=has_covariance)
+    return table._replace(columns=table.columns | more, facts=facts)

@@ -9,7 +9,6 @@ from astropy import units as u
 from ..._errors import ReadError
 from ..._tables import cells, epochs, units
 from ..._tables.columns import RawTable
-from ..._tables.labels import DEFAULT_CENTRE
 from ..._tables.schema import TableOptions
 from ..._tables.state_headers import COMPONENTS
 from ..._types import Array
@@ -144,4 +143,5 @@ def parse(text: str, options: TableOptions) -> RawTable:
     name, epoch = _epochs(keywords, times, numbers, options.date_order)
     columns = {name: epoch, **segments.state_columns(state, (length, length / u.s))}
     table = segments.table(columns, [labels], [len(body)], numbers)
-    return table if "centralbody" in keywords else table._replace(meta={DEFAULT_CENTRE: True})
+    facts = table.facts._replace(has_default_centre="centralbody" not in keywords)
+    return table._replace(facts=facts)

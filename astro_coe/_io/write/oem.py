@@ -1,93 +1,56 @@
 """CCSDS Orbit Ephemeris Messages (502.0-B), as text of version 2.0."""
 
-from __future__ import annotations
-
-import os
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 
 from ..._adapter.quantities import KM3_S2, KM_S
-from ..._elements import Elements, arrays, moving
-from ..._elements.record import Record
-from ..._frames.bodies import GM
+from ..._elements import trajectories
+from ..._elements.export.frames import OutputFrame, StatesInFrame, as_they_are, in_frame
+from ..._elements.rearrange import rearranged, reshaped, take
+from ..._elements.record import Record, with_label
+from ..._frames import bodies, names
+from ..._frames.segments import FileCovariance, Header, Segment
+from ..._tables import epochs
+from ..._tables.cells import as_strings
+from ..._time import scales
 from ..._time.calendar import iso_dates
-from ..._time.scales import julian_dates
-from ..._types import Array
+from ..._types import Array, Ephemeris
 from ..._warnings import warn
+from ..formats.ccsds.message import ORIGINATOR
+from . import oem_text
 from .lines import write_rows
-from .target import atomically
+from .oem_text import Interleaver, Metadata, SegmentText
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-
-def _value(text: Any) -> str:
-    """One line of printable ASCII, which is all that the standard allows."""
-    words = (text.decode(errors="replace") if isinstance(text, bytes) else str(text)).split()
-    shown = (x if " " <= x <= "~" else x.encode("unicode_escape").decode() for x in " ".join(words))
-    return "".join(shown) or "UNKNOWN"
+_FRAME_BIAS = 1.12e-7  # radians, between EME2000 and the ICRF
+_NOTICEABLE_BIAS = 0.1  # km
+_NO_HEADER = Header(0)
 
 
-def _time_axis(epoch: Any, ndim: int) -> int:
-    """The last axis along which the epochs change."""
-    days = np.add(*julian_dates(epoch))
-    changing = [axis for axis in range(days.ndim) if np.diff(days, axis=axis).any()]
-    return changing[-1] if changing else ndim - 1
-
-
-def _objects(record: Record, name: Any) -> tuple[Array, list[str], Array]:
-    """The places of the orbits with time last, the objects' names, and each place's object."""
-    places = np.arange(record.conic.p.size).reshape(record.shape or 1)
-    given = np.asarray("" if name is None else name)
-    if places.ndim > 1:
-        axis = _time_axis(record.epoch, places.ndim)
-        others = places.shape[:axis] + places.shape[axis + 1 :]
-        if name is None:
-            given = np.char.add("OBJECT ", np.arange(1, np.prod(others) + 1).astype(str)).reshape(
-                others
-            )
-        given = np.expand_dims(given, axis) if given.shape == others else given
-    try:
-        names = np.broadcast_to(np.arange(given.size).reshape(given.shape), places.shape)
-    except ValueError:
-        raise ValueError(
-            f"name has shape {given.shape} and the orbits {record.shape}: give one name, or one "
-            "for each object or state"
-        ) from None
-    if places.ndim > 1:
-        places, names = (np.moveaxis(x, axis, -1) for x in (places, names))
-    seen: dict[Any, int] = {}
-    numbers = np.array([seen.setdefault(x, len(seen)) for x in given.ravel().tolist()])
-    return places.ravel(), list(map(_value, seen)), numbers[names.ravel()]
-
-
-def _segments(epoch: Any, objects: Array) -> list[Array]:
-    """The rows of each segment, which is of one object, and in which time only goes forward."""
-    order, found = np.argsort(objects, kind="stable"), []
-    whole, part = julian_dates(epoch)
-    for rows in np.split(order, np.flatnonzero(np.diff(objects[order])) + 1):
-        steps = np.diff(whole[rows]) + np.diff(part[rows])
-        found += (
-            [rows[::-1]] if np.all(steps < 0) else np.split(rows, np.flatnonzero(steps <= 0) + 1)
-        )
-    return found
-
-
-def _write_covariances(
-    write: Callable[[bytes], Any], epoch: Any, matrices: Array, frame: str
-) -> None:
-    write(b"COVARIANCE_START\n")
-    for date, matrix in zip(iso_dates(epoch, 9), matrices, strict=True):
-        rows = (" ".join(map(repr, row[: i + 1])) for i, row in enumerate(matrix.tolist()))
-        write(
-            "\n".join([f"EPOCH = {date.decode()}", f"COV_REF_FRAME = {frame}", *rows, ""]).encode()
-        )
-    write(b"COVARIANCE_STOP\n")
+def with_names(record: Record, name: Any, object_id: Any) -> Record:
+    """The record with a caller's `name` and `object_id`, which may be one for each object."""
+    for label, field, value in ("object", "name", name), ("object_id", "object_id", object_id):
+        if value is None:
+            continue
+        texts = as_strings(np.asarray(value))
+        if len(record.shape) > 1 and record.epoch is not None:
+            axis = trajectories.time_axis(record)
+            if texts.shape == record.shape[:axis] + record.shape[axis + 1 :]:
+                texts = np.expand_dims(texts, axis)
+        try:
+            texts = np.broadcast_to(texts, record.shape or 1).reshape(record.shape)
+        except ValueError:
+            raise ValueError(
+                f"{field} has shape {np.shape(value)} and the orbits {record.shape}: give one, or "
+                "one for each object or state"
+            ) from None
+        record = with_label(record, label, texts if np.ndim(value) else np.asarray(value))
+    return record
 
 
 def _check(record: Record) -> None:
@@ -95,98 +58,280 @@ def _check(record: Record) -> None:
         raise ValueError(
             "an OEM needs the epochs of the orbits, in a time scale such as UTC or TDB"
         )
-    if not record.conic.p.size:
+    if not record.size:
         raise ValueError("an OEM needs at least one state")
     if count := np.count_nonzero(np.isnan(record.conic.p) | record.epoch.mask):
         raise ValueError(
             f"an OEM has no gaps, and {count} orbits are NaN or lack an epoch: leave those out"
         )
-    if np.any(abs(np.add(*julian_dates(record.epoch)) - 3547455) > 1826029.5):
+    if np.any(abs(np.add(*scales.julian_dates(record.epoch)) - 3547455) > 1826029.5):
         raise ValueError("an OEM has dates from the year 1 to 9999 only: write a table instead")
 
 
+def _in_a_row(record: Record) -> tuple[Record, Array | None]:
+    """The orbits with time last. If they had several axes, also the track of each on the others."""
+    if len(record.shape) <= 1:
+        return reshaped(record, -1), None
+    axis = trajectories.time_axis(record)
+    tracks = np.arange(record.size) // record.shape[axis]
+    record = rearranged(record, lambda places: np.moveaxis(places, axis, -1).ravel())
+    if record.name is None and record.object_id is None:
+        record = replace(record, name=np.char.add("OBJECT ", (tracks + 1).astype(str)))
+    return record, tracks
+
+
+def _own_frame(segment: Segment) -> tuple[str | None, ...]:
+    """What tells the frame that a segment's file had."""
+    header = segment.header or _NO_HEADER
+    if header.frame is None:
+        return (None,)
+    return header.frame, header.frame_epoch, segment.centre_name
+
+
+def _in_own_frame(record: Record, ephemeris: Ephemeris | None) -> tuple[str, StatesInFrame]:
+    """The name of the frame and the states, for orbits that agree in `_own_frame`."""
+    segment = record.segments.items[0]
+    header = segment.header or _NO_HEADER
+    if header.frame is None:
+        return "ICRF", in_frame(record, OutputFrame.named("ICRF"), ephemeris)
+    if record.plane is None:  # They were read as they stood, on axes that are not known.
+        return header.frame, as_they_are(record)
+    frame = names.lookup(header.frame).about(segment.centre_name)
+    frozen = None
+    if frame.freezes and header.frame_epoch is not None:
+        frozen = epochs.from_text(np.array([header.frame_epoch]), "tt")[0]
+    return header.frame, in_frame(record, OutputFrame(frame, None, frozen), ephemeris)
+
+
+def _without_frozen_frame(segment: Segment) -> Segment:
+    """A frame that the caller names is of date, even under the name of one that was frozen."""
+    if segment.header is None or segment.header.frame_epoch is None:
+        return segment
+    return segment._replace(header=segment.header._replace(frame=None, frame_epoch=None))
+
+
+class _Rows(NamedTuple):
+    """What the message says of each orbit."""
+
+    states: Array  # (6, size), in km and km/s
+    covariances: Array | None  # (size, 6, 6)
+    gms: Array  # in km³/s²
+    contexts: list[tuple[Segment, str]]  # each a segment, and the name of its frame
+    places: Array  # an index into those
+
+
+def _rows(record: Record, frame: str | None, ephemeris: Ephemeris | None) -> _Rows:
+    size = record.size
+    covariances = None if record.covariance is None else np.empty((size, 6, 6))
+    rows = _Rows(np.empty((6, size)), covariances, np.empty(size), [], np.empty(size, np.intp))
+    scale = np.repeat([record.units.length.to(u.km), record.units.speed.to(KM_S)], 3)
+    kinds, places = record.segments.distinct(_own_frame if frame is None else lambda _: None)
+    for i in range(len(kinds)):
+        index = slice(None) if places is None else places == i
+        part = record if places is None else take(record, index)
+        if frame is None:
+            name, found = _in_own_frame(part, ephemeris)
+        else:
+            output = OutputFrame.named(frame)
+            name, found = output.frame.name, in_frame(part, output, ephemeris)
+            found = found._replace(segments=found.segments.changed(_without_frozen_frame))
+        for row, values, factor in zip(
+            rows.states, (*found.states.r, *found.states.v), scale, strict=True
+        ):
+            row[index] = values * factor
+        if covariances is not None:
+            covariances[index] = found.covariance * np.outer(scale, scale)
+        rows.gms[index] = found.gm.to_value(KM3_S2)
+        own = found.segments.places
+        rows.places[index] = len(rows.contexts) + (0 if own is None else own)
+        rows.contexts.extend((segment, name) for segment in found.segments.items)
+    if any(segment.centre is None for segment, _ in rows.contexts):
+        raise ValueError("an OEM names its centre: make the orbits with attractor= a body's name")
+    if record.oem_fields is not None:
+        is_as_read = [(x.header or _NO_HEADER).is_as_read(name) for x, name in rows.contexts]
+        for row, exact in zip(rows.states, record.oem_fields, strict=False):
+            np.copyto(row, exact, where=np.array(is_as_read)[rows.places] & ~np.isnan(exact))
+    return rows
+
+
+def _time_system(segment: Segment, record: Record) -> str:
+    assert record.epoch is not None
+    return (segment.header or _NO_HEADER).time_system or record.epoch.scale.upper()
+
+
+def _dates(record: Record, rows: _Rows) -> Array:
+    """Each orbit's epoch in the time system of its segment, as bytes."""
+    systems = np.array([_time_system(segment, record) for segment, _ in rows.contexts])
+    dates = np.empty(record.size, "S29")
+    for system in np.unique(systems):
+        index = slice(None) if np.all(systems == system) else (systems == system)[rows.places]
+        dates[index] = iso_dates(scales.in_system(scales.take(record.epoch, index), system), 9)
+    return dates
+
+
+def _name_at(names: str | Array | None, rows: Array) -> list[str]:
+    if isinstance(names, np.ndarray):
+        return list(as_strings(names[rows]).tolist())
+    return [names or ""] * len(rows)
+
+
+class _Losses:
+    """Counts what the message cannot hold, for one warning of each kind."""
+
+    def __init__(self) -> None:
+        self.covariances = 0
+        self.accelerations = False
+        self.unusable_rows = 0
+        self.names: dict[str, str] = {}
+
+    def warn(self) -> None:
+        if self.covariances:
+            warn(
+                f"{self.covariances} covariances are left out of the OEM, since they are damaged, "
+                "of the position only, or at epochs that none of its states has"
+            )
+        if self.accelerations:
+            warn("the accelerations of the input are left out of the OEM")
+        if self.unusable_rows:
+            warn(
+                f"{self.unusable_rows} states lie outside the useable span of their segment, and "
+                "the OEM cannot say so: CCSDS allows such states to be fictitious"
+            )
+        if self.names:
+            given, written = next(iter(self.names.items()))
+            warn(
+                f"an OEM cannot hold {len(self.names)} of the names as they are: {given[:60]!r} is "
+                f"written as {written[:60]!r}"
+            )
+
+
+def _covariances(
+    record: Record, rows: _Rows, members: Array, dates: Array, frame: str, losses: _Losses
+) -> list[FileCovariance]:
+    """Those of the orbits `members`."""
+    assert rows.covariances is not None
+    assert record.covariance is not None
+    triangles = rows.covariances[members][(slice(None), *np.tril_indices(6))]
+    is_known = np.isfinite(triangles).all(axis=1)
+    is_stated = np.isfinite(triangles).any(axis=1)
+    if record.covariance.faults is not None:
+        is_stated |= np.broadcast_to(record.covariance.faults, record.shape)[members] != ""
+    losses.covariances += int(np.count_nonzero(is_stated & ~is_known))
+    pairs = zip(dates[members][is_known].tolist(), triangles[is_known].tolist(), strict=True)
+    return [FileCovariance(date.decode(), frame, triangle) for date, triangle in pairs]
+
+
+def _accelerations(record: Record, members: Array) -> list[list[float]]:
+    """Those of the orbits `members`, if each has one."""
+    if record.oem_fields is None or len(record.oem_fields) < 9:
+        return []
+    found = np.transpose([component[members] for component in record.oem_fields[6:]])
+    return list(found.tolist()) if np.isfinite(found).all() else []
+
+
+def _segment_texts(
+    record: Record, rows: _Rows, arcs: trajectories.Arcs, dates: Array, losses: _Losses
+) -> Iterator[SegmentText]:
+    firsts, lasts = arcs.order[arcs.starts], arcs.order[arcs.stops - 1]
+    each = zip(
+        _name_at(record.name, firsts),
+        _name_at(record.object_id, firsts),
+        rows.places[firsts].tolist(),
+        rows.gms[firsts].tolist(),
+        dates[firsts].astype(str).tolist(),
+        dates[lasts].astype(str).tolist(),
+        arcs.starts.tolist(),
+        arcs.stops.tolist(),
+        strict=True,
+    )
+    counted = set()
+    for name, object_id, place, gm, first, last, start, stop in each:
+        segment, frame = rows.contexts[place]
+        header = segment.header or _NO_HEADER
+        is_whole = header.size == stop - start
+        is_as_read = header.is_as_read(frame)
+        span = oem_text.span_of(header, first, last, is_whole)
+        useable = oem_text.useable_within(header, span)
+        if useable is None and any(header.useable):
+            losses.unusable_rows += stop - start
+        members = arcs.order[start:stop]
+        accelerations = _accelerations(record, members) if is_as_read else []
+        losses.accelerations |= header.has_accelerations and not accelerations
+
+        covariances: list[FileCovariance] = []
+        if record.covariance is not None and is_as_read and is_whole and header.covariances:
+            covariances = list(header.covariances)
+            losses.covariances += header.damaged_covariances
+        elif record.covariance is not None:
+            covariances = _covariances(record, rows, members, dates, frame, losses)
+            losses.covariances += 0 if place in counted else header.loose_covariances
+            counted.add(place)
+        metadata = Metadata(
+            name=oem_text.as_value(name or object_id, losses.names),
+            object_id=oem_text.as_value(object_id, losses.names),
+            centre=header.centre or oem_text.as_value(str(segment.centre_name).upper(), {}),
+            frame=frame,
+            frame_epoch=_frame_epoch(header, _time_system(segment, record)),
+            time_system=_time_system(segment, record),
+            span=span,
+            useable=useable,
+            interpolation=oem_text.interpolation_of(header, stop - start, is_whole),
+            gm=None if gm == bodies.GM.get(segment.centre_name or "") else gm,
+            ephemeris=segment.ephemeris,
+        )
+        before, after = oem_text.before_states(metadata), oem_text.covariance_block(covariances)
+        yield SegmentText(before, accelerations, after)
+
+
+def _frame_epoch(header: Header, system: str) -> str | None:
+    """The REF_FRAME_EPOCH in the time system of its segment, if there is one."""
+    if header.frame_epoch is None:
+        return None
+    epoch = epochs.from_text(np.array([header.frame_epoch]), "tt")
+    return str(iso_dates(scales.in_system(epoch, system), 9)[0].decode())
+
+
+def _warn_of_frame_bias(rows: _Rows) -> None:
+    """For states that get the name EME2000, and did not come under it."""
+    is_renamed = [
+        frame.upper() == "EME2000"
+        and ((segment.header or _NO_HEADER).frame or "").upper() != "EME2000"
+        for segment, frame in rows.contexts
+    ]
+    if not any(is_renamed):
+        return
+    positions = rows.states[:3, np.array(is_renamed)[rows.places]]
+    if (offset := _FRAME_BIAS * np.linalg.norm(positions, axis=0).max()) > _NOTICEABLE_BIAS:
+        warn(
+            "EME2000 is taken as the ICRF, as in SPICE. A program that applies the frame bias "
+            f"between them, as Orekit does, will be up to {offset:.2g} km away: write the ICRF"
+        )
+
+
 def write_message(
-    path: Path, record: Record, name: Any, frame: str | None, ephemeris: Any = None
+    path: Path, record: Record, frame: str | None, ephemeris: Ephemeris | None
 ) -> None:
     _check(record)
-    places, names, objects = _objects(record, name)
-    record = arrays.rearranged(record, lambda _: places) if len(record.shape) != 1 else record
-    frame = frame or ("ecliptic" if record.plane == "ecliptic" else "ICRF")
-    states, covariance, frame, centre, k, _ = moving.in_frame(record, frame, ephemeris)
-    if centre is None:
-        raise ValueError("an OEM names its centre: make the orbits with attractor= a body's name")
-    epoch: Any = np.broadcast_to(record.epoch, record.shape, subok=True)
-    scale = np.repeat([states.length.to(u.km), states.speed.to(KM_S)], 3)
-    components = [
-        x if factor == 1 else x * factor
-        for x, factor in zip((*states.r, *states.v), scale, strict=True)
-    ]
-    known = np.zeros(record.shape, bool)
-    if covariance is not None:
-        covariance, known = (
-            covariance * np.outer(scale, scale),
-            np.isfinite(covariance).all(axis=(1, 2)),
+    record, tracks = _in_a_row(record)
+    rows = _rows(record, frame, ephemeris)
+    arcs = trajectories.arcs_of(record, trajectories.objects_of(record), tracks)
+    if arcs.overlap:
+        warn(
+            "some epochs occur twice among states that are not in order, so the segments of the "
+            "OEM overlap: if they are of several objects, give each its name"
         )
-        if count := np.count_nonzero(np.isfinite(covariance).any(axis=(1, 2)) & ~known):
-            warn(f"{count} covariances are of the position only, and are left out of the OEM")
+    _warn_of_frame_bias(rows)
+    dates = _dates(record, rows)
+    losses = _Losses()
+    texts = _segment_texts(record, rows, arcs, dates, losses)
+    columns = [dates, *rows.states]
+    if np.any(np.diff(arcs.order) != 1):
+        columns = [column[arcs.order] for column in columns]
 
-    gms = np.unique(k.to_value(KM3_S2))
-    header = {"CCSDS_OEM_VERS": "2.0"}
-    header["CREATION_DATE"] = f"{datetime.now(timezone.utc):%Y-%m-%dT%H:%M:%S}"
-    header["ORIGINATOR"] = "astro_coe"
-    segments = _segments(epoch, objects)
-    limits = iso_dates(epoch[np.array([(rows[0], rows[-1]) for rows in segments])], 9).astype(str)
+    created = f"{datetime.now(timezone.utc):%Y-%m-%dT%H:%M:%S}"
     with path.open("wb") as file:
-        file.write("".join(f"{key} = {value}\n" for key, value in header.items()).encode())
-        for rows, (start, stop) in zip(segments, limits, strict=True):
-            meta = {"OBJECT_NAME": names[objects[rows[0]]], "OBJECT_ID": "UNKNOWN"}
-            meta |= {"CENTER_NAME": _value(centre.upper()), "REF_FRAME": frame}
-            meta |= {"TIME_SYSTEM": epoch.scale.upper(), "START_TIME": start, "STOP_TIME": stop}
-            lines = [
-                "",
-                "META_START",
-                *(f"{key} = {x}" for key, x in meta.items()),
-                "META_STOP",
-                "",
-            ]
-            if len(gms) == 1 and gms[0] != GM.get(centre):  # An OEM has no keyword for it.
-                lines[-1:] = [f"COMMENT GM = {float(gms[0])!r} km**3/s**2", ""]
-            file.write("\n".join(lines).encode())
-            index = slice(rows[0], rows[-1] + 1) if np.all(np.diff(rows) == 1) else rows  # no copy
-            write_rows(file.write, [x[index] for x in (epoch, *components)], " ")
-            if covariance is not None and (rows := rows[known[rows]]).size:
-                _write_covariances(file.write, epoch[rows], covariance[rows], frame)
-
-
-def write_oem(
-    path: str | os.PathLike[str],
-    elements: Elements,
-    *,
-    name: ArrayLike | None = None,
-    frame: str | None = None,
-    overwrite: bool = False,
-) -> None:
-    """Write the states of some orbits, and their covariances, as a CCSDS OEM.
-
-    The numbers have every digit, and the epochs nanoseconds. The file appears whole or not at all.
-
-    Parameters
-    ----------
-    path : path
-    elements : Elements
-        With an `attractor`, a `plane` and an `epoch`. With several axes, time runs along the one
-        on which the epochs change, and objects along the others.
-    name : str or array of str, optional
-        One for all, one for each object, or one for each state. Each object gets a segment, and
-        another wherever its time does not go forward. The standard allows only ASCII, so other
-        characters are written as Python's escapes.
-    frame : str, optional
-        ``"ICRF"``, ``"EME2000"``, ``"ecliptic"``, ``"ITRF"``, ``"TEME"``, ``"TOD"`` or the like.
-        By default the ecliptic for orbits on it, and otherwise the ICRF. A frame that has a
-        centre of its own moves the origin there.
-    overwrite : bool, optional
-    """
-    if not isinstance(elements, Elements):
-        raise TypeError(f"elements must be Elements, not a {type(elements).__name__}")
-    with atomically(Path(path).expanduser(), overwrite) as draft:
-        write_message(draft, elements._record, name, frame)
+        file.write(
+            f"CCSDS_OEM_VERS = 2.0\nCREATION_DATE = {created}\nORIGINATOR = {ORIGINATOR}\n".encode()
+        )
+        write_rows(Interleaver(file.write, arcs.stops, texts), columns, " ")
+    losses.warn()

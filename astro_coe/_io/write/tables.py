@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from astropy.table import represent_mixins_as_columns
+from astropy.table import Column, MaskedColumn, represent_mixins_as_columns
 from astropy.table.meta import get_yaml_from_table
 from astropy.time import Time
 from astropy.utils.data_info import serialize_context_as
@@ -16,8 +16,6 @@ from ..._optional import require
 from ..._tables import cells
 from .. import arrow
 from .lines import write_rows
-
-FORMATS = {".csv": "csv", ".ecsv": "ecsv", ".fits": "fits", ".fit": "fits", ".parquet": "parquet"}
 
 
 def _as_text(cell: str) -> str:
@@ -45,20 +43,57 @@ def _encoded(column: Any, encode: Callable[[str], str]) -> Any:
 
 
 def _heading(name: str, column: Any) -> str:
-    unit = column.scale if isinstance(column, Time) else str(getattr(column, "unit", None) or "")
-    return "_".join([name, *re.findall(r"\w+", unit)])
+    if isinstance(column, Time):
+        return f"{name}_{column.scale}"
+    unit = column.info.unit or (column.info.meta or {}).get("unit") or ""
+    return "_".join([name, *re.findall(r"\w+", str(unit))])
+
+
+def _is_plain(column: Any) -> bool:
+    return isinstance(column, (Time, np.ndarray)) and column.ndim == 1
 
 
 def write_csv(table: Any, write: Callable[[bytes], Any]) -> None:
+    for name in table.colnames:
+        if not _is_plain(table[name]):
+            raise ValueError(f"CSV cannot hold the column {name!r}: write ECSV, or leave it out")
     write((",".join(_csv_cell(_heading(x, table[x])) for x in table.colnames) + "\n").encode())
     write_rows(write, [_encoded(column, _csv_cell) for column in table.itercols()], ",")
 
 
-def _write_ecsv(table: Any, path: Path) -> None:
+def write_csv_file(table: Any, path: Path) -> None:
+    with path.open("wb") as stream:
+        write_csv(table, stream.write)
+
+
+def _with_plain_text(table: Any, only_ascii: bool = False) -> Any:
+    """The table with each column of text as an array of str, or else of ASCII bytes."""
+    table = table.copy(copy_data=False)
+    for name, column in list(table.columns.items()):
+        if not cells.is_text(column) or column.ndim != 1:
+            continue
+        texts = np.asarray(column)
+        if texts.dtype.kind != "U":
+            texts = cells.as_strings(texts)
+        if only_ascii:
+            texts = cells.as_ascii(texts)
+        info = {key: getattr(column.info, key) for key in ("description", "meta")}
+        mask = {"mask": column.mask} if cells.is_masked(column) else {}
+        table.replace_column(name, (MaskedColumn if mask else Column)(texts, **info, **mask))
+    return table
+
+
+def write_fits(table: Any, path: Path) -> None:
+    _with_plain_text(table, only_ascii=True).write(path, format="fits")
+
+
+def write_ecsv(table: Any, path: Path) -> None:
     """astropy writes the header, but would take ten times as long over the rows."""
+    table = _with_plain_text(table)
     with serialize_context_as("ecsv"):
         plain = represent_mixins_as_columns(table)
-    if plain.has_masked_columns or not len(table):
+    is_simple = all(map(_is_plain, plain.itercols())) and not plain.has_masked_columns
+    if not (is_simple and len(table)):
         table.write(path, format="ascii.ecsv")
         return
     table[:1].write(first := io.StringIO(), format="ascii.ecsv")
@@ -68,9 +103,10 @@ def _write_ecsv(table: Any, path: Path) -> None:
         write_rows(stream.write, [_encoded(column, _quote) for column in plain.itercols()], " ")
 
 
-def _write_parquet(table: Any, path: Path) -> None:
+def write_parquet(table: Any, path: Path) -> None:
     """In astropy's layout. Its own writer imports pandas, and seeks repeats among the floats."""
     parquet = require("pyarrow.parquet", "parquet")
+    table = _with_plain_text(table)
     with serialize_context_as("parquet"):
         plain = represent_mixins_as_columns(table)
     columns = dict(plain.columns)
@@ -85,25 +121,3 @@ def _write_parquet(table: Any, path: Path) -> None:
     arrays = [arrow.from_numpy(np.asarray(x)) for x in columns.values()]
     whole = arrow.library().Table.from_arrays(arrays, list(columns), metadata=metadata)
     parquet.write_table(whole, path, use_dictionary=list(widths))
-
-
-def write_file(table: Any, path: Path) -> None:
-    name = FORMATS[path.suffix.lower()]
-    if name == "csv":
-        with path.open("wb") as stream:
-            write_csv(table, stream.write)
-        return
-    table = table.copy(copy_data=False)
-    for column in table.colnames:
-        if getattr(table[column], "dtype", None) == np.dtype(object):
-            texts = table[column].astype(str)
-            # FITS holds ASCII only.
-            table[column] = (
-                np.char.encode(texts, "ascii", "backslashreplace") if name == "fits" else texts
-            )
-    if name == "ecsv":
-        _write_ecsv(table, path)
-    elif name == "parquet":
-        _write_parquet(table, path)
-    else:
-        table.write(path, format=name)

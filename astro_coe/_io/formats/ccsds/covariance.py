@@ -1,5 +1,6 @@
 """The covariances of CCSDS messages, as columns. Whatever is wrong with one, the file is read."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -9,6 +10,7 @@ import numpy as np
 from astropy import units as u
 
 from ...._errors import RowError
+from ...._frames.segments import FileCovariance, Header
 from ...._tables import cells, covariances, epochs
 from ...._tables.columns import RawTable
 from ...._tables.dates import is_date
@@ -87,7 +89,7 @@ def _with_columns(table: RawTable, by_row: dict[int, Matrix], remark: str = "") 
                 columns[name] = np.zeros(table.size, texts.dtype)
                 columns[name][list(by_row)] = texts
         table.columns.update(columns)
-    return table._replace(meta={covariances.REMARK: remark} if remark else {})
+    return table._replace(facts=table.facts._replace(covariance_remark=remark))
 
 
 def _uncut(block: Block, names: list[str], last_line: int) -> Array:
@@ -159,11 +161,25 @@ def _rows_at(offset: float, seconds: Array, order: Array) -> list[int]:
     return rows
 
 
-def of_ephemeris(table: RawTable, blocks: list[Block]) -> RawTable:
+def _with_covariances(header: Header, own: list[tuple[str, Matrix]], loose: int) -> Header:
+    """The header with its segment's matrices as they are, for an OEM that is written from it."""
+    sound = [
+        FileCovariance(epoch, matrix.frame or header.frame or "", tuple(matrix.triangle.tolist()))
+        for epoch, matrix in own
+        if not matrix.problem and is_date(epoch) and re.fullmatch(r"[\w-]*", matrix.frame, re.A)
+    ]
+    return header._replace(
+        covariances=tuple(sound), loose_covariances=loose, damaged_covariances=len(own) - len(sound)
+    )
+
+
+def of_ephemeris(
+    table: RawTable, blocks: list[Block], headers: list[Header]
+) -> tuple[RawTable, list[Header]]:
     """For an OEM, whose covariances have epochs of their own."""
     matrices = [[_read_section(x, block) for x in _sections(block)] for block in blocks]
     if not any(matrices):
-        return table
+        return table, headers
     if hasattr(epoch := table.columns["epoch"], "jd1"):
         dates: dict[str, set[str]] = defaultdict(set)
         for block, own in zip(blocks, matrices, strict=True):
@@ -178,8 +194,11 @@ def of_ephemeris(table: RawTable, blocks: list[Block]) -> RawTable:
         )
 
     by_row: dict[int, Matrix] = {}
-    left_out, first = [], 0
-    for block, own in zip(blocks, matrices, strict=True):
+    left_out: list[int] = []
+    first = 0
+    completed = []
+    for block, own, header in zip(blocks, matrices, headers, strict=True):
+        earlier = len(left_out)
         part = seconds[first : first + len(block.lines)]
         order = np.argsort(part, kind="stable")
         for text, matrix in own:
@@ -192,11 +211,11 @@ def of_ephemeris(table: RawTable, blocks: list[Block]) -> RawTable:
             else:
                 left_out.append(matrix.line)
         first += len(block.lines)
-    if not left_out:
-        return _with_columns(table, by_row)
-    return _with_columns(
-        table,
-        by_row,
-        f"line {left_out[0]}: {len(left_out)} of {len(left_out) + len(by_row)} covariances were "
-        "left out, since their segment has no state of its own at their EPOCH",
-    )
+        completed.append(_with_covariances(header, own, len(left_out) - earlier))
+    remark = ""
+    if left_out:
+        remark = (
+            f"line {left_out[0]}: {len(left_out)} of {len(left_out) + len(by_row)} covariances "
+            "were left out, since their segment has no state of its own at their EPOCH"
+        )
+    return _with_columns(table, by_row, remark), completed

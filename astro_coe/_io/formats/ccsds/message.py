@@ -25,6 +25,7 @@ LABELS = {
     "TIME_SYSTEM": "time_system",
     "REF_FRAME_EPOCH": "frame_epoch",
 }
+ORIGINATOR = "astro_coe"
 _SINGLE = {*LABELS, *FIELDS, "GM", "TCA", "ORBIT_CENTER"}
 
 
@@ -38,6 +39,7 @@ class Block:
     lines: list[str] = field(default_factory=list)  # an OEM's states
     numbers: Any = field(default_factory=list)  # the line of each state
     covariance: list[tuple[int, str]] = field(default_factory=list)  # an OEM's, with their lines
+    own_labels: dict[str, Any] = field(default_factory=dict)  # from the comments that we write
 
     def set(self, key: str, value: str, number: int) -> None:
         value = value.strip()
@@ -52,8 +54,13 @@ class Block:
         """A block under this one, which holds the header of a message."""
         return Block(start, dict(self.keywords), dict(self.where))
 
-    def labels(self) -> dict[str, str]:
+    def labels(self) -> dict[str, Any]:
         stated = {label: x for key, label in LABELS.items() if (x := self.keywords.get(key))}
+        object_id = self.keywords.get("OBJECT_ID") or self.keywords.get("OBJECT_DESIGNATOR", "")
+        stated["object_id"] = "" if object_id == "UNKNOWN" else object_id
+        if stated.get("object") == "UNKNOWN":
+            del stated["object"]
+        stated |= self.own_labels
         return {"frame": "UNSTATED", "time_system": "UNSTATED", **stated}
 
 

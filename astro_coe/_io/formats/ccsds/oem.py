@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,25 @@ from ...._warnings import warn
 from ... import source
 from .. import bulk, rows
 from . import covariance, message
+from .headers import has_accelerations, read_headers
 from .message import Block
 from .xml import xml_blocks
 
 _LAYOUT = rows.Layout(message.FIELDS, range(1, 7), decimal=".")
 
 
+def _read_own_comment(block: Block, text: str) -> None:
+    """An OEM has no keywords for a GM and an ephemeris, so we write them as comments."""
+    if gm := re.fullmatch(r"COMMENT GM = (\d+\.?\d*(?:e[-+]\d+)?) km\*\*3/s\*\*2\s*", text):
+        block.own_labels["center_gm"] = float(gm[1])
+    elif ephemeris := re.fullmatch(r"COMMENT EPHEMERIS = (.*\S)\s*", text):
+        block.own_labels["ephemeris"] = ephemeris[1]
+
+
 def _kvn_blocks(lines: list[str]) -> list[Block]:
     blocks: list[Block] = []
     section, opened = "header", 0
+    is_ours = False
     for number, line in enumerate(lines, 1):
         text = line.lstrip()
         if not text:
@@ -36,7 +47,11 @@ def _kvn_blocks(lines: list[str]) -> list[Block]:
         key = key.rstrip().upper()
         is_keyword = equals and (key.isidentifier() or key.replace(".", "").isidentifier())
         if key.startswith("COMMENT"):
+            if is_ours and section == "data":
+                _read_own_comment(blocks[-1], text)
             continue
+        if key == "ORIGINATOR":
+            is_ours = value.strip() == message.ORIGINATOR
         # A label among the states must not contradict that of their segment.
         if is_keyword and (section == "meta" or (section == "data" and key in message.LABELS)):
             blocks[-1].set(key, value, number)
@@ -114,6 +129,17 @@ def _states(blocks: list[Block]) -> list[Array]:
         return rows.read_rows(list(map(_without_accelerations, lines, numbers)), numbers, _LAYOUT)
 
 
+def _accelerations(blocks: list[Block]) -> list[Array]:
+    """Their three components, with NaN where a state has none; or nothing if any is damaged."""
+    if not any(map(has_accelerations, blocks)):
+        return []
+    fields = [line.split()[7:] or ["nan"] * 3 for block in blocks for line in block.lines]
+    try:
+        return list(np.array(fields, float).T)
+    except ValueError:
+        return []
+
+
 def _filled(blocks: list[Block]) -> list[Block]:
     if not blocks:
         raise ReadError("the file has no OEM segment: it is truncated, or another kind of message")
@@ -124,14 +150,18 @@ def _filled(blocks: list[Block]) -> list[Block]:
     return [block for block in blocks if block.lines]
 
 
-def _table(blocks: list[Block], columns: list[Array]) -> RawTable:
-    table = message.assemble(blocks, [block.labels() for block in blocks], columns[0], columns[1:])
+def _table(blocks: list[Block], columns: list[Array], options: TableOptions) -> RawTable:
+    labels = [block.labels() | {"segment": str(i)} for i, block in enumerate(blocks, 1)]
+    table = message.assemble(blocks, labels, columns[0], columns[1:])
     if "time_system" not in table.columns:
         _check_spans(blocks, table.columns["epoch"], table.lines)
-    return covariance.of_ephemeris(table, blocks)
+    table, headers = covariance.of_ephemeris(table, blocks, read_headers(blocks, options.frame))
+    fields = (*columns[1:7], *_accelerations(blocks))
+    facts = table.facts._replace(headers=dict(enumerate(headers, 1)), oem_fields=fields)
+    return table._replace(facts=facts)
 
 
-def _from_text(lines: list[str], abridged: bulk.Abridged | None) -> RawTable:
+def _from_text(lines: list[str], abridged: bulk.Abridged | None, options: TableOptions) -> RawTable:
     blocks, columns = _filled(_kvn_blocks(lines)), None
     last = blocks[-1]
     is_open = last.numbers[-1] == len(lines)
@@ -141,11 +171,11 @@ def _from_text(lines: list[str], abridged: bulk.Abridged | None) -> RawTable:
         columns, last.numbers = abridged.read_rows(last.numbers, _LAYOUT)
     if is_open:
         rows.check_last_number(last.lines, last.numbers[-1], None)
-    return _table(blocks, columns or _states(blocks))
+    return _table(blocks, columns or _states(blocks), options)
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
     if not source.is_xml(text):
-        return bulk.either_way(text, _from_text)
+        return bulk.either_way(text, partial(_from_text, options=options))
     blocks = _filled(xml_blocks(text, "OEM"))
-    return _table(blocks, _states(blocks))
+    return _table(blocks, _states(blocks), options)

@@ -4,9 +4,11 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from ...._errors import ReadError
+from ...._tables.cells import is_number
 from .message import FIELDS, UNITS, Block
 
 _DEEPEST = 100
+_ACCELERATIONS = ("X_DDOT", "Y_DDOT", "Z_DDOT")
 
 
 class _Reader:
@@ -69,7 +71,9 @@ class _Reader:
             lacking = [key for key in FIELDS if key not in self.state]
             if lacking:
                 self.fail(f"the stateVector lacks {', '.join(lacking)}")
-            block.lines.append(" ".join(self.state[key] for key in FIELDS))
+            is_whole = all(is_number(self.state.get(key, "")) for key in _ACCELERATIONS)
+            keys = FIELDS + _ACCELERATIONS if is_whole else FIELDS
+            block.lines.append(" ".join(self.state[key] for key in keys))
         elif self.path[-1] == "COVARIANCEMATRIX":
             block.covariance.append((self.line, f"{name} = {value}"))
         elif name in FIELDS and self.path[-1] == "STATEVECTOR":
@@ -81,6 +85,8 @@ class _Reader:
             if len(words) != 1 or name in self.state:
                 self.fail(f"the stateVector needs exactly one value for {name}")
             self.state[name] = words[0]
+        elif name in _ACCELERATIONS and self.unit.lower() in ("", "km/s**2"):
+            self.state[name] = text
         elif name in ("X", "X_DOT"):
             self.fail(f"{name} lies outside a stateVector")
 

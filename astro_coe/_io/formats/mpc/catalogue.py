@@ -4,7 +4,7 @@ Both are heliocentric, on the J2000 ecliptic, in TT, and made with the Gaussian 
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 
-from ...._errors import ReadError, RowError
+from ...._errors import ReadError
 from ...._tables.columns import RawTable
 from ...._time import scales
 from ...._types import Array
@@ -34,7 +34,17 @@ def in_tt(days: Array, fraction: Any = 0.0) -> Any:
 def details(row: re.Match[str], *magnitudes: str) -> dict[str, Any]:
     """What astronomers select on. A magnitude that is not given is NaN."""
     h, g = (float(x) if re.fullmatch(r" *-?\d+(\.\d*)? *", x) else np.nan for x in magnitudes)
-    return {"H": h, "G": g, "packed_designation": " ".join(row["packed"].split())}
+    return {"H": h, "G": g, "packed_designation": " ".join(row["packed"].split()).encode()}
+
+
+class Chunk(NamedTuple):
+    """Some rows of a catalogue."""
+
+    names: Array
+    elements: list[Array]
+    dates: list[Array]
+    details: dict[str, Array]
+    lines: Array | None = None  # None if the rows are all the lines of their block
 
 
 class Format(NamedTuple):
@@ -44,8 +54,8 @@ class Format(NamedTuple):
     name_of: Callable[[re.Match[str]], str]
     dates_of: Callable[[list[re.Match[str]]], list[Array]]
     details_of: Callable[[re.Match[str]], dict[str, Any]]
-    # The names, elements (still as bytes) and dates of some rows, if all stand in their columns.
-    by_columns: Callable[[str], list[Array] | None] = lambda block: None
+    # As `_by_lines`, with the elements still as bytes, if all the rows stand in their columns.
+    by_columns: Callable[[str, bool], Chunk | None] = lambda block, with_details: None
 
 
 def _first_row(text: str, row: re.Pattern[str]) -> tuple[int, int]:
@@ -59,10 +69,8 @@ def _first_row(text: str, row: re.Pattern[str]) -> tuple[int, int]:
     return first + 1, sum(map(len, title[:first]))
 
 
-def _by_lines(
-    block: str, first: int, form: Format, more: list[dict[str, Any]] | None
-) -> list[Array]:
-    """The line numbers, names, elements and dates. The details go into `more`."""
+def _by_lines(block: str, first: int, form: Format, with_details: bool) -> Chunk | None:
+    """The rows of a block whose first line has the number `first`."""
     numbers, matches = [], []
     for number, line in enumerate(source.split_lines(block, first), first):
         if not line or line.isspace() or line.startswith(("#", "-----", "Des'n")):
@@ -77,45 +85,50 @@ def _by_lines(
         numbers.append(number)
         matches.append(match)
     if not matches:
-        return []
-    if more is not None:
+        return None
+    details = {}
+    if with_details:
         found = list(map(form.details_of, matches))
-        more.append({key: np.array([x[key] for x in found]) for key in found[0]})
+        details = {key: np.array([x[key] for x in found]) for key in found[0]}
     names = np.array([form.name_of(match).encode() for match in matches])
     values = [np.array([float(match[name]) for match in matches]) for name in form.elements]
     with rows.at_lines(numbers):
-        return [np.array(numbers), names, *values, *form.dates_of(matches)]
+        return Chunk(names, values, form.dates_of(matches), details, np.array(numbers))
 
 
-def read(
-    text: str, form: Format, with_details: bool
-) -> tuple[RawTable, list[Array], dict[str, Array]]:
-    """The table without its times, the arrays of `dates_of`, and the columns of `details_of`."""
-    (number, start), chunks = _first_row(text, form.row), []
-    more: list[dict[str, Any]] = []
-    is_large = not with_details and arrow.pays_for(len(text))
+def _joined(parts: Iterable[Sequence[Array]]) -> list[Array]:
+    return [np.concatenate(pieces) for pieces in zip(*parts, strict=True)]
+
+
+def read(text: str, form: Format, with_details: bool) -> tuple[RawTable, list[Array]]:
+    """The table without its times, and the arrays of `dates_of`."""
+    number, start = _first_row(text, form.row)
+    is_large = arrow.pays_for(len(text))
     floats = arrow.floats if is_large else lambda fields: [x.astype(float) for x in fields]
 
-    def by_columns(block: str) -> tuple[str, list[Array] | None]:
-        if not with_details and len(block) <= source.MAX_LINE:
-            with suppress(RowError):  # The other way names its line.
-                if chunk := form.by_columns(block):
-                    elements = slice(1, 1 + len(form.elements))
-                    chunk[elements] = floats(chunk[elements])
-                    return block, chunk
+    def by_columns(block: str) -> tuple[str, Chunk | None]:
+        if len(block) <= source.MAX_LINE:
+            with suppress(ValueError):  # The other way names the line, or reads it after all.
+                if chunk := form.by_columns(block, with_details):
+                    return block, chunk._replace(elements=floats(chunk.elements))
         return block, None
 
+    chunks = []
     blocks = bulk.blocks(text, start, len(text))
     for block, chunk in (arrow.in_threads if is_large else map)(by_columns, blocks):
-        if chunk is None:
-            chunks.append(_by_lines(block, number, form, more if with_details else None))
-            number += block.count("\n")
-        else:
-            chunks.append([np.arange(number, number := number + len(chunk[0])), *chunk])
-    if not any(chunks):
+        if chunk is not None:
+            chunks.append(chunk._replace(lines=np.arange(number, number + len(chunk.names))))
+            number += len(chunk.names)
+            continue
+        if chunk := _by_lines(block, number, form, with_details):
+            chunks.append(chunk)
+        number += block.count("\n")
+    if not chunks:
         raise ReadError("the file has no rows")
-    numbers, names, *columns = map(np.concatenate, zip(*filter(None, chunks), strict=True))
-    table = {"designation": names}
-    table |= {x: y << _UNITS.get(x, u.deg) for x, y in zip(form.elements, columns, strict=False)}
-    extra = {key: np.concatenate([x[key] for x in more]) for key in (more[0] if more else ())}
-    return RawTable(table, _META, numbers), columns[len(form.elements) :], extra
+
+    columns = {"designation": np.concatenate([chunk.names for chunk in chunks])}
+    for name, values in zip(form.elements, _joined(x.elements for x in chunks), strict=True):
+        columns[name] = values << _UNITS.get(name, u.deg)
+    details = {key: np.concatenate([x.details[key] for x in chunks]) for key in chunks[0].details}
+    lines = np.concatenate([chunk.lines for chunk in chunks])
+    return RawTable(columns, _META, lines, extras=details), _joined(x.dates for x in chunks)

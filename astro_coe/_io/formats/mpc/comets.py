@@ -51,8 +51,6 @@ _FORMAT = catalogue.Format(
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
-    table, dates, details = catalogue.read(text, _FORMAT, options.details)
+    table, dates = catalogue.read(text, _FORMAT, options.details)
     epoch, passage = catalogue.in_tt(*dates[2:]), catalogue.in_tt(*dates[:2])
-    return table._replace(
-        columns={"epoch": epoch, **table.columns, "periapsis_epoch": passage, **details}
-    )
+    return table._replace(columns={"epoch": epoch, **table.columns, "periapsis_epoch": passage})

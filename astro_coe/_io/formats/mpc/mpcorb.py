@@ -2,7 +2,7 @@
 
 import re
 from functools import lru_cache
-from string import ascii_lowercase
+from string import ascii_lowercase, hexdigits
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ _SHAPES = bytes.maketrans(
     b"123456789JKLBCDEFGHMNOPQRSTUVWXYZ" + ascii_lowercase.encode(),
     b"0" * 9 + b"I" * 3 + b"A" * 21 + b"a" * 26,
 )
+_HEXADECIMAL = np.array([int(x, 16) if x in hexdigits else -1 for x in map(chr, range(256))])
 
 
 def _name(row: re.Match[str]) -> str:
@@ -89,7 +90,21 @@ def _characters(block: str) -> Array | None:
     return np.array(lines, "S194").view(np.uint8).reshape(-1, 194)
 
 
-def _by_columns(block: str) -> list[Array] | None:
+def _magnitudes(texts: Array) -> Array:
+    """Raises ValueError unless each is a plain number, or blank."""
+    stripped = np.char.strip(texts)
+    if stripped.tobytes().translate(None, b"0123456789.-\0"):
+        raise ValueError("a magnitude is no plain number")
+    return np.where(stripped == b"", b"nan", stripped).astype(float)
+
+
+def _flags(codes: Array) -> Array:
+    """Four hexadecimal digits, or else zero."""
+    digits = _HEXADECIMAL[codes]
+    return np.where((digits >= 0).all(axis=1), digits @ [4096, 256, 16, 1], 0)
+
+
+def _by_columns(block: str, with_details: bool) -> catalogue.Chunk | None:
     if (codes := _characters(block)) is None:
         return None
     shapes = np.frombuffer(codes[:, :104].tobytes().translate(_SHAPES), "S104")
@@ -104,7 +119,15 @@ def _by_columns(block: str) -> list[Array] | None:
     names = np.char.strip(field(slice(166, 194)))
     nameless = names == b""
     names[nameless] = np.char.strip(packed[nameless])
-    return [names, *elements, *_unpacked(codes[:, 20:25].astype(int))]
+    details = {}
+    if with_details:
+        details = {
+            "H": _magnitudes(field(slice(7, 13))),
+            "G": _magnitudes(field(slice(13, 19))),
+            "packed_designation": np.char.strip(packed),
+            "flags": _flags(codes[:, 161:165]),
+        }
+    return catalogue.Chunk(names, elements, _unpacked(codes[:, 20:25].astype(int)), details)
 
 
 _FORMAT = catalogue.Format(
@@ -113,5 +136,5 @@ _FORMAT = catalogue.Format(
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
-    table, (days,), details = catalogue.read(text, _FORMAT, options.details)
-    return table._replace(columns={"epoch": catalogue.in_tt(days), **table.columns, **details})
+    table, (days,) = catalogue.read(text, _FORMAT, options.details)
+    return table._replace(columns={"epoch": catalogue.in_tt(days), **table.columns})

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._time import scales
-from .._time.durations import elapsed
-from .._types import Array
-from .._warnings import warn
+from ..._time import scales
+from ..._time.durations import elapsed
+from ..._types import Array
+from ..._warnings import warn
 
 # This near e = 1, a time of periapsis is worth reading even if that may fail.
 _COMETARY = 0.1
@@ -80,7 +80,7 @@ def best_values(
     dated: bool,
     epoch: Any,
 ) -> tuple[dict[str, Array], Any]:
-    """The values as `classical.build` takes them, with one place in each row; and the epoch.
+    """The values as `from_values.build` takes them, with one place in each row; and the epoch.
 
     `k` is in their length and seconds, `periapsis` is as in `ElementColumns`, and `dated` says
     that the source fixes its time scale.

@@ -1,20 +1,19 @@
 """Orbits drawn at random from a covariance."""
 
-from dataclasses import replace
 from typing import Any
 
 import erfa
 import numpy as np
 
-from .._types import Array
-from ..core._conics import element_sets
-from ..core._conics.conic import Conic
-from ..core._derivatives import jacobians
-from ..core._derivatives.covariance import IN_TRIANGLE
-from ..core._derivatives.partials import REGULAR
-from ..core._jit.batch import apply
-from . import sigmas
-from .record import Record, from_states
+from ..._types import Array
+from ...core._conics import element_sets
+from ...core._conics.conic import Conic
+from ...core._derivatives import jacobians
+from ...core._derivatives.covariance import IN_TRIANGLE
+from ...core._derivatives.partials import REGULAR
+from ...core._jit.batch import apply
+from ..record import Record, with_states
+from . import outputs
 
 _ROUND = 0.5  # Below this e, the eccentricity vector is more nearly linear than e and argp.
 _NEGLIGIBLE = 0.05  # of a σ, for terms of the second order
@@ -69,11 +68,11 @@ def _cartesian_serves(view: jacobians.Orbits, of_state: Array, regular: Array) -
 def clones(record: Record, count: int, seed: Any) -> Record:
     if isinstance(count, bool) or not isinstance(count, (int, np.integer)) or count < 0:
         raise ValueError(f"n must be a whole number of clones, not {count!r}")
-    sigmas.covariance(record, "cartesian")  # for its errors and warnings
-    assert record.uncertainty is not None
-    triangle, basis = record.uncertainty[:2]
+    outputs.covariance(record, "cartesian")  # for its errors and warnings
+    assert record.covariance is not None
+    triangle, basis = record.covariance[:2]
     root = _square_root(triangle) if basis is None else basis @ _square_root(triangle)
-    view = sigmas.for_kernels(record, None, timed=True)
+    view = outputs.for_kernels(record, None, timed=True)
     regular = jacobians.jacobian(view, REGULAR, root)
     draws = np.random.default_rng(seed).standard_normal((count, *record.shape, 6, 1))
     states = view.states + (root @ draws)[..., 0]
@@ -83,6 +82,4 @@ def clones(record: Record, count: int, seed: Any) -> Record:
             states = np.where(straight[..., None], states, curved)
     unknown = np.broadcast_to(np.isnan(view.ecc + root.sum(axis=(-1, -2))), states.shape[:-1])
     drawn = record.states.with_components(np.moveaxis(states, -1, 0))._replace(missing=unknown)
-    attractor = record.attractor._replace(missing=None)
-    made = from_states(attractor, drawn, record.epoch, record.plane, record.conversion)
-    return replace(made, ephemeris=record.ephemeris, plane_epoch=record.plane_epoch)
+    return with_states(record, drawn, covariance=None)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import unmask
-from .._adapter.vectors import States
-from .._types import Array
-from ..core._conics import anomalies
-from ..core._derivatives import jacobians
-from ..core._derivatives.covariance import PROBLEMS, check_matrices, orbital_axes
-from ..core._derivatives.partials import REGULAR
-from .record import Record
-from .sigmas import for_kernels
-from .uncertainty import Uncertainty
+from ..._adapter.quantities import unmask
+from ..._adapter.vectors import States
+from ..._types import Array
+from ...core._conics import anomalies
+from ...core._derivatives import jacobians
+from ...core._derivatives.covariance import PROBLEMS, check_matrices, orbital_axes
+from ...core._derivatives.partials import REGULAR
+from ..record import Record
+from ..stored_covariance import StoredCovariance, as_rows
+from .outputs import for_kernels
 
 
 def _checked(covariance: Any, shape: tuple[int, ...]) -> Array:
@@ -41,11 +41,6 @@ def _checked(covariance: Any, shape: tuple[int, ...]) -> Array:
     return triangle
 
 
-def as_rows(states: States) -> Array:
-    """A copy with the six components on the last axis. Each stays contiguous, which is quicker."""
-    return np.moveaxis(np.array(np.broadcast_arrays(*states.r, *states.v), float), 0, -1)
-
-
 def of_states(record: Record, states: States, covariance: Any, axes: str) -> Record:
     if (kind := str(axes).lower()) not in ("xyz", "rtn", "tnw"):
         raise ValueError(f"covariance_axes must be 'xyz', 'rtn' or 'tnw', not {axes!r}")
@@ -53,7 +48,7 @@ def of_states(record: Record, states: States, covariance: Any, axes: str) -> Rec
         return record
     triangle, rows = _checked(covariance, record.shape), as_rows(states)
     basis = None if kind == "xyz" else orbital_axes(rows, kind)
-    return replace(record, uncertainty=Uncertainty(triangle, basis, rows))
+    return replace(record, covariance=StoredCovariance(triangle, basis, rows))
 
 
 def _scale(name: str, value: Any, length: Any) -> float:
@@ -89,8 +84,8 @@ def of_elements(
         raise ValueError(
             "the mean anomaly jumps at ecc = 1, so a parabola's has no covariance: give t_p or nu"
         )
-    scales = [_scale(name, given[name], record.length) for name in values]
-    return replace(record, uncertainty=Uncertainty(triangle, basis_of(record, values, scales)))
+    scales = [_scale(name, given[name], record.units.length) for name in values]
+    return replace(record, covariance=StoredCovariance(triangle, basis_of(record, values, scales)))
 
 
 def basis_of(record: Record, values: dict[str, Array], scales: list[float]) -> Array:
@@ -140,16 +135,16 @@ def of_equinoctial(record: Record, factor: Array, angle: float, covariance: Any)
         *shape, factor * stretch * tilt, stretch * swing, d_longitude - drift
     )
     basis = jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=False)
-    return replace(record, uncertainty=Uncertainty(triangle, basis))
+    return replace(record, covariance=StoredCovariance(triangle, basis))
 
 
 def propagated(start: Record, end: Record, dt: Array) -> Record:
     """`end`, which is `start` after `dt` seconds, with the covariance that it has by then."""
-    uncertainty = start.uncertainty
-    if uncertainty is None:
+    stored = start.covariance
+    if stored is None:
         return end
     before = for_kernels(start, None, timed=True)
-    regular = jacobians.jacobian(before, REGULAR, uncertainty.basis)
-    after = for_kernels(end, None)._replace(t_p=before.t_p + dt * start.second)
+    regular = jacobians.jacobian(before, REGULAR, stored.basis)
+    after = for_kernels(end, None)._replace(t_p=before.t_p + dt * start.units.second)
     basis = jacobians.basis_from(after, regular, by_time=True)
-    return replace(end, uncertainty=uncertainty._replace(basis=basis, states=None))
+    return replace(end, covariance=stored._replace(basis=basis, states=None))

@@ -7,19 +7,21 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import WrongUnitsError, check_time, strip, unmask
-from .._frames.bodies import Attractor
-from .._time.durations import as_seconds, elapsed
-from .._types import Array, OnInvalid
-from .._warnings import warn
-from ..core import _invalid
-from ..core._arguments import check_on_invalid, common_shape
-from ..core._conics import element_sets
-from ..core._conics.conic import Conic
-from ..core._jit.batch import apply
-from ..core._jit.trigonometry import MAX_ANGLE
-from .covariances import of_elements, of_equinoctial
-from .record import Record
+from ..._adapter.quantities import WrongUnitsError, strip, unmask
+from ..._adapter.unit_system import UnitSystem
+from ..._frames.bodies import Attractor
+from ..._frames.segments import Segments
+from ..._time.durations import as_seconds, check_time, elapsed
+from ..._types import Array, OnInvalid
+from ..._warnings import warn
+from ...core import _invalid
+from ...core._arguments import check_on_invalid, common_shape
+from ...core._conics import element_sets
+from ...core._conics.conic import Conic
+from ...core._jit.batch import apply
+from ...core._jit.trigonometry import MAX_ANGLE
+from ..covariance.inputs import of_elements, of_equinoctial
+from ..record import Record
 
 SIZES = ("a", "p", "r_p")
 PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
@@ -109,7 +111,8 @@ def build(
     `periapsis_epoch` as the time since then.
     """
     check_on_invalid(on_invalid)
-    k = np.asarray(known.k.to_value(length**3 / u.s**2))
+    units = UnitSystem.of_length(length)
+    k = np.asarray(known.k.to_value(length**3 / units.time**2))
     given = {"attractor": k, **values}
     shape = common_shape(**given)
     sizes = [values.get(name, math.nan) for name in ("p", "r_p", "a")]
@@ -133,7 +136,7 @@ def build(
             cause = partial(_cause, list(given))
             _invalid.refuse(bad, list(given.values()), "element set", cause, "convert")
     _check_digits(values, conic)
-    return Record(Conic.from_rows(rows), length, length / u.s, known, **carried)
+    return Record(Conic.from_rows(rows), units, known.k, Segments.about(known), **carried)
 
 
 def from_classical(
@@ -147,11 +150,14 @@ def from_classical(
     """`given` has the arguments of `Elements.from_classical` that are elements."""
     size_name = _one_of(SIZES, "the size of the orbit", given)
     place = _one_of(PLACES, "the place on the orbit", given)
-    size = strip(size_name, given[size_name], "length")
+    in_code_units = known.k.unit == u.one
+    size = strip(size_name, given[size_name], "length", in_code_units)
     values = {size_name: size.values, "ecc": _number("ecc", given["ecc"])}
     for name in ("inc", "raan", "argp", place):
         if name == "periapsis_epoch":
             values[name] = -elapsed(check_time("epoch", epoch), name, given[name])
+        elif name == "t_p" and in_code_units:
+            values[name] = strip(name, given[name], "time", in_code_units).values
         elif name == "t_p":
             if hasattr(given[name], "isot"):
                 raise TypeError("t_p is the time since periapsis: pass a Time as periapsis_epoch")
@@ -165,7 +171,8 @@ def from_classical(
 def from_equinoctial(
     known: Attractor, given: dict[str, Any], covariance: Any, **carried: Any
 ) -> Record:
-    p, longitude = strip("p", given["p"], "length"), strip("L", given["L"], "angle").to(u.rad)
+    p = strip("p", given["p"], "length", in_code_units=known.k.unit == u.one)
+    longitude = strip("L", given["L"], "angle").to(u.rad)
     plain = {name: _number(name, given[name]) for name in (*"fghk", "retrograde_factor")}
     common_shape(p=p.values, L=longitude, **plain)
     f, g, h, k, factor = (np.asarray(values, float) for values in plain.values())

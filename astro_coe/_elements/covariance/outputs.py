@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from .._errors import ReadError
-from .._types import Array
-from .._warnings import warn
-from ..core._derivatives import jacobians, partials, tiles
-from ..core._derivatives.covariance import orbital_axes
-from .attributes import TRAITS, Attributes, Singular, Traits, check_columns
-from .record import Record
-from .uncertainty import Uncertainty
+from ..._errors import ReadError
+from ..._types import Array
+from ..._warnings import warn
+from ...core._derivatives import jacobians, partials, tiles
+from ...core._derivatives.covariance import orbital_axes
+from ..attributes import TRAITS, Attributes, Singular, Traits, check_columns
+from ..record import Record
+from ..stored_covariance import StoredCovariance
 
 _ANGLES = ("inc", "raan", "argp")
 SETS = {
@@ -66,7 +66,7 @@ def for_kernels(record: Record, states: Array | None, timed: bool = False) -> ja
     conic, original = record.conic, states is not None
     if states is None:
         states = np.concatenate(conic.vectors(record.k), axis=-1)
-    t_p = Attributes(record).t_p.value * record.second if timed else np.zeros(())
+    t_p = Attributes(record).t_p.value * record.units.second if timed else np.zeros(())
     elements = conic.p, conic.a, conic.ecc, conic.inc, conic.raan, conic.nu
     return jacobians.Orbits(states, original, record.k, *elements, t_p)
 
@@ -82,7 +82,7 @@ def _request(
     rows = list(map(_row, names))
     if lacking := [name for name in rows if name not in tiles.PLACES]:
         raise ValueError(f"{lacking[0]} has no derivative here, and so no sigma")
-    states = None if record.uncertainty is None else record.uncertainty.states
+    states = None if record.covariance is None else record.covariance.states
     if retrograde is not None and names is not partials.EQUINOCTIAL:
         raise ValueError("retrograde is for the set 'equinoctial' only: leave it out")
     view = for_kernels(record, states, "t_p" in rows)
@@ -105,7 +105,7 @@ def _finish(record: Record, names: Sequence[str], known: Array, *views: Array) -
     }
     for view, (i, name) in product(views, enumerate(names)):
         if power := _traits(name).seconds:
-            view[..., i, :] *= (-1 if name == "periapsis_epoch" else 1) / record.second**power
+            view[..., i, :] *= (-1 if name == "periapsis_epoch" else 1) / record.units.second**power
     for view, (i, name), (case, where) in product(views, enumerate(names), cases.items()):
         if case in _traits(name).undefined and where.any():
             view[..., i, :][where] = np.inf
@@ -120,26 +120,26 @@ def jacobian(record: Record, of: Any, retrograde: bool | None = None) -> Array:
     return _to_tnw(record, result) if _set_name(of) == "tnw" else result
 
 
-def _usable(record: Record, partly: bool) -> Uncertainty:
+def _usable(record: Record, partly: bool) -> StoredCovariance:
     """With `partly`, a damaged covariance is only warned of if another orbit has a sound one."""
-    uncertainty = record.uncertainty
-    if uncertainty is None:
+    stored = record.covariance
+    if stored is None:
         raise ValueError(
             "these elements have no covariance: pass covariance= to from_vectors or "
             "from_classical, or read a file that has one"
         )
-    if uncertainty.faults is not None:
-        faults = np.broadcast_to(uncertainty.faults, record.shape)
+    if stored.faults is not None:
+        faults = np.broadcast_to(stored.faults, record.shape)
         bad = np.argwhere(faults != "")
         if len(bad):
             where = f"{len(bad)} of {faults.size}, the first at index {', '.join(map(str, bad[0]))}"
-            fault, sound = faults[tuple(bad[0])], ~np.isnan(uncertainty.triangle[..., 0])
+            fault, sound = faults[tuple(bad[0])], ~np.isnan(stored.triangle[..., 0])
             if not sound.any():
                 raise ReadError(fault)
             if not partly:
                 raise ReadError(f"{fault} ({where}: index the other orbits to use theirs)")
             warn(f"{fault} ({where}: sigma is NaN there)")
-    return uncertainty
+    return stored
 
 
 def _misleading(names: Sequence[str], flags: Array) -> str:
@@ -167,7 +167,7 @@ def _misleading(names: Sequence[str], flags: Array) -> str:
 
 
 def _set_mean_square_errors(
-    record: Record, names: Sequence[str], uncertainty: Uncertainty, result: Array
+    record: Record, names: Sequence[str], stored: StoredCovariance, result: Array
 ) -> None:
     """Give `ecc` on a circle, and `inc` on a flat orbit, their mean square error.
 
@@ -182,41 +182,48 @@ def _set_mean_square_errors(
         if name in cases and cases[name][0].any():
             where, first, factor = cases[name]
             request = _request(record, partials.EQUINOCTIAL[first : first + 2])
-            pair = jacobians.covariance(*request, uncertainty.basis, uncertainty.triangle)[0]
+            pair = jacobians.covariance(*request, stored.basis, stored.triangle)[0]
             np.copyto(result[..., i, i], factor * (pair[..., 0, 0] + pair[..., 1, 1]), where=where)
 
 
 def unchecked_covariance(
-    record: Record, names: Sequence[str], uncertainty: Uncertainty, retrograde: bool | None = None
+    record: Record, names: Sequence[str], stored: StoredCovariance, retrograde: bool | None = None
 ) -> tuple[Array, Array]:
     """The covariance, with NaN where it is damaged, and the flags of `tiles`."""
     result, flags = jacobians.covariance(
-        *_request(record, names, retrograde), uncertainty.basis, uncertainty.triangle
+        *_request(record, names, retrograde), stored.basis, stored.triangle
     )
-    _set_mean_square_errors(record, names, uncertainty, result)
+    _set_mean_square_errors(record, names, stored, result)
     known = (flags & tiles.UNKNOWN) == 0
     _finish(record, names, known, result, result.swapaxes(-1, -2))
-    if names in (SETS["cartesian"], SETS["rtn"]) and uncertainty.position_only.any():
+    if names in (SETS["cartesian"], SETS["rtn"]) and stored.position_only.any():
         # The position's own block holds until propagation mixes the velocity into it.
-        filled = np.where(np.arange(21) < 6, uncertainty.triangle, 0.0)
-        block = jacobians.covariance(*_request(record, names), uncertainty.basis, filled)[0]
-        unmixed = uncertainty.basis is None or ~uncertainty.basis[..., :3, 3:].any(axis=(-1, -2))
-        where = np.asarray(uncertainty.position_only & unmixed)[..., None, None]
+        filled = np.where(np.arange(21) < 6, stored.triangle, 0.0)
+        block = jacobians.covariance(*_request(record, names), stored.basis, filled)[0]
+        unmixed = stored.basis is None or ~stored.basis[..., :3, 3:].any(axis=(-1, -2))
+        where = np.asarray(stored.position_only & unmixed)[..., None, None]
         np.copyto(result[..., :3, :3], block[..., :3, :3], where=where)
     return result, flags
+
+
+def of_states(record: Record) -> Array | None:
+    """The covariance of the states, with NaN where it is damaged; or None if there is none."""
+    if record.covariance is None:
+        return None
+    return unchecked_covariance(record, SETS["cartesian"], record.covariance)[0]
 
 
 def covariance(
     record: Record, of: Any, partly: bool = False, retrograde: bool | None = None
 ) -> Array:
-    names, uncertainty = _names(of), _usable(record, partly)
-    result, flags = unchecked_covariance(record, names, uncertainty, retrograde)
+    names, stored = _names(of), _usable(record, partly)
+    result, flags = unchecked_covariance(record, names, stored, retrograde)
     if _set_name(of) == "tnw":
         result = _to_tnw(record, np.swapaxes(_to_tnw(record, result), -1, -2))
         result = (result + np.swapaxes(result, -1, -2)) / 2
-    for message in filter(None, (uncertainty.remark, _misleading(names, flags))):
+    for message in filter(None, (stored.remark, _misleading(names, flags))):
         warn(message)
-    if count := np.count_nonzero(np.broadcast_to(uncertainty.position_only, record.shape)):
+    if count := np.count_nonzero(np.broadcast_to(stored.position_only, record.shape)):
         warn(
             f"{count} of {flags.size} orbits have a covariance of the position only, so sigma is "
             "NaN for all else: see covariance('rtn')[..., :3, :3]"
@@ -240,9 +247,9 @@ def sigmas(record: Record, names: Sequence[str], partly: bool = False) -> dict[s
 def for_plot(record: Record, columns: Sequence[str]) -> dict[str, u.Quantity]:
     """The σ that can be had. A damaged covariance must not stop a plot of the elements."""
     names = [name for name in columns if _row(name) in tiles.PLACES]
-    if record.uncertainty is None or not names:
+    if record.covariance is None or not names:
         return {}
-    matrices, flags = unchecked_covariance(record, names, record.uncertainty)
+    matrices, flags = unchecked_covariance(record, names, record.covariance)
     if message := _misleading(names, flags):
         warn(message)
     return _deviations(record, names, matrices)

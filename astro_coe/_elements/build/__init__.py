@@ -1,0 +1,1 @@
+"""The ways to a record: from states, from the values of elements, and from tables."""

@@ -1,0 +1,70 @@
+"""The record of a table: read it as it is, then make the one change of centre and plane."""
+
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._adapter.vectors import States
+from ..._frames import bodies
+from ..._frames.transform import Target
+from ..._tables.interpret import OrbitTable
+from ..._types import Array
+from ...core._arguments import Conversion
+from .. import reframe
+from ..motion.governing_body import propagate_as_governed
+from ..record import Record
+from .table_elements import as_stated
+
+if TYPE_CHECKING:
+    from astropy.time import Time
+
+
+def from_orbit_table(table: OrbitTable, target: Target, conversion: Conversion) -> Record:
+    conversion.check()
+    if table.facts.in_code_units and (target.attractor or target.secondary):
+        raise ValueError("the table is in code units, with a GM of its own: leave out attractor=")
+    target = target.for_rows(..., table.size)
+    stated = table.covariances
+    if isinstance(table.orbits, States):
+        groups = reframe.frozen_at(table.groups, table.plane_epoch)
+        record = reframe.of_states(
+            table.orbits, groups, table.epoch, target, conversion, table.segments, stated
+        )
+    else:
+        own, groups = as_stated(table, table.orbits, target, conversion)
+        of_states = None if stated is None or stated.of_elements else stated
+        record = reframe.of_elements(own, groups, target, of_states)
+    return replace(
+        record, name=table.name, object_id=table.object_id, oem_fields=table.facts.oem_fields
+    )
+
+
+def _other_centres(table: OrbitTable, asked: str | None) -> dict[str, Array]:
+    """For each centre that the table has and that is not the one asked for, a mask of its rows."""
+    found: dict[str, Array] = {}
+    for group in table.groups:
+        centre, frame = group.centre, group.frame
+        body = centre.body if centre and not centre.is_default else frame and frame.centre
+        if body and body != asked:
+            found.setdefault(body, np.zeros(table.size, bool))[group.rows] = True
+    return found
+
+
+def at_date(record: Record, table: OrbitTable, target: Target, when: "Time") -> Record:
+    """`record`, which `from_orbit_table` made of `table` and `target`, at another time."""
+    if record.epoch is None:
+        raise ValueError(
+            "at= needs the epochs of the orbits: name their column with columns=, or pass epoch="
+        )
+
+    @cache
+    def about(body: str) -> Record:
+        own = target._replace(attractor=bodies.gravity(body, "the centre"), plane="equator")
+        found = from_orbit_table(table, own, record.conversion._replace(on_invalid="nan"))
+        return replace(found, conversion=record.conversion)
+
+    is_named = target.attractor is not None and target.attractor.name is not None
+    first_centres = _other_centres(table, record.centre) if is_named else {}
+    return propagate_as_governed(record, first_centres, about, target, when)

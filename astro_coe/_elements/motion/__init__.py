@@ -1,0 +1,1 @@
+"""Orbits at other times."""

@@ -1,0 +1,100 @@
+"""Propagate each orbit about the body that governs it, whichever it is to be given about."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from astropy import units as u
+
+from ..._frames import bodies, hill, planes
+from ..._frames.bodies import EMB, GM, SSB
+from ..._frames.ephemeris.choice import Preference
+from ..._frames.transform import Target
+from ..._types import Array
+from ..._warnings import warn
+from .. import rearrange, reframe
+from ..attributes import Attributes
+from ..record import Record
+from .two_body import propagate
+
+if TYPE_CHECKING:
+    from astropy.time import Time
+
+
+def _inside_companion(record: Record, barycentre: str) -> Array:
+    """Whether an orbit comes nearer than the second heaviest member of the system."""
+    return np.asarray(Attributes(record).r_p < hill.COMPANION_DISTANCES[barycentre] * u.km)
+
+
+def _governing_bodies(own: Record, asked: Record, preference: Preference) -> Array:
+    """For each orbit, the name of the body. `own` has the orbits about their first centre."""
+    first, second = str(own.centre), str(asked.centre)
+    governing = np.full(own.shape, first, object)
+    barycentre = hill.barycentre_among(first, second)
+    if barycentre in hill.COMPANION_DISTANCES and bodies.primary_of(barycentre) in (first, second):
+        governing[:] = barycentre
+    elif barycentre is None or barycentre in hill.COMPANION_DISTANCES:
+        smaller, larger = (own, asked) if GM[first] < GM.get(second, 0.0) else (asked, own)
+        radius = hill.radius(str(smaller.centre), smaller.epoch, preference)
+        governing[:] = np.where(smaller.distance < radius, str(smaller.centre), str(larger.centre))
+
+    for record in (own, asked):
+        centre = str(record.centre)
+        primary = bodies.primary_of(centre) if centre in hill.COMPANION_DISTANCES else None
+        # Only for these two does every ephemeris tell the body from its barycentre.
+        if primary is not None and (primary in (first, second) or centre in (SSB, EMB)):
+            governing[(governing == centre) & _inside_companion(record, centre)] = primary
+    return governing
+
+
+def _warn_of_barycentre(record: Record, rows: Array) -> None:
+    if record.centre not in (SSB, EMB):
+        return
+    if count := np.count_nonzero(rows & _inside_companion(record, record.centre)):
+        primary = bodies.primary_of(record.centre)
+        warn(
+            f"{count} of {record.size} orbits are moved about the {record.centre}, though they "
+            f"come so near that {primary} governs them: pass attractor={primary!r}"
+        )
+
+
+def propagate_as_governed(
+    asked: Record,
+    first_centres: Mapping[str, Array],
+    about: Callable[[str], Record],
+    target: Target,
+    when: "Time",
+) -> Record:
+    """The orbits `asked`, which are as `target` asks for them, at another time.
+
+    `first_centres` has a mask of the orbits that were moved from each other centre, and `about`
+    gives all the orbits about any body, with NaN for those that have no elements there.
+    """
+    preference = Preference(target.ephemeris, way_in="file")
+    governing = np.full(asked.shape, asked.centre, object)
+    unmoved = np.ones(asked.shape, bool)
+    for centre, rows in first_centres.items():
+        governing[rows] = _governing_bodies(about(centre), asked, preference)[rows]
+        unmoved &= ~rows
+    if target.secondary is None:
+        _warn_of_barycentre(asked, unmoved)
+
+    parts = []
+    rest = np.ones(asked.shape, bool)
+    for body in sorted(set(governing.tolist()) - {asked.centre}) if first_centres else ():
+        rows = (governing == body) & ~np.isnan(about(body).conic.p)
+        if rows.any():
+            later = propagate(rearrange.take(about(body), rows), when)
+            back = target.for_rows(rows, asked.size)._replace(plane=asked.plane)
+            parts.append((rows, reframe.change_attractor(later, back)))
+            rest &= ~rows
+    if rest.all():
+        return _on_plane_of_date(propagate(asked, when))
+    if rest.any():
+        parts.append((rest, _on_plane_of_date(propagate(rearrange.take(asked, rest), when))))
+    return rearrange.assembled(asked.shape, parts)
+
+
+def _on_plane_of_date(record: Record) -> Record:
+    """`propagate` keeps the axes of the first epoch, and the caller asks for those of the new."""
+    return reframe.change_plane(record, record.plane) if record.plane in planes.OF_DATE else record

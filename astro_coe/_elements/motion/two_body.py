@@ -1,0 +1,111 @@
+"""Move elements along their conics."""
+
+import math
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from ..._adapter.quantities import is_plain, unmask
+from ..._frames import hill
+from ..._frames.bodies import BODIES
+from ..._frames.planes import OF_DATE
+from ..._frames.segments import Segment
+from ..._time.durations import add_seconds, as_seconds, elapsed
+from ..._types import Array
+from ..._warnings import warn
+from ...core._arguments import common_shape
+from ...core._conics.conic import Conic
+from ...core._invalid import refuse
+from ..covariance.inputs import propagated
+from ..record import Record
+
+
+def _cause(dt: float) -> str:
+    if math.isinf(dt):
+        return "when is infinite"
+    return "when lies too many revolutions away, or too far out on an open orbit, for float64"
+
+
+def _later(epoch: Any, duration: Any, dt: Any) -> Any:
+    """`epoch` + `duration`, masked where that is missing."""
+    if not np.isnan(dt).any() and (type(duration) is u.Quantity or hasattr(duration, "sec")):
+        return epoch + duration  # As it was given, it has not been rounded to seconds.
+    return add_seconds(epoch, dt)
+
+
+def _warn_outside_hill_sphere(record: Record) -> None:
+    centres, places = record.segments.distinct(lambda segment: segment.centre_name)
+    for i, centre in enumerate(centres):
+        radius = hill.mean_radius(centre if centre in BODIES else None)
+        if radius is None:
+            continue
+        a, limit = record.conic.a, radius.to_value(record.units.length)
+        if a.min(initial=1) > 0 and a.max(initial=0) < limit / 2:  # the usual case, told quickly
+            continue
+        is_outside = record.distance > radius
+        if count := np.count_nonzero(is_outside if places is None else is_outside[places == i]):
+            parent = "earth" if centre == "moon" else "sun"
+            warn(
+                f"{count} of {a.size} orbits start outside the Hill sphere of {centre}, where "
+                f"two-body motion about it is far from the truth: use "
+                f"change_attractor({parent!r}), propagate, and change back"
+            )
+
+
+def _duration_and_epoch(record: Record, when: Any) -> tuple[Array, Any]:
+    """The time to go, in the record's unit of durations, and its end if `when` is that."""
+    if record.units.in_code_units:
+        if not is_plain(when):
+            raise TypeError("in code units, when must be a plain number: the time to advance by")
+        return unmask("when", when).values, None
+    if isinstance(when, (str, date, np.datetime64)):
+        raise TypeError(f"when must be a duration or a Time, such as Time({str(when)!r})")
+    if isinstance(when, (timedelta, np.timedelta64)):
+        raise TypeError("when must be astropy's kind of duration, such as 3 * u.day or a TimeDelta")
+    if hasattr(when, "sec") and when.scale is not None and record.epoch is not None:
+        when = record.epoch + when  # Its seconds may be those of another clock than the epoch's.
+    if hasattr(when, "jd1") and not hasattr(when, "sec"):
+        return elapsed(record.epoch, "when", when), when
+    return as_seconds("when", when), None
+
+
+def _conic_after(record: Record, dt: Array) -> Conic:
+    shape = common_shape(elements=record.conic.p, when=dt)
+    later = record.conic.after(record.k, np.asarray(dt, float) * record.units.second)
+    conic = Conic(*(np.broadcast_to(values, shape) for values in later))
+    if not np.isnan(conic.nu.sum()):
+        return conic
+    lost = np.isnan(conic.nu)
+    refuse(lost & ~np.isnan(conic.p) & ~np.isnan(dt), [dt], "element set", _cause)
+    return Conic.from_rows(np.where(lost, np.nan, conic))
+
+
+def propagate(record: Record, when: Any) -> Record:
+    _warn_outside_hill_sphere(record)
+    dt, epoch = _duration_and_epoch(record, when)
+    conic = _conic_after(record, dt)
+    if epoch is None and record.epoch is not None:
+        epoch = _later(record.epoch, when, dt)
+    plane_epoch = record.plane_epoch
+    if record.plane in OF_DATE and plane_epoch is None:
+        plane_epoch = record.epoch
+
+    def later_segment(segment: Segment) -> Segment:
+        if segment.header is None:
+            return segment
+        keeps_scale = record.epoch is not None and epoch.scale == record.epoch.scale
+        return segment._replace(header=segment.header.propagated(keeps_scale))
+
+    segments = record.segments.changed(later_segment)
+    end = replace(
+        record,
+        conic=conic,
+        epoch=epoch,
+        plane_epoch=plane_epoch,
+        segments=segments,
+        oem_fields=None,
+    )
+    return propagated(record, end, dt)

@@ -1,0 +1,169 @@
+"""Index, join and compare records, as numpy does arrays."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from .._adapter.unit_system import UnitSystem
+from .._frames.segments import Segments
+from .._time import scales
+from .._types import Array
+from ..core._conics.conic import Conic
+from .record import PER_ORBIT, Record
+from .stored_covariance import StoredCovariance
+
+
+def take(record: Record, index: Any) -> Record:
+    """The orbits at an index of numpy's."""
+    taken = {
+        name: field.take(value, record.shape, index)
+        for name, field in PER_ORBIT.items()
+        if (value := getattr(record, name)) is not None
+    }
+    return replace(record, **taken)
+
+
+def _places(record: Record, first: int = 0) -> Array:
+    return np.arange(first, first + record.size).reshape(record.shape)
+
+
+def _at(record: Record, places: Array) -> Record:
+    """The orbits at these places, counted in C order."""
+    if not record.shape:
+        record = replace(record, conic=Conic.from_rows(np.array(record.conic)[:, None]))
+    if not places.size:
+        return take(record, (places,) * len(record.shape))
+    return take(record, np.unravel_index(places, record.shape))
+
+
+def rearranged(record: Record, function: Callable[[Array], Any]) -> Record:
+    """The orbits in the order and shape that `function` gives the entries of an array."""
+    return _at(record, np.asarray(function(_places(record))))
+
+
+def reshaped(record: Record, shape: int | tuple[int, ...]) -> Record:
+    if np.broadcast_to(0, record.shape).reshape(shape).shape == record.shape:
+        return record
+    return rearranged(record, lambda places: places.reshape(shape))
+
+
+def _why_not_joinable(records: Sequence[Record]) -> str | None:
+    def units(record: Record) -> str:
+        return "code units" if record.units.in_code_units else "physical ones"
+
+    for what, describe, cure in (
+        ("units", units, "give all units"),
+        ("planes", lambda x: x.plane or "one that is not known", "use change_plane first"),
+        ("epochs", lambda x: "none" if x.epoch is None else "a Time", "give all an epoch"),
+    ):
+        if len(found := dict.fromkeys(map(describe, records))) > 1:
+            return f"orbits with different {what}, {' and '.join(found)}, cannot be joined: {cure}"
+    return None
+
+
+def _in_units(record: Record, units: UnitSystem) -> Record:
+    if record.units == units:
+        return record
+    length = record.units.length.to(units.length)
+    speed = record.units.speed.to(units.speed)
+    conic = record.conic._replace(p=record.conic.p * length, a=record.conic.a * length)
+    covariance = record.covariance and record.covariance.scaled(length, speed)
+    return replace(
+        record, conic=Conic.from_rows(np.array(conic)), units=units, covariance=covariance
+    )
+
+
+def _made_alike(records: Sequence[Record]) -> list[Record]:
+    """In the units of the first. What only some have, the others get in an empty form."""
+    has_covariance = any(record.covariance is not None for record in records)
+    is_frozen = any(record.plane_epoch is not None for record in records)
+    alike = []
+    for record in records:
+        record = _in_units(record, records[0].units)
+        if has_covariance and record.covariance is None:
+            record = replace(record, covariance=StoredCovariance.unknown(record.states))
+        if is_frozen and record.plane_epoch is None:
+            record = replace(record, plane_epoch=record.epoch)
+        alike.append(record)
+    return alike
+
+
+def _pooled(records: Sequence[Record]) -> tuple[Record, list[Array]]:
+    """All the orbits in one row, and the places in it of each record's."""
+    starts = np.cumsum([0, *(record.size for record in records)])
+    places = list(map(_places, records, starts))
+    filled = [record for record in records if record.size] or records[:1]
+    if problem := _why_not_joinable(filled):
+        raise ValueError(problem)
+    filled = _made_alike(filled)
+    values = {
+        name: field.join([(getattr(record, name), record.shape) for record in filled])
+        for name, field in PER_ORBIT.items()
+    }
+    return replace(filled[0], **values), places
+
+
+def joined(records: Sequence[Record], function: Callable[[Any], Array] = np.concatenate) -> Record:
+    """The orbits as `function` would join arrays of their shapes, in the units of the first."""
+    pool, places = _pooled(records)
+    return _at(pool, np.asarray(function(places)))
+
+
+def assembled(shape: tuple[int, ...], parts: Sequence[tuple[Any, Record]]) -> Record:
+    """The orbits that ``orbits[index] = record`` would leave, for each of the `parts` in turn."""
+
+    def assemble(sources: Sequence[Array]) -> Array:
+        places = np.zeros(shape, np.intp)
+        for (index, _), source in zip(parts, sources, strict=True):
+            places[index] = source
+        return places
+
+    return joined([record for _, record in parts], assemble)
+
+
+def blank_like(record: Record) -> Record:
+    """One orbit of NaNs that can be joined with `record`. It stands in a row that has none."""
+
+    def blank_time(time: Any) -> Any:
+        if time is None or time.isscalar:
+            return time
+        return scales.masked_like(time)
+
+    gm = u.Quantity(next(iter(np.ravel(record.gm.value)), math.nan), record.gm.unit)
+    return Record(
+        Conic.from_rows(np.full(len(record.conic), np.nan)),
+        record.units,
+        gm,
+        Segments(record.segments.items[:1]),
+        epoch=blank_time(record.epoch),
+        plane=record.plane,
+        conversion=record.conversion,
+        plane_epoch=blank_time(record.plane_epoch),
+    )
+
+
+def sort_keys(record: Record) -> list[Array]:
+    """For a row of orbits, plain arrays in which equal orbits, and no others, agree."""
+    keys = [
+        key
+        for name, field in PER_ORBIT.items()
+        if (value := getattr(record, name)) is not None
+        for key in field.keys(value, record.size)
+    ]
+    # A NaN would differ from itself, and so a row without an orbit from its own copy.
+    return [np.where(np.isnan(x), -np.inf, x) if x.dtype.kind == "f" else x for x in keys]
+
+
+def equal(first: Record, second: Record) -> Array:
+    """Orbit by orbit, for shapes that broadcast."""
+    result = np.ones(np.broadcast_shapes(first.shape, second.shape), bool)
+    if _why_not_joinable([first, second]):
+        return np.zeros_like(result)
+    pool, (one, other) = _pooled([first, second])
+    for key in sort_keys(pool):
+        result &= key[one] == key[other]
+    return result

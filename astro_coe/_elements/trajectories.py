@@ -1,0 +1,98 @@
+"""Which orbits of a record follow one another in time, as the states of one object."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._tables.cells import as_strings
+from .._time.scales import julian_dates
+from .._types import Array
+from .record import Record
+
+
+def time_axis(record: Record) -> int:
+    """The last axis along which the epochs change."""
+    days = np.add(*julian_dates(record.epoch))
+    changing = [axis for axis in range(days.ndim) if np.diff(days, axis=axis).any()]
+    return changing[-1] if changing else len(record.shape) - 1
+
+
+def numbered(*keys: Array | None, size: int) -> Array:
+    """For each row a number that counts the distinct sets of keys, in their order of appearance."""
+    numbers = np.zeros(size, np.intp)
+    for key in (key for key in keys if key is not None):
+        distinct, own = np.unique(key, return_inverse=True)
+        _, first, places = np.unique(
+            numbers * len(distinct) + own, return_index=True, return_inverse=True
+        )
+        numbers = np.argsort(np.argsort(first))[places]
+    return numbers
+
+
+def objects_of(record: Record) -> Array:
+    """For each of a row of orbits, the number of its object."""
+    names = (x for x in (record.name, record.object_id) if isinstance(x, np.ndarray))
+    return numbered(*map(as_strings, names), size=record.size)
+
+
+class Arcs(NamedTuple):
+    """Runs of orbits in which time only goes forward. No run spans two objects or two segments."""
+
+    order: Array  # the rows, run after run
+    starts: Array  # where in `order` each run starts
+    overlap: (
+        bool  # whether an object's time goes back from one run to the next, with no cause known
+    )
+
+    @property
+    def stops(self) -> Array:
+        return np.append(self.starts[1:], len(self.order))
+
+
+def _steps(days: tuple[Array, Array], order: Array) -> Array:
+    return np.asarray(np.diff(days[0][order]) + np.diff(days[1][order]))
+
+
+def arcs_of(record: Record, objects: Array, *keys: Array | None) -> Arcs:
+    """Of a row of orbits with epochs. Orbits that differ in one of the `keys` stay apart too.
+
+    The orbits of a segment are sorted by time. An epoch that occurs twice ends a run, as at a
+    burn. If it does so among orbits that are not in order, they may be of several objects: those
+    keep their order, and a run ends wherever their time does not go forward.
+    """
+    _, segments = record.segments.distinct(lambda x: (x.centre_name, x.header))
+    gms = None if record.gm.isscalar else record.gm.value
+    groups = numbered(segments, gms, *keys, size=record.size)
+    if objects.any():
+        groups = numbered(objects, groups, size=record.size) if groups.any() else objects
+    whole, part = (np.broadcast_to(x, record.shape) for x in julian_dates(record.epoch))
+    days = whole, part
+
+    order = np.argsort(groups, kind="stable")
+    is_inner = np.diff(groups[order]) == 0
+    goes_back = is_inner & (_steps(days, order) < 0)
+    overlap = False
+    if goes_back.any():
+        by_time = np.lexsort((part, whole, groups))
+        repeats = is_inner & (_steps(days, by_time) == 0)
+        goes_on = is_inner & (_steps(days, order) > 0)
+        owners = groups[order][1:]
+        is_backwards = ~np.isin(groups[order], owners[goes_on])
+        is_unclear = np.isin(groups[order], np.intersect1d(owners[repeats], owners[goes_back]))
+        latest_first = np.lexsort((-np.arange(record.size), part, whole, groups))
+        order = np.where(is_backwards, latest_first, np.where(is_unclear, order, by_time))
+        overlap = bool(np.any(is_unclear & ~is_backwards))
+    starts = np.flatnonzero(np.append(True, ~is_inner | (_steps(days, order) <= 0)))
+    return _in_order(Arcs(order, starts, overlap), objects, days)
+
+
+def _in_order(arcs: Arcs, objects: Array, days: tuple[Array, Array]) -> Arcs:
+    """The runs of each object together, the earliest first."""
+    firsts = arcs.order[arcs.starts]
+    ranking = np.lexsort((days[1][firsts], days[0][firsts], objects[firsts]))
+    if np.array_equal(ranking, np.arange(len(ranking))):
+        return arcs
+    sizes = (arcs.stops - arcs.starts)[ranking]
+    starts = np.cumsum(sizes) - sizes
+    places = np.arange(len(arcs.order)) + np.repeat(arcs.starts[ranking] - starts, sizes)
+    return Arcs(arcs.order[places], starts, arcs.overlap)

@@ -1,0 +1,76 @@
+"""Which columns say whose orbit a row is: the object's name, and its id."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._frames.bodies import known_name
+from .._types import Array
+from . import cells
+from .facts import Facts
+
+_THING = r"(object|obj|sat|satellite|spacecraft|sc|target|body|asteroid|comet)"
+# Headers in lower case and without punctuation, the best first.
+_HEADERS = {
+    "object": (
+        "object",
+        rf"{_THING}?name",
+        r"fullname|(readable|principal|primary)?(designation|desig|des)|pdes",
+        r"satellite|sat|spacecraft|target|asteroid|comet",
+        "body",
+    ),
+    "object_id": (
+        "objectid",
+        rf"{_THING}(id|number|num|no)|norad(cat)?(id)?|cospar(id)?|intldes|(spk|perm|prov)id",
+        r"id|number|packeddesignation",
+    ),
+}
+# Any other column with such a word tells rows apart too, though it may be of something else.
+LIKE_A_NAME = re.compile(r"name|(^|[\W_]|obj|prov|perm|spk)id$|^id|designation|number|norad", re.I)
+
+
+def _is_the_centre(column: Any) -> bool:
+    """A column called body may name the central one."""
+    texts, _ = cells.distinct_texts(column)
+    return len(texts) == 1 and known_name(texts[0]) is not None
+
+
+def _best(label: str, columns: Mapping[str, Any]) -> str | None:
+    squeezed = {name: re.sub(r"[\W_]", "", name.lower()) for name in columns}
+    for pattern in _HEADERS[label]:
+        for name, key in squeezed.items():
+            if re.fullmatch(pattern, key) and not (key == "body" and _is_the_centre(columns[name])):
+                return name
+    return None
+
+
+def _can_be_names(column: Any) -> bool:
+    is_array = isinstance(column, np.ndarray) and column.ndim == 1
+    return is_array and column.dtype.kind in "OSUTiuf" and getattr(column, "unit", None) is None
+
+
+def choose(columns: Mapping[str, Any], taken: Iterable[str] = ()) -> dict[str, str]:
+    """The column of the labels "object" and "object_id", as far as there is one."""
+    free = {x: y for x, y in columns.items() if x not in taken and _can_be_names(y)}
+    found = {label: name for label in _HEADERS if (name := _best(label, free))}
+    if not found and (others := list(filter(LIKE_A_NAME.search, free))):
+        found["object_id"] = others[0]
+    return found
+
+
+def read(label: str, column: Any, facts: Facts) -> str | Array | None:
+    """One name for all the rows if the source states one, or else a copy of the column, if any."""
+    common: str | None = facts.labels.get(label)
+    if column is None:
+        return common
+    if common is not None:
+        texts, at = cells.distinct_texts(column)
+        if set(texts) <= {common, ""}:
+            return common
+        return np.array([text or common for text in texts])[at]
+    if label in facts.labels and not cells.first_filled(column):  # The source names none.
+        return None
+    # Turning a million cells into text can wait until somebody asks for them.
+    return np.array(cells.as_plain(column))

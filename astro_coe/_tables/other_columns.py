@@ -1,0 +1,114 @@
+"""The columns of a table that did not go into its orbits."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from astropy.table import MaskedColumn
+from astropy.time import Time
+
+from .._types import Array
+from . import cells, epochs, identities, units
+from .interpret import OrbitTable
+from .state_headers import words_of
+
+_ELAPSED = re.compile(
+    r"elapsed\w*|ep(sec|min|hr|day)|met|sclk|tof|tsince|(sec(ond)?|minute|hour|day)s?"
+)
+_TIME = re.compile(r"t|m?jd|utc|\w*(time|epoch|date)\w*")
+_WIDEST = 64  # characters; in an array of str, every row is as wide as the widest
+
+
+def is_time(name: str, table: OrbitTable) -> bool:
+    """Whether a column holds times. Where the orbits have no epoch, a hint in its name will do."""
+    if name in table.schema.times or isinstance(table.unused.get(name), Time):
+        return True
+    if units.split_units(name)[1] or "/" in name:  # such as km per second
+        return False
+    words = [word.lower() for word in words_of(name)]
+    if epochs.read_header(name) or any(map(_ELAPSED.fullmatch, words[:2])):
+        return True
+    return table.epoch is None and any(map(_TIME.fullmatch, words))
+
+
+def _as_text(column: Array) -> Array:
+    if column.dtype.kind == "S":
+        return cells.as_strings(column)
+    texts = cells.texts(column)
+    return texts if max(map(len, texts), default=0) > _WIDEST else texts.astype(str)
+
+
+def _as_integers(texts: Array) -> Array | None:
+    """None unless every cell is empty, or a whole number that is written as Python would."""
+    filled = texts != b""
+    with suppress(ValueError, OverflowError):
+        values = np.where(filled, texts, b"0").astype(np.int64)
+        if np.array_equal(values[filled].astype("S"), texts[filled]):
+            return values if filled.all() else MaskedColumn(values, mask=~filled)
+    return None
+
+
+def _as_numbers(name: str, column: Array, decimal: str) -> Array | None:
+    """The cells of a text file as numbers, or None if that would change any."""
+    first = cells.first_filled(column)
+    if not (cells.is_number(first) or first.lower() in cells.BLANKS):
+        return None
+    try:
+        texts = _as_text(column).astype("S")
+    except UnicodeError:
+        return None
+    if first and (integers := _as_integers(texts)) is not None:
+        return integers
+    # A code such as 007 or 2024E12 is no number, and a float would round a long id.
+    is_digits = np.char.isdigit(texts)
+    widths = np.char.str_len(texts)
+    is_padded = np.char.startswith(texts, b"0") & (widths > 1)
+    if identities.LIKE_A_NAME.search(name) or np.any(is_digits & (is_padded | (widths > 15))):
+        return None
+    with suppress(ValueError):
+        return cells.numbers(column, name, decimal)
+    return None
+
+
+def _typed(name: str, column: Any, table: OrbitTable) -> Any:
+    """A text file's column as numbers or as text. Other formats state their types."""
+    if table.raw.lines is None or not cells.is_text(column) or type(column) is not np.ndarray:
+        return column
+    is_name = name == table.identities.get("object")
+    numbers = None if is_name else _as_numbers(name, column, table.decimal)
+    return _as_text(column) if numbers is None else numbers
+
+
+def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
+    """Those that say something besides the orbits. Names count, so that rows can be found by them.
+
+    With `keeps_centres` that of the centres counts too.
+    """
+    wanted = {"target"}
+    if keeps_centres:
+        wanted.add("center")
+    if table.epoch is None:
+        wanted.add("time_system")
+    spent = {name for name, label in table.labels.items() if label not in wanted}
+    if table.facts.has_own_labels:
+        spent.add("object_id")
+    if not isinstance(table.name, np.ndarray) and "object" in table.facts.labels:
+        spent.add("object")
+    found = {x: _typed(x, y, table) for x, y in table.unused.items() if x not in spent}
+
+    for name, column in table.raw.extras.items():
+        parts = [f"{name}_{axis}" for axis in "xyz" if column.shape[1:] == (3,)]
+        if all(part in found for part in parts):
+            column = cells.as_strings(column) if column.dtype.kind == "S" else column
+            found = {x: y for x, y in found.items() if x not in parts} | {name: column}
+    return found
+
+
+def tells_rows_apart(name: str, column: Any, table: OrbitTable) -> bool:
+    """Whether one of the `other_columns` holds names, other text or times."""
+    if name in table.raw.extras:
+        return False
+    if name in table.identities.values() or identities.LIKE_A_NAME.search(name):
+        return True
+    return is_time(name, table) or getattr(column, "dtype", np.dtype(float)).kind not in "fiuc"
