@@ -1,6 +1,8 @@
 """Orekit's own parser of OEMs, with the little data that it needs to open one."""
 
-from functools import cache
+import json
+import subprocess
+import sys
 
 import erfa
 import numpy as np
@@ -11,10 +13,11 @@ from support import GM_EARTH
 _BODIES = ("Earth", "Moon", "Sun", "Mars", "solar system barycenter")
 
 
-@cache
 def _start():
     """Orekit's data are a separate download. Leap seconds and bodies that stand still will do."""
-    pytest.importorskip("orekit_jpype").initVM()
+    import orekit_jpype
+
+    orekit_jpype.initVM()
     from java.util import ArrayList
     from jpype import JProxy
     from org.orekit.bodies import CelestialBody, CelestialBodyFactory, CelestialBodyLoader
@@ -41,9 +44,7 @@ def _start():
         CelestialBodyFactory.addCelestialBodyLoader(name, loader)
 
 
-def read_oem(path):
-    """For each segment its name, its frame, and its positions in km."""
-    _start()
+def _segments(path):
     from org.orekit.data import DataSource
     from org.orekit.files.ccsds.ndm import ParserBuilder
 
@@ -54,5 +55,19 @@ def read_oem(path):
         segment.getFrame()  # It refuses a frame that it does not know only when asked for it.
         r = [list(state.getPosition().toArray()) for state in segment.getCoordinates()]
         frame = str(metadata.getReferenceFrame().getName())
-        found.append((str(metadata.getObjectName()), frame, np.array(r) / 1000))
+        found.append((str(metadata.getObjectName()), frame, r))
     return found
+
+
+def read_oem(path):
+    """For each segment its name, its frame, and its positions in km."""
+    pytest.importorskip("orekit_jpype")
+    # Java takes over the signals of its process, which the other tests need.
+    done = subprocess.run([sys.executable, __file__, path], capture_output=True, timeout=120)
+    assert done.returncode == 0, done.stderr.decode()
+    return [(name, frame, np.array(r) / 1000) for name, frame, r in json.loads(done.stdout)]
+
+
+if __name__ == "__main__":
+    _start()
+    print(json.dumps(_segments(sys.argv[1])))

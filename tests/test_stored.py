@@ -68,7 +68,7 @@ def test_code_units(format, suffix):
     ],
 )
 def test_a_masked_epoch(name):
-    if name == "masked-1.pickle":  # It names astropy's and numpy's own classes.
+    if name in ("masked-1.pickle", "masked-1.ecsv"):  # An older astropy cannot open its own part.
         pytest.importorskip("astropy", minversion="7")
         pytest.importorskip("numpy", minversion="2")
     elements = opened(name)

@@ -90,6 +90,8 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         require("matplotlib", "plot").use("agg")
     elif _is_oem(arguments) and arguments.plane not in (None, "equator", "ecliptic"):
         raise ValueError(f"an OEM has no plane {arguments.plane}: choose its frame with --to-frame")
+    if _is_oem(arguments) and arguments.keep not in (None, ["all"]):
+        raise ValueError("an OEM holds no other columns: leave out --keep")
     writes_states = arguments.states or _is_oem(arguments)
     if arguments.to_frame is not None and (not writes_states or arguments.plane is not None):
         raise ValueError("--to-frame is for --states or an OEM, in place of --plane")

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, NoReturn, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 from astropy.utils.data_info import MixinInfo
 from astropy.utils.shapes import ShapedLikeNDArray
 
 from .._types import Array
+from .._warnings import warn
 from . import display, rearrange
-from .attributes import Attributes
+from .attributes import DEFAULT_COLUMNS, Attributes
 from .record import Record
 
 S = TypeVar("S", bound="ArrayProtocol")
@@ -78,11 +80,12 @@ class _Info(MixinInfo):  # type: ignore[misc]
         raise NotImplementedError("orbits cannot be the key of a join: use their names")
 
     def _represent_as_dict(self, *_: Any) -> dict[str, Array]:
-        """astropy asks for plain columns to write a table, and also to sort it into groups."""
+        """astropy asks for plain columns to write a table, for pandas, and to sort into groups."""
         if self._serialize_context is not None:
             self._refuse_to_write()
-        keys = rearrange.sort_keys(self._parent._record)
-        return {f"key{i}": key for i, key in enumerate(keys)}
+        orbits = self._parent
+        elements = {name: getattr(orbits, name) for name in DEFAULT_COLUMNS}
+        return elements | {"rank": rearrange.ranks(orbits._record)}
 
     def _refuse_to_write(self, *_: Any) -> NoReturn:
         raise TypeError(
@@ -97,6 +100,7 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
     """The part of `Elements` that follows astropy's and numpy's protocols."""
 
     info = _Info()
+    _relatives: WeakValueDictionary[int, ArrayProtocol] | None = None  # by their ids
     __array_ufunc__ = None  # Arithmetic means nothing, and an array's == must leave us ours.
 
     @classmethod
@@ -179,11 +183,29 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
     def __getitem__(self: S, index: Any) -> S:
         if not self.shape:
             raise TypeError("a single orbit cannot be indexed")
-        return self._like(rearrange.take(self._record, index))
+        part = self._like(rearrange.take(self._record, index))
+        if isinstance(index, slice) and "info" in vars(self):
+            # A slice of a table shares the memory of its other columns with the whole.
+            if self._relatives is None:
+                self._relatives = WeakValueDictionary({id(self): self})
+            self._relatives[id(part)] = part
+            part._relatives = self._relatives
+        return part
+
+    def _warn_of_relatives(self) -> None:
+        """astropy sorts a table by assigning to each column, and replaces one that refuses."""
+        others = (x for x in (self._relatives or {}).values() if x is not self)
+        if any(other.info.parent_table is not None for other in others):
+            warn(
+                "this table is a slice of another, or has one. Their other columns are reordered "
+                "in both and their orbits only in this one, so the other's rows no longer match: "
+                "sort a copy"
+            )
 
     def __setitem__(self, index: Any, value: Any) -> None:
         """astropy masks the rows that have no orbit, in a column that it has just made."""
         if value is not np.ma.masked:
+            self._warn_of_relatives()
             raise TypeError("Elements do not change: index them, and join with np.concatenate")
         parts = [(..., self._record), (index, rearrange.blank_like(self._record))]
         self._record = rearrange.assembled(self.shape, parts)

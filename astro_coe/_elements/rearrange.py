@@ -146,7 +146,7 @@ def blank_like(record: Record) -> Record:
     )
 
 
-def sort_keys(record: Record) -> list[Array]:
+def _keys(record: Record) -> list[Array]:
     """For a row of orbits, plain arrays in which equal orbits, and no others, agree."""
     keys = [
         key
@@ -158,12 +158,18 @@ def sort_keys(record: Record) -> list[Array]:
     return [np.where(np.isnan(x), -np.inf, x) if x.dtype.kind == "f" else x for x in keys]
 
 
+def ranks(record: Record) -> Array:
+    """For a row of orbits, numbers that are the same for equal orbits alone."""
+    keys = [np.unique(key, return_inverse=True)[1] for key in _keys(record)]
+    return np.unique(np.transpose(keys), axis=0, return_inverse=True)[1].ravel()
+
+
 def equal(first: Record, second: Record) -> Array:
     """Orbit by orbit, for shapes that broadcast."""
     result = np.ones(np.broadcast_shapes(first.shape, second.shape), bool)
     if _why_not_joinable([first, second]):
         return np.zeros_like(result)
     pool, (one, other) = _pooled([first, second])
-    for key in sort_keys(pool):
+    for key in _keys(pool):
         result &= key[one] == key[other]
     return result

@@ -40,6 +40,7 @@ class Arcs(NamedTuple):
 
     order: Array  # the rows, run after run
     starts: Array  # where in `order` each run starts
+    objects: Array  # the number of each run's object
     overlap: (
         bool  # whether an object's time goes back from one run to the next, with no cause known
     )
@@ -83,16 +84,16 @@ def arcs_of(record: Record, objects: Array, *keys: Array | None) -> Arcs:
         order = np.where(is_backwards, latest_first, np.where(is_unclear, order, by_time))
         overlap = bool(np.any(is_unclear & ~is_backwards))
     starts = np.flatnonzero(np.append(True, ~is_inner | (_steps(days, order) <= 0)))
-    return _in_order(Arcs(order, starts, overlap), objects, days)
+    return _in_order(Arcs(order, starts, objects[order[starts]], overlap), days)
 
 
-def _in_order(arcs: Arcs, objects: Array, days: tuple[Array, Array]) -> Arcs:
+def _in_order(arcs: Arcs, days: tuple[Array, Array]) -> Arcs:
     """The runs of each object together, the earliest first."""
     firsts = arcs.order[arcs.starts]
-    ranking = np.lexsort((days[1][firsts], days[0][firsts], objects[firsts]))
+    ranking = np.lexsort((days[1][firsts], days[0][firsts], arcs.objects))
     if np.array_equal(ranking, np.arange(len(ranking))):
         return arcs
     sizes = (arcs.stops - arcs.starts)[ranking]
     starts = np.cumsum(sizes) - sizes
     places = np.arange(len(arcs.order)) + np.repeat(arcs.starts[ranking] - starts, sizes)
-    return Arcs(arcs.order[places], starts, arcs.overlap)
+    return Arcs(arcs.order[places], starts, arcs.objects[ranking], arcs.overlap)

@@ -24,6 +24,7 @@ from .._tables.interpret import OrbitTable, interpret
 from .._tables.labels import other_meta
 from .._tables.other_columns import is_time, other_columns, tells_rows_apart
 from .._tables.schema import TableOptions
+from .._time import scales
 from .._types import ColumnChoice, DateOrder, DecimalMark, Ephemeris, Method, OnInvalid, TimeFormat
 from .._warnings import warn
 from ..core._arguments import Conversion
@@ -76,14 +77,17 @@ def _naming_lines(raw: RawTable) -> Iterator[None]:
         raise ReadError(str(error)) from None
 
 
-def _as_time(argument: str, value: Time | str | None) -> Time | None:
+def _as_time(argument: str, value: Time | str | None, scale: str | None = None) -> Time | None:
+    """`scale` is that of a text which names none."""
+    if isinstance(value, Time) and scale is not None:
+        scales.settle_system(value.scale, scale)
     if value is None or isinstance(value, Time):
         return value
     if not isinstance(value, str):
         raise TypeError(f"{argument} must be an astropy Time or a date as text, not {value!r}")
     try:
-        return epochs.from_text(np.array([value]))[0]
-    except ValueError:
+        return epochs.from_text(np.array([value], object), scale)[0]
+    except RowError:
         raise ValueError(
             f"{argument}= needs a date such as 2026-03-01 or '2026-03-01T12:00 TDB', not {value!r}"
         ) from None
@@ -111,6 +115,7 @@ def _load(
     """The orbits of a file, with errors that name its lines; and the table that they came from."""
     conversion.check()
     options.check()
+    options = options._replace(epoch=_as_time("epoch", options.epoch, options.time_scale))
     if at is not None and not at.isscalar:
         raise ValueError("at= is one date: for more, read the file and then call propagate")
     raw = parse(file, format, options)
@@ -205,7 +210,8 @@ def read(
         The decimal mark of a CSV file whose numbers leave it open.
     epoch : Time or str, optional
         For a file that has no epochs: one for all the rows, or a Time with one for each. Text is
-        in UTC unless it names a scale, as in ``"2026-03-01 12:00 TDB"``.
+        in `time_scale` or else UTC, unless it names a scale,
+        as in ``"2026-03-01 12:00 TDB"``.
     at : Time or str, optional
         Move every orbit to this date, by two-body motion about the body that governs it. That is
         the file's centre, unless `attractor` names another: see :ref:`governing-body`.
@@ -225,8 +231,8 @@ def read(
         If a row has no elements.
     """
     options = TableOptions(
-        columns, units, angle_unit, frame, time_scale, date_order, time_format, decimal
-    )._replace(epoch=_as_time("epoch", epoch))
+        columns, units, angle_unit, frame, time_scale, date_order, time_format, decimal, epoch
+    )
     target = as_target(attractor, plane, ephemeris, secondary)
     conversion = Conversion(method, tol, on_invalid)
     record, _ = _load(path, format, options, target, conversion, _as_time("at", at))
@@ -266,8 +272,8 @@ def read_table(
         and times. With `at`, the names of the file's other times start with ``input_``.
     """
     options = TableOptions(
-        columns, units, angle_unit, frame, time_scale, date_order, time_format, decimal
-    )._replace(epoch=_as_time("epoch", epoch), details=True)
+        columns, units, angle_unit, frame, time_scale, date_order, time_format, decimal, epoch
+    )._replace(details=True)
     target = as_target(attractor, plane, ephemeris, secondary)
     conversion = Conversion(method, tol, on_invalid)
     record, table = _load(path, format, options, target, conversion, _as_time("at", at))

@@ -1,7 +1,7 @@
 """Which columns say whose orbit a row is: the object's name, and its id."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -51,11 +51,15 @@ def _can_be_names(column: Any) -> bool:
     return is_array and column.dtype.kind in "OSUTiuf" and getattr(column, "unit", None) is None
 
 
-def choose(columns: Mapping[str, Any], taken: Iterable[str] = ()) -> dict[str, str]:
-    """The column of the labels "object" and "object_id", as far as there is one."""
-    free = {x: y for x, y in columns.items() if x not in taken and _can_be_names(y)}
+def choose(columns: Mapping[str, Any], stated: Collection[str] = ()) -> dict[str, str]:
+    """The column of the labels "object" and "object_id", as far as there is one.
+
+    A label that is `stated` for the whole table yields only to a column of its own name.
+    """
+    free = {x: y for x, y in columns.items() if _can_be_names(y)}
     found = {label: name for label in _HEADERS if (name := _best(label, free))}
-    if not found and (others := list(filter(LIKE_A_NAME.search, free))):
+    found = {label: name for label, name in found.items() if label not in stated or name == label}
+    if not (found or stated) and (others := list(filter(LIKE_A_NAME.search, free))):
         found["object_id"] = others[0]
     return found
 

@@ -206,7 +206,8 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     unused = {name: column for name, column in columns.items() if name not in used}
     labelled = {name: label for label, name in labels.columns.items() if label != "k"}
     taken = {name for name, label in labelled.items() if label != "target"} | set(schema.times)
-    named = identities.choose(unused, taken)
+    stated = [label for label in ("object", "object_id") if known.labels.get(label)]
+    named = identities.choose({x: y for x, y in unused.items() if x not in taken}, stated)
     name, object_id = (
         identities.read(label, columns[named[label]] if label in named else None, known)
         for label in ("object", "object_id")

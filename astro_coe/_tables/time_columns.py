@@ -81,6 +81,8 @@ def _warn_of_rest(table: Mapping[str, Any], schema: Schema, used: str) -> None:
 def _choose(raw: RawTable, schema: Schema, time_format: str | None) -> list[str]:
     table = raw.columns
     free = [name for name in table if name not in schema.used and name not in schema.labels]
+    if raw.facts.is_ours:  # These were written beside the orbits, and are not their epochs.
+        free = [name for name in free if not name.startswith("input_")]
     times = [name for name in free if isinstance(table[name], Time)]
     if not raw.size:
         return times[:1]
@@ -188,6 +190,8 @@ class Times:
                 f"epoch= is for a file that has no epochs, and this one has them in "
                 f"{self.names[0]!r}: to move the orbits to that date, pass at="
             )
+        if self._table.facts.in_code_units:
+            raise ValueError("in code units a time is a plain number: leave out epoch=")
         if epoch.shape not in ((), (self._table.size,)):
             raise ValueError(f"epoch has shape {epoch.shape}: give one, or {self._table.size}")
         self.epoch, self.timeless = epoch, False

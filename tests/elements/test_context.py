@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+import warnings
 
 import numpy as np
 import pytest
@@ -284,3 +285,13 @@ def test_to_coords_takes_the_names_of_files(attractor, name, expected):
     # astropy's ecliptic about the Earth is the IAU 2006 one, 0.04″ from JPL's.
     limit = 2 * u.m if "geocentricmean" in expected else 1 * u.mm
     assert u.allclose(found.cartesian.xyz, u.Quantity([table[x] for x in "xyz"]), 0, limit)
+
+
+def test_sorting_a_slice_of_a_table_warns():
+    table = QTable({"row": [3, 1, 2], "orbit": orbits()})
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        table[:2].copy().sort("row")
+        table.sort("row")
+    with pytest.warns(AstropyUserWarning, match="sort a copy"):
+        table[:2].reverse()

@@ -196,3 +196,12 @@ def test_orekit_opens_a_copy(paths):
     for original, copy in zip(*map(orekit.read_oem, paths), strict=True):
         assert original[:2] == copy[:2]
         np.testing.assert_array_equal(original[2], copy[2])
+
+
+@pytest.mark.filterwarnings("ignore:.*outside USEABLE")
+def test_a_segment_with_a_repeated_epoch_stays_one(paths):
+    text = message()
+    row = next(line for line in text.splitlines() if line.startswith(str(START + 120)))
+    paths[0].write_text(text.replace(row, f"{row}\n{row}"))
+    write_oem(paths[1], astro_coe.read(paths[0]))
+    assert len(keywords(paths[1], "OBJECT_NAME")) == 2

@@ -168,3 +168,21 @@ def test_a_distant_orbit_is_moved_about_the_barycentre(read, de440, given, asked
     end = end - sun[1] * (asked == "sun")
     expected = Elements.from_vectors(asked, end[:3] * u.km, end[3:] * KM_S)
     assert abs(read(text, asked, at=START + span * u.s).a - expected.a) < 0.001 * u.au
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "fits"])
+def test_other_columns_give_no_epoch_and_no_second_name(tmp_path, read, suffix):
+    orbits = read(NO_EPOCHS, "earth")
+    orbits.name = "Mine"
+    others = {"launched": Time(["2001-01-01"] * 3), "date": ["2002-01-01"] * 3, "target": [*"abc"]}
+    astro_coe.write(path := tmp_path / f"a.{suffix}", QTable({"orbit": orbits, **others}))
+    found = read_table(path)
+    assert (found["orbit"].epoch, found["orbit"].name) == (None, "Mine")
+    assert found.colnames == ["orbit", "input_launched", "input_date", "target"]
+
+
+def test_the_scale_of_an_epoch_that_is_passed(read, tmp_path):
+    assert read(NO_EPOCHS, "earth", epoch="2026-01-01", time_scale="tdb").epoch.scale == "tdb"
+    astro_coe.write(tmp_path / "a.ecsv", Elements.from_vectors(1.0, [1, 0, 0], [0, 1, 0]))
+    with pytest.raises(ReadError, match="in code units"):
+        astro_coe.read(tmp_path / "a.ecsv", epoch="2026-01-01")

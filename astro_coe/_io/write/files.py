@@ -22,7 +22,7 @@ from ..._tables.columns import ORBIT
 from ..._types import Ephemeris
 from ..._warnings import warn
 from . import oem, tables
-from .layout import Choices, Orbits, csv_table, file_table
+from .layout import Choices, Orbits, csv_table, whole_table
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -70,10 +70,10 @@ def _write_oem(path: Path, orbits: Orbits, choices: Choices) -> None:
 
 WRITERS = {
     ".csv": _table_writer(csv_table, tables.write_csv_file),
-    ".ecsv": _table_writer(file_table, tables.write_ecsv),
-    ".fits": _table_writer(file_table, tables.write_fits),
-    ".fit": _table_writer(file_table, tables.write_fits),
-    ".parquet": _table_writer(file_table, tables.write_parquet),
+    ".ecsv": _table_writer(whole_table, tables.write_ecsv),
+    ".fits": _table_writer(whole_table, tables.write_fits),
+    ".fit": _table_writer(whole_table, tables.write_fits),
+    ".parquet": _table_writer(whole_table, tables.write_parquet),
     ".oem": Writer(_check_oem, _write_oem),
 }
 

@@ -1,6 +1,6 @@
 """The table that a file gets: the orbits' own columns, and the others beside them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,13 @@ from ..._elements import Elements
 from ..._elements.export.table import to_table
 from ..._elements.record import Record, with_label
 from ..._frames import bodies
-from ..._tables import cells, covariances, identities
+from ..._tables import cells, covariances, epochs, identities
 from ..._tables.columns import IDENTIFIERS, ORBIT, free_name
+from ..._tables.dates import is_date
 from ..._tables.labels import holds_label, other_meta
 from ..._tables.schema import TableOptions, label_of, make, survey
 from ..._types import Array, Ephemeris
+from ..._warnings import warn
 
 
 class Choices(NamedTuple):
@@ -51,7 +53,7 @@ class Orbits(NamedTuple):
         if len(found) != 1:
             raise ValueError(
                 f"the table must have one column of Elements, such as {ORBIT!r} from read_table, "
-                f"and has {len(found)}"
+                f"and has {len(found)}: np.stack makes such a column of single orbits"
             )
         record = others.pop(found[0])._record
         if len(record.shape) != 1:
@@ -108,13 +110,25 @@ def _roles(names: Sequence[str]) -> set[str] | None:
         return None
 
 
-def _would_be_misread(name: str, column: Any, table: QTable) -> bool:
+def _gives_epochs(name: str, column: Any, others: Iterable[str]) -> bool:
+    """Whether a reader would find dates in a column. In a time system such as MET it would not."""
+    if isinstance(column, Time):
+        return not name.startswith("input_")
+    header = epochs.read_header(name)
+    if header is None or column.ndim != 1 or "time_system" in map(label_of, others):
+        return False
+    return header.counts is not None or is_date(cells.first_filled(column))
+
+
+def _would_be_misread(name: str, column: Any, table: QTable, others: Iterable[str]) -> bool:
     """Whether a reader would take a further column for a part of the table's orbits."""
     if name in table.colnames or name.upper() == "FORMAT":
         return True
     label = label_of(name)
     has_epochs = isinstance(table.columns.get("epoch"), Time)
     is_harmless = label in (None, "target") or (label == "time_system" and not has_epochs)
+    if not has_epochs and _gives_epochs(name, column, others):
+        return True
     if not is_harmless and (column.ndim != 1 or holds_label(name, cells.first_filled(column))):
         return True
     before = _roles(table.colnames)
@@ -136,7 +150,7 @@ def file_table(orbits: Orbits, choices: Choices) -> QTable:
         if _states_the_centres(name, column, table):
             if "center" in table.colnames:
                 table.remove_column("center")
-        elif _would_be_misread(name, column, table):
+        elif _would_be_misread(name, column, table, orbits.others):
             name = free_name(name, {*table.colnames, *orbits.others})
         table.add_column(column, name=name, copy=False)
         leading.append(name)
@@ -167,6 +181,15 @@ def _as_in_a_text_file(column: Any) -> Any:
     texts = Column(cells.texts(column))
     texts.meta["unit"] = getattr(column, "unit", None)  # for the header
     return texts
+
+
+def whole_table(orbits: Orbits, choices: Choices) -> QTable:
+    """For a format that describes itself, and so holds all that is known of each orbit."""
+    headers, _ = orbits.record.segments.distinct(lambda segment: segment.header)
+    count = sum(header.loose_covariances for header in headers if header is not None)
+    if count and orbits.record.covariance is not None:
+        warn(f"{count} covariances are left out of the table, since no state is at their epochs")
+    return file_table(orbits, choices)
 
 
 def csv_table(orbits: Orbits, choices: Choices) -> QTable:

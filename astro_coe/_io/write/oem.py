@@ -308,6 +308,17 @@ def _warn_of_frame_bias(rows: _Rows) -> None:
         )
 
 
+def _with_whole_segments(arcs: trajectories.Arcs, rows: _Rows) -> trajectories.Arcs:
+    """A file's own segment stays one while it is whole, even if an epoch occurs twice in it."""
+    sizes = np.array([(segment.header or _NO_HEADER).size or 0 for segment, _ in rows.contexts])
+    is_whole = sizes == np.bincount(rows.places, minlength=len(sizes))
+    places = rows.places[arcs.order[arcs.starts]]
+    has_same_object = np.diff(arcs.objects) == 0
+    continues = (np.diff(places) == 0) & is_whole[places[1:]] & has_same_object
+    is_kept = np.append(True, ~continues)
+    return arcs._replace(starts=arcs.starts[is_kept], objects=arcs.objects[is_kept])
+
+
 def write_message(
     path: Path, record: Record, frame: str | None, ephemeris: Ephemeris | None
 ) -> None:
@@ -320,6 +331,7 @@ def write_message(
             "some epochs occur twice among states that are not in order, so the segments of the "
             "OEM overlap: if they are of several objects, give each its name"
         )
+    arcs = _with_whole_segments(arcs, rows)
     _warn_of_frame_bias(rows)
     dates = _dates(record, rows)
     losses = _Losses()
