@@ -77,8 +77,8 @@ def segments_after(
     """The segments, once each group is about its attractor, and was moved by its ephemeris."""
 
     def change(segment: Segment, i: int) -> Segment:
-        moved = segment.about(attractors[i], ephemerides[i] or groups[i].ephemeris)
-        return moved._replace(from_file=groups[i].from_file)
+        ephemeris = ephemerides[i] or groups[i].ephemeris
+        return segment.about(attractors[i], ephemeris, groups[i].from_file)
 
     if len(groups) == 1:
         return segments.changed(lambda segment: change(segment, 0))

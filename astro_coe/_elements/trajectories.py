@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._frames.segments import Header, Span
+from .._tables import epochs
 from .._tables.cells import as_strings
 from .._time.scales import julian_dates
 from .._types import Array
@@ -97,3 +99,19 @@ def _in_order(arcs: Arcs, days: tuple[Array, Array]) -> Arcs:
     starts = np.cumsum(sizes) - sizes
     places = np.arange(len(arcs.order)) + np.repeat(arcs.starts[ranking] - starts, sizes)
     return Arcs(arcs.order[places], starts, arcs.objects[ranking], arcs.overlap)
+
+
+def with_iso_spans(headers: list[Header]) -> list[Header]:
+    """The headers with their spans as ISO dates, which compare as text. Any other text goes."""
+    texts: dict[str, set[str]] = {}
+    for header in headers:
+        if header.time_system is not None:
+            stated = filter(None, (*header.span, *header.useable))
+            texts.setdefault(header.time_system, set()).update(stated)
+    dates = {system: epochs.in_iso(own, system) for system, own in texts.items()}
+
+    def in_iso(header: Header, span: Span) -> Span:
+        start, stop = (dates.get(header.time_system or "", {}).get(text or "") for text in span)
+        return start, stop
+
+    return [x._replace(span=in_iso(x, x.span), useable=in_iso(x, x.useable)) for x in headers]

@@ -5,6 +5,7 @@ else. `GM` has the bodies whose mass is known.
 """
 
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -101,6 +102,7 @@ def _spellings() -> dict[str, str]:
 SPELLINGS = _spellings()
 
 
+@lru_cache(maxsize=1024)
 def known_name(name: str) -> str | None:
     """The key of `BODIES` for a name in any letter case and spelling, or for a NAIF id.
 

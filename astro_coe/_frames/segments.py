@@ -9,7 +9,7 @@ from .._types import Array
 from . import names
 from .bodies import Attractor, known_name
 
-Span = tuple[str | None, str | None]  # ISO dates with nanoseconds, so that they compare as text
+Span = tuple[str | None, str | None]  # two dates, as they are written
 
 
 class FileCovariance(NamedTuple):
@@ -85,7 +85,7 @@ class Segment(NamedTuple):
         """The centre in our own spelling, if the body is known."""
         return self.centre and (known_name(self.centre) or self.centre)
 
-    def about(self, attractor: Attractor, ephemeris: str | None) -> "Segment":
+    def about(self, attractor: Attractor, ephemeris: str | None, from_file: bool) -> "Segment":
         """The same segment about `attractor`. `ephemeris` is the one that moved it, if any did."""
         header = self.header
         if header and known_name(header.centre or "") != known_name(attractor.name or ""):
@@ -95,7 +95,7 @@ class Segment(NamedTuple):
             attractor.host,
             attractor.body,
             ephemeris or self.ephemeris,
-            self.from_file,
+            from_file,
             header,
         )
 
@@ -117,12 +117,14 @@ class Segments(NamedTuple):
         if places is None or not places.size:
             return cls((items[0],))
         used = np.flatnonzero(np.bincount(places.ravel()))
-        kept: dict[Segment, tuple[int, Segment]] = {}
+        chosen = [items[i] for i in used.tolist()]
+        # A Body cannot be hashed.
+        keys = (x if x.body is None else x._replace(body=None) for x in chosen)
+        firsts: dict[Segment, int] = {}
+        twins = [firsts.setdefault(key, i) for i, key in enumerate(keys)]
         renumbered = np.zeros(used[-1] + 1, np.intp)
-        for i in used.tolist():
-            key = items[i]._replace(body=None)  # A Body cannot be hashed.
-            renumbered[i] = kept.setdefault(key, (len(kept), items[i]))[0]
-        distinct = tuple(item for _, item in kept.values())
+        renumbered[used] = np.unique(twins, return_inverse=True)[1]
+        distinct = tuple(chosen[i] for i in firsts.values())
         return cls(distinct, renumbered[places] if len(distinct) > 1 else None)
 
     def changed(self, change: Callable[[Segment], Segment]) -> "Segments":

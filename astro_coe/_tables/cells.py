@@ -64,6 +64,8 @@ def texts(column: Any) -> Array:
     cells = (values.astype(str) if values.dtype.kind == "M" else values).tolist()
     if values.dtype.kind == "S":
         cells = [cell.decode(errors="replace") for cell in cells]
+    elif values.dtype.kind in "iu":
+        cells = list(map(str, cells))
     try:
         found = np.array(list(map(str.strip, cells)), object)
     except TypeError:

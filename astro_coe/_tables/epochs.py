@@ -1,6 +1,7 @@
 """Turn dates, or counts of days or seconds, into a Time."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -9,7 +10,8 @@ import erfa
 import numpy as np
 
 from .._errors import RowError
-from .._time.scales import SYSTEMS, as_time, settle_system
+from .._time.calendar import iso_dates
+from .._time.scales import SYSTEMS, as_time, in_system, settle_system
 from .._types import Array
 from .._warnings import warn
 from . import cells, dates
@@ -140,3 +142,20 @@ def from_column(
     is_bytes = type(column) is np.ndarray and column.dtype.kind == "S"
     texts = np.ascontiguousarray(column) if is_bytes else cells.texts(column)
     return from_text(texts, header.system, *systems, date_order=date_order)
+
+
+def in_iso(texts: Collection[str], system: str, written_in: str | None = None) -> dict[str, str]:
+    """For each text that is a date in `system`, the ISO date with nanoseconds.
+
+    Those compare as text. They are in the same system, unless `written_in` names another.
+    """
+    texts = sorted(texts)
+    if not texts:
+        return {}
+    with suppress(ValueError):
+        times = in_system(from_text(np.array(texts, object), system), written_in or system)
+        return dict(zip(texts, iso_dates(times, 9).astype(str).tolist(), strict=True))
+    if len(texts) == 1:
+        return {}
+    half = len(texts) // 2
+    return in_iso(texts[:half], system, written_in) | in_iso(texts[half:], system, written_in)

@@ -122,7 +122,7 @@ def _segments(labels: Labels) -> Segments:
             return Header(0, text)
         if int(text) == 0 and known.is_ours:
             return None
-        return known.headers.get(int(text), Header(int(text)))
+        return known.headers.get(int(text)) or Header(int(text))
 
     return Segments.of([Segment(header=header(text)) for text in label.values], label.at)
 

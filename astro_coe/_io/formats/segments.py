@@ -37,7 +37,7 @@ def table(
             continue
         # Cut short, since in an astropy table every row is as wide as the widest.
         texts = [x.get(name, "")[: _LONGEST.get(name, 80)] for x in labels]
-        if name in ("object", "object_id", "segment") and len(set(texts)) == 1:
+        if name in ("object", "object_id") and len(set(texts)) == 1:
             common[name] = texts[0] or None
         if name == "object" or name not in common:
             columns[name] = repeated(texts, sizes)

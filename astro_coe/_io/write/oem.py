@@ -245,9 +245,12 @@ def _segment_texts(
         strict=True,
     )
     counted = set()
+    headers = trajectories.with_iso_spans(
+        [segment.header or _NO_HEADER for segment, _ in rows.contexts]
+    )
     for name, object_id, place, gm, first, last, start, stop in each:
         segment, frame = rows.contexts[place]
-        header = segment.header or _NO_HEADER
+        header = headers[place]
         is_whole = header.size == stop - start
         is_as_read = header.is_as_read(frame)
         span = oem_text.span_of(header, first, last, is_whole)

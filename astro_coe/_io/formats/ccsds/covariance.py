@@ -177,9 +177,9 @@ def of_ephemeris(
     table: RawTable, blocks: list[Block], headers: list[Header]
 ) -> tuple[RawTable, list[Header]]:
     """For an OEM, whose covariances have epochs of their own."""
-    matrices = [[_read_section(x, block) for x in _sections(block)] for block in blocks]
-    if not any(matrices):
+    if not any(block.covariance for block in blocks):
         return table, headers
+    matrices = [[_read_section(x, block) for x in _sections(block)] for block in blocks]
     if hasattr(epoch := table.columns["epoch"], "jd1"):
         dates: dict[str, set[str]] = defaultdict(set)
         for block, own in zip(blocks, matrices, strict=True):

@@ -93,7 +93,8 @@ def assemble(
     systems = segments.repeated([x["time_system"] for x in labels], sizes)
     epoch = read_epochs(texts, systems, np.asarray(numbers))
     if epoch is not None:
-        labels = [{key: x for key, x in one.items() if key != "time_system"} for one in labels]
+        for one in labels:
+            del one["time_system"]
     epoch = texts.astype("U64") if epoch is None else epoch
     return segments.table(
         {"epoch": epoch, **segments.state_columns(state, "km,km/s")}, labels, sizes, numbers

@@ -16,11 +16,12 @@ from ...._warnings import warn
 from ... import source
 from .. import bulk, rows
 from . import covariance, message
-from .headers import has_accelerations, read_headers
+from .headers import read_headers
 from .message import Block
 from .xml import xml_blocks
 
 _LAYOUT = rows.Layout(message.FIELDS, range(1, 7), decimal=".")
+_METADATA = {*message.LABELS, "OBJECT_ID", "START_TIME", "STOP_TIME", "INTERPOLATION"}
 
 
 def _read_own_comment(block: Block, text: str) -> None:
@@ -45,6 +46,9 @@ def _kvn_blocks(lines: list[str]) -> list[Block]:
             continue
         key, equals, value = text.partition("=")
         key = key.rstrip().upper()
+        if section == "meta" and equals and key in _METADATA:  # most lines of many segments
+            blocks[-1].set(key, value, number)
+            continue
         is_keyword = equals and (key.isidentifier() or key.replace(".", "").isidentifier())
         if key.startswith("COMMENT"):
             if is_ours and section == "data":
@@ -131,8 +135,6 @@ def _states(blocks: list[Block]) -> list[Array]:
 
 def _accelerations(blocks: list[Block]) -> list[Array]:
     """Their three components, with NaN where a state has none; or nothing if any is damaged."""
-    if not any(map(has_accelerations, blocks)):
-        return []
     fields = [line.split()[7:] or ["nan"] * 3 for block in blocks for line in block.lines]
     try:
         return list(np.array(fields, float).T)
@@ -151,13 +153,18 @@ def _filled(blocks: list[Block]) -> list[Block]:
 
 
 def _table(blocks: list[Block], columns: list[Array], options: TableOptions) -> RawTable:
-    labels = [block.labels() | {"segment": str(i)} for i, block in enumerate(blocks, 1)]
-    table = message.assemble(blocks, labels, columns[0], columns[1:])
+    table = message.assemble(blocks, [block.labels() for block in blocks], columns[0], columns[1:])
     if "time_system" not in table.columns:
         _check_spans(blocks, table.columns["epoch"], table.lines)
     table, headers = covariance.of_ephemeris(table, blocks, read_headers(blocks, options.frame))
-    fields = (*columns[1:7], *_accelerations(blocks))
+    has_accelerations = any(header.has_accelerations for header in headers)
+    fields = (*columns[1:7], *(_accelerations(blocks) if has_accelerations else ()))
     facts = table.facts._replace(headers=dict(enumerate(headers, 1)), oem_fields=fields)
+    if len(blocks) == 1:
+        facts = facts._replace(labels={**facts.labels, "segment": 1})
+    else:
+        sizes = [len(block.numbers) for block in blocks]
+        table.columns["segment"] = np.repeat(np.arange(1, len(blocks) + 1), sizes)
     return table._replace(facts=facts)
 
 
