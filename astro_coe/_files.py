@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,8 +22,11 @@ def check_free(path: Path, overwrite: bool) -> None:
 def atomically(path: Path, overwrite: bool) -> Iterator[Path]:
     """A path to write to, which becomes `path` only if all goes well."""
     check_free(path, overwrite)
-    with tempfile.TemporaryDirectory(prefix=".astro-coe-", dir=path.parent) as folder:
+    real = Path(os.path.realpath(path))  # A link stays one.
+    with tempfile.TemporaryDirectory(prefix=".astro-coe-", dir=real.parent) as folder:
         draft = Path(folder, path.name)
         yield draft
         check_free(path, overwrite)  # It may have appeared meanwhile.
-        os.replace(draft, path)
+        if real.exists():
+            shutil.copymode(real, draft)
+        os.replace(draft, real)

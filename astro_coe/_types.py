@@ -15,7 +15,7 @@ STORED_FORMAT = 3
 Method: TypeAlias = Literal["al2", "al3", "al4", "al5"]
 OnInvalid: TypeAlias = Literal["raise", "nan"]
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
-TimeFormat: TypeAlias = Literal["jd", "mjd", "unix", "gps"]
+TimeFormat: TypeAlias = Literal["jd", "mjd", "unix", "gps", "j2000"]
 DecimalMark: TypeAlias = Literal[".", ","]
 HostName: TypeAlias = Literal["poliastro", "hapsira", "boinor"]
 

@@ -3,14 +3,21 @@
 import atexit
 import gc
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from .. import _progress
 from .arguments import build_parser
-from .messages import report, with_flags
+from .messages import report, report_advice, with_flags
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    """Leave as after an error, so that no half-written file stays behind."""
+    raise SystemExit(128 + number)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,7 +25,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # The process is ours, and looking for cycles takes a fifth of a short run.
         gc.disable()
         atexit.register(gc.freeze)
+        signal.signal(signal.SIGTERM, _stop)
     paths = [x for x in map(vars(arguments).get, ("file", "output", "plot", "ephemeris")) if x]
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # The caller closed it.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     token = _progress.enabled.set(True)
     try:
         # Imported first, since astropy takes over the showing of warnings as it loads.
@@ -40,6 +51,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             report("error", with_flags(str(error), paths))
         return 1
     except (ValueError, ImportError, MemoryError) as error:
+        if advice := getattr(error, "_advice", None):
+            report_advice(advice, sys.argv[1:] if argv is None else argv, paths)
+            return 1
         report("error", with_flags(str(error), paths) or type(error).__name__)
         return 1
     finally:

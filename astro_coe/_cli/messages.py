@@ -1,8 +1,11 @@
 """The library's errors and warnings, as the command prints them."""
 
 import re
+import shlex
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+
+from .._questions import Advice, Options
 
 _OPTIONS = (
     "attractor|columns|units|angle_unit|frame|plane|ephemeris|secondary|epoch|at|elements"
@@ -37,3 +40,29 @@ def report(kind: str, message: str) -> None:
     """Print one line."""
     printable = "".join(c if c.isprintable() else "?" for c in " ".join(message.split()))
     print(f"astro-coe: {kind}: {printable}", file=sys.stderr)
+
+
+def _flags(options: Options) -> list[str]:
+    words = []
+    for name, value in options.items():
+        if isinstance(value, dict):
+            value = ",".join(f"{role}={column or ''}" for role, column in value.items())
+        words += [f"--{name.replace('_', '-')}", value]
+    return words
+
+
+def report_advice(advice: Advice, argv: Sequence[str], paths: Collection[str]) -> None:
+    """Print all that a file leaves open, and then the command again with a choice of answers."""
+
+    def command(options: Options) -> str:
+        return shlex.join(["astro-coe", *_without(argv, _flags(options)[::2]), *_flags(options)])
+
+    text = advice.as_text(lambda x: shlex.join(_flags(x)), command, lambda x: with_flags(x, paths))
+    lines = ("".join(c if c.isprintable() else "?" for c in line) for line in text.split("\n"))
+    print("astro-coe: error: " + "\n".join(lines), file=sys.stderr)
+
+
+def _without(argv: Sequence[str], flags: Collection[str]) -> list[str]:
+    """The arguments without some flags and their values."""
+    pairs = zip(["", *argv], argv, strict=False)
+    return [word for before, word in pairs if not {before, word.partition("=")[0]} & set(flags)]

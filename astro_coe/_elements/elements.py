@@ -335,14 +335,14 @@ class Elements(ArrayProtocol):
         tol: float | None = None,
         on_invalid: OnInvalid = "raise",
     ) -> Elements:
-        """Elements of each row of an astropy table or a pandas DataFrame.
+        """Elements of each row of an astropy table, a DataFrame or a pyarrow Table.
 
         The table holds states, or else elements. Those keep their numbers, unless the options ask
         for another centre, GM or plane than the table states.
 
         Parameters
         ----------
-        table : Table, QTable or DataFrame
+        table : Table, QTable, DataFrame of pandas or polars, or pyarrow Table
         attractor : str, Quantity or Body, optional
             Needed unless the table names its centre. If it does, a body moves the origin and a GM
             replaces the centre's own.
@@ -365,14 +365,16 @@ class Elements(ArrayProtocol):
             Of epochs that state none; UTC by default.
         date_order : {"dmy", "mdy"}, optional
             Settles dates such as 01/02/2026.
-        time_format : {"jd", "mjd", "unix", "gps"}, optional
-            What a time column of plain numbers counts: days, or seconds since 1970 or 1980-01-06.
+        time_format : {"jd", "mjd", "unix", "gps", "j2000"}, optional
+            What a time column of plain numbers counts: days; or seconds since 1970, since
+            1980-01-06, or since J2000 in TDB.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         """
         from .._tables.columns import from_table
         from .._tables.interpret import interpret
         from .._tables.schema import TableOptions
+        from .build.advice import Call, with_advice
         from .build.from_table import from_orbit_table
 
         target = from_states.as_target(attractor, plane, ephemeris, secondary)
@@ -380,8 +382,15 @@ class Elements(ArrayProtocol):
             columns, units, angle_unit, frame, time_scale, date_order, time_format
         )
         options.check()
-        orbits = interpret(from_table(table), options)
-        return cls._new(from_orbit_table(orbits, target, Conversion(method, tol, on_invalid)))
+        conversion = Conversion(method, tol, on_invalid)
+        raw = from_table(table)
+        try:
+            return cls._new(from_orbit_table(interpret(raw, options), target, conversion))
+        except ValueError as error:
+            arguments = {"attractor": attractor, "plane": plane, "ephemeris": ephemeris}
+            arguments |= {"secondary": secondary}
+            call = Call("Elements.from_table(table", arguments, options, target, conversion)
+            raise with_advice(error, call, lambda _: raw) from None
 
     @property
     def attractor(self) -> str | None:

@@ -25,7 +25,7 @@ from .stored_covariance import StoredCovariance, as_rows
 if TYPE_CHECKING:
     from astropy.time import Time
 
-    from .._tables.covariances import StatedCovariances
+    from .._tables.stated_covariances import StatedCovariances
 
 
 def _way_of_moving(segment: Segment) -> tuple[str | None, str | None, bool]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._adapter.quantities import KM3_S2
+from .._questions import asking
 from .._warnings import warn
 from . import bodies
 from .bodies import GM, Attractor
@@ -66,9 +67,9 @@ def settle_centre(
             return Attractor(gm, origin or name), origin, origin
         if origin is None:
             problem = "no centre is stated" if name is None else f"the centre {name!r} is not known"
-            raise ValueError(
-                f"{problem}: pass attractor= with the name or the GM of the central body"
-            )
+            cure = "pass attractor= with the name or the GM of the central body"
+            error = ValueError(f"{problem}: {cure}")
+            raise asking(error, "attractor") if name is None else error
         return bodies.gravity(origin, "attractor"), origin, origin
     if given.name is None:
         if origin is not None:

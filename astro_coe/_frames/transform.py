@@ -9,6 +9,7 @@ import numpy as np
 from .._adapter.quantities import usual_gm_unit
 from .._adapter.vectors import States
 from .._errors import RowError
+from .._questions import asking
 from .._time.clock import Clock
 from .._time.scales import take
 from .._types import Array, Ephemeris
@@ -110,10 +111,11 @@ class Transform:
             with _naming_row(group):
                 attractor, origin, new_origin = settle_centre(own.attractor, centre, gm)
                 if frame.axes == INERTIAL and (origin != new_origin or self.plane is not None):
-                    raise ValueError(
+                    error = ValueError(
                         "the axes of the states are not known, so they cannot be turned or moved: "
                         "name them with frame=, such as 'ICRF' or 'ecliptic'"
                     )
+                    raise asking(error, "frame", ("ICRF", "ecliptic"))
             if own.secondary is not None:
                 attractor = masses.with_secondary(attractor, own.secondary)
             elif new_origin is not None and (gm is None or origin != new_origin):

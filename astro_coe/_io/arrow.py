@@ -5,7 +5,7 @@ Arrays cross as bare buffers, since pyarrow's own conversions import pandas.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from itertools import islice
 from typing import Any
@@ -38,11 +38,18 @@ def in_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator
     """As `map`, with only a few items under way, so that memory stays small."""
     workers = min(usable_cores(), 8)
     with ThreadPoolExecutor(workers) as pool:
-        futures = (pool.submit(function, item) for item in items)
-        waiting = list(islice(futures, 2 * workers))
+
+        def start(item: Any) -> Callable[[], Any]:
+            try:
+                return pool.submit(function, item).result
+            except RuntimeError:  # Python starts no threads once it is shutting down.
+                return partial(function, item)
+
+        results = map(start, items)
+        waiting = list(islice(results, 2 * workers))
         while waiting:
-            yield waiting.pop(0).result()
-            waiting += islice(futures, 1)
+            yield waiting.pop(0)()
+            waiting += islice(results, 1)
 
 
 def _to_numpy(column: Any) -> Array:

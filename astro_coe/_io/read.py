@@ -13,11 +13,12 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._elements import Elements
+from .._elements.build.advice import Call, with_advice
+from .._elements.build.doubts import warn_if_implausible
 from .._elements.build.from_states import as_target
 from .._elements.build.from_table import at_date, from_orbit_table
 from .._elements.record import Record
 from .._errors import InvalidStateError, ReadError, RowError
-from .._frames.transform import Target
 from .._tables import cells, epochs
 from .._tables.columns import IDENTIFIERS, ORBIT, RawTable, free_name
 from .._tables.interpret import OrbitTable, interpret
@@ -29,18 +30,23 @@ from .._types import ColumnChoice, DateOrder, DecimalMark, Ephemeris, Method, On
 from .._warnings import warn
 from ..core._arguments import Conversion
 from . import formats, source
-from .formats import astropy_tables, unread
+from .formats import astropy_tables, unread, workbook
 
 if TYPE_CHECKING:
     from .._elements.elements import Mass, Plane, Units
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 
+_TRIED_BYTES = 200_000
 _CURE = "pass on_invalid='nan' to convert the other rows"
 
 
-def parse(file: Source, format: str | None, options: TableOptions) -> RawTable:
+def content_of(file: Source) -> bytes:
     data = source.read_bytes(file)
+    return workbook.as_csv(data) if formats.is_workbook(data) else data
+
+
+def parse(data: bytes, format: str | None, options: TableOptions) -> RawTable:
     name = format or formats.identify(data)
     if name not in formats.OURS:
         return astropy_tables.parse(data, name)
@@ -52,8 +58,11 @@ def parse(file: Source, format: str | None, options: TableOptions) -> RawTable:
     except ValueError as error:
         # Asked only now, since the title of a table may well quote the TLE that it came from.
         known = unread.describe(head) if name == formats.CSV else None
-        raise ReadError(f"the file is {known}" if known else str(error)) from None
-    return table._replace(assumed_code_page=assumed)
+        if known is None:
+            raise ReadError(str(error)) from None
+    else:
+        return table._replace(assumed_code_page=assumed)
+    raise ReadError(f"the file is {known}")  # No option would mend that.
 
 
 def _where(raw: RawTable, row: int) -> str:
@@ -104,34 +113,67 @@ def _warn_of_other_times(table: OrbitTable) -> None:
             return
 
 
-def _load(
-    file: Source,
-    format: str | None,
-    options: TableOptions,
-    target: Target,
-    conversion: Conversion,
-    at: Time | None,
-) -> tuple[Record, OrbitTable]:
+def _orbits(raw: RawTable, call: Call, at: Time | None) -> tuple[Record, OrbitTable]:
     """The orbits of a file, with errors that name its lines; and the table that they came from."""
-    conversion.check()
-    options.check()
-    options = options._replace(epoch=_as_time("epoch", options.epoch, options.time_scale))
-    if at is not None and not at.isscalar:
-        raise ValueError("at= is one date: for more, read the file and then call propagate")
-    raw = parse(file, format, options)
+    options = call.options
     raw = raw._replace(facts=raw.facts._replace(from_file=True))
     with _naming_lines(raw):
         table = interpret(raw, options)
-        record = from_orbit_table(table, target, conversion)
+        record = from_orbit_table(table, call.target, call.conversion)
     # Masked rows come through as NaN, but in a file they are cells left empty.
     empty = np.isnan(record.conic.ecc) & ~table.has_no_orbit
-    if conversion.on_invalid == "raise" and empty.any():
+    if call.conversion.on_invalid == "raise" and empty.any():
         raise InvalidStateError(f"{_where(raw, int(np.argmax(empty)))}: a cell is empty: {_CURE}")
+    warn_if_implausible(record, table, options)
     if options.epoch is not None and options.epoch.isscalar:
         _warn_of_other_times(table)
     if at is not None:
-        record = at_date(record, table, target, at)
+        record = at_date(record, table, call.target, at)
     return record, table
+
+
+def _start_of(data: bytes, format: str | None) -> bytes:
+    """Enough of a large table of text to try options on."""
+    if (format or formats.identify(data)) != formats.CSV or source.is_wide(data):
+        return data
+    return data[: data.rfind(b"\n", 0, _TRIED_BYTES) + 1] if len(data) > _TRIED_BYTES else data
+
+
+def _load(function: str, path: Source, given: dict[str, Any]) -> tuple[Record, OrbitTable]:
+    """`given` has the other arguments of `read` or `read_table`, whichever `function` names."""
+    options = TableOptions(**{x: given[x] for x in TableOptions._fields if x != "details"})
+    options = options._replace(details=function == "read_table")
+    options.check()
+    conversion = Conversion(given["method"], given["tol"], given["on_invalid"])
+    conversion.check()
+    target = as_target(*(given[name] for name in ("attractor", "plane", "ephemeris", "secondary")))
+    at = _as_time("at", given["at"])
+    if at is not None and not at.isscalar:
+        raise ValueError("at= is one date: for more, read the file and then call propagate")
+    epoch = _as_time("epoch", options.epoch, options.time_scale)
+
+    shown = repr(os.fspath(path)) if isinstance(path, (str, os.PathLike)) else "file"
+    others = {x: y for x, y in given.items() if x not in (*options._fields, *conversion._fields)}
+    call = Call(f"astro_coe.{function}({shown}", others, options, target, conversion)
+    dated = call._replace(options=options._replace(epoch=epoch))
+    contents = [content_of(path)]  # A list lets go of a large file once it is parsed.
+    start = _start_of(contents[0], given["format"])
+    raw = None
+    try:
+        raw = parse(contents.pop(), given["format"], dated.options)
+        if len(start) > _TRIED_BYTES:
+            start = b""
+        return _orbits(raw, dated, at)
+    except ValueError as error:
+
+        def load(options: TableOptions) -> RawTable:
+            return parse(start, given["format"], options) if start or raw is None else raw
+
+        raise with_advice(error, call, load) from None
+
+
+def _options(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if name != "path"}
 
 
 def _warn_of_code_page(columns: dict[str, Any]) -> None:
@@ -187,8 +229,8 @@ def read(
 
     The file may be a CCSDS OEM, OPM or CDM, an STK ephemeris, a JPL Horizons table, a GMAT or STK
     report, orbits from the Minor Planet Center, JPL's small-body database, Sorcha, layup or
-    OpenOrb, CSV, or any table that astropy reads, and may be packed with gzip, bzip2 or xz. Its
-    content tells which.
+    OpenOrb, CSV, a workbook, or any table that astropy reads. It may be packed with gzip, bzip2 or
+    xz. Its content tells which.
 
     Parameters
     ----------
@@ -198,8 +240,8 @@ def read(
         the centre's own.
     format : str, optional
         ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.cdm"``, ``"stk.ephemeris"``,
-        ``"jpl.horizons"``, ``"jpl.sbdb"``, ``"mpc.json"``, ``"mpc.mpcorb"``, ``"mpc.comets"``,
-        ``"csv"`` or the name of one of astropy's formats.
+        ``"jpl.horizons"``, ``"jpl.sbdb"``, ``"mpc.json"``, ``"mpc.extended"``, ``"mpc.mpcorb"``,
+        ``"mpc.comets"``, ``"csv"`` or the name of one of astropy's formats.
     columns, units, angle_unit, frame, plane, secondary, time_scale, date_order, time_format
         As for `Elements.from_table`.
     ephemeris : {"builtin", "de440"} or path, optional
@@ -227,15 +269,11 @@ def read(
     ------
     ReadError
         If the file is damaged, holds no orbits, or leaves something open that an option settles.
+        It then names all that is open, and the choices that the file's numbers allow.
     InvalidStateError
         If a row has no elements.
     """
-    options = TableOptions(
-        columns, units, angle_unit, frame, time_scale, date_order, time_format, decimal, epoch
-    )
-    target = as_target(attractor, plane, ephemeris, secondary)
-    conversion = Conversion(method, tol, on_invalid)
-    record, _ = _load(path, format, options, target, conversion, _as_time("at", at))
+    record, _ = _load("read", path, _options(locals()))
     return Elements._new(record)
 
 
@@ -271,10 +309,5 @@ def read_table(
         tell rows apart, which are the ones that the command writes by default: names, other text
         and times. With `at`, the names of the file's other times start with ``input_``.
     """
-    options = TableOptions(
-        columns, units, angle_unit, frame, time_scale, date_order, time_format, decimal, epoch
-    )._replace(details=True)
-    target = as_target(attractor, plane, ephemeris, secondary)
-    conversion = Conversion(method, tol, on_invalid)
-    record, table = _load(path, format, options, target, conversion, _as_time("at", at))
+    record, table = _load("read_table", path, _options(locals()))
     return _with_other_columns(record, table, is_moved=at is not None)

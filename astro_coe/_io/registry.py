@@ -49,9 +49,9 @@ def _reader(name: str) -> Any:
         """Read the file's states, or its elements, with their epochs, centre and frame."""
         from .._tables.columns import to_table
         from .._tables.schema import TableOptions
-        from .read import parse
+        from .read import content_of, parse
 
-        return to_table(parse(file, name, TableOptions(details=True)))
+        return to_table(parse(content_of(file), name, TableOptions(details=True)))
 
     return read
 

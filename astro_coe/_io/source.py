@@ -16,7 +16,7 @@ MAX_LINES = 30_000_000
 HEAD = 262_144  # bytes that tell the format
 
 _PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ": "lzma"}
-_BINARY = (b"SIMPLE  =", b"PAR1", b"\x89HDF")
+_BINARY = (b"SIMPLE  =", b"PAR1", b"\x89HDF", b"PK\3\4", b"\xd0\xcf\x11\xe0")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -89,6 +89,11 @@ def _marked_encoding(data: bytes) -> str | None:
         if nulls.count(0) > len(nulls) / 2 and others.count(0) <= len(others) / 10:
             return f"utf-16-{encoding}"
     return None
+
+
+def is_wide(data: bytes) -> bool:
+    """Whether a text has several bytes even for a line break."""
+    return _marked_encoding(data) not in (None, "utf-8-sig")
 
 
 def head_text(data: bytes) -> str:

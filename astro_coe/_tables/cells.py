@@ -12,6 +12,7 @@ import numpy as np
 
 from .._adapter.quantities import unmask
 from .._errors import RowError
+from .._questions import asking
 from .._types import Array
 
 BLANKS = {"", "nan", "n.a.", "n/a", "na", "#n/a", "null", "none", "--"}
@@ -121,11 +122,12 @@ def mark_in(numbered: Iterable[tuple[int, str]]) -> str:
         if fits and "," in cell and unsure is None:
             unsure = row
     if unsure is not None:
-        raise RowError(
+        error = RowError(
             unsure,
             "numbers such as 1,234 are ambiguous, since the comma may group thousands or mark "
             "decimals: for a file pass decimal=',' or decimal='.', or else make them numbers first",
         )
+        raise asking(error, "decimal", (".", ","))
     return "."
 
 

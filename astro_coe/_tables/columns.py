@@ -9,7 +9,7 @@ from astropy.table import QTable, Row
 
 from .._adapter.quantities import KM3_S2
 from .._types import Array
-from . import cells, facts
+from . import adam_core, cells, dataframes, facts
 from .facts import Facts
 
 ORBIT = "orbit"  # the column of Elements in a table from `read_table`
@@ -30,7 +30,19 @@ class RawTable(NamedTuple):
 
     @property
     def size(self) -> int:
-        return len(next(iter(self.columns.values())))
+        return len(next(iter(self.columns.values()), ()))
+
+    def sample(self, most: int) -> "RawTable":
+        """At most so many rows, from the first to the last."""
+        if self.size <= most:
+            return self
+        rows = np.linspace(0, self.size - 1, most).astype(int)
+        return self._replace(
+            columns={name: column[rows] for name, column in self.columns.items()},
+            lines=None if self.lines is None else self.lines[rows],
+            facts=self.facts._replace(oem_fields=None),
+            extras={name: column[rows] for name, column in self.extras.items()},
+        )
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
@@ -40,38 +52,19 @@ def free_name(name: str, taken: Collection[str]) -> str:
     return name
 
 
-def _from_series(series: Any) -> Array:
-    if series.dtype.kind == "M":
-        if series.dt.tz is None:
-            return np.asarray(series)
-        texts = np.asarray(series.dt.tz_convert("UTC").dt.tz_localize(None)).astype(str)
-        return np.asarray(np.char.add(texts, " UTC"))
-    if hasattr(series.dtype, "units"):
-        raise TypeError(f"the column {series.name!r} has pint units: strip them and pass units=")
-    if series.dtype.kind in "fiu":
-        return np.asarray(series.to_numpy(float, na_value=np.nan))
-    return np.array(
-        ["" if gap else str(x) for x, gap in zip(series, series.isna(), strict=True)], object
-    )
-
-
 def from_table(table: Any) -> RawTable:
     """A column of shape (n, 3), such as ``r``, becomes r_x, r_y and r_z."""
     meta = {}
     if hasattr(table, "colnames"):
         table = QTable(table) if isinstance(table, Row) else table
         columns, meta = {name: table[name] for name in table.colnames}, table.meta
-    elif hasattr(table, "iloc") and hasattr(table, "columns"):
-        columns = {str(name): _from_series(series) for name, series in table.items()}
-        if len(columns) < len(table.columns):
-            raise ValueError("the table has two columns of one name: rename one")
-        for index in map(table.index.get_level_values, range(table.index.nlevels)):
-            if index.dtype.kind == "M" or index.name is not None:
-                columns.setdefault(str(index.name or "epoch"), _from_series(index.to_series()))
     else:
-        raise TypeError(
-            f"table must be an astropy Table or a DataFrame, not a {type(table).__name__}"
-        )
+        columns = dataframes.columns_of(table)
+        if metadata := getattr(getattr(table, "schema", None), "metadata", None):
+            stated = {
+                x.decode(errors="replace"): y.decode(errors="replace") for x, y in metadata.items()
+            }
+            columns, meta = adam_core.standardise(columns, stated)
     extras = {}
     for name, column in list(columns.items()):
         if column.shape[1:] == (3,):

@@ -26,6 +26,7 @@ _GMAT_GM = {
     "neptune": 6836534.0638793,
     "pluto": 981.600887707,
 }
+GAUSSIAN_GM = 0.01720209895**2 * u.au**3 / u.day**2  # the Minor Planet Center's
 SBDB_TIMES = {  # with the epochs in order of preference
     **dict.fromkeys(("epoch", "tp"), TimeHeader(counts="jd")),
     **dict.fromkeys(("epoch_mjd", "epoch.mjd"), TimeHeader(counts="mjd")),
@@ -90,6 +91,8 @@ def of_elements(names: Sequence[str], elements: list[str], source: str | None) -
         return _of_gmat_elements(matches)
     if source == "astroquery" and {"datetime_jd", "Tp_jd"} <= set(names):
         return Convention(u.au, None, u.deg)  # which a DataFrame or a CSV file has lost
+    if source == "mpc":
+        return Convention(u.au, None, u.deg, "sun", "ecliptic", "tt", GAUSSIAN_GM)
     if source == "sbdb" and element_headers.SBDB_FIELDS.intersection(map(str.lower, names)):
         return Convention(u.au, None, u.deg, "sun", "ecliptic", "tdb")
     return Convention()

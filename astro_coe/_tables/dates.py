@@ -12,6 +12,7 @@ import erfa
 import numpy as np
 
 from .._errors import RowError
+from .._questions import asking
 from .._time.calendar import midnight
 from .._types import Array
 
@@ -30,19 +31,39 @@ _DATES = (
     r"(?P<first>00?)[-/.](?P<second>00?)[-/.](?P<year>0000)",
 )
 _CLOCK = (
-    r"(?:(?:t|,? +|[_:/])(?P<hour>00?):?(?P<minute>00)"
-    r"(?::?(?P<whole>00)(?:[.,](?P<fraction>0*))?)?(?: ?(?P<half>[ap]m))?)?"
+    r"(?:(?:t|,? +|[_:/])(?P<hour>00?):?(?P<minute>00|(?<=:)0)"
+    r"(?::?(?P<whole>00|(?<=:)0)(?:[.,](?P<fraction>0*))?)?(?: ?(?P<half>[ap]m))?)?"
     r" ?(?P<scale>z|utcg?|gmt|ut1?|tai|tt|tdb|tcb|tcg|gps)?"
     r" ?(?:(?P<sign>[-+])(?P<zone>00):?(?P<zone_minute>00)?)?"
 )
 _PREFIX = r" *(?:a\.d\. *|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _PATTERNS = [re.compile(f"{_PREFIX}{date}{_CLOCK} *") for date in _DATES]
+_PACKED = re.compile(r"[I-L][0-9]{2}[1-9A-C][1-9A-V]")
 _DAY_AND_FRACTION = re.compile(r"(-?\d{1,4}?)-?(\d\d)-?(\d\d)(\.\d*)?")
 
 
 def is_date(text: str) -> bool:
     pattern = re.sub(r"\d", "0", text.lower())
     return any(regex.fullmatch(pattern) for regex in _PATTERNS)
+
+
+def is_packed(text: str) -> bool:
+    """Whether a text is a date as the Minor Planet Center packs it, such as K313A."""
+    return bool(_PACKED.fullmatch(text))
+
+
+def unpacked(codes: Array) -> Array:
+    """The Julian dates of rows of five character codes: in base 36 the century, month and day."""
+    century, decade, year, month, day = np.where(codes > 64, codes - 55, codes - 48).T
+    return midnight(100 * century + 10 * decade + year, month, day)
+
+
+def packed_dates(texts: Array) -> Array:
+    """The Julian dates of packed ones."""
+    for row, text in enumerate(texts):
+        if not is_packed(text):
+            raise RowError(row, f"{text[:40]!r} is no packed date, as the first is")
+    return unpacked(np.array(texts.tolist(), "U5").view(np.int32).reshape(-1, 5))
 
 
 def _groups(codes: Array) -> Iterator[tuple[str, Array]]:
@@ -91,11 +112,12 @@ def _day_first(first: Array, second: Array, texts: Array, date_order: str | None
     differ = (first != second) & ~np.isnan(first)
     if differ.any() and not np.any(first > 12) and not np.any(second > 12):
         row = int(np.argmax(differ))
-        raise RowError(
+        error = RowError(
             row,
             f"the date '{texts[row]}' is ambiguous, since day and month could be either way "
             "round: pass date_order='dmy' or date_order='mdy'",
         )
+        raise asking(error, "date_order", ("dmy", "mdy"))
     return bool(np.any(first > 12))
 
 

@@ -1,6 +1,8 @@
 """The numbers of a table of elements, and the doubts that they raise."""
 
+import math
 from collections.abc import Callable, Mapping
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +10,7 @@ from astropy import units as u
 
 from .._adapter.quantities import Stripped
 from .._adapter.unit_system import UnitSystem
+from .._frames.plausibility import Verdict
 from .._types import Array
 from .._warnings import warn
 from .schema import Schema
@@ -19,22 +22,48 @@ class ElementColumns(NamedTuple):
     speed: Any
     periapsis: Callable[[], Any] | None  # reads that Time, which may be slow and not needed
 
+    def judge_angles(self) -> Verdict:
+        """Whether the angles look as if they had been read in their true unit."""
+        names = ("raan", "argp", "lonper", "nu", "mean_anomaly", "mean_longitude", "arglat")
+        angles = np.abs([self.values[name] for name in names if name in self.values])
+        largest = np.fmax.reduce(angles, axis=None, initial=0)
+        if np.fmax.reduce(np.abs(self.values["inc"]), initial=0) > math.pi * 1.001:
+            return Verdict.RULED_OUT
+        if largest > 2 * math.tau and not np.any(self.values.get("ecc", 0) > 1):
+            return Verdict.RULED_OUT
+        if largest > math.radians(math.tau) or not largest:
+            return Verdict.USUAL
+        # Radians that are taken for degrees never exceed 6.3.
+        return Verdict.RULED_OUT if len(np.unique(angles)) > 12 else Verdict.POSSIBLE
 
-def _check_sizes(values: Mapping[str, Array], names: Mapping[str, str]) -> None:
-    """A second size that was edited must not be passed over without a word."""
-    first, *others = [name for name in ("p", "r_p", "a") if name in values] or [""]
-    if not others or "ecc" not in values:
+
+def _check_sizes(values: dict[str, Array], names: Mapping[str, str]) -> None:
+    """A size that was edited must not be passed over without a word, nor win against two others."""
+    sizes = [name for name in ("p", "r_p", "a") if name in values]
+    if len(sizes) < 2 or "ecc" not in values:
         return
     ecc = values["ecc"]
-    with np.errstate(all="ignore"):
-        r_p = values[first] / (1 + ecc) if first == "p" else values[first]
-        for other in others:
-            miss = r_p / values[other] - (1 if other == "r_p" else 1 - ecc)
-            if np.any(abs(miss) > 1e-5 * (1 + ecc)):
-                warn(
-                    f"{names[first]} and {names[other]} do not agree with {names['ecc']}, by up "
-                    f"to {np.nanmax(abs(miss)):.0e}: choose the one to use with columns="
-                )
+
+    def miss(first: str, second: str) -> Array:
+        with np.errstate(all="ignore"):
+            r_p = values[first] / (1 + ecc) if first == "p" else values[first]
+            return np.asarray(abs(r_p / values[second] - (1 if second == "r_p" else 1 - ecc)))
+
+    misses = {pair: miss(*pair) for pair in combinations(sizes, 2)}
+    differ = {pair: x > 1e-5 * (1 + ecc) for pair, x in misses.items()}
+    for odd in sizes if len(sizes) == 3 else ():
+        is_odd = np.all([differ[pair] == (odd in pair) for pair in differ], axis=0)
+        if is_odd.any():
+            others = " and ".join(names[size] for size in sizes if size != odd)
+            warn(f"{names[odd]} does not agree with {others} in {is_odd.sum()} rows: they are used")
+            values[odd] = np.where(is_odd, np.nan, values[odd])
+            differ = {pair: x & ~is_odd for pair, x in differ.items()}
+    for (first, other), rows in differ.items():
+        if first == sizes[0] and rows.any():
+            warn(
+                f"{names[first]} and {names[other]} do not agree with {names['ecc']}, by up to "
+                f"{misses[first, other][rows].max():.0e}: choose the one to use with columns="
+            )
 
 
 def _check_rounded(ecc: Array) -> None:

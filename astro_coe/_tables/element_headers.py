@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .._adapter.quantities import is_kind
+from .._questions import asking
 from . import epochs
 from .state_headers import words_of
 from .units import any_unit
@@ -38,7 +39,7 @@ _APSE = "peri(apsis|apse|helion|gee|cent(er|re))"
 _PLAIN = {
     "a": "a|sma|semimajor(axis)?",
     "p": "semilatus(rectum)?",
-    "r_p": f"rp|qr|radper|{_APSE}(distance|radius)|radiusof{_APSE}",
+    "r_p": f"rp|qr|radper|{_APSE}(dist(ance)?|radius)|radiusof{_APSE}",
     "ecc": "ec|ecc|eccentricity",
     "inc": "i|in|inc|incl|inclination",
     "raan": "raan|lan|(lon(g(itude)?)?(of)?)?(asc(ending)?)?node|raofascnode",
@@ -51,8 +52,6 @@ _PLAIN = {
 # In these the case matters: E is the eccentric anomaly.
 _SYMBOLS = {"e": "ecc", "Ω": "raan", "ω": "argp", "ϖ": "lonper", "ν": "nu"}
 _CLASHING = re.compile(r"w|om|omega|peri|[mqnpe]|t_?p(_m?jd\w*)?", re.I)
-# What the commonest of those usually mean, for advice.
-_USUALLY = {"r_p": "q", "periapsis_epoch": r"(?i)t_?p.*", "mean_anomaly": "M"}
 # Fields that only JPL's small-body database has, beside names that others have copied from it.
 SBDB_FIELDS = {
     "spkid",
@@ -75,6 +74,11 @@ _SOURCES = {
         "e q incl Omega w",
         {"q": "r_p", "Omega": "raan", "w": "argp", "M": "mean_anomaly", "Tp_jd": "periapsis_epoch"},
     ),
+    # The extended JSON of the Minor Planet Center, whose Semilatus_rectum is half the true one.
+    "mpc": (
+        "Epoch Node Peri M Principal_desig",
+        {"Peri": "argp", "M": "mean_anomaly", "Semilatus_rectum": "", "Perihelion_dist": ""},
+    ),
     "sbdb": (
         "e i om w ma|tp|tp_cal|tp.cal",
         {"a": "a", "e": "ecc", "q": "r_p", "om": "raan", "w": "argp"}
@@ -84,6 +88,9 @@ _SOURCES = {
 GMAT_NAME = re.compile(r"(\w+)\.(?:(\w+)\.)?(SMA|RadPer|ECC|INC|RAAN|AOP|TA|MA)")
 
 _ELEMENT = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PLAIN.items()))
+_IDLE_WORDS = re.compile(
+    r"\b(orbit(al)?|osculating|the|in$|j2000(\.0)?|at (the )?epoch|at t ?= ?0|to (the )?ecliptic)\b"
+)
 _GAP = r"(?<=[^\s_/(\[])[\s_/(\[]+"  # before a unit
 _OTHER_STEMS = {*STAND_INS, *_SYMBOLS}
 _TIME_STEM = re.compile(rf"t_?p(_m?jd)?|period|.*{_APSE}.*", re.I)
@@ -98,6 +105,31 @@ class ElementHeader(NamedTuple):
 def _plain_meaning(stem: str) -> str | None:
     match = _ELEMENT.fullmatch(re.sub(r"[\s_.-]", "", stem.lower()))
     return _SYMBOLS.get(stem) or (match and match.lastgroup)
+
+
+@lru_cache(maxsize=4096)
+def _worded_meaning(name: str) -> str | None:
+    """The element that a phrase names, such as "Periapsis argument at epoch in degrees".
+
+    It counts only where no plainer name does.
+    """
+    if not 8 < len(name) < 200:
+        return None
+    text = name.lower()
+    if unit := next(
+        (x for x in re.finditer(_GAP, text) if _is_size_or_angle(text[x.end() :])), None
+    ):
+        text = text[: unit.start()]
+    words = re.findall(r"[a-z\d]+", _IDLE_WORDS.sub(" ", text.replace("_", " ")))
+    words = ["periapsis" if word == "periap" else word for word in words]
+    if len("".join(words)) < 4:  # A letter or two among idle words could be anything.
+        return None
+    return _plain_meaning("".join(words)) or _plain_meaning("".join(words[-1:] + words[:-1]))
+
+
+def _is_size_or_angle(text: str) -> bool:
+    unit = any_unit(text)
+    return is_kind(unit, "length") or is_kind(unit, "angle")
 
 
 def time_header(name: str) -> epochs.TimeHeader | None:
@@ -151,10 +183,15 @@ def candidates(names: Sequence[str]) -> Candidates:
             source, settled = name, meanings
     found = Candidates({}, [], source)
     for name, header in headers.items():
-        if element := settled.get(header.stem) or header.element:
+        if element := settled.get(header.stem, header.element):
             found.columns.setdefault(element, []).append(name)
         elif _CLASHING.fullmatch(header.stem):
             found.clashing.append(name)
+    plain = set(found.columns)
+    for name, header in headers.items():
+        is_free = header.element is None and header.stem not in settled
+        if is_free and (element := _worded_meaning(name)) and element not in plain:
+            found.columns.setdefault(element, []).append(name)
     return found
 
 
@@ -182,16 +219,21 @@ def _stand_ins(
     return {name: known[name] for name in best} if all(best) else {}
 
 
-def _why_not(clashing: list[str], lacking: Sequence[tuple[str, ...]]) -> str:
-    listed = "; ".join(" or ".join(group) for group in lacking)
+def _lacking(columns: Mapping[str, list[str]], clashing: list[str]) -> ValueError:
+    """The error for a table that has no column for some element, or for what can stand for it."""
+    gaps = []
+    for group in _NEEDED:
+        roles = (*group, *(x for x in _STAND_INS.get(group[0], ()) if KINDS[x] == "angle"))
+        if columns.keys().isdisjoint(roles):
+            gaps.append(roles)
+    gaps = gaps or [group for group in _NEEDED if columns.keys().isdisjoint(group)]
+    listed = "; nor ".join(" or ".join(roles) for roles in gaps)
     problem = f"the table holds orbital elements, but no column is known to be {listed}"
     if clashing:
         problem += f". Sources differ on the meaning of {', '.join(map(repr, clashing))}"
-    likely = [x for x in _USUALLY if any(re.fullmatch(_USUALLY[x], name) for name in clashing)]
-    likely += ["periapsis_epoch"] * ("r_p" in likely)
-    keys = (next((x for x in likely if x in group), group[0]) for group in lacking)
-    example = ", ".join(f"{key!r}: 'NAME'" for key in keys)
-    return f"{problem}: add them, or name them if they are there, as in columns={{{example}}}"
+    error = ValueError(f"{problem}: add them, or name them with columns= if they are there")
+    roles_found = {role: names[0] for role, names in columns.items()}
+    return asking(error, "columns", roles=roles_found, lacking=gaps)
 
 
 def choose(names: Sequence[str], found: Candidates, chosen: Mapping[str, str]) -> dict[str, str]:
@@ -220,10 +262,9 @@ def choose(names: Sequence[str], found: Candidates, chosen: Mapping[str, str]) -
     free = [name for name in names if name not in taken]
     others = _stand_ins(free, columns, [group[0] for group in lacking])
     if lacking and not others:
-        raise ValueError(_why_not([x for x in found.clashing if x not in taken], lacking))
+        raise _lacking(columns, [x for x in found.clashing if x not in taken])
     for element, options in columns.items():
         if len(options) > 1 and element in ELEMENTS:
-            raise ValueError(
-                f"{element} could be any of {', '.join(options)}: choose with columns="
-            )
+            problem = f"{element} could be any of {', '.join(options)}: choose with columns="
+            raise asking(ValueError(problem), "columns", [{element: name} for name in options])
     return {element: columns[element][0] for element in ELEMENTS if element in columns} | others

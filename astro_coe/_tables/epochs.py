@@ -19,10 +19,12 @@ from .state_headers import words_of
 
 # The Julian date at which each count starts. ModJulian is GMAT's.
 _ZERO = {"jd": 0.0, "mjd": 2400000.5, "modjulian": 2430000.0, "unix": 2440587.5, "gps": 2444244.5}
+_J2000 = 2451545.0
 _BLOCK = 16_384  # dates
 _WORDS = ("epoch", "datetime", "timestamp", "calendar", "gregorian", "date", "time", "obstime")
 _FILLERS = re.compile(
     r"t|isot?(8601)?|8601|ym?d|yyyy|mm|dd|hh|ss|str|d|days?|s|sec(ond)?s?|field|midpoint"
+    r"|in|packed|form"
 )
 _VOCABULARY = sorted((*SYSTEMS, *_ZERO, *_WORDS), key=len, reverse=True)
 _TOKEN = re.compile(f"(?:{'|'.join(_VOCABULARY)})(?!regorian)")  # UTCGregorian is not UTCG
@@ -40,7 +42,7 @@ class TimeHeader(NamedTuple):
     """What the name of a time column says."""
 
     system: str | None = None
-    counts: str | None = None  # for numbers: a key of `_ZERO`, or "calendar" for 20310203.5
+    counts: str | None = None  # for numbers: a `TimeFormat`, "modjulian" or "calendar"
     even_days: bool = False  # whether a day of UTC counts 86400 s even if it has a leap second
 
 
@@ -103,6 +105,12 @@ def _from_even_days(days: Array, seconds: Array, zero: float, scale: str, ahead:
 
 def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | None) -> Any:
     count = str(header.counts)
+    if (
+        count == "j2000"
+    ):  # As in SPICE, the seconds are those of TDB unless another scale is stated.
+        stated = [name for name in (header.system, *systems) if name] or ["tdb"]
+        days, rest = np.divmod(finite(values, name, 1e12) + 43200, 86400)
+        return _from_even_days(days, rest, _J2000 - 0.5, *settle_system(*stated))
     scale, seconds = settle_system(header.system, *systems, "gps" if count == "gps" else None)
     if count in ("unix", "gps"):
         days, rest = np.divmod(finite(values, name, 1e11), 86400)
@@ -136,6 +144,11 @@ def from_column(
         return from_counts(dates.fractional_dates(cells.texts(column)), name, julian, *systems)
     if header.counts is not None:
         return from_counts(cells.numbers(column, name, None), name, header, *systems)
+    if dates.is_packed(cells.first_text(column)):  # The Minor Planet Center's are in TT.
+        stated = [system for system in (header.system, *systems) if system] or ["tt"]
+        return as_time(
+            dates.packed_dates(cells.texts(column)), 0.0, *settle_system(*stated), "isot"
+        )
     if cells.first_text(column).startswith("JD "):  # as we write dates before any calendar
         days = np.array([x.removeprefix("JD ") for x in cells.texts(column)], object)
         return from_counts(cells.numbers(days, name), name, julian, *systems)

@@ -37,6 +37,8 @@ class Facts(NamedTuple):
     oem_fields: tuple[Array, ...] | None = None  # as in `Record`; no meta keeps them
     from_file: bool = False
     has_own_labels: bool = False  # Columns such as object_id and segment are of our making.
+    title_centre: tuple[str, str] | None = None  # a body that a title mentions, and that line
+    title_epoch: str | None = None  # a date that it calls the epoch
     is_ours: bool = False  # `to_table` wrote the table.
     has_default_centre: bool = False  # The centre is only its format's default.
     is_rounded: bool = False  # The sizes may disagree by as much as a rounding does.

@@ -16,8 +16,9 @@ _THING = r"(object|obj|sat|satellite|spacecraft|sc|target|body|asteroid|comet)"
 _HEADERS = {
     "object": (
         "object",
+        r"principaldesig",  # The MPC has it for every object, and a name only for some.
         rf"{_THING}?name",
-        r"fullname|(readable|principal|primary)?(designation|desig|des)|pdes",
+        r"fullname|(readable|primary)?(designation|desig|des)|pdes",
         r"satellite|sat|spacecraft|target|asteroid|comet",
         "body",
     ),

@@ -1,5 +1,6 @@
 """From the columns of any table to its orbits, as the table has them."""
 
+import re
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from .._adapter.quantities import Stripped, WrongUnitsError, any_missing, unmask
 from .._adapter.vectors import States
 from .._frames.groups import Group
 from .._frames.segments import Header, Segment, Segments
+from .._questions import question_in
 from .._time import scales
 from .._types import Array
 from .._warnings import warn
@@ -23,14 +25,15 @@ from . import (
     identities,
     sorcha,
     state_headers,
+    stated_covariances,
     units,
 )
 from .columns import RawTable
-from .covariances import StatedCovariances
 from .element_columns import ElementColumns
 from .facts import Facts
 from .labels import Labels, groups
 from .schema import Field, Schema, TableOptions, make, survey
+from .stated_covariances import StatedCovariances
 from .time_columns import Times
 
 
@@ -61,12 +64,18 @@ class OrbitTable(NamedTuple):
     def size(self) -> int:
         return self.raw.size
 
+    @property
+    def roles(self) -> dict[str, str]:
+        return self.schema.roles
+
     def was_moved_to(self, centre: str | None) -> bool:
         """Whether orbits about this centre have left one that the table states."""
         return any(x.centre and x.centre.body not in (None, centre) for x in self.groups)
 
 
-def _field(field: Field, column: Any, decimal: str, in_code_units: bool) -> Stripped:
+def _field(
+    field: Field, column: Any, decimal: str, schema: Schema, in_code_units: bool
+) -> Stripped:
     stated = [unit for unit in (units.unit_of(column), *field.units) if unit is not None]
     if field.kind == "number":
         if stated:
@@ -82,13 +91,39 @@ def _field(field: Field, column: Any, decimal: str, in_code_units: bool) -> Stri
     else:
         if not stated and field.default_unit is not None:
             stated = [field.default_unit]
-        unit = units.one_unit(field.name, stated, field.kind)
+        unit = units.one_unit(field.name, stated, field.kind, schema.of_elements)
     values = cells.numbers(column, field.name, decimal)
     missing = np.isnan(values) if cells.is_text(column) else unmask(field.name, column).missing
     return Stripped(values, unit, missing)
 
 
+def _schema(table: RawTable, options: TableOptions) -> Schema:
+    try:
+        return make(survey(list(table.columns), options), options)
+    except ValueError as error:
+        if question := question_in(error):
+            first_rows = ((name, column[:20]) for name, column in table.columns.items())
+            question.cells = {name: cells.texts(column).tolist() for name, column in first_rows}
+        raise
+
+
+def _fields(table: RawTable, schema: Schema, decimal: str) -> dict[str, Stripped]:
+    try:
+        return {
+            key: _field(
+                field, table.columns[field.name], decimal, schema, table.facts.in_code_units
+            )
+            for key, field in schema.fields.items()
+        }
+    except ValueError as error:
+        if question := question_in(error):
+            question.roles = schema.roles
+        raise
+
+
 def _states(schema: Schema, fields: list[Stripped], options: TableOptions) -> States:
+    if options.angle_unit is not None:
+        warn("angle_unit= is not used, since the table holds states")
     name = schema.first
     if options.columns is None and state_headers.is_uncertainty(name) and "." not in name:
         warn(f"{name!r} may hold an uncertainty, not a state: pass columns= to confirm it")
@@ -97,7 +132,8 @@ def _states(schema: Schema, fields: list[Stripped], options: TableOptions) -> St
 
 def _frame_epoch(labels: Labels, times: Times) -> Any:
     """At which axes of date are frozen. It is masked in rows that have none."""
-    column = labels.table.columns.get(labels.columns.get("frame_epoch", ""))
+    name = labels.columns.get("frame_epoch", "")
+    column = labels.table.columns.get(name)
     if hasattr(column, "jd1"):
         return column
     if hasattr(common := labels.common.get("frame_epoch"), "jd1"):
@@ -106,7 +142,9 @@ def _frame_epoch(labels: Labels, times: Times) -> Any:
     if times.epoch is None or not any(texts):
         return None
     rows = np.flatnonzero(list(map(bool, texts)))
-    stated = epochs.from_text(np.array(texts, object)[rows], times.epoch.scale)
+    header = epochs.read_header(re.sub(r"(?i)(ref)?[\W_]*frame", "", name)) or epochs.TimeHeader()
+    system = header.system or times.epoch.scale
+    stated = epochs.from_column(np.array(texts, object)[rows], name, header, system)
     frozen = scales.join([(rows, stated)], len(texts))
     return frozen[0 if at is None else at]
 
@@ -154,7 +192,7 @@ def _covariances(
     if not (schema.covariance or known.covariance_remark or known.covariance_of_elements):
         return None
     pair = orbits.length, orbits.speed
-    return covariances.read(table, schema.covariance, pair, schema.asked_units, decimal)
+    return stated_covariances.read(table, schema.covariance, pair, schema.asked_units, decimal)
 
 
 def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
@@ -162,13 +200,10 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     if "FORMAT" in map(str.upper, table.columns):
         table, options = sorcha.standardise(table, options)
     columns, known = table.columns, table.facts
-    schema: Schema = table.schema or make(survey(list(columns), options), options)
+    schema: Schema = table.schema or _schema(table, options)
     numeric = [columns[field.name] for field in schema.fields.values()]
     decimal = table.decimal or options.decimal or cells.require_decimal_mark(numeric)
-    fields = {
-        key: _field(field, columns[field.name], decimal, known.in_code_units)
-        for key, field in schema.fields.items()
-    }
+    fields = _fields(table, schema, decimal)
     labels = Labels(table, schema, decimal)
     times = Times(table, schema, labels.read("time_system"), options)
     epoch = None if np.any(times.timeless) else times.epoch

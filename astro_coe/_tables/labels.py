@@ -13,7 +13,7 @@ from astropy.time import Time
 from .._adapter.quantities import KM3_S2, is_kind
 from .._errors import RowError
 from .._frames import bodies, names, planes
-from .._frames.axes import INERTIAL
+from .._frames.axes import ECLIPTIC, EQUATOR, INERTIAL
 from .._frames.centres import Centre
 from .._frames.groups import Group
 from .._time import scales
@@ -23,6 +23,7 @@ from . import cells, facts, fits_time, frame_words, units
 from .columns import RawTable
 from .schema import LOOSE_LABELS, Schema, label_of
 
+_J2000 = re.compile(r"(?i)(icr[fs]|eme|j)?[ /]*j?(2000(\.0*)?)?")
 _EPHEMERIS = re.compile(r"(builtin|de\d{3}s?|.+\.bsp)(, .+)?")
 # What a value means, however it is spelled. None is not known.
 MEANING: dict[str, Callable[[str], Any]] = {
@@ -109,11 +110,26 @@ class Labels:
             if is_count and (label in self.columns or units.unit_of(column)):
                 continue
             if holds_label(name, first) or (name == "ephemeris" and table.facts.is_ours):
+                self._check_agreement(label, name)
                 self.columns[label] = name
         if ephemeris := table.facts.labels.get("ephemeris"):
             self.common.setdefault("ephemeris", ephemeris)
         for label, values in table.facts.disputed.items():
             self._settle(label, values)
+
+    def _check_agreement(self, label: str, name: str) -> None:
+        """Two columns may hold one label only if they mean the same in every row."""
+        if label not in self.columns or label not in MEANING:
+            return
+        meanings = []
+        for column in (self.columns[label], name):
+            texts, at = cells.distinct_texts(self.table.columns[column])
+            known = [repr(x) if (x := text and MEANING[label](text)) else "" for text in texts]
+            meanings.append(np.array(known, object)[at])
+        one, other = meanings
+        if (differ := (one != other) & (one != "") & (other != "")).any():
+            problem = f"{self.columns[label]!r} and {name!r} disagree: remove or rename one"
+            raise RowError(int(differ.argmax()), problem)
 
     def _settle(self, label: str, values: list[Any]) -> None:
         """The tables that were stacked into this one differ in a label. Its meta has the last."""
@@ -191,10 +207,6 @@ def _gm(column: Any, name: str, decimal: str) -> Array:
 def _frames(labels: Labels, schema: Schema) -> Label:
     """The frame of each row, from the labels and the headers together."""
     named, title, columns = schema.frame, labels.common.get("title"), labels.table.columns
-    equinox = next((x for name, x in columns.items() if name.lower() == "equinox"), None)
-    if schema.convention.time_scale and equinox is not None:  # of the small-body database
-        others = sorted(set(cells.distinct_texts(equinox)[0]) - {"J2000", ""})
-        named = f"equinox {' and '.join(others)}" if others else named
     frames = labels.read("frame", None if title or named else schema.convention.frame)
     if named:
         frames.values[:] = [frame_words.agree([name, named]) or "" for name in frames.values]
@@ -217,6 +229,18 @@ def _callers_frame(name: str, labels: Labels, schema: Schema) -> Label:
             warn(f"frame={name!r} is used, though the table says that its frame is {stated}")
             break
     return Label([name])
+
+
+def _heed_equinox(labels: Labels, frames: Label) -> None:
+    """An equinox that is stated apart from the frame must be that of J2000."""
+    others = [x for x in labels.read("equinox").values if x and not _J2000.fullmatch(x)]
+    for name in frames.values if others else ():
+        names_its_own = re.search(r"(?i)2000|2k|icr|gcr", name)
+        if name and not names_its_own and names.lookup(name).axes in (EQUATOR, ECLIPTIC):
+            raise ValueError(
+                f"the equinox is {' and '.join(others)[:80]}, and only the axes of J2000 are read: "
+                "pass frame='inertial' to take the axes as they are"
+            )
 
 
 def _centre(stated: list[str], is_default: bool) -> Centre | None:
@@ -252,6 +276,7 @@ def groups(
     usual = schema.convention.centre if schema.of_elements or "title" not in labels.common else None
     centres, objects = labels.read("center", schema.centre or usual), labels.read("target")
     frames = _callers_frame(frame, labels, schema) if frame else _frames(labels, schema)
+    _heed_equinox(labels, frames)
     gm, frame_epoch = labels.gm(schema.of_elements), None
     # Beside ITRF it may be a year, which is of no use here.
     with suppress(*[ValueError] * (not any(names.lookup(x).freezes for x in frames.values if x))):

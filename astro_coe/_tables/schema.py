@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, get_args
 
@@ -24,7 +23,8 @@ _LABELS = {
     "center": r"cent(er|re)(name|body)?|centralbody",
     "frame": r"(ref(erence)?|coord(inate)?)?frame|coord(inate)?sys(tem)?",
     "time_system": r"time(system|scale)",
-    "frame_epoch": r"(ref)?frameepoch",
+    "frame_epoch": r"(ref)?frameepoch(m?jd)?(utc|tai|tt|tdb)?",
+    "equinox": r"equinox",
     "target": r"object|targetname",
     "title": r"titleframe",  # a frame that turns, which the title of a file mentions
     "center_gm": r"centergm(k?m3s2)?",
@@ -156,6 +156,20 @@ class Schema:
     periapsis_epoch: str | None = None
     plane_epoch: str | None = None
 
+    found: "Survey | None" = None  # what it was made from, with the `header_line`
+    header_line: str | None = None
+
+    def remade(self, options: "TableOptions") -> "Schema":
+        """For the same names with other options."""
+        assert self.found is not None
+        return make(self.found, options, self.header_line)
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """The column of each component or element."""
+        roles = {role: field.name for role, field in self.fields.items()}
+        return roles | ({"periapsis_epoch": self.periapsis_epoch} if self.periapsis_epoch else {})
+
     @property
     def first(self) -> str:
         """A header that tells the object: that of x, or of the inclination."""
@@ -188,8 +202,11 @@ def _of_states(found: Survey, options: TableOptions, header_line: str | None) ->
         schema.fields[key] = Field(columns[key], kind, stated, getattr(usual, kind))
     if any(header.words for header in headers):
         schema.centre = frame_words.centre_of(names)
-        with suppress(*[ValueError] * bool(options.frame)):  # The caller's frame mends a conflict.
+        try:
             schema.frame = frame_words.frame_of(names, found.names)
+        except ValueError:
+            if not options.frame:  # The caller's frame mends a conflict.
+                raise
     return schema
 
 
@@ -208,7 +225,7 @@ def _of_elements(found: Survey, elements: Candidates, options: TableOptions) -> 
             name,
             element_headers.time_header(name) or TimeHeader(),
         )
-        if elements.source in ("sbdb", "horizons"):
+        if elements.source in ("sbdb", "horizons", "mpc"):
             schema.times[name] = conventions.SBDB_TIMES.get(name.lower(), schema.times[name])
     for key, name in columns.items():
         kind = element_headers.KINDS[key]
@@ -258,5 +275,7 @@ def make(found: Survey, options: TableOptions, header_line: str | None = None) -
     schema.covariance = list(filter(covariances.PART.fullmatch, names))
     schema.used.update(schema.covariance, (x.name for x in schema.fields.values()))
     schema.labels = {name: label for name in names if (label := label_of(name))}
+    schema.found = found
+    schema.header_line = header_line
     _add_times(schema, names, options)
     return schema

@@ -22,6 +22,11 @@ from .columns import RawTable
 from .state_headers import COMPONENTS
 
 _CODE = re.compile(r"(?P<barycentric>B)?(?P<kind>CAR|COM|KEP)T?(?P<equatorial>_?EQ)?")
+_UNREAD = {
+    "COT": "cometary elements with a true anomaly",
+    "COMM": "cometary elements with a mean anomaly",
+    **{f"{kind}3": "geocentric orbits" for kind in ("COM", "KEP", "CAR")},
+}
 _ANGLES = {"inc": "i|inc|incl", "raan": "node|Omega", "argp": "argPeri|argperi"}
 _HEADERS = {
     "CAR": {x: x if len(x) == 1 else f"{x[1]}dot|d{x[1]}/dt|{x}" for x in COMPONENTS},
@@ -95,6 +100,12 @@ def _orbits(table: RawTable, kinds: Array, gm: Array, decimal: str | None) -> di
     for kind in dict.fromkeys(kinds.tolist()):
         # In OpenOrb's files the six columns hold whichever kind a row has.
         headers, rows = sets.get(kind) or next(iter(sets.values())), kinds == kind
+        if kind not in sets and "t_0" not in table.columns:
+            raise RowError(
+                int(rows.argmax()),
+                f"the FORMAT is {kind}, but the headers {', '.join(headers.values())} are those of "
+                "another: mend the one that is wrong",
+            )
         pairs = zip(_HEADERS[kind], headers.values(), strict=True)
         values = {key: _numbers(table.columns[x], x, key, decimal)[rows] for key, x in pairs}
         if kind == "KEP" and np.any((values["ecc"] > 1) & (abs(values["mean_anomaly"] - 270) < 90)):
@@ -120,6 +131,10 @@ def standardise(table: RawTable, options: Any) -> tuple[RawTable, Any]:
     codes, at = cells.distinct_texts(table.columns[label])
     matches = [_CODE.fullmatch(code.upper()) for code in codes]
     sets = _sets(names)
+    for i, code in enumerate(codes):
+        if meaning := _UNREAD.get(code.upper()):
+            problem = f"the FORMAT {code} is OpenOrb's for {meaning}, which are not read"
+            raise RowError(int(np.argmax(at == i)), f"{problem}: export COM, KEP or CAR")
     # Under other headers, only the codes with a B can mean nothing else.
     if not any(x and (sets or x["barycentric"]) for x in matches):
         return table, options

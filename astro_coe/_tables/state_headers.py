@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import islice, product
 from typing import Any, NamedTuple
 
+from .._questions import asking
 from .covariances import PART
 from .units import split_units
 
@@ -17,9 +19,9 @@ GMAT_TIME = re.compile(
 # A lone capital at the end, as in SatV, is part of its word unless it is an axis.
 _CAMEL = re.compile(r"(?<=[a-z\d])(?=[A-Z][A-Za-z]|[XYZ])|(?<=[A-Z])(?=[A-Z][a-z])")
 _AXIS = re.compile(
-    r"(?!pz90)(position|pos|r|p|velocity|vel|v|d)?([xyz])(position|pos|velocity|vel|dot|dt)?(\d*)"
+    r"(?!pz90)(position|posn?|r|p|velocity|vel|v|d)?([xyz])(position|posn?|velocity|vel|v|dot|dt)?(\d*)"
 )
-_POSITION = {"position", "pos", "r", "p"}
+_POSITION = {"position", "pos", "posn", "r", "p"}
 _VELOCITY = {"velocity", "vel", "dot"}
 _UNCERTAINTY = re.compile(r"sig(ma)?|std|stdd?ev|err(or)?|unc(ertainty)?|cov(ariance)?|variance")
 
@@ -53,7 +55,9 @@ def read_header(name: str) -> StateHeader:
     if at and words[at - 1].lower() == "d":
         before, words[at - 1] = "d", ""
     words[at] = number
-    moves = before in ("v", "d") or _VELOCITY & {before, after, *map(str.lower, words)}
+    moves = (
+        before in ("v", "d") or after == "v" or _VELOCITY & {before, after, *map(str.lower, words)}
+    )
     spent = _POSITION | _VELOCITY | ({"dt"} if before == "d" else set())
     rest = tuple(word for word in words if word and word.lower() not in spent)
     return StateHeader("v" * bool(moves) + axis, rest, tuple(units))
@@ -91,8 +95,9 @@ def _why_not(names: Sequence[str], groups: Iterable[Mapping[str, list[str]]]) ->
             "unknown unit: pass columns= and units="
         )
     lacking = ", ".join(component for component in COMPONENTS if component not in best)
-    cure = "name them with columns=" if len(names) >= 6 else "a state needs six columns"
-    return f"no column for {lacking} among {', '.join(names)[:300]}: {cure}"
+    problem = f"no column for {lacking}" if best else "no name is that of a state or of elements"
+    cure = "name them with columns=" if len(names) >= 6 else "an orbit needs six columns"
+    return f"{problem} among {', '.join(names)[:300]}: {cure}"
 
 
 def choose(
@@ -108,11 +113,17 @@ def choose(
     groups = plain or groups
     complete = {tuple(tuple(g[c]) for c in COMPONENTS): None for g in groups if len(g) == 6}
     if not complete:
-        raise ValueError(_why_not(names, groups))
+        best = max(groups, key=len)
+        roles = {component: best[component][0] for component in COMPONENTS if component in best}
+        lacking = [(component,) for component in COMPONENTS if component not in best]
+        raise asking(ValueError(_why_not(names, groups)), "columns", roles=roles, lacking=lacking)
     first, *others = complete
     if others or any(len(options) > 1 for options in first):
         listed = " or ".join(f"({', '.join(map('|'.join, group))})" for group in complete)
-        raise ValueError(f"the state could be {listed}: choose with columns=")
+        sets = islice((six for group in complete for six in product(*group)), 12)
+        answers = [dict(zip(COMPONENTS, six, strict=True)) for six in sets]
+        error = ValueError(f"the state could be {listed}: choose with columns=")
+        raise asking(error, "columns", answers)
     if len(set(first)) < 6:
         raise ValueError("columns= names one column for two components")
     return {component: name for component, (name,) in zip(COMPONENTS, first, strict=True)}

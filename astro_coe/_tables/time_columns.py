@@ -9,6 +9,7 @@ import numpy as np
 from astropy.time import Time
 
 from .._errors import RowError
+from .._questions import asking
 from .._time import scales
 from .._types import Array
 from .._warnings import warn
@@ -107,10 +108,13 @@ def _choose(raw: RawTable, schema: Schema, time_format: str | None) -> list[str]
         usual = ("epoch", "time") if names == plain else ("epoch",)
         names = [name for name in names if name.lower() in usual] or names
         if len(names) > 1:
-            raise ValueError(f"the epoch could be any of {', '.join(names)}: choose with columns=")
+            error = ValueError(
+                f"the epoch could be any of {', '.join(names)}: choose with columns="
+            )
+            raise asking(error, "columns", [{"epoch": name} for name in names])
         if names:
             return names
-    if time_format:
+    if time_format and schema.periapsis_epoch is None:
         raise ValueError("time_format= is given, but no column of times is found: pass columns=")
     return []
 
@@ -124,6 +128,13 @@ def _find(table: RawTable, schema: Schema, options: TableOptions) -> list[str]:
     return names
 
 
+def _formats_that_fit(values: Array) -> list[str]:
+    """Those in which the numbers would be dates of our time."""
+    spans = {"jd": (2.2e6, 2.6e6), "mjd": (1e4, 1e5), "unix": (1e8, 5e9)}
+    spans |= {"j2000": (1e7, 4e9), "gps": (1e8, 4e9)}
+    return [name for name, (low, high) in spans.items() if low < np.nanmedian(values) < high]
+
+
 def _read(
     column: Any, name: str, header: TimeHeader, system: str | None, meta: Any, options: TableOptions
 ) -> Any:
@@ -134,10 +145,11 @@ def _read(
             numbers, unit = cells.numbers(column, name, None), getattr(column, "unit", None)
             return fits_time.from_offsets(numbers, unit, meta, system, options.time_scale)
         if header.counts is None and not re.fullmatch(r"[12]\d{7}", first_text(column)):  # 20260131
-            raise ValueError(
+            error = ValueError(
                 f"{name!r} holds plain numbers, which could count from anywhere: pass "
-                "time_format= with jd, mjd, unix or gps"
+                "time_format= with jd, mjd, unix, gps or j2000"
             )
+            raise asking(error, "time_format", _formats_that_fit(cells.numbers(column, name, None)))
     systems = system, options.time_scale
     return epochs.from_column(column, name, header, *systems, date_order=options.date_order)
 

@@ -8,6 +8,7 @@ from typing import Any
 from astropy import units as u
 
 from .._adapter.quantities import KM3_S2, WrongUnitsError, is_kind
+from .._questions import asking
 
 _LENGTHS = {
     r"km|kilomet(?:er|re)s?": u.km,
@@ -26,12 +27,17 @@ _OTHERS = {
     **TIMES,
 }
 _POWERS = str.maketrans("⁻⁰¹²³", "-0123")
-_CURES = {
-    "length": "units='km,km/s' or the like (for elements, 'km' or 'au' will do)",
-    "speed": "units='km,km/s' or the like",
-    "angle": "angle_unit='deg' or 'rad'",
-    "time": "a table in which it has them",
-}
+_USUAL_PAIRS = (
+    "km,km/s",
+    "m,m/s",
+    "au,au/d",
+    "km,m/s",
+    "au,km/s",
+    "au,au/yr",
+    "km,km/d",
+    "ft,ft/s",
+)
+_USUAL_LENGTHS = ("km", "au", "m")
 _LENGTH, _TIME = "|".join(_LENGTHS), "|".join(TIMES)
 _UNIT = rf"(?P<length>{_LENGTH})(?:[ _/]*(?:per|p)?[ _]*(?P<time>{_TIME})(?:\^?-1|⁻¹)?)?"
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
@@ -92,10 +98,24 @@ def unit_of(column: Any) -> Any:
     return None if unit == u.one else unit
 
 
-def one_unit(name: str, stated: Sequence[Any], kind: str) -> Any:
+def _no_unit(name: str, kind: str, of_elements: bool) -> WrongUnitsError:
+    problem = f"the column {name!r} has no units"
+    if kind == "angle":
+        error = WrongUnitsError(f"{problem}: pass angle_unit= with that of the angles")
+        return asking(error, "angle_unit", ("deg", "rad"))
+    if kind == "time":
+        return WrongUnitsError(f"{problem}: put one in its name, as in '{name} [s]'")
+    if of_elements:
+        error = WrongUnitsError(f"{problem}: pass units= with that of the lengths")
+        return asking(error, "units", _USUAL_LENGTHS)
+    error = WrongUnitsError(f"{problem}: pass units= with those of length and speed")
+    return asking(error, "units", _USUAL_PAIRS)
+
+
+def one_unit(name: str, stated: Sequence[Any], kind: str, of_elements: bool) -> Any:
     """The one unit that a column, its name and the caller state."""
     if not stated:
-        raise WrongUnitsError(f"the column {name!r} has no units: pass {_CURES[kind]}")
+        raise _no_unit(name, kind, of_elements)
     if not is_kind(stated[0], kind):
         raise WrongUnitsError(f"the column {name!r} must be in units of {kind}, not '{stated[0]}'")
     if others := [unit for unit in stated if unit != stated[0]]:

@@ -139,8 +139,6 @@ def test_plot(convert, tmp_path, pyplot):
 @pytest.mark.parametrize(
     ("text", "arguments", "message"),
     [
-        (CSV, "", "pass --attractor with"),
-        (CSV.replace("(km)", ""), "--attractor earth", "pass --units km,km/s"),
         (OEM, "--attractor vulcan", "not a known body"),
         (OEM, "--attractor 0", "positive GM"),
         (OEM, "--elements a,e", "no element is called 'e'"),
@@ -150,7 +148,7 @@ def test_plot(convert, tmp_path, pyplot):
         (OEM, "-o in.csv --overwrite", "is the input"),
         (OEM[:-60], "", "line 13"),
     ],
-    ids=range(10),
+    ids=range(8),
 )
 def test_a_mistake_is_one_line(convert, text, arguments, message):
     status, rows, errors = convert(text, *arguments.split())

@@ -81,7 +81,7 @@ def test_states_read_back_with_their_gm(target):
 def test_clashing_names_are_settled_by_flags(capsys, folder):
     (folder / "in.csv").write_text("name,a,e,i,node,w,M\nOne,7000,0,0,0,90,0\n")
     assert main(["convert", "in.csv"]) == 1
-    assert "--columns argp=NAME" in capsys.readouterr().err
+    assert "--columns argp=w,mean_anomaly=M" in capsys.readouterr().err
     flags = "--columns argp=w,mean_anomaly=M --units km --angle-unit deg --attractor earth"
     table, found = states_of(capsys, "in.csv", *flags.split())
     assert list(table["name"]) == ["One"]

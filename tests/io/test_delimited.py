@@ -116,7 +116,7 @@ def test_gmats_conventions(check, read):
         ("a,e,i,om,w,ma\n1,0,0,0,0,0\n", "'a' has no units"),
         ("x,x,y,z,vx,vy,vz\n1,2,3,4,5,6,7\n", "two columns are called 'x'"),
         ("", "empty"),
-        ("PK\3\4\0\0abcdefgh", "save it as CSV"),
+        ("PK\3\4\0\0abcdefgh", "zip archive: unpack it"),
     ],
     ids=range(19),
 )

@@ -184,7 +184,9 @@ def test_epochs_as_mjd_beside_perihelia_as_jd(read, count):
 
 
 def test_the_advice_for_a_table_with_q(read):
-    with pytest.raises(ReadError, match=r"columns=\{'r_p': 'NAME', 'periapsis_epoch': 'NAME'\}"):
+    with pytest.raises(
+        ReadError, match=r"columns=\{'r_p': 'q', 'periapsis_epoch': 't_p_MJD_TDB'\}"
+    ):
         read("ObjID,q,e,inc,node,argPeri,t_p_MJD_TDB\nC/2031 AA61,2,1.001,100,30,60,63010\n")
 
 

@@ -140,7 +140,7 @@ def test_names_and_units(names, options):
         ("a e i raan argp nu", {"angle_unit": None}, "'i' has no units: pass angle_unit="),
         ("a e i raan argp nu", {"angle_unit": "km"}, "angle_unit must be"),
         ("a e i_rad raan argp nu", {}, "in both 'rad' and 'deg'"),
-        ("a e i W w M", {}, "differ on the meaning of 'W', 'w', 'M'.*columns={'raan'"),
+        ("a e i W w M", {}, "differ on the meaning of 'W', 'w', 'M'.*columns="),
         ("a e i om w M", {}, "differ on the meaning of 'om', 'w', 'M'"),
         ("q e i raan argp nu", {}, "a or p or r_p. Sources differ on the meaning of 'q'"),
         ("P ecc inc raan argp nu", {}, "meaning of 'P'"),

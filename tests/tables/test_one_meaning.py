@@ -1,6 +1,7 @@
 """A table means the same in every form that it can take."""
 
 import io
+import re
 import tempfile
 import warnings
 from pathlib import Path
@@ -55,7 +56,8 @@ def outcome(read, options):
         try:
             elements = read(**options)
         except (ValueError, u.UnitsError) as error:
-            return str(error).split(": ", str(error).startswith(("line ", "row ")))[-1]
+            # The place of a fault, and the call that advice ends in, belong to the form.
+            return re.sub(r"(line|row) \d+: |\n  \S+\(.*", "", str(error))
     epochs = None if elements.epoch is None else elements.epoch.tai.isot.tolist()
     vectors = [x.si.value.tolist() for x in elements.to_vectors()]
     remarks = sorted(str(x.message) for x in caught if x.category is not ResourceWarning)

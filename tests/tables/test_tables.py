@@ -112,7 +112,7 @@ def test_two_candidate_sets_are_listed():
         (table("ecefX b c d e f"), {"columns": ["ecefX", *"bcdef"]}, "ecef turns with time"),
         (table(**{"Coordinate System": ["ITRF"] * 2}), {}, "ITRF turns with time"),
         (table("x(nm) y(nm) z(nm) vx(kt) vy(kt) vz(kt)"), {}, "unknown unit"),
-        (STATES, {}, "must be an astropy Table or a DataFrame"),
+        (STATES, {}, "must be an astropy Table, a DataFrame"),
     ],
 )
 def test_refusals(source, options, message):

@@ -8,7 +8,9 @@ import numpy as np
 
 from ..._adapter.vectors import States
 from ..._frames import bodies
+from ..._frames.bodies import Attractor
 from ..._frames.transform import Target
+from ..._questions import asking
 from ..._tables.interpret import OrbitTable
 from ..._types import Array
 from ...core._arguments import Conversion
@@ -25,6 +27,7 @@ def from_orbit_table(table: OrbitTable, target: Target, conversion: Conversion) 
     conversion.check()
     if table.facts.in_code_units and (target.attractor or target.secondary):
         raise ValueError("the table is in code units, with a GM of its own: leave out attractor=")
+    _heed_title(table, target.attractor)
     target = target.for_rows(..., table.size)
     stated = table.covariances
     if isinstance(table.orbits, States):
@@ -52,12 +55,33 @@ def _other_centres(table: OrbitTable, asked: str | None) -> dict[str, Array]:
     return found
 
 
+def require_epochs(record: Record) -> None:
+    if record.epoch is None:
+        cure = "name their column with columns=, or pass epoch="
+        raise asking(ValueError(f"at= needs the epochs of the orbits: {cure}"), "epoch")
+
+
+def _heed_title(table: OrbitTable, attractor: Attractor | None) -> None:
+    """A title's words settle no centre, but they must not be overruled in silence."""
+    body, line = table.facts.title_centre or (None, "")
+    if body is None or any(group.centre or group.gm is not None for group in table.groups):
+        return
+    short = "ssb" if body == bodies.SSB else body
+    if attractor is None:
+        problem = f"no centre is stated, though the title says {line!r}: pass attractor="
+        raise asking(ValueError(problem), "attractor", [short])
+    name = bodies.known_name(attractor.name or "")
+    if name not in (None, body) and not (body == bodies.SSB and bodies.is_barycentre(str(name))):
+        problem = (
+            f"the title says {line!r}, so the states may not be about {name}: pass "
+            f"attractor={short!r}, or state the centre in a line such as '# center: {short}'"
+        )
+        raise asking(ValueError(problem), "attractor", [short])
+
+
 def at_date(record: Record, table: OrbitTable, target: Target, when: "Time") -> Record:
     """`record`, which `from_orbit_table` made of `table` and `target`, at another time."""
-    if record.epoch is None:
-        raise ValueError(
-            "at= needs the epochs of the orbits: name their column with columns=, or pass epoch="
-        )
+    require_epochs(record)
 
     @cache
     def about(body: str) -> Record:

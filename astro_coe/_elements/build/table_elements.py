@@ -17,10 +17,10 @@ from ..._frames.centres import settle_centre
 from ..._frames.groups import Group
 from ..._frames.transform import Target
 from ..._tables import cells
-from ..._tables.covariances import StatedCovariances
 from ..._tables.element_columns import ElementColumns
 from ..._tables.element_headers import STAND_INS
 from ..._tables.interpret import OrbitTable
+from ..._tables.stated_covariances import StatedCovariances
 from ..._time.scales import take
 from ..._types import Array
 from ..._warnings import warn
@@ -58,8 +58,8 @@ def _without_stand_ins(given: Mapping[str, Array], k: Array) -> dict[str, Array]
         elif "mean_longitude" in given:
             lonper = given.get("lonper", (values["raan"] + values["argp"]) % math.tau)
             values["mean_anomaly"] = given["mean_longitude"] - lonper
-        if "lonper" in given and (below := given["inc"] < 0).any():
-            # A planetary theory lets inc pass through zero, which puts the node on the other side.
+        if (below := given["inc"] < 0).any():
+            # Some sources let inc pass through zero, which puts the node on the other side.
             values["inc"] = abs(given["inc"])
             values |= {name: values[name] + math.pi * below for name in ("raan", "argp")}
     for name in given.keys() & {"eccentric_anomaly", "mean_longitude"}:
@@ -94,6 +94,7 @@ def _covariance(
             six[place] = values["t_p" if size == "r_p" else place][rows]
             part = replace(take_rows(record, rows), units=UnitSystem.of_length(record.units.length))
             basis[rows] = basis_of(part, six, [au, 1.0, *[degree] * 3, unit])
+            basis[rows & (given["inc"] < 0), :, 2] *= -1
             basis[rows, 3:] *= part.units.speed.to(record.units.speed)
     faults = stated.faults if (stated.faults != "").any() else None
     triangles = np.where((stated.faults != "")[:, None], np.nan, stated.triangles)

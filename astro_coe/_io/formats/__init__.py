@@ -73,6 +73,9 @@ SIGNED = {
     "mpc.json": Format(
         "mpc.orbit_json", lambda head: _is_json_with(head, "coefficient_values", "epoch_data")
     ),
+    "mpc.extended": Format(
+        "mpc.extended_json", lambda head: _is_json_with(head, "Principal_desig", "Node", "Peri")
+    ),
     "mpc.mpcorb": Format("mpc.mpcorb", lambda head: _has_row(head, mpc.MINOR_PLANET)),
     "mpc.comets": Format("mpc.comets", lambda head: _has_row(head, mpc.COMET)),
 }
@@ -94,6 +97,14 @@ def astropy_format(data: bytes, head: str) -> str | None:
     found = [name for magic, name in _MAGIC.items() if data.startswith(magic)]
     found += [name for sign, name in _SIGNS.items() if re.match(sign, head, re.I | re.S)]
     return found[0] if found else None
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether a file is an Office document of the old kind, or a zip archive that holds sheets."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return True
+    signs = (b"xl/workbook.", b"application/vnd.oasis.opendocument.spreadsheet")
+    return data.startswith(b"PK\3\4") and any(sign in data for sign in signs)
 
 
 def identify(data: bytes) -> str:

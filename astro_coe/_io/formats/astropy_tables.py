@@ -6,7 +6,7 @@ from typing import Any
 
 from astropy.table import Table
 
-from ..._errors import ReadError
+from ..._errors import MissingReaderError, ReadError
 from ..._tables.columns import RawTable, from_table
 from ..._tables.fits_time import read_table
 from ..._warnings import warn
@@ -17,10 +17,6 @@ _PACKAGES = {
     "hdf5": "h5py",
     "ascii.html": "beautifulsoup4",
 }
-
-
-class MissingReaderError(ReadError, ImportError):
-    """A file whose format needs a package that is not installed."""
 
 
 def _read(data: bytes, name: str) -> Any:
@@ -44,11 +40,9 @@ def _read(data: bytes, name: str) -> Any:
         parquet = import_module("pyarrow.parquet").ParquetFile(file)
         if parquet.metadata.num_rows * parquet.metadata.num_columns * 8 > source.MAX_BYTES:
             raise source.too_big()
-        if any(str(kind).startswith("struct") for kind in parquet.schema_arrow.types):
-            flat = parquet.read()  # astropy reads no structs. Their fields become a.x, a.y, ...
-            while any(str(kind).startswith("struct") for kind in flat.schema.types):
-                flat = flat.flatten()
-            return Table({key: flat[key].to_numpy() for key in flat.column_names})
+        # Only astropy knows what its own metadata mean. It cannot read all of Parquet's types.
+        if b"table_meta_yaml" not in (parquet.schema_arrow.metadata or {}):
+            return parquet.read()
     return Table.read(io.BytesIO(data), format=name)
 
 

@@ -53,6 +53,10 @@ class Abridged:
             raise ValueError("the text has too few lines")
         self._text, self.lines = text, source.split_lines(text[:start] + text[stop + 1 :])
 
+    def text_from(self, number: int) -> str:
+        """The whole text from one of its first lines on."""
+        return self._text[sum(len(line) + 1 for line in self.lines[: number - 1]) :]
+
     def read_rows(self, numbers: Sequence[int], layout: Layout) -> tuple[list[Array], Array]:
         """The columns from the first to the last of these `lines`, and their true line numbers."""
         first, last = numbers[0], numbers[-1]

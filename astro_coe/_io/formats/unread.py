@@ -16,9 +16,9 @@ _JPL = (
     "attractor='sun', units='au', angle_unit='deg', frame='ecliptic', time_format='mjd' and "
     "time_scale='tdb'"
 )
+_VALUE = r" *[,;=:\t] *[-+\d.][^,;\t\n]*\n"
 _BY_MAGIC = {
-    b"\xd0\xcf\x11\xe0": "an Excel workbook (.xls) or another Office file: save it as CSV",
-    b"PK\3\4": "a zip archive or a workbook (.xlsx, .ods): unpack it, or save it as CSV",
+    b"PK\3\4": "a zip archive: unpack it",
     b"DAF/SPK": "a SPICE kernel (SPK): take states from it with spiceypy or jplephem",
     b"\x28\xb5\x2f\xfd": "packed with Zstandard: unpack it with unzstd",
     b"\x1f\x9d": "packed with compress (.Z): unpack it with gunzip",
@@ -56,6 +56,14 @@ _BY_TEXT = {
     f"is followed by inc, raan, argp, a, n, ecc and mean_anomaly. {_HELIOCENTRIC}",
     r"\AOrbital elements:": "a report of Find_Orb, which is not read: save it in MPCORB's format",
     r"\A\)O\+_0": f"an input of Mercury6, which is not read: cut out its numbers, {_BY_HAND}",
+    r"<Earth_Explorer_File\b": "an Earth Explorer orbit file (EOF), which is not read: save the "
+    "UTC, X, Y, Z, VX, VY and VZ of its OSVs as CSV, and pass units='m,m/s' and, if its Ref_Frame "
+    "is EARTH_FIXED, frame='ITRF'",
+    r"\AName +\|.*\|(Tp|Te)\b.*\^\s*$": "in Find_Orb's SOF format, which is not read: save the "
+    "orbits in MPCORB's format",
+    r"\Aversion https://git-lfs": "only a Git LFS pointer: fetch the file itself with git lfs pull",
+    rf"(?i)\A\s*(semi.?major.?axis|sma|a|x){_VALUE}(\s*[a-z][\w ]*{_VALUE}){{5}}": "a list of "
+    "names and values, one to a line: put the names in the first row and the values in the second",
     r"\A\s*stk\.v\.": "an STK file, but no ephemeris: export one (.e) from STK",
 }
 

@@ -48,7 +48,8 @@ class Orbits(NamedTuple):
         """From `Elements`, or from a table with a column of them."""
         if isinstance(given, Elements):
             return cls(given._record, {}, {})
-        others = dict(given.columns)
+        # No format takes a line end in the name of a column.
+        others = {" ".join(name.splitlines()): column for name, column in given.columns.items()}
         found = [name for name, column in others.items() if isinstance(column, Elements)]
         if len(found) != 1:
             raise ValueError(

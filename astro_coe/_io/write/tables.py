@@ -31,7 +31,7 @@ def _quote(cell: str) -> str:
 
 
 def _csv_cell(cell: str) -> str:
-    return _quote(_as_text(cell)) if re.search(r'[",\r\n]', cell) else _as_text(cell)
+    return _quote(_as_text(cell)) if re.search(r'[",\r\n]|^\s*#', cell) else _as_text(cell)
 
 
 def _encoded(column: Any, encode: Callable[[str], str]) -> Any:
@@ -83,6 +83,14 @@ def _with_plain_text(table: Any, only_ascii: bool = False) -> Any:
     return table
 
 
+def _breaks_lines(column: Any) -> bool:
+    """Whether a column has text that would end a line of ECSV, or make one a comment."""
+    if not cells.is_text(column) or column.ndim != 1:
+        return False
+    text = "\0" + "\0".join(np.asarray(column).tolist())
+    return "\0#" in text or len(f"{text}.".splitlines()) > 1
+
+
 def write_fits(table: Any, path: Path) -> None:
     _with_plain_text(table, only_ascii=True).write(path, format="fits")
 
@@ -90,10 +98,13 @@ def write_fits(table: Any, path: Path) -> None:
 def write_ecsv(table: Any, path: Path) -> None:
     """astropy writes the header, but would take ten times as long over the rows."""
     table = _with_plain_text(table)
+    for name in table.colnames:
+        if _breaks_lines(table[name]):  # astropy writes objects as JSON, which escapes them.
+            table[name] = table[name].astype(object)
     with serialize_context_as("ecsv"):
         plain = represent_mixins_as_columns(table)
-    is_simple = all(map(_is_plain, plain.itercols())) and not plain.has_masked_columns
-    if not (is_simple and len(table)):
+    is_simple = all(_is_plain(x) and x.dtype != object for x in plain.itercols())
+    if not is_simple or plain.has_masked_columns or not len(table):
         table.write(path, format="ascii.ecsv")
         return
     table[:1].write(first := io.StringIO(), format="ascii.ecsv")

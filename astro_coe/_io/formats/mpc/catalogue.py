@@ -14,14 +14,14 @@ from astropy import units as u
 
 from ...._errors import ReadError
 from ...._tables.columns import RawTable
+from ...._tables.conventions import GAUSSIAN_GM
 from ...._time import scales
 from ...._types import Array
 from ... import arrow, source
 from .. import bulk, rows
 from . import MOST_TITLE_LINES
 
-GM = 0.01720209895**2 * u.au**3 / u.day**2
-_META = {"center": "sun", "frame": "ecliptic", "center_gm": GM}
+_META = {"center": "sun", "frame": "ecliptic", "center_gm": GAUSSIAN_GM}
 _UNITS = {"a": u.au, "r_p": u.au, "ecc": u.one}
 # After a row's own elements, these are the angles of another whose line break was lost.
 ANOTHER_ROW = re.compile(r"\.\d{4,9} {1,9}\d{1,3}\.\d{4,9} {1,9}\d{1,3}\.\d{4}")

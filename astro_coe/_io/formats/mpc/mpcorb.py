@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...._tables.columns import RawTable
+from ...._tables.dates import unpacked
 from ...._tables.schema import TableOptions
-from ...._time.calendar import midnight
 from ...._types import Array
 from . import MINOR_PLANET, catalogue
 
@@ -50,14 +50,8 @@ def _details(row: re.Match[str]) -> dict[str, Any]:
     return found | {"flags": int(flags[1], 16) if flags else 0}
 
 
-def _unpacked(codes: Array) -> list[Array]:
-    """A packed date has one digit of base 36 for each of century, month and day."""
-    century, decade, year, month, day = np.where(codes > 64, codes - 55, codes - 48).T
-    return [midnight(100 * century + 10 * decade + year, month, day)]
-
-
 def _dates(rows: list[re.Match[str]]) -> list[Array]:
-    return _unpacked(np.array([row["epoch"] for row in rows]).view(np.int32).reshape(-1, 5))
+    return [unpacked(np.array([row["epoch"] for row in rows]).view(np.int32).reshape(-1, 5))]
 
 
 @lru_cache(maxsize=2**16)
@@ -127,7 +121,7 @@ def _by_columns(block: str, with_details: bool) -> catalogue.Chunk | None:
             "packed_designation": np.char.strip(packed),
             "flags": _flags(codes[:, 161:165]),
         }
-    return catalogue.Chunk(names, elements, _unpacked(codes[:, 20:25].astype(int)), details)
+    return catalogue.Chunk(names, elements, [unpacked(codes[:, 20:25].astype(int))], details)
 
 
 _FORMAT = catalogue.Format(

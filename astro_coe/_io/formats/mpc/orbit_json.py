@@ -9,11 +9,11 @@ from astropy import units as u
 from ...._errors import ReadError
 from ...._tables import covariances
 from ...._tables.columns import RawTable
+from ...._tables.conventions import GAUSSIAN_GM
 from ...._tables.epochs import TimeHeader, from_counts
 from ...._tables.schema import TableOptions
 from ...._time import scales
 from .. import json_text, segments
-from .catalogue import GM
 
 _NAMES = ["x", "y", "z", "vx", "vy", "vz"]
 _FRAMES = {"ecliptic": "ecliptic", "equatorial": "ICRF"}
@@ -74,4 +74,4 @@ def parse(text: str, options: TableOptions) -> RawTable:
                 found = covariances.as_columns(found, u.au, u.au / u.day)
             table.columns.update(found)
         json_text.warn_of_forces([str(x) for fit in fits for x in fit["coefficient_names"][6:]])
-    return table._replace(meta={"center_gm": GM})
+    return table._replace(meta={"center_gm": GAUSSIAN_GM})

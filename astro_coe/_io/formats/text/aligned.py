@@ -1,7 +1,7 @@
 """Split the columns of a report that only spaces set apart, though names and dates hold some."""
 
 import re
-from itertools import pairwise
+from itertools import islice, pairwise
 from operator import itemgetter
 
 import numpy as np
@@ -13,6 +13,8 @@ from ..rows import CUT
 NAME = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")  # "x (km)" is one name.
 WIDE = re.compile(r"\S+(?: \S+)*")  # a name, where two spaces part them
 _CROSSED = re.compile(rf"{CUT}(?<=\S.)\S")  # A search is fast if it starts with a fixed character.
+_SAMPLE = 200  # rows that show where the columns are
+_MOST_ROUNDS = 4
 
 
 def joined(names: list[str]) -> list[str]:
@@ -45,19 +47,28 @@ def _cuts(header: str, rule: str, sample: list[str]) -> list[int]:
     return [(before[1] + after[0]) // 2 for before, after in pairwise(spans)]
 
 
+def _cut(header: str, body: list[str], cuts: list[int]) -> tuple[list[str], list[str]]:
+    cells = itemgetter(*(slice(*edges) for edges in pairwise([0, *cuts, None])))
+    return [name.strip() for name in cells(header)], [CUT.join(cells(line)) for line in body]
+
+
 def by_position(header: str, rule: str, body: list[str]) -> tuple[list[str], list[str]] | None:
     """The names, and the rows with `CUT` between their cells; None if they are not aligned."""
-    if not (rule or "  " in header.strip()) or max(map(len, body[:200])) > 20_000:
+    if not (rule or "  " in header.strip()) or max(map(len, body)) > 20_000:
         return None
-    cuts = _cuts(header, rule, body[:200])
-    if not cuts:
-        return None
-    cells = itemgetter(*(slice(*edges) for edges in pairwise([0, *cuts, None])))
-    names, lines = [name.strip() for name in cells(header)], [CUT.join(cells(x)) for x in body]
-    # A value that overflows its column pushes the others out of theirs.
-    if (not rule and any("  " in name for name in names)) or any(map(_CROSSED.search, lines)):
-        return None
-    return names, lines
+    sample = body[:_SAMPLE]
+    for _ in range(_MOST_ROUNDS):
+        if not (cuts := _cuts(header, rule, sample)):
+            return None
+        names, lines = _cut(header, body, cuts)
+        if not rule and any("  " in name for name in names):
+            return None
+        # A later row may have a longer name than the first ones, or overflow its column.
+        crossed = (row for row, line in zip(body, lines, strict=True) if _CROSSED.search(line))
+        if not (more := list(islice(crossed, _SAMPLE))):
+            return names, lines
+        sample = sample + more
+    return None
 
 
 def _date_edges(count: int, words: list[str], clocks: bool) -> list[int]:

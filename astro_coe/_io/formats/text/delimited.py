@@ -5,6 +5,7 @@ with one bad cell into text, so they cannot name the line at fault.
 """
 
 import re
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from operator import itemgetter
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...._errors import ReadError
+from ...._questions import question_in
 from ...._tables.cells import is_number
 from ...._tables.cells import texts as cell_texts
 from ...._tables.columns import RawTable
@@ -32,6 +34,15 @@ def _layout(header: Header, line: str, options: TableOptions) -> tuple[rows.Layo
     names, schema = headers.schema_of(header, line, options)
     numeric = [names.index(field.name) for field in schema.fields.values()]
     return rows.Layout(names, numeric, header.delimiter, options.decimal), schema
+
+
+def _first_cells(lines: list[str], header: Header) -> dict[str, list[str]]:
+    """The cells of the first rows, for a header that gives no orbit."""
+    names = list(header.survey.names)
+    found = [rows.split(line, header.delimiter) for line in lines[header.at + 1 : header.at + 21]]
+    found = [row for row in found if len(row) >= len(names) and any(map(is_number, row))]
+    found = [row for row in found if not "".join(row[len(names) :]).strip()]
+    return {name: [row[i].strip() for row in found] for i, name in enumerate(names) if name}
 
 
 def _units_row(line: str, layout: rows.Layout, schema: Schema) -> dict[str, Any]:
@@ -103,15 +114,28 @@ def _comments(lines: list[str], numbers: list[int]) -> dict[str, int]:
     return found
 
 
+def _has_words(body: list[str], first: int, abridged: bulk.Abridged | None) -> bool:
+    """Whether the rows, which start on the line `first`, hold anything but numbers."""
+    text = "".join(body) if abridged is None else abridged.text_from(first)
+    has_words = bool(text.encode().translate(None, b"0123456789.,+-eEdD \t\n"))
+    if has_words and abridged is not None:
+        raise ValueError("only all the lines can tell where the columns are")
+    return has_words
+
+
 def _split_report(
-    lines: list[str], header: Header, body: list[str], options: TableOptions
+    lines: list[str],
+    header: Header,
+    body: list[str],
+    options: TableOptions,
+    has_words: Callable[[], bool],
 ) -> tuple[Header, list[str]]:
     """The header and rows of a table that spaces delimit, with another delimiter if need be."""
     line = re.sub(r"^[#% ]*", lambda x: " " * len(x[0]), lines[header.at]).translate(WIDE_BRACKETS)
     rule = next(filter(_RULE.fullmatch, lines[header.at + 1 : header.at + 4]), "")
     # Cutting is slow, and cannot change a table that has a number under every name.
     own, cells = list(header.survey.names), [row.split() for row in body[:200]]
-    if all(len(x) == len(own) and all(map(is_number, x)) for x in cells):
+    if all(len(x) == len(own) and all(map(is_number, x)) for x in cells) and not has_words():
         return header, body
     cut = aligned.by_position(line, rule.replace("#", " "), body) if header.written else None
     if cut and (found := survey(cut[0], options)).score >= 6:
@@ -137,7 +161,12 @@ def _parse(
     lines: list[str], abridged: bulk.Abridged | None, options: TableOptions, has_quotes: bool
 ) -> RawTable:
     header = headers.find(lines, options)
-    layout, schema = _layout(header, lines[header.at], options)
+    try:
+        layout, schema = _layout(header, lines[header.at], options)
+    except ValueError as error:
+        if question := question_in(error):
+            question.cells = _first_cells(lines, header)
+        raise
     title, first = lines[: header.at + (not header.written)], header.at + 1
     for number, line in enumerate(title, 1):
         if headers.holds_a_state(line, layout.delimiter) and _is_row(line, layout, schema):
@@ -164,7 +193,8 @@ def _parse(
         fit = (x for x in DELIMITERS if len(rows.split(body[0], x)) == len(layout.names))
         layout = layout._replace(delimiter=next(fit, layout.delimiter))
     elif layout.delimiter is None and '"' not in "".join([lines[header.at], *body[:200]]):
-        report, body = _split_report(lines, header, body, options)
+        has_words = partial(_has_words, body, numbers[0], abridged)
+        report, body = _split_report(lines, header, body, options, has_words)
         if report != header:
             layout, schema = _layout(report, lines[header.at], options)
         if numbers[-1] == len(lines):  # Cells that were cut off must not pass for empty ones.
@@ -190,4 +220,4 @@ def _parse(
         cell = dict(zip(layout.names, unit_cells, strict=False)).get(name, "").strip(" -[]()")
         columns[name] = np.array([x and f"{x} {cell}" for x in cell_texts(columns[name])], object)
     columns |= {name: columns[name] << unit for name, unit in units.items() if name in columns}
-    return RawTable(columns, meta, places, schema, layout.decimal)
+    return RawTable(columns, meta, places, schema, layout.decimal, facts=titles.hints(title))

@@ -7,7 +7,10 @@ from typing import Any
 
 from ...._errors import ReadError
 from ...._frames import names
+from ...._frames.bodies import known_name
 from ...._tables import labels
+from ...._tables.dates import is_date
+from ...._tables.facts import Facts
 from ...._tables.schema import label_of
 from ...._tables.units import parse_units
 from ...._warnings import warn
@@ -16,6 +19,10 @@ _SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
 _CONTEXT = re.compile(r"frame|axes|coord|system|position|state|vector|ephem|fixed|iau", re.I)
 _ASIDE = re.compile(r"covariance|sigma|error|uncertaint|attitude|thrust|burn|man(eu|oeu)v", re.I)
 _SCALE = re.compile(r"\b(?i:(?:time|epoch|date)s?(?: are| given| in)+) (TDB|TT|TAI|GPS|TC[BG])\b")
+_CENTRED = {"barycentric": "ssb", "heliocentric": "sun", "geocentric": "earth"}
+_CENTRED |= {"selenocentric": "moon"}
+_OF_ORBITS = re.compile(r"frame|coord|position|state|vector|ephem|element|orbit|horizons", re.I)
+_EPOCH = re.compile(r"\bepoch\b[\s:=]*([^,;()]*\d{4}[^,;()]*)", re.I)
 _STK_OBJECT = re.compile(r"^Satellite-\S+:")
 _MEANING: dict[str, Callable[[str], Any]] = {**labels.MEANING, "units": parse_units}
 
@@ -49,23 +56,51 @@ def _meaning(key: str, value: str) -> Any:
     return None
 
 
+def _units_in_words(text: str) -> str | None:
+    """The units of a line such as "mass kg, position m, velocity m/s"."""
+    pair = [
+        re.search(rf"(?i)\b{x}\w*(?: in)?[\s:=(\[]+([\w/]+)", text) for x in ("position", "velocit")
+    ]
+    units = ",".join(match[1] for match in pair if match)
+    return units if _meaning("units", units) else None
+
+
+def hints(title: list[str]) -> Facts:
+    """What a title says in prose. It settles nothing, but an error can quote it."""
+    centres: dict[str | None, str] = {}
+    dates = []
+    for line in (line[:300].strip("#% ,;\t") for line in title):
+        for word in re.findall(r"\w+centric", line.lower()) if _OF_ORBITS.search(line) else ():
+            centres.setdefault(known_name(_CENTRED.get(word, "")), line)
+        dates += [date.strip() for date in _EPOCH.findall(line) if is_date(date.strip())]
+    body, line = next(iter(centres.items())) if len(centres) == 1 else (None, "")
+    return Facts(
+        title_centre=None if body is None else (body, line),
+        title_epoch=dates[0] if len(dates) == 1 else None,
+    )
+
+
 def read(title: list[str]) -> dict[str, str]:
     """The settings of a title.
 
     Any other mention of a frame that turns is passed on, to be refused if no column settles it.
     """
-    found, hints = {}, {}
+    found, mentioned = {}, {}
     for line in title:
         key, value = _setting(line)
         if key and _meaning(key, value):
             found[key] = value
+        elif key == "units" and (units := _units_in_words(value)):
+            found[key] = units
+        elif key == "equinox" and value:
+            found[key] = value
         elif key == "time_system" and (system := re.match(r"[A-Z][A-Z\d]{1,4}\b", value)):
-            hints["TIMESYS"] = system[0]  # If it is not known, there are no epochs.
+            mentioned["TIMESYS"] = system[0]  # If it is not known, there are no epochs.
         elif key != "units" and (name := _turning_frame(_STK_OBJECT.sub("", line[:500]))):
-            hints["title_frame"] = name
+            mentioned["title_frame"] = name
         if scale := _SCALE.search(line):
-            hints["TIMESYS"] = scale[1]  # which, as in FITS, yields to the name of a column
-    return hints | found
+            mentioned["TIMESYS"] = scale[1]  # which, as in FITS, yields to the name of a column
+    return mentioned | found
 
 
 def check_comments(

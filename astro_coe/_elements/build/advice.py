@@ -1,0 +1,278 @@
+"""One error for all that a table leaves open, with the choices that its own numbers allow.
+
+The table is read again on a few rows, with each usual answer to each question that comes up. So
+whatever is offered has been tried, and goes through the same code as the call that will follow.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+
+from ..._errors import InvalidStateError, ReadError
+from ..._frames import bodies, plausibility
+from ..._frames.plausibility import Verdict
+from ..._frames.transform import Target
+from ..._questions import Advice, Choice, Options, Question, as_arguments, question_in
+from ..._tables import epochs, guesses
+from ..._tables.columns import RawTable
+from ..._tables.interpret import OrbitTable, interpret
+from ..._tables.schema import TableOptions
+from ..._time.calendar import iso_dates
+from ...core._arguments import Conversion
+from ..attributes import Attributes
+from ..rearrange import take
+from ..record import Record
+from .from_table import from_orbit_table, require_epochs
+
+_ROWS = 200
+_MOST_ATTEMPTS = 600
+_MOST_CHOICES = 6
+# The numbers themselves bear on these options.
+_MEASURABLE = ("columns", "units", "angle_unit", "attractor")
+_PLACEHOLDERS = {"units": "LENGTH,SPEED", "angle_unit": "UNIT", "attractor": "BODY"}
+
+
+class Call(NamedTuple):
+    """A call that reads a table."""
+
+    start: str  # its text up to the first option, as in ``astro_coe.read('a.csv'``
+    others: Mapping[str, Any]  # those of its arguments that are not among `options`
+    options: TableOptions
+    target: Target
+    conversion: Conversion
+
+    @property
+    def arguments(self) -> Options:
+        """Those that the caller gave."""
+        given = {**self.others, **self.options._asdict(), **self.conversion._asdict()}
+        defaults = TableOptions()._asdict() | Conversion()._asdict()
+        del given["details"]
+        return {x: y for x, y in given.items() if y is not None and y is not defaults.get(x)}
+
+
+class _Reading(NamedTuple):
+    """A way to read the table that works."""
+
+    options: Options
+    table: OrbitTable
+    record: Record  # about the table's own centre
+
+
+class UnitsLeftOpenError(ReadError, u.UnitsError):  # type: ignore[misc]
+    """For callers who catch the UnitsError of a column without units."""
+
+
+class _Search:
+    def __init__(self, call: Call, load: Callable[[TableOptions], RawTable]) -> None:
+        self._call = call
+        self._load = load
+        self._attempts = 0
+        self._tables: dict[str, RawTable] = {}
+        self.questions: dict[str, str] = {}
+        self.columns: dict[str, str] | None = None
+        self.gaps: dict[str, str] = {}  # a role for each, with a placeholder
+
+    def _table_options(self, extra: Options) -> TableOptions:
+        options = self._call.options._replace(
+            **{name: value for name, value in extra.items() if name in TableOptions._fields}
+        )
+        if isinstance(options.epoch, str):
+            return options._replace(epoch=epochs.from_text(np.array([options.epoch]))[0])
+        if options.epoch is not None and not options.epoch.isscalar:  # Not all rows are tried.
+            return options._replace(epoch=options.epoch[0])
+        return options
+
+    def _interpret(self, extra: Options) -> OrbitTable:
+        options = self._table_options(extra)
+        key = repr([extra.get(name) for name in ("columns", "decimal", "date_order")])
+        if key not in self._tables:  # Only those options bear on how a file is cut into cells.
+            self._tables[key] = self._load(options).sample(_ROWS)
+        raw = self._tables[key]
+        # A reader's schema holds the units that it was asked for.
+        return interpret(raw._replace(schema=raw.schema and raw.schema.remade(options)), options)
+
+    def _read(self, extra: Options) -> _Reading:
+        self._attempts += 1
+        table = self._interpret(extra)
+        if self.columns is None:
+            self.columns = table.roles
+        target = self._call.target
+        if "attractor" in extra:
+            target = target._replace(attractor=bodies.gravity(extra["attractor"], "attractor"))
+        conversion = Conversion(on_invalid="nan")
+        record = from_orbit_table(table, target, conversion)
+        if self._call.others.get("at") is not None:
+            require_epochs(record)
+        if table.was_moved_to(record.centre):
+            record = from_orbit_table(table, Target(), conversion)
+        return _Reading(extra, table, record)
+
+    def _answers(self, question: Question, extra: Options) -> list[Options]:
+        if question.option == "attractor" and not question.answers:
+            return [{"attractor": name} for name in plausibility.USUAL_CENTRES]
+        if question.option == "epoch":
+            table = self._interpret(extra)
+            found = guesses.epochs_for(table.unused, table.facts.title_epoch)
+            return [found] if found else []
+        if question.option != "columns":
+            return [{question.option: answer} for answer in question.answers]
+        if question.lacking and not self.gaps:
+            self.columns = question.roles
+            self.gaps = {roles[0]: "NAME" for roles in question.lacking}
+        answers = guesses.columns_for(question) if question.lacking else question.answers
+        return [{"columns": answer} for answer in answers]
+
+    def _with(self, extra: Options, answer: Options) -> Options:
+        if "columns" in answer:
+            earlier = extra.get("columns", self._call.options.chosen)
+            answer = answer | {"columns": earlier | answer["columns"]}
+        return extra | answer
+
+    def readings(self, extra: Options) -> Iterator[_Reading]:
+        """Every way that works, with `extra` and the answers to whatever that leaves open."""
+        if self._attempts > _MOST_ATTEMPTS:
+            return
+        try:
+            reading = self._read(extra)
+        except (ValueError, u.UnitsError) as error:
+            question = question_in(error)
+            # An answer that raises its own question again is ruled out, as by any other error.
+            if question is None or (question.option in extra and question.option != "columns"):
+                return
+            self.questions.setdefault(question.option, getattr(error, "problem", str(error)))
+            if self.columns is None and question.roles:
+                self.columns = question.roles
+            answers = [self._with(extra, x) for x in self._answers(question, extra)]
+        else:
+            yield reading
+            return
+        for answer in answers:
+            if answer != extra:
+                yield from self.readings(answer)
+
+    def with_epochs(self, reading: _Reading) -> _Reading:
+        """The reading with the epochs that the table seems to have, if that works at once."""
+        if reading.record.epoch is not None:
+            return reading
+        found = guesses.epochs_for(reading.table.unused, reading.table.facts.title_epoch)
+        try:
+            return self._read(self._with(reading.options, found)) if found else reading
+        except (ValueError, u.UnitsError):
+            return reading
+
+
+def _verdicts(record: Record) -> Any:
+    orbits = Attributes(record)
+    lengths = (x.to_value(u.km) for x in (record.distance, orbits.r_p, orbits.a))
+    return plausibility.judge(record.centre, *lengths)
+
+
+def _verdict(reading: _Reading) -> Verdict:
+    if not any(option in reading.options for option in _MEASURABLE):
+        return Verdict.USUAL
+    # Half the rows must bear it out. Another may be the central body itself.
+    verdicts = np.sort(_verdicts(reading.record))
+    verdict = Verdict(verdicts[(len(verdicts) - 1) // 2])
+    if "angle_unit" in reading.options:
+        verdict = max(verdict, reading.table.orbits.judge_angles())  # type: ignore[union-attr]
+    return verdict
+
+
+def _implied(reading: _Reading) -> str:
+    """The first plausible orbit, in as many words as tell the choices apart."""
+    record, options = reading.record, reading.options
+    row = int(np.argmin(np.maximum(_verdicts(record), Verdict.POSSIBLE)))
+    orbit = Attributes(take(record, row))
+    unit = "au" if record.centre in ("sun", bodies.SSB) else "km"
+    size = orbit.a.to_value(unit)
+    parts = [f"a = {size:.0f} {unit}" if 1e3 < abs(size) < 1e7 else f"a = {size:.4g} {unit}"]
+    parts.append(f"e = {orbit.ecc.value:.3g}")
+    names = ["inc"] if options.keys() & {"columns", "angle_unit", "frame"} else []
+    if reading.table.schema.of_elements and names:
+        names += ["raan", "argp", "nu"]
+    parts += [f"{name} = {getattr(orbit, name).to_value(u.deg):.1f} deg" for name in names]
+    text = ", ".join(parts)
+    is_dated = options.keys() & {"columns", "date_order", "time_format", "epoch"}
+    if is_dated and (epoch := orbit._record.epoch) is not None:
+        text += f" at {iso_dates(epoch, 0).item().decode()} {epoch.scale.upper()}"
+    return text
+
+
+def _as_choice(reading: _Reading, call: Call) -> Choice:
+    options = reading.options
+    has_gaps = np.isnan(reading.record.conic.p).any()
+    if has_gaps and call.conversion.on_invalid != "nan":
+        options = options | {"on_invalid": "nan"}
+    return Choice(options, _implied(reading))
+
+
+def _remarks(best: _Reading) -> list[str]:
+    remarks = []
+    if np.isnan(best.record.conic.p).any():
+        remarks.append("Some rows have no orbit, and on_invalid='nan' gives them NaN.")
+    if best.options.get("attractor") == "sun":
+        remarks.append("For barycentric orbits, pass attractor='ssb' in place of the Sun.")
+    if best.record.plane is None:
+        remarks.append(
+            "No frame is known, so the axes are taken to hold still. Name it with frame= if they "
+            "turn, as ITRF does, or to change the centre or the plane."
+        )
+    if best.record.epoch is None:
+        remarks.append(
+            "No epochs are known. To have them, pass time_format= for a column of plain numbers, "
+            "or epoch= for all the rows."
+        )
+    return remarks
+
+
+def _advise(call: Call, load: Callable[[TableOptions], RawTable]) -> Advice | None:
+    search = _Search(call, load)
+    judged = [(_verdict(reading), reading) for reading in search.readings({})]
+    if not search.questions:
+        return None
+    judged.sort(key=lambda pair: pair[0])
+    # Where even the columns are guessed, an unusual orbit is no evidence beside a usual one.
+    is_guess = bool(search.gaps and judged and judged[0][0] == Verdict.USUAL)
+    worst = Verdict.USUAL if is_guess else Verdict.POSSIBLE
+    allowed = [reading for verdict, reading in judged if verdict <= worst]
+    readings = list(map(search.with_epochs, allowed[:_MOST_CHOICES]))
+    remarks = _remarks(readings[0]) if readings else []
+    if len(allowed) > len(readings):
+        remarks.append(f"{len(allowed) - len(readings)} less likely choices are not shown.")
+    template: Options = {x: _PLACEHOLDERS.get(x, x.upper()) for x in search.questions}
+    if "columns" in template:
+        template["columns"] = call.options.chosen | (search.gaps or {"ROLE": "NAME"})
+    choices = [_as_choice(reading, call) for reading in readings]
+    questions = search.questions
+    if choices:  # Leave out those that only a wrong guess raised.
+        questions = {x: y for x, y in questions.items() if any(x in z.options for z in allowed)}
+    return Advice(questions or search.questions, search.columns or {}, choices, remarks, template)
+
+
+def with_advice(
+    error: Exception, call: Call, load: Callable[[TableOptions], RawTable]
+) -> Exception:
+    """The error to raise in place of `error`: itself, unless an option would mend it.
+
+    `load` reads the table again with other options. It may leave out rows.
+    """
+    if question_in(error) is None or isinstance(error, InvalidStateError):
+        return error
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        advice = _advise(call, load)
+    question = question_in(error)
+    if advice is None or question is None or question.option not in advice.questions:
+        return error  # It lies in rows that were not tried.
+    advice.questions[question.option] = str(error)  # which names the line
+
+    def spell_call(options: Options) -> str:
+        return f"{call.start}, {as_arguments(call.arguments | options)})"
+
+    kind = UnitsLeftOpenError if isinstance(error, u.UnitsError) else ReadError
+    advised = kind(advice.as_text(as_arguments, spell_call))
+    advised._advice = advice
+    return advised

@@ -1,0 +1,52 @@
+"""Warn of orbits that cannot be what a file's reader meant."""
+
+import numpy as np
+from astropy import units as u
+
+from ..._frames import plausibility
+from ..._tables.element_columns import ElementColumns
+from ..._tables.interpret import OrbitTable
+from ..._tables.schema import TableOptions
+from ..._warnings import warn
+from ..rearrange import take
+from ..record import Record
+
+_TRIED = 50  # rows, before all are looked at
+_CURE = "check units= and attractor="
+
+
+def _doubt(record: Record, is_callers_word: bool) -> str | None:
+    """What is amiss with every one of the orbits, if anything is."""
+    record = take(record, ~np.isnan(record.conic.p))
+    if not record.size:
+        return None
+    distance = record.distance.to_value(u.km)
+    radius = plausibility.RADII.get(record.centre or "", 0)
+    if np.all(distance < radius / 2):
+        return (
+            f"every position lies deep inside {record.centre}, whose radius is {radius} km, and "
+            f"the farthest is at {distance.max():.3g} km"
+        )
+    if not is_callers_word:
+        return None
+    ratio = plausibility.speed_ratio(distance, record.units.length.to(u.km, record.conic.a))
+    if np.all(ratio > 1e5):
+        return f"every speed is over {np.sqrt(ratio.min() / 2):.0f} times that of escape"
+    if np.all(ratio < 1e-5):
+        return "every object all but stands still, and would fall straight down"
+    return None
+
+
+def warn_if_implausible(record: Record, table: OrbitTable, options: TableOptions) -> None:
+    """Speeds count only where the caller stated the units or the centre, and so may have erred."""
+    if record.units.in_code_units or table.was_moved_to(record.centre):
+        return
+    some = slice(None, None, 1 + record.size // _TRIED)
+    has_angles = options.angle_unit is not None and isinstance(table.orbits, ElementColumns)
+    if has_angles and table.orbits.judge_angles() == plausibility.Verdict.RULED_OUT:  # type: ignore[union-attr]
+        warn("the angles are too small for degrees, or too large for radians: check angle_unit=")
+    is_callers_word = options.units is not None or any(
+        group.centre is None for group in table.groups
+    )
+    if _doubt(take(record, some), is_callers_word) and (doubt := _doubt(record, is_callers_word)):
+        warn(f"{doubt}: {_CURE}")

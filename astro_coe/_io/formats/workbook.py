@@ -1,0 +1,63 @@
+"""Workbooks (.xlsx, .xlsb, .xls and .ods), through python-calamine.
+
+The first sheet is read as a CSV file of the same cells would be, with its title and its row of
+units. A line of that is a row of the sheet.
+"""
+
+import csv
+import io
+import zipfile
+from datetime import date, time
+from typing import Any
+
+from ..._errors import MissingReaderError, ReadError
+from ..._warnings import warn
+from .. import source
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, (date, time)):
+        return cell.isoformat()
+    return " ".join(str(cell).split())
+
+
+def _check_size(data: bytes) -> None:
+    if data.startswith(b"PK"):
+        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        if sum(member.file_size for member in members) > source.MAX_BYTES:
+            raise source.too_big()
+
+
+def _first_sheet(data: bytes) -> list[list[Any]]:
+    from python_calamine import CalamineWorkbook
+
+    _check_size(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = [sheet for sheet in map(book.get_sheet_by_name, book.sheet_names) if sheet.height]
+    if not sheets:
+        raise ReadError("the workbook is empty")
+    if len(sheets) > 1:
+        warn(f"only the sheet {sheets[0].name!r} is read, of {len(sheets)} that hold cells")
+    first_row = sheets[0].start[0] if sheets[0].start else 0
+    return [[]] * first_row + list(sheets[0].to_python())
+
+
+def as_csv(data: bytes) -> bytes:
+    try:
+        rows = _first_sheet(data)
+    except ReadError:
+        raise
+    except ImportError as error:
+        raise MissingReaderError(
+            f"to read a workbook, install the extra astro_coe[excel], or save it as CSV ({error})"
+        ) from error
+    except Exception as error:  # The library has errors of its own.
+        raise ReadError(
+            "the file is a damaged workbook (.xls, .xlsx or .ods), or another Office file: save "
+            f"its table as CSV ({error})"
+        ) from error
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_text, row) for row in rows)
+    return text.getvalue().encode()

@@ -1,0 +1,161 @@
+"""One error names all that a table leaves open, and what it offers gives the right orbit."""
+
+import io
+import pickle
+import shlex
+import warnings
+
+import numpy as np
+import pytest
+from astropy import units as u
+from astropy.table import Table
+from astropy.utils.exceptions import AstropyUserWarning
+
+import astro_coe
+from astro_coe import Elements, ReadError
+from astro_coe._cli import main
+
+from support import GM_EARTH, state_of
+
+ROCK = (2.5 * u.au, 0.2, 10, 40, 70, 112.339380)  # at a mean anomaly of 90 deg
+LOW = (6915.843306 * u.km, 0.01216868, 36.869898, 0, 180, -180)
+LOW_ROW = "7000,0,0,0,6,4.5\n"
+TABLES = {
+    "short names": ("a,e,i,node,peri,M\n2.5,0.2,10,40,70,90\n", ROCK),
+    "longitudes": ("name,a,e,i,Omega,pi,l\nrock,2.5,0.2,10,40,110,200\n", ROCK),
+    "radians": (
+        "a,e,inc,Omega,omega,M\n2.5,0.2,0.174532925,0.698131701,1.221730476,1.570796327\n",
+        ROCK,
+    ),
+    "phrases": (
+        "Orbital semimajor axis AU,Orbital eccentricity,Orbital inclination degrees,Node longitude "
+        "degrees,periapsis arg (deg),Mean anomaly at epoch (deg)\n2.5,0.2,10,40,70,90\n",
+        ROCK,
+    ),
+    "elements with no header": ("2.5 0.2 10 40 70 90\n", ROCK),
+    "posn": ("POSN_X,POSN_Y,POSN_Z,VEL_X,VEL_Y,VEL_Z\n" + LOW_ROW, LOW),
+    "xv": ("x,y,z,xv,yv,zv\n" + LOW_ROW, LOW),
+    "metres": ("x,y,z,vx,vy,vz\n7e6,0,0,0,6000,4500\n", LOW),
+    "unknown velocities": ("x,y,z,u1,u2,u3\n" + LOW_ROW, LOW),
+    "states with no header": ("2462932.5,12," + LOW_ROW, LOW),
+    "a row for the centre": ("x,y,z,vx,vy,vz\n" + LOW_ROW + "0,0,0,0,0,0\n", LOW),
+}
+
+
+def assert_is(orbit, expected):
+    size, ecc, *angles = expected
+    assert u.allclose(orbit.a, size, rtol=1e-8)
+    assert orbit.ecc.value == pytest.approx(ecc, abs=1e-8)
+    found = [getattr(orbit, name).to_value(u.deg) for name in ("inc", "raan", "argp", "nu")]
+    assert found == pytest.approx(angles, abs=1e-5)
+
+
+def refusal(read, text, *arguments, **options):
+    with pytest.raises(ReadError) as caught:
+        read(text, *arguments, **options)
+    return caught.value
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_the_last_line_can_be_pasted(kind, tmp_path, capsys):
+    text, expected = TABLES[kind]
+    (path := tmp_path / "my table.csv").write_text(text)
+    with pytest.raises(ReadError) as caught:
+        astro_coe.read(path)
+    assert_is(eval(str(caught.value).splitlines()[-1])[0], expected)
+
+    assert main(["convert", str(path), "-o", str(tmp_path / "out.ecsv")]) == 1
+    program, *arguments = shlex.split(capsys.readouterr().err.splitlines()[-1])
+    assert (program, main(arguments)) == ("astro-coe", 0)
+    assert_is(astro_coe.read(tmp_path / "out.ecsv")[0], expected)
+
+
+def test_the_questions_are_data(read):
+    error = pickle.loads(pickle.dumps(refusal(read, TABLES["short names"][0])))
+    assert list(error.questions) == ["columns", "units", "angle_unit", "attractor"]
+    assert error.columns == {"a": "a", "ecc": "e", "inc": "i", "raan": "node"}
+    # Both are offered, since the numbers cannot tell.
+    assert [next(iter(x.options["columns"])) for x in error.choices] == ["argp", "lonper"]
+    assert "argp = 30.0 deg" in error.choices[1].implies
+    assert not refusal(read, "x,y,z,vx,vy,vz\n1,2,3\n").choices
+
+
+def test_what_the_numbers_rule_out_is_not_offered(read):
+    error = refusal(read, "x,y,z,vx,vy,vz\n1.5,0,0,0,0.014,0.002\n")
+    assert error.choices == [({"units": "au,au/d", "attractor": "sun"}, "a = 1.521 au, e = 0.0138")]
+    assert "km,km/s" not in str(error)
+    error = refusal(read, "x,y,z,vx,vy,vz\n1,0,0,0,1,0\n", "earth")
+    assert (error.choices, str(error)[-22:]) == ([], " units='LENGTH,SPEED')")
+
+
+def test_every_role_that_could_fill_a_gap_is_named(read):
+    error = refusal(
+        read, "a_au,e,i_deg,raan_deg,argp_deg,anomaly_deg\n2.5,0.2,10,40,70,90\n", "sun"
+    )
+    assert [x.options["columns"] for x in error.choices] == [
+        {role: "anomaly_deg"} for role in ("nu", "mean_anomaly")
+    ]
+    error = refusal(read, "name,H,albedo,size,e,a,i\nrock,10,0.2,17,0.2,1.5,11\n")
+    assert "argp or lonper" in error.questions["columns"]
+    assert "vx" not in str(error)
+
+
+def test_later_questions_come_in_the_same_error(read):
+    text = "date,x,y,z,vx,vy,vz\n01/02/2020," + LOW_ROW
+    error = refusal(read, text, plane="ecliptic")
+    assert list(error.questions) == ["units", "date_order", "attractor", "frame"]
+    for options, implies in error.choices:
+        found = read(text, plane="ecliptic", **options)
+        assert found.epoch[0].isot[:10] in implies
+
+
+def test_a_table_in_memory_gets_the_same_advice():
+    table = Table(rows=[(7000, 0, 0, 0, 6, 4.5)], names=["x", "y", "z", "vx", "vy", "vz"])
+    with pytest.raises(u.UnitsError) as caught:
+        Elements.from_table(table)
+    assert_is(eval(str(caught.value).splitlines()[-1])[0], LOW)
+
+
+def test_a_title_is_quoted_and_never_overruled(read):
+    text = (
+        "# The states are barycentric, at epoch 2031-Mar-07 00:00 TDB\n"
+        "# Units: mass kg, position km, velocity km/s\nx,y,z,vx,vy,vz\n1.5e8,0,0,0,29,3\n"
+    )
+    for given in ((), ("sun",)):
+        error = refusal(read, text, *given)
+        assert "The states are barycentric" in error.questions["attractor"]
+        found = read(text, **error.choices[0].options)
+        assert (found.attractor, found.epoch.tdb.jd) == ("solar system barycenter", 2462932.5)
+
+
+@pytest.mark.parametrize(
+    ("row", "options", "doubt"),
+    [
+        ("1.5,0,0,0,0.014,0.002", {"attractor": "sun", "units": "km-s"}, "deep inside sun"),
+        ("7e6,0,0,0,6000,4500", {"attractor": "earth", "units": "km-s"}, "times that of escape"),
+        ("7000,0,0,0,6,4.5", {"attractor": "earth", "units": "km,m/s"}, "stands still"),
+    ],
+)
+def test_orbits_that_cannot_be_meant(read, row, options, doubt):
+    text = f"x,y,z,vx,vy,vz\n{row}\n"
+    with pytest.warns(AstropyUserWarning, match=doubt):
+        read(text, **options)
+
+
+def test_a_wrong_unit_of_angles_warns(read):
+    angles = np.random.default_rng(0).uniform(0, 3, (8, 4))
+    rows = "".join(f"7000,0.01,{','.join(map(str, row))}\n" for row in angles)
+    text = "a_km,ecc,inc,raan,argp,nu\n" + rows
+    with pytest.warns(AstropyUserWarning, match="too small for degrees"):
+        read(text, "earth", angle_unit="deg")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        read(text, "earth", angle_unit="rad")
+
+
+def test_advice_for_a_large_file(read):
+    r, v = state_of(GM_EARTH, 7000, 0.01, 1, 2, 3, 4)
+    row = ",".join(map(str, [*r * 1000, *v * 1000])) + "\n"
+    with pytest.raises(ReadError) as caught:
+        astro_coe.read(io.BytesIO(("x,y,z,vx,vy,vz\n" + row * 5000).encode()))
+    assert caught.value.choices[0].options == {"units": "m,m/s", "attractor": "earth"}
