@@ -159,6 +159,8 @@ def numbers(column: Any, name: str, decimal: str | None = ".") -> Array:
     With a `decimal` of None the column settles its own mark, and 60,000 is sixty thousand.
     """
     if not is_text(column):
+        if column.dtype.kind in "bc":
+            raise ValueError(f"the column {name!r} must hold real numbers, not {column.dtype}")
         return np.asarray(unmask(name, column).values, float)
     decimal, cells = decimal or decimal_mark([column]) or ".", texts(column).tolist()
     joined = "\n".join(cells)

@@ -22,6 +22,7 @@ from .schema import Schema, TableOptions
 from .state_headers import GMAT_NAME
 
 # Such columns give way to any other that has the date and the time.
+_CALENDAR_NUMBER = re.compile(r"[12]\d{3}(0[1-9]|1[0-2])[0-3]\d")
 _LESSER = re.compile(r"unix|julian.?day|jdate|\bjed\b|field|midpoint|8601|ymd", re.I)
 _ZONE = re.compile(r"tz|time.?zone|utc.?offset", re.I)
 _REST_OF_DAY = re.compile(
@@ -130,6 +131,8 @@ def _find(table: RawTable, schema: Schema, options: TableOptions) -> list[str]:
 
 def _formats_that_fit(values: Array) -> list[str]:
     """Those in which the numbers would be dates of our time."""
+    if all(_CALENDAR_NUMBER.fullmatch(f"{x:.0f}") for x in np.floor(values[np.isfinite(values)])):
+        return ["jd", "mjd"]  # for the other column of a pair: see `_with_count`
     spans = {"jd": (2.2e6, 2.6e6), "mjd": (1e4, 1e5), "unix": (1e8, 5e9)}
     spans |= {"j2000": (1e7, 4e9), "gps": (1e8, 4e9)}
     return [name for name, (low, high) in spans.items() if low < np.nanmedian(values) < high]

@@ -36,8 +36,9 @@ _USUAL_PAIRS = (
     "au,au/yr",
     "km,km/d",
     "ft,ft/s",
+    "cm,cm/s",
 )
-_USUAL_LENGTHS = ("km", "au", "m")
+_USUAL_LENGTHS = ("km", "au", "m", "cm")
 _LENGTH, _TIME = "|".join(_LENGTHS), "|".join(TIMES)
 _UNIT = rf"(?P<length>{_LENGTH})(?:[ _/]*(?:per|p)?[ _]*(?P<time>{_TIME})(?:\^?-1|⁻¹)?)?"
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")

@@ -159,3 +159,34 @@ def test_advice_for_a_large_file(read):
     with pytest.raises(ReadError) as caught:
         astro_coe.read(io.BytesIO(("x,y,z,vx,vy,vz\n" + row * 5000).encode()))
     assert caught.value.choices[0].options == {"units": "m,m/s", "attractor": "earth"}
+
+
+def test_perihelia_as_calendar_numbers_are_not_offered_as_seconds(read):
+    halley = "1P,49400,0.58597811,0.96714291,162.26269,111.33249,58.42008,19860205.89532\n"
+    text = "name,epoch,q,e,inc,argp,node,Tp\n" + halley
+    choices = refusal(read, text).choices
+    assert {choice.options["time_format"] for choice in choices} == {"mjd"}
+    assert "nu = 166.2 deg at 1994-02-17" in choices[0].implies
+
+
+def test_centimetres_are_offered(read):
+    error = refusal(read, "a,e,i,node,argp,M\n5.79e12,0.2,7,48,29,174\n")
+    assert {"cm", "m"} == {choice.options["units"] for choice in error.choices}
+
+
+def test_rows_of_the_centre_may_be_most(read):
+    text = "x,y,z,vx,vy,vz\n" + LOW_ROW + "0,0,0,0,0,0\n" * 5
+    assert_is(read(text, **refusal(read, text).choices[0].options)[0], LOW)
+
+
+def test_a_column_that_may_hold_the_centres_is_not_passed_over(read):
+    text = "orbiting,x,y,z,vx,vy,vz\nMars," + LOW_ROW
+    with pytest.warns(AstropyUserWarning, match="'orbiting' names mars"):
+        read(text, units="km,km/s", attractor="earth")
+
+
+def test_a_title_in_plain_words(read):
+    text = "# Mars-centred\n# positions in m, velocities in m/s\nx,y,z,vx,vy,vz\n"
+    text += "7e6,0,0,0,2000,1500\n"
+    assert [x.options for x in refusal(read, text).choices] == [{"attractor": "mars"}]
+    assert "Mars-centred" in str(refusal(read, text, attractor="earth"))

@@ -239,3 +239,13 @@ def test_text_that_could_pass_for_a_comment(read, tmp_path, suffix):
     assert found["two lines"].tolist() == [1, 2, 3]
     seen = found.columns[-1]
     assert seen.mask.tolist() == [False, True, False] if suffix == "ecsv" else seen[1] == ""
+
+
+def test_formulas_without_results_are_not_left_out_in_silence(tmp_path):
+    pytest.importorskip("python_calamine")
+    book = pytest.importorskip("openpyxl").Workbook()
+    for row in NAMES, STATES[0].tolist(), [f"={column}2" for column in "ABCDEF"]:
+        book.active.append(list(row))
+    book.save(tmp_path / "a.xlsx")
+    with pytest.warns(AstropyUserWarning, match="formula in A3 has no stored result"):
+        astro_coe.read(tmp_path / "a.xlsx", attractor="earth")

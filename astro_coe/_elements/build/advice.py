@@ -21,6 +21,7 @@ from ..._tables.columns import RawTable
 from ..._tables.interpret import OrbitTable, interpret
 from ..._tables.schema import TableOptions
 from ..._time.calendar import iso_dates
+from ..._time.scales import julian_dates
 from ...core._arguments import Conversion
 from ..attributes import Attributes
 from ..rearrange import take
@@ -170,11 +171,22 @@ def _verdicts(record: Record) -> Any:
     return plausibility.judge(record.centre, *lengths)
 
 
+def _is_of_our_time(epoch: Any) -> bool:
+    return epoch is None or 2.2e6 < np.median(np.add(*julian_dates(epoch))) < 2.6e6
+
+
 def _verdict(reading: _Reading) -> Verdict:
+    if "time_format" in reading.options and not _is_of_our_time(reading.record.epoch):
+        return Verdict.RULED_OUT
     if not any(option in reading.options for option in _MEASURABLE):
         return Verdict.USUAL
     # Half the rows must bear it out. Another may be the central body itself.
-    verdicts = np.sort(_verdicts(reading.record))
+    verdicts = _verdicts(reading.record)
+    has_orbit = ~np.isnan(reading.record.conic.p)
+    # Rows without an orbit count only against a guess at the columns.
+    if "columns" not in reading.options and has_orbit.any():
+        verdicts = verdicts[has_orbit]
+    verdicts = np.sort(verdicts)
     verdict = Verdict(verdicts[(len(verdicts) - 1) // 2])
     if "angle_unit" in reading.options:
         verdict = max(verdict, reading.table.orbits.judge_angles())  # type: ignore[union-attr]

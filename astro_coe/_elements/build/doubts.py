@@ -3,7 +3,8 @@
 import numpy as np
 from astropy import units as u
 
-from ..._frames import plausibility
+from ..._frames import bodies, plausibility
+from ..._tables import cells
 from ..._tables.element_columns import ElementColumns
 from ..._tables.interpret import OrbitTable
 from ..._tables.schema import TableOptions
@@ -37,10 +38,24 @@ def _doubt(record: Record, is_callers_word: bool) -> str | None:
     return None
 
 
+def _warn_of_other_centres(record: Record, table: OrbitTable) -> None:
+    """Such a column may or may not hold the centres: the Moon's state can be heliocentric."""
+    for name, column in table.unused.items():
+        if name.lower() in ("orbiting", "parent", "primary") and cells.is_text(column):
+            named = set(map(bodies.known_name, cells.distinct_texts(column)[0]))
+            if others := sorted(filter(None, named - {record.centre})):
+                warn(
+                    f"the column {name!r} names {others[0]}, but every orbit is taken to be about "
+                    f"{record.centre}: if that column holds the centres, rename it 'center'"
+                )
+
+
 def warn_if_implausible(record: Record, table: OrbitTable, options: TableOptions) -> None:
     """Speeds count only where the caller stated the units or the centre, and so may have erred."""
     if record.units.in_code_units or table.was_moved_to(record.centre):
         return
+    if record.centre and all(group.centre is None for group in table.groups):
+        _warn_of_other_centres(record, table)
     some = slice(None, None, 1 + record.size // _TRIED)
     has_angles = options.angle_unit is not None and isinstance(table.orbits, ElementColumns)
     if has_angles and table.orbits.judge_angles() == plausibility.Verdict.RULED_OUT:  # type: ignore[union-attr]

@@ -6,6 +6,7 @@ units. A line of that is a row of the sheet.
 
 import csv
 import io
+import re
 import zipfile
 from datetime import date, time
 from typing import Any
@@ -13,6 +14,9 @@ from typing import Any
 from ..._errors import MissingReaderError, ReadError
 from ..._warnings import warn
 from .. import source
+
+# A formula that a script wrote and no spreadsheet program has yet worked out.
+_NO_RESULT = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def _text(cell: Any) -> str:
@@ -23,17 +27,25 @@ def _text(cell: Any) -> str:
     return " ".join(str(cell).split())
 
 
-def _check_size(data: bytes) -> None:
-    if data.startswith(b"PK"):
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        if sum(member.file_size for member in members) > source.MAX_BYTES:
-            raise source.too_big()
+def _check_archive(data: bytes) -> None:
+    if not data.startswith(b"PK"):
+        return
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > source.MAX_BYTES:
+        raise source.too_big()
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and (cell := _NO_RESULT.search(archive.read(name))):
+            warn(
+                f"the formula in {cell[1].decode()} has no stored result, so it reads as empty, "
+                "and a row of such cells is left out: save the workbook from a spreadsheet program"
+            )
+            return
 
 
 def _first_sheet(data: bytes) -> list[list[Any]]:
     from python_calamine import CalamineWorkbook
 
-    _check_size(data)
+    _check_archive(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in map(book.get_sheet_by_name, book.sheet_names) if sheet.height]
     if not sheets:

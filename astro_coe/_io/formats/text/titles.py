@@ -72,6 +72,8 @@ def hints(title: list[str]) -> Facts:
     for line in (line[:300].strip("#% ,;\t") for line in title):
         for word in re.findall(r"\w+centric", line.lower()) if _OF_ORBITS.search(line) else ():
             centres.setdefault(known_name(_CENTRED.get(word, "")), line)
+        for word in re.findall(r"(\w+)[- ]cent(?:er|r)ed\b", line):
+            centres.setdefault(known_name(word), line)
         dates += [date.strip() for date in _EPOCH.findall(line) if is_date(date.strip())]
     body, line = next(iter(centres.items())) if len(centres) == 1 else (None, "")
     return Facts(
@@ -92,6 +94,10 @@ def read(title: list[str]) -> dict[str, str]:
             found[key] = value
         elif key == "units" and (units := _units_in_words(value)):
             found[key] = units
+        elif key is None and (units := _units_in_words(line[:300])):
+            mentioned["units"] = units
+            if name := _turning_frame(line[:500]):
+                mentioned["title_frame"] = name
         elif key == "equinox" and value:
             found[key] = value
         elif key == "time_system" and (system := re.match(r"[A-Z][A-Z\d]{1,4}\b", value)):
