@@ -41,6 +41,18 @@ def _numbers(values: Any, name: str) -> tuple[Array, str]:
     return values.to_value(unit), name if unit == u.one else f"{name} [{unit}]"
 
 
+def _in_one_piece(degrees: Array) -> Array:
+    """Angles that straddle the end of their range, cut instead where there are none."""
+    ordered = np.sort(degrees[np.isfinite(degrees)])
+    if len(ordered) < 2:
+        return degrees
+    gaps = np.diff(ordered)
+    across_the_end = ordered[0] + 360 - ordered[-1]
+    if gaps.max() < max(2 * across_the_end, 20, 10 * np.median(gaps) * (len(gaps) > 2)):
+        return degrees
+    return np.where(degrees > ordered[gaps.argmax()], degrees - 360, degrees)
+
+
 def _jumps(x: Array, y: Array, style: PlotStyle) -> Array:
     """The indices of the points that must not be joined to the one before."""
     before, after = y[:-1], y[1:]
@@ -164,6 +176,7 @@ def plot_elements(series: Sequence[Panel], epoch: Any, across: Panel | None = No
     x, x_label = _dates(epoch, "epoch") if timed else (np.indices(shape or (1,))[-1], "index")
     if across is not None:
         x, x_label = _numbers(across.values, across.name)
+        x = _in_one_piece(x) if across.style == "angle" else x
     x = np.atleast_2d(x)
     steps = np.diff(x).astype(float)
     is_series = timed and x.size > 0 and bool(np.all(steps >= 0) or np.all(steps <= 0))
@@ -172,6 +185,7 @@ def plot_elements(series: Sequence[Panel], epoch: Any, across: Panel | None = No
     figure, panels, feet = _panels(len(series))
     for axes, (name, values, sigma, style) in zip(panels, series, strict=True):
         y, label = _numbers(values, name)
+        y = _in_one_piece(y) if style == "angle" else y
         y = np.atleast_2d(y)
         joins = is_series and len(y) <= 50
         if sigma is not None:

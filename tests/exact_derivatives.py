@@ -10,6 +10,27 @@ def cross(a, b):
     return [a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2] for i in range(3)]
 
 
+def asymptotes(k, r, v):
+    """The values of a flyby, from the vectors S, T, R and B themselves."""
+    h, c3 = cross(r, v), mp.fdot(v, v) - 2 * k / mp.norm(r)
+    if c3 <= 0:
+        return {"c3": c3} | dict.fromkeys(
+            ["v_inf", "turn_angle", "b_t", "b_r", "rla", "dla"], mp.nan
+        )
+    e = mp.matrix(cross(v, h)) / k - mp.matrix(r) / mp.norm(r)
+    ecc, speed = mp.norm(e), mp.sqrt(c3)
+    across = mp.matrix(cross(h, list(e))) * speed / k
+    incoming, outgoing = (list((across + sign * e) / ecc**2) for sign in (1, -1))
+    t = cross(incoming, [0, 0, 1])
+    t = [c / mp.norm(t) for c in t]
+    miss = [c / speed for c in cross(incoming, h)]
+    return {
+        **{"c3": c3, "v_inf": speed, "turn_angle": 2 * mp.asin(1 / ecc)},
+        **{"b_t": mp.fdot(miss, t), "b_r": mp.fdot(miss, cross(incoming, t))},
+        **{"rla": mp.atan2(outgoing[1], outgoing[0]) % (2 * mp.pi), "dla": mp.asin(outgoing[2])},
+    }
+
+
 def attributes(k, x, factor=1):
     """Every attribute of a state, with the equinoctial elements as "f" to "true"."""
     r, v = x[:3], x[3:]
@@ -30,6 +51,7 @@ def attributes(k, x, factor=1):
         mean = ecc * mp.sinh(anomaly) - anomaly
     tangent = mp.tan(inc / 2) ** factor
     return {
+        **asymptotes(k, r, v),
         **{"p": p, "a": 1 / alpha, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp},
         **{"nu": arglat - argp, "r_p": p / (1 + ecc), "r_a": (1 + ecc) / alpha, "n": n},
         **{"period": 2 * mp.pi / n, "energy": -k * alpha / 2, "h_mag": mp.norm(h)},

@@ -21,7 +21,7 @@ def panels(figure):
 def test_units_dates_and_no_lines_across_wraps(pyplot):
     found = panels(series(500).plot())
     assert set(found) == {"a [km]", "ecc", "inc [deg]", "raan [deg]", "argp [deg]", "nu [deg]"}
-    for name, wraps in (("nu [deg]", 3), ("raan [deg]", 1)):
+    for name, wraps in (("nu [deg]", 3), ("raan [deg]", 0)):
         x, y = found[name].lines[0].get_data()
         assert (np.isnan(y).sum(), np.isfinite(y).sum()) == (wraps, 500)
         assert np.nanmax(abs(np.diff(y))) < 3
@@ -93,3 +93,14 @@ def test_a_catalogue_is_drawn_against_a(pyplot):
         )
         assert figure.axes[-1].get_xlabel() == "a [km]"
     assert catalogue.plot(against="epoch").axes[-1].get_xlabel() == "epoch (UTC)"
+
+
+def test_a_node_that_drifts_through_zero_is_one_line(pyplot):
+    raan = np.linspace(350, 370, 21) * u.deg
+    angles = {"inc": 1 * u.rad, "argp": 0 * u.rad, "nu": 0 * u.rad}
+    epoch = Time("2026-01-01") + np.arange(21) * u.day
+    orbits = Elements.from_classical(
+        "earth", a=7e3 * u.km, ecc=0.01, raan=raan, epoch=epoch, **angles
+    )
+    orbits.plot(["raan"])
+    assert pyplot.gca().lines[0].get_ydata() == pytest.approx(np.linspace(-10, 10, 21))

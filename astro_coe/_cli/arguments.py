@@ -50,7 +50,12 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="OUT", help="write a .csv, .ecsv, .fits, .parquet or .oem file")
+    add(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="write a .csv, .ecsv, .fits, .parquet, .oem or .tle file",
+    )
     add(
         "--plot",
         metavar="OUT.png",
@@ -82,7 +87,14 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
         "--at",
         metavar="EPOCH",
         help="first move every orbit to this date by two-body motion about the body that "
-        "governs it; UTC unless it names a scale, as in '2026-03-01 12:00 TDB'",
+        "governs it, or by SGP4 for TLEs; UTC unless it names a scale, as in '2026-03-01 12:00 "
+        "TDB'; or a JD, an MJD or 'now'",
+    )
+    add(
+        "--interpolate",
+        metavar="DATE|STEP",
+        help="give each object of an ephemeris at one date between its rows, or in steps such "
+        "as 60s, 5min or 1d",
     )
 
     add = parser.add_argument_group("conversion").add_argument

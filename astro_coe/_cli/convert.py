@@ -11,6 +11,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from astropy import units as u
 from astropy.table import QTable
 
@@ -90,6 +91,8 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         require("matplotlib", "plot").use("agg")
     elif _is_oem(arguments) and arguments.plane not in (None, "equator", "ecliptic"):
         raise ValueError(f"an OEM has no plane {arguments.plane}: choose its frame with --to-frame")
+    if arguments.interpolate is not None and (arguments.at or arguments.keep):
+        raise ValueError("--interpolate makes new rows: leave out --at and --keep")
     if _is_oem(arguments) and arguments.keep not in (None, ["all"]):
         raise ValueError("an OEM holds no other columns: leave out --keep")
     writes_states = arguments.states or _is_oem(arguments)
@@ -162,6 +165,26 @@ def _kept(table: QTable, keep: list[str] | None) -> QTable:
     return table[[name for name in table.colnames if name in wanted]]
 
 
+def _interpolated(orbits: Elements, text: str, on_invalid: Any) -> QTable:
+    """Each object apart, at a date or in steps."""
+    is_step = re.fullmatch(r"[\d.]+(e[-+]?\d+)? *(s|min|h|d|yr)", text.strip())
+    when = u.Quantity(text) if is_step else text
+    labels = [x.tolist() for x in (orbits.name, orbits.object_id) if isinstance(x, np.ndarray)]
+    rows: dict[tuple[str, ...], list[int]] = {}
+    for row, names in enumerate(zip(*labels, strict=True)):
+        rows.setdefault(names, []).append(row)
+    parts = []
+    for names, own in rows.items() or [((), slice(None))]:
+        try:
+            parts.append(orbits[own].interpolate(when, on_invalid=on_invalid).ravel())
+        except ValueError as error:
+            problem = str(error).replace(
+                "when= needs", "--interpolate needs a step such as 60s, or"
+            )
+            raise ValueError(f"{names[0]!r}: {problem}" if names else problem) from None
+    return QTable({"orbit": np.concatenate(parts)})
+
+
 class _Conversion:
     """One run of the command. Nothing is read before `write` has checked its own arguments."""
 
@@ -173,7 +196,10 @@ class _Conversion:
     def __iter__(self) -> Iterator[QTable]:
         arguments = self._arguments
         whole = _read(arguments)
-        table = _kept(whole, arguments.keep)
+        if arguments.interpolate is None:
+            table = _kept(whole, arguments.keep)
+        else:
+            table = _interpolated(whole["orbit"], arguments.interpolate, arguments.on_invalid)
         frame = _write_options(arguments)["frame"]
         left_out = [name for name in whole.colnames if name not in table.colnames]
         if arguments.plot is not None or sys.stdout.isatty() or sys.stderr.isatty():

@@ -13,6 +13,7 @@ _OPTIONS = (
 )
 _ARGUMENT = (
     r"columns=\{(?P<pairs>.*?)\}"
+    r"|Elements\.(?P<method>interpolate)"
     r"|\b(?P<switch>overwrite|states|sigma)=True"
     rf"|\b(?P<option>{_OPTIONS})=(?:'(?P<value>[^']*)')?"
 )
@@ -22,8 +23,8 @@ _QUOTED = r"(?<!\w)'[^']*'|\"[^\"]*\""  # a cell or a name from the user's file
 def _as_flag(match: re.Match[str]) -> str:
     if match["pairs"] is not None:
         return "--columns " + re.sub(r"[' ]", "", match["pairs"]).replace(":", "=")
-    if match["switch"]:
-        return f"--{match['switch']}"
+    if match["switch"] or match["method"]:
+        return f"--{match['switch'] or match['method']}"
     if match["option"]:
         flag = f"--{match['option'].replace('_', '-')}"
         return f"{flag} {match['value']}" if match["value"] else flag

@@ -15,6 +15,7 @@ from .._time.durations import add_seconds
 from .._types import PlotStyle
 from ..core._conics.anomalies import wrap
 from ..core._conics.conic import Conic
+from . import asymptotes
 from .record import Record
 
 if TYPE_CHECKING:
@@ -237,6 +238,48 @@ class Attributes:
         if self._record.epoch is None:
             raise ValueError("periapsis_epoch needs an epoch: pass one in, or use t_p")
         return add_seconds(self._record.epoch, -self.t_p.value)
+
+    @property
+    @_attribute()
+    def c3(self) -> u.Quantity:
+        """Characteristic energy, twice `energy`: the square of `v_inf` on an open orbit."""
+        return asymptotes.c3(self._conic, self._record.k) << self._record.units.speed**2
+
+    @property
+    @_attribute(plot="size", undefined=Singular.PARABOLA)
+    def v_inf(self) -> u.Quantity:
+        """Hyperbolic excess speed. NaN for a closed orbit."""
+        return asymptotes.v_inf(self._conic, self._record.k) << self._record.units.speed
+
+    @property
+    @_attribute(undefined=Singular.PARABOLA)
+    def turn_angle(self) -> u.Quantity:
+        """Angle from the incoming asymptote to the outgoing one. NaN for a closed orbit."""
+        return asymptotes.turn_angle(self._conic) << u.rad
+
+    @property
+    @_attribute(undefined=Singular.PARABOLA)
+    def b_t(self) -> u.Quantity:
+        """B·T of the incoming asymptote S, with T along S × z. NaN for a closed orbit."""
+        return asymptotes.b_plane(self._conic)[0] << self._record.units.length
+
+    @property
+    @_attribute(undefined=Singular.PARABOLA)
+    def b_r(self) -> u.Quantity:
+        """B·R of the incoming asymptote S, with R = S × T. NaN for a closed orbit."""
+        return asymptotes.b_plane(self._conic)[1] << self._record.units.length
+
+    @property
+    @_attribute(plot="angle", undefined=Singular.PARABOLA)
+    def rla(self) -> u.Quantity:
+        """Longitude of the outgoing asymptote, in [0, 2π). NaN for a closed orbit."""
+        return asymptotes.outgoing_direction(self._conic)[0] << u.rad
+
+    @property
+    @_attribute(undefined=Singular.PARABOLA)
+    def dla(self) -> u.Quantity:
+        """Latitude of the outgoing asymptote. NaN for a closed orbit."""
+        return asymptotes.outgoing_direction(self._conic)[1] << u.rad
 
 
 COLUMNS = tuple(name for name, traits in TRAITS.items() if not traits.is_vector)

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
         BaseDifferential,
         BaseRepresentation,
         CartesianRepresentation,
+        EarthLocation,
         SkyCoord,
     )
     from astropy.table import QTable, Table
@@ -135,7 +136,8 @@ class Elements(ArrayProtocol):
             any that `from_coords` takes.
         secondary : str, Quantity or Body, optional
             The body in orbit, or its GM, where its mass matters. `k` is then the sum of the two,
-            or (M − m)³ / M² for a member m of a system M about their barycentre.
+            for a state relative to the attractor. Only if the attractor is a barycentre by name,
+            such as ``"emb"``, is it (M − m)³ / M² for a member m of that system M.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         xyz_axis : int, optional
@@ -476,9 +478,41 @@ class Elements(ArrayProtocol):
         Warns
         -----
         AstropyUserWarning
-            If orbits about a planet or the Moon start outside its Hill sphere.
+            If orbits about a planet or the Moon start outside its Hill sphere, or if they came from
+            SGP4.
         """
         return self._new(two_body.propagate(self._record, when))
+
+    def interpolate(
+        self, when: Time | str | u.Quantity | TimeDelta, *, on_invalid: OnInvalid = "raise"
+    ) -> Elements:
+        """The orbits of one object at dates between its rows.
+
+        What is interpolated is the departure from two-body motion. No row of another segment is
+        used, and at a row's own epoch the result is that row. A covariance comes along where the
+        rows on both sides have one.
+
+        Parameters
+        ----------
+        when : Time, str or duration
+            The dates, of any shape. One duration is a step: it gives dates from the start of the
+            useable span to its end, and none in the gaps between segments.
+        on_invalid : {"raise", "nan"}
+            What to do about dates outside the useable span.
+
+        Returns
+        -------
+        Elements
+            Of the shape of `when`.
+
+        Warns
+        -----
+        AstropyUserWarning
+            With the estimated error, where the rows are too far apart or a burn lies between them.
+        """
+        from .motion.interpolation import interpolate
+
+        return self._new(interpolate(self._record, when, on_invalid))
 
     def jacobian(
         self, of: str | Sequence[str] = "classical", *, retrograde: bool | None = None
@@ -535,7 +569,8 @@ class Elements(ArrayProtocol):
     ) -> SkyCoord:
         """The states as a SkyCoord with velocities and ``obstime``: the inverse of `from_coords`.
 
-        They are geometric, with no light time or aberration.
+        They are geometric, with no light time or aberration: `observe` has those. In a station's
+        AltAz or HADec they have no velocities.
 
         Parameters
         ----------
@@ -549,6 +584,53 @@ class Elements(ArrayProtocol):
         from .export.coords import to_coords
 
         return to_coords(self._record, frame, ephemeris)
+
+    def observe(
+        self,
+        location: EarthLocation | None = None,
+        *,
+        astrometric: bool = False,
+        ephemeris: Ephemeris | None = None,
+    ) -> SkyCoord:
+        """Where the objects appear on the sky at their epochs, as from astropy's ``get_body``.
+
+        Parameters
+        ----------
+        location : EarthLocation, optional
+            The observer; by default the centre of the Earth.
+        astrometric : bool, optional
+            Allow for the light time alone, as for a comparison with a star catalogue.
+        ephemeris : {"builtin", "de440"} or path, optional
+            As for `change_attractor`.
+
+        Returns
+        -------
+        SkyCoord
+            In the observer's GCRS, with light time, the Sun's deflection and aberration, so that
+            ``transform_to`` gives the right AltAz. If `astrometric`, a direction in the ICRS.
+        """
+        from .export.sky import observe
+
+        return observe(self._record, location, astrometric, ephemeris)
+
+    def to_sgp4(self) -> Any:
+        """The mean elements whose SGP4 state at the epoch is the orbit's own, within 1 mm.
+
+        It needs the ``tle`` extra. One state gives no drag term, so BSTAR is 0.
+
+        Returns
+        -------
+        Satrec or list of Satrec
+            One of the sgp4 package's for a single orbit, and otherwise a list in C order.
+
+        Warns
+        -----
+        AstropyUserWarning
+            With the miss, for an orbit that no mean elements were found for.
+        """
+        from .export.sgp4 import to_sgp4
+
+        return to_sgp4(self._record)
 
     def to_vectors(self) -> tuple[u.Quantity, u.Quantity]:
         """Positions and velocities, with x, y, z on the last axis."""

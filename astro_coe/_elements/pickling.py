@@ -10,7 +10,7 @@ from .._time import scales
 from .._types import STORED_FORMAT
 from .._warnings import warn
 from ..core._arguments import Conversion
-from .record import PER_ORBIT, Record
+from .record import PER_ORBIT, Record, names_of
 
 # The keys under which the first formats have some of the fields.
 _KEYS = {"conic": "values", "gm": "k", "covariance": "uncertainty", "name": "object_name"}
@@ -18,7 +18,7 @@ _KEYS = {"conic": "values", "gm": "k", "covariance": "uncertainty", "name": "obj
 
 def format_of(record: Record) -> int:
     """The first stored format that holds all of a record. Older releases open the older ones."""
-    is_named = record.name is not None or record.object_id is not None
+    is_named = any(names is not None for names in names_of(record).values())
     first, *others = record.segments.items
     has_segments = bool(others) or first.header is not None
     has_gaps = any(time is not None and time.masked for time in (record.epoch, record.plane_epoch))

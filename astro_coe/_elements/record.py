@@ -35,8 +35,11 @@ PER_ORBIT: dict[str, fields.Field] = {
     "covariance": fields.CovarianceField(),
     "name": fields.NameField(),
     "object_id": fields.NameField(),
+    "catalogue_number": fields.NameField(),
     "oem_fields": fields.NumbersField(),
 }
+# The fields that say whose the orbits are, by the labels that tables have for them.
+NAMES = {"object": "name", "object_id": "object_id", "norad_cat_id": "catalogue_number"}
 
 
 @dataclass(eq=False)
@@ -54,6 +57,7 @@ class Record:
     covariance: StoredCovariance | None = None
     name: str | Array | None = None
     object_id: str | Array | None = None
+    catalogue_number: str | Array | None = None  # NORAD's, for a TLE
     # The state, and perhaps the acceleration, exactly as an OEM has them. The way through elements
     # can change a last digit, and a reader's interpolation can magnify that.
     oem_fields: tuple[Array, ...] | None = None
@@ -130,9 +134,14 @@ def from_states(
     return Record(conic, units, attractor.k, Segments.about(attractor), epoch, plane, conversion)
 
 
-def with_label(record: Record, label: str, names: Array | None) -> Record:
-    """The record with other names or ids. Tables call those "object" and "object_id"."""
-    return replace(record, name=names) if label == "object" else replace(record, object_id=names)
+def names_of(record: Record) -> dict[str, str | Array | None]:
+    return {label: getattr(record, field) for label, field in NAMES.items()}
+
+
+def with_label(record: Record, label: str, names: str | Array | None) -> Record:
+    """The record with other values for one of the `NAMES`."""
+    changes: dict[str, Any] = {NAMES[label]: names}
+    return replace(record, **changes)
 
 
 def with_states(record: Record, states: States, **changes: Any) -> Record:

@@ -1,5 +1,6 @@
 """Which orbits of a record follow one another in time, as the states of one object."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from .._tables.cells import as_strings
 from .._time.scales import julian_dates
 from .._types import Array
 from .record import Record
+
+_SAMPLE = 10_000
 
 
 def time_axis(record: Record) -> int:
@@ -115,3 +118,35 @@ def with_iso_spans(headers: list[Header]) -> list[Header]:
         return start, stop
 
     return [x._replace(span=in_iso(x, x.span), useable=in_iso(x, x.useable)) for x in headers]
+
+
+def names_many_objects(record: Record) -> bool:
+    names = record.object_id if record.name is None else record.name
+    if not isinstance(names, np.ndarray) or names.ndim != 1:
+        return False
+    some = names[:_SAMPLE]  # A million names take long to compare.
+    return len(set(as_strings(some).tolist())) > max(2, len(some) / 2)
+
+
+def looks_like_many_objects(record: Record) -> bool:
+    """Whether the epochs are no time series, and neighbours in time are on unlike orbits."""
+    if len(record.shape) != 1 or record.size < 3 or record.epoch is None or record.epoch.isscalar:
+        return False
+    days = np.add(*julian_dates(record.epoch))
+    if np.all(np.diff(days) > 0) or np.all(np.diff(days) < 0):
+        return False
+    leaps = abs(np.diff(record.conic.inc[np.argsort(days, kind="stable")])) > math.radians(0.5)
+    return bool(leaps.mean() > 0.5)
+
+
+def has_ephemeris(record: Record) -> bool:
+    """Whether a row of orbits has several of one object at different epochs."""
+    if record.size < 3 or record.epoch is None or record.epoch.isscalar:
+        return False
+    days = np.add(*julian_dates(record.epoch))
+    if np.all(days == days[0]):
+        return False
+    names = record.object_id if record.name is None else record.name
+    if isinstance(names, np.ndarray):
+        return not names_many_objects(record) and len(np.unique(as_strings(names))) < record.size
+    return names is not None or not looks_like_many_objects(record)

@@ -79,6 +79,7 @@ class Segment(NamedTuple):
     ephemeris: str | None = None  # the one that moved the origin
     from_file: bool = False
     header: Header | None = None
+    from_sgp4: bool = False
 
     @property
     def centre_name(self) -> str | None:
@@ -97,6 +98,7 @@ class Segment(NamedTuple):
             ephemeris or self.ephemeris,
             from_file,
             header,
+            self.from_sgp4,
         )
 
 

@@ -76,7 +76,7 @@ def _naming_lines(raw: RawTable) -> Iterator[None]:
         yield
     except InvalidStateError as error:
         row, count, cause = error._first or (0, 0, str(error))
-        cause = cause.replace("masked", "empty")
+        cause = raw.faults.get(row, cause.replace("masked", "empty"))
         raise InvalidStateError(
             f"{_where(raw, row)}: {cause} ({count} of {raw.size} rows): {_CURE}"
         ) from None
@@ -94,12 +94,7 @@ def _as_time(argument: str, value: Time | str | None, scale: str | None = None) 
         return value
     if not isinstance(value, str):
         raise TypeError(f"{argument} must be an astropy Time or a date as text, not {value!r}")
-    try:
-        return epochs.from_text(np.array([value], object), scale)[0]
-    except RowError:
-        raise ValueError(
-            f"{argument}= needs a date such as 2026-03-01 or '2026-03-01T12:00 TDB', not {value!r}"
-        ) from None
+    return epochs.from_argument(argument, value, scale)
 
 
 def _warn_of_other_times(table: OrbitTable) -> None:
@@ -113,7 +108,7 @@ def _warn_of_other_times(table: OrbitTable) -> None:
             return
 
 
-def _orbits(raw: RawTable, call: Call, at: Time | None) -> tuple[Record, OrbitTable]:
+def _orbits(raw: RawTable, call: Call) -> tuple[Record, OrbitTable]:
     """The orbits of a file, with errors that name its lines; and the table that they came from."""
     options = call.options
     raw = raw._replace(facts=raw.facts._replace(from_file=True))
@@ -127,8 +122,8 @@ def _orbits(raw: RawTable, call: Call, at: Time | None) -> tuple[Record, OrbitTa
     warn_if_implausible(record, table, options)
     if options.epoch is not None and options.epoch.isscalar:
         _warn_of_other_times(table)
-    if at is not None:
-        record = at_date(record, table, call.target, at)
+    if options.at is not None:
+        record = at_date(record, table, call.target, options.at)
     return record, table
 
 
@@ -155,7 +150,7 @@ def _load(function: str, path: Source, given: dict[str, Any]) -> tuple[Record, O
     shown = repr(os.fspath(path)) if isinstance(path, (str, os.PathLike)) else "file"
     others = {x: y for x, y in given.items() if x not in (*options._fields, *conversion._fields)}
     call = Call(f"astro_coe.{function}({shown}", others, options, target, conversion)
-    dated = call._replace(options=options._replace(epoch=epoch))
+    dated = call._replace(options=options._replace(epoch=epoch, at=at))
     contents = [content_of(path)]  # A list lets go of a large file once it is parsed.
     start = _start_of(contents[0], given["format"])
     raw = None
@@ -163,7 +158,7 @@ def _load(function: str, path: Source, given: dict[str, Any]) -> tuple[Record, O
         raw = parse(contents.pop(), given["format"], dated.options)
         if len(start) > _TRIED_BYTES:
             start = b""
-        return _orbits(raw, dated, at)
+        return _orbits(raw, dated)
     except ValueError as error:
 
         def load(options: TableOptions) -> RawTable:
@@ -227,9 +222,10 @@ def read(
 ) -> Elements:
     """Read states or elements from a file and return `Elements`, one for each row.
 
-    The file may be a CCSDS OEM, OPM or CDM, an STK ephemeris, a JPL Horizons table, a GMAT or STK
-    report, orbits from the Minor Planet Center, JPL's small-body database, Sorcha, layup or
-    OpenOrb, CSV, a workbook, or any table that astropy reads. It may be packed with gzip, bzip2 or
+    The file may be a CCSDS OEM, OPM, OMM or CDM, TLEs, an STK ephemeris, a JPL Horizons table, a
+    GMAT or STK report, orbits from the Minor Planet Center, JPL's small-body database, Sorcha,
+    layup or OpenOrb,
+    CSV, a workbook, or any table that astropy reads. It may be packed with gzip, bzip2 or
     xz. Its content tells which.
 
     Parameters
@@ -239,7 +235,8 @@ def read(
         By default the centre that the file names. A body moves the origin to it; a GM replaces
         the centre's own.
     format : str, optional
-        ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.cdm"``, ``"stk.ephemeris"``,
+        ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.omm"``, ``"ccsds.cdm"``, ``"tle"``,
+        ``"stk.ephemeris"``,
         ``"jpl.horizons"``, ``"jpl.sbdb"``, ``"mpc.json"``, ``"mpc.extended"``, ``"mpc.mpcorb"``,
         ``"mpc.comets"``, ``"csv"`` or the name of one of astropy's formats.
     columns, units, angle_unit, frame, plane, secondary, time_scale, date_order, time_format
@@ -256,7 +253,8 @@ def read(
         as in ``"2026-03-01 12:00 TDB"``.
     at : Time or str, optional
         Move every orbit to this date, by two-body motion about the body that governs it. That is
-        the file's centre, unless `attractor` names another: see :ref:`governing-body`.
+        the file's centre, unless `attractor` names another: see :ref:`governing-body`. TLEs and
+        OMMs are moved by SGP4. Text may also be a JD, an MJD or ``"now"``.
     method, tol, on_invalid : optional
         As for `astro_coe.core.rv2coe`.
 

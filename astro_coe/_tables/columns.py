@@ -27,6 +27,7 @@ class RawTable(NamedTuple):
     assumed_code_page: bool = False
     facts: Facts = Facts()
     extras: Mapping[str, Any] = MappingProxyType({})  # further columns, which no orbit needs
+    faults: Mapping[int, str] = MappingProxyType({})  # why the reader left some rows NaN
 
     @property
     def size(self) -> int:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
+from astropy.time import Time
 
 from .._errors import RowError
 from .._time.calendar import iso_dates
@@ -29,6 +30,12 @@ _FILLERS = re.compile(
 _VOCABULARY = sorted((*SYSTEMS, *_ZERO, *_WORDS), key=len, reverse=True)
 _TOKEN = re.compile(f"(?:{'|'.join(_VOCABULARY)})(?!regorian)")  # UTCGregorian is not UTCG
 _EVEN_DAYS = re.compile(r"ModJulian|JDate|JDUT")  # GMAT's, STK's and Horizons', unlike astropy's
+# Without its name, a count of days is an MJD of five digits or a JD of seven.
+_DAY_COUNT = re.compile(
+    r"(?:(?P<count>m?jd) *|(?=(?:\d{5}|\d{7})(?!\d)))(?P<whole>\d{1,7})(?P<fraction>\.\d*)?"
+    r" *(?P<system>[a-z]\w*)?",
+    re.A,
+)
 _SPELLINGS = {
     r"mod(ified)? ?j(ulian)? ?(date|day)|modified ?julian": "mjd",
     r"j(ulian)? ?date|julian ?day": "jd",
@@ -95,7 +102,7 @@ def finite(values: Array, name: str, limit: float) -> Array:
     return values
 
 
-def _from_even_days(days: Array, seconds: Array, zero: float, scale: str, ahead: float) -> Any:
+def from_even_days(days: Array, seconds: Array, zero: float, scale: str, ahead: float) -> Any:
     """For counts in which every day has 86400 s, even one that has a leap second in UTC."""
     hour, minute = np.divmod(seconds.astype(int) // 60, 60)
     date = erfa.ufunc.jd2cal(zero, days)[:3]
@@ -110,11 +117,11 @@ def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | No
     ):  # As in SPICE, the seconds are those of TDB unless another scale is stated.
         stated = [name for name in (header.system, *systems) if name] or ["tdb"]
         days, rest = np.divmod(finite(values, name, 1e12) + 43200, 86400)
-        return _from_even_days(days, rest, _J2000 - 0.5, *settle_system(*stated))
+        return from_even_days(days, rest, _J2000 - 0.5, *settle_system(*stated))
     scale, seconds = settle_system(header.system, *systems, "gps" if count == "gps" else None)
     if count in ("unix", "gps"):
         days, rest = np.divmod(finite(values, name, 1e11), 86400)
-        return _from_even_days(days, rest, _ZERO[count], scale, seconds)
+        return from_even_days(days, rest, _ZERO[count], scale, seconds)
     low, high = {"jd": (-1e5, 1e5), "mjd": (2.3e6, 2.6e6), "modjulian": (5.1e4, 7e4)}[count]
     if np.all((low < finite(values, name, 1e9)) & (values < high)):
         kinds = "GMAT's ModJulian and MJD" if count == "modjulian" else "JD and MJD"
@@ -127,7 +134,7 @@ def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | No
         # Only a day that ends in a leap second differs, so the others keep their bits.
         days, part = np.divmod(values + (_ZERO[count] + 0.5) % 1, 1)
         zero = np.floor(_ZERO[count] + 0.5) - 0.5
-        even = _from_even_days(days, part * 86400, zero, scale, seconds)
+        even = from_even_days(days, part * 86400, zero, scale, seconds)
         leaps = (abs((even.jd1 - epoch.jd1) + (even.jd2 - epoch.jd2)) > 1e-9) & (
             days + zero > 2436934
         )
@@ -172,3 +179,21 @@ def in_iso(texts: Collection[str], system: str, written_in: str | None = None) -
         return {}
     half = len(texts) // 2
     return in_iso(texts[:half], system, written_in) | in_iso(texts[half:], system, written_in)
+
+
+def from_argument(argument: str, text: str, scale: str | None = None) -> Any:
+    """One Time from what a caller typed. `scale` is for a text that names none."""
+    if text.strip().lower() == "now":
+        return Time.now()
+    try:
+        return from_text(np.array([text], object), scale)[0]
+    except RowError:
+        match = _DAY_COUNT.fullmatch(text.strip().lower())
+    if match is None or (match["system"] or "utc") not in SYSTEMS:
+        raise ValueError(
+            f"{argument}= needs a date such as 2026-03-01, '2026-03-01T12:00 TDB', 'JD 2461100.5', "
+            f"'MJD 61100' or 'now', not {text!r}"
+        )
+    count = match["count"] or ("jd" if len(match["whole"]) == 7 else "mjd")
+    days, fraction = _ZERO[count] + int(match["whole"]), float(f"0{match['fraction'] or ''}")
+    return as_time(days, fraction, *settle_system(match["system"], scale), "isot")

@@ -36,6 +36,8 @@ class Facts(NamedTuple):
     time_scales: Mapping[str, str] = _NOTHING  # by column, since astropy may drop them from FITS
     oem_fields: tuple[Array, ...] | None = None  # as in `Record`; no meta keeps them
     from_file: bool = False
+    from_sgp4: bool = False
+    is_at_date: bool = False  # The reader has brought the states to the date of ``at=`` itself.
     has_own_labels: bool = False  # Columns such as object_id and segment are of our making.
     title_centre: tuple[str, str] | None = None  # a body that a title mentions, and that line
     title_epoch: str | None = None  # a date that it calls the epoch
@@ -61,6 +63,8 @@ def to_meta(facts: Facts) -> dict[str, Any]:
         stated = header._replace(covariances=())._asdict()  # The rows have their own.
         entries.append(_entry(f"segment {number}", stated))
     entries += [_entry(f"scale {name}", scale) for name, scale in facts.time_scales.items()]
+    if facts.from_sgp4:
+        entries.append(_entry("from_sgp4", True))
     if entries:
         # With fewer than two entries, the list would come back from FITS as plain text.
         meta[_LIST] = [*entries, _entry("from_file", facts.from_file)]
@@ -80,6 +84,7 @@ def _from_list(entries: Any) -> Facts:
         key, _, text = entry.partition("=")
         stated.setdefault(key, []).append(json.loads(text))
     from_file = any(stated.pop("from_file", ()))
+    from_sgp4 = any(stated.pop("from_sgp4", ()))
     labels, disputed, headers, scales = {}, {}, {}, {}
     for key, values in stated.items():
         kind, _, which = key.partition(" ")
@@ -91,7 +96,15 @@ def _from_list(entries: Any) -> Facts:
             scales[which] = values[0]
         else:
             labels[key] = values[0]
-    return Facts(labels, disputed, headers, scales, from_file=from_file, has_own_labels=True)
+    return Facts(
+        labels,
+        disputed,
+        headers,
+        scales,
+        from_file=from_file,
+        from_sgp4=from_sgp4,
+        has_own_labels=True,
+    )
 
 
 def from_meta(meta: Mapping[str, Any]) -> Facts:

@@ -27,7 +27,9 @@ _HEADERS = {
         rf"{_THING}(id|number|num|no)|norad(cat)?(id)?|cospar(id)?|intldes|(spk|perm|prov)id",
         r"id|number|packeddesignation",
     ),
+    "norad_cat_id": (r"norad(cat)?(id)?",),
 }
+LABELS = tuple(_HEADERS)
 # Any other column with such a word tells rows apart too, though it may be of something else.
 LIKE_A_NAME = re.compile(r"name|(^|[\W_]|obj|prov|perm|spk)id$|^id|designation|number|norad", re.I)
 
@@ -53,7 +55,7 @@ def _can_be_names(column: Any) -> bool:
 
 
 def choose(columns: Mapping[str, Any], stated: Collection[str] = ()) -> dict[str, str]:
-    """The column of the labels "object" and "object_id", as far as there is one.
+    """The column of each of the `LABELS`, as far as there is one.
 
     A label that is `stated` for the whole table yields only to a column of its own name.
     """

@@ -50,9 +50,8 @@ class OrbitTable(NamedTuple):
     epoch: Any  # a Time, if every row has one
     plane_epoch: Any  # at which a plane of date was frozen, if the table has such a column
     covariances: StatedCovariances | None
-    name: str | Array | None
-    object_id: str | Array | None
-    identities: dict[str, str]  # the columns of those two, by the labels "object" and "object_id"
+    names: dict[str, str | Array | None]  # by each of `identities.LABELS`
+    identities: dict[str, str]  # and the columns that they came from
     unused: dict[str, Any]  # the other columns, with the labels
     labels: dict[str, str]  # the label in each of those that holds one
 
@@ -162,7 +161,8 @@ def _segments(labels: Labels) -> Segments:
             return None
         return known.headers.get(int(text)) or Header(int(text))
 
-    return Segments.of([Segment(header=header(text)) for text in label.values], label.at)
+    items = [Segment(header=header(text), from_sgp4=known.from_sgp4) for text in label.values]
+    return Segments.of(items, label.at)
 
 
 def _warn_of_what_stacking_lost(known: Facts, stated: dict[str, str]) -> None:
@@ -241,12 +241,12 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     unused = {name: column for name, column in columns.items() if name not in used}
     labelled = {name: label for label, name in labels.columns.items() if label != "k"}
     taken = {name for name, label in labelled.items() if label != "target"} | set(schema.times)
-    stated = [label for label in ("object", "object_id") if known.labels.get(label)]
+    stated = [label for label in identities.LABELS if known.labels.get(label)]
     named = identities.choose({x: y for x, y in unused.items() if x not in taken}, stated)
-    name, object_id = (
-        identities.read(label, columns[named[label]] if label in named else None, known)
-        for label in ("object", "object_id")
-    )
+    names = {
+        label: identities.read(label, columns[named[label]] if label in named else None, known)
+        for label in identities.LABELS
+    }
     _warn_of_what_stacking_lost(known, named)
     return OrbitTable(
         table,
@@ -259,8 +259,7 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
         epoch,
         plane_epoch,
         _covariances(table, schema, orbits, decimal),
-        name,
-        object_id,
+        names,
         named,
         unused,
         labelled,

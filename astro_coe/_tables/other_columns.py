@@ -93,14 +93,15 @@ def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
     spent = {name for name, label in table.labels.items() if label not in wanted}
     if table.facts.has_own_labels:
         spent.add("object_id")
-    if not isinstance(table.name, np.ndarray) and "object" in table.facts.labels:
+    if not isinstance(table.names["object"], np.ndarray) and "object" in table.facts.labels:
         spent.add("object")
     found = {x: _typed(x, y, table) for x, y in table.unused.items() if x not in spent}
 
     for name, column in table.raw.extras.items():
         parts = [f"{name}_{axis}" for axis in "xyz" if column.shape[1:] == (3,)]
         if all(part in found for part in parts):
-            column = cells.as_strings(column) if column.dtype.kind == "S" else column
+            is_bytes = isinstance(column, np.ndarray) and column.dtype.kind == "S"
+            column = cells.as_strings(column) if is_bytes else column
             found = {x: y for x, y in found.items() if x not in parts} | {name: column}
     return found
 

@@ -54,6 +54,7 @@ class TableOptions(NamedTuple):
     time_format: TimeFormat | None = None
     decimal: DecimalMark | None = None
     epoch: Any = None  # a Time, for a table that has none
+    at: Any = None  # a Time, for a reader whose own model moves the orbits there
     details: bool = False  # whether a reader is to keep the columns that no orbit needs
 
     def check(self) -> None:

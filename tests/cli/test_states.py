@@ -91,7 +91,7 @@ def test_clashing_names_are_settled_by_flags(capsys, folder):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--at 2461000.5", "--at needs a date"),
+        ("--at 2461.5", "--at needs a date"),
         ("--at 2026-01-01 --columns epoch=", "--at needs the epochs"),
         ("--states --elements a", "leave out --elements"),
     ],

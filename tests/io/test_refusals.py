@@ -8,7 +8,7 @@ import pytest
 import astro_coe
 from astro_coe import ReadError
 
-from samples import CSV, EPOCHS, KNOWN, TEXTS, horizons_csv, lines, opm, segment, stk
+from samples import CSV, EPOCHS, KNOWN, TEXTS, horizons_csv, lines, segment, stk
 from support import assert_elements, numbers
 
 HEADER = CSV.splitlines(keepends=True)[0]
@@ -118,13 +118,8 @@ def test_cures_for_a_frame_that_needs_epochs(read, text, cure):
     [
         ("#dP2020  1  1  0  0  0.00000000  1 ORBIT IGS14 FIT  X\n## 2086 259200.0\n", "SP3"),
         ("CCSDS_OCM_VERS = 3.0\nMETA_START\nTIME_SYSTEM = UTC\nMETA_STOP\n" + lines(" "), "OCM"),
-        (opm().replace("OPM", "OMM"), "OMM.*sgp4"),
-        ("<ndm><omm id='a'><header/></omm></ndm>", "OMM.*sgp4"),
-        ("NAME,EPOCH,MEAN_MOTION,BSTAR,MEAN_MOTION_DOT\nA,2020-01-01,15,0,0\n", "OMM.*sgp4"),
         ("CCSDS_AEM_VERS = 1.0\nMETA_START\nOBJECT_NAME = A\n", "AEM"),
         ("created:x\nephemeris_start:x ephemeris_stop:y\nUVW\n1 2 3 4 5 6 7\n1 2\n", "Starlink"),
-        (TLE, "TLE.*sgp4"),
-        ("VANGUARD 1\r\n" + TLE.replace("\n", "\r\n"), "TLE.*sgp4"),
         ('{\n  "CAR": {"coefficient_values": [1, 2, 3]}\n}\n', "JSON.*from_vectors"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), r"\.xls.*CSV"),
         (b"DAF/SPK " + bytes(500), "SPICE"),
@@ -141,7 +136,7 @@ def test_cures_for_a_frame_that_needs_epochs(read, text, cure):
             "astorb",
         ),
     ],
-    ids=range(17),
+    ids=range(12),
 )
 def test_known_formats_are_refused_by_name(read, content, name):
     with pytest.raises(ReadError, match=f"^the file is .*{name}") as refusal:

@@ -90,7 +90,11 @@ def test_rows_without_elements_a_gm_for_each_and_no_rows():
 def test_a_nearly_radial_orbit_needs_its_time():
     r, v = [[1, 0, 0]], [[0.5, 1e-13, 0]]
     orbit = Elements.from_vectors(1 * KM3_S2, r * u.km, v * KM_S)
-    assert_same_states(Elements.from_table(orbit.to_table(COLUMNS[:-1])), (r, v), 1e-14)
+    assert_same_states(
+        Elements.from_table(orbit.to_table(COLUMNS[: COLUMNS.index("periapsis_epoch")])),
+        (r, v),
+        1e-14,
+    )
     with pytest.warns(AstropyUserWarning, match="keep t_p"):
         Elements.from_table(orbit.to_table())
 

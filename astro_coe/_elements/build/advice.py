@@ -81,7 +81,7 @@ class _Search:
             **{name: value for name, value in extra.items() if name in TableOptions._fields}
         )
         if isinstance(options.epoch, str):
-            return options._replace(epoch=epochs.from_text(np.array([options.epoch]))[0])
+            return options._replace(epoch=epochs.from_argument("epoch", options.epoch))
         if options.epoch is not None and not options.epoch.isscalar:  # Not all rows are tried.
             return options._replace(epoch=options.epoch[0])
         return options
@@ -105,7 +105,7 @@ class _Search:
             target = target._replace(attractor=bodies.gravity(extra["attractor"], "attractor"))
         conversion = Conversion(on_invalid="nan")
         record = from_orbit_table(table, target, conversion)
-        if self._call.others.get("at") is not None:
+        if self._call.options.at is not None:
             require_epochs(record)
         if table.was_moved_to(record.centre):
             record = from_orbit_table(table, Target(), conversion)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from ..._frames.transform import Target
 from ..._questions import asking
 from ..._tables.interpret import OrbitTable
 from ..._types import Array
+from ..._warnings import warn
 from ...core._arguments import Conversion
-from .. import reframe
+from .. import reframe, trajectories
 from ..motion.governing_body import propagate_as_governed
-from ..record import Record
+from ..record import NAMES, Record
 from .table_elements import as_stated
 
 if TYPE_CHECKING:
@@ -39,9 +40,8 @@ def from_orbit_table(table: OrbitTable, target: Target, conversion: Conversion) 
         own, groups = as_stated(table, table.orbits, target, conversion)
         of_states = None if stated is None or stated.of_elements else stated
         record = reframe.of_elements(own, groups, target, of_states)
-    return replace(
-        record, name=table.name, object_id=table.object_id, oem_fields=table.facts.oem_fields
-    )
+    names: dict[str, Any] = {NAMES[label]: value for label, value in table.names.items()}
+    return replace(record, oem_fields=table.facts.oem_fields, **names)
 
 
 def _other_centres(table: OrbitTable, asked: str | None) -> dict[str, Array]:
@@ -81,7 +81,14 @@ def _heed_title(table: OrbitTable, attractor: Attractor | None) -> None:
 
 def at_date(record: Record, table: OrbitTable, target: Target, when: "Time") -> Record:
     """`record`, which `from_orbit_table` made of `table` and `target`, at another time."""
+    if table.facts.is_at_date:
+        return record
     require_epochs(record)
+    if trajectories.has_ephemeris(record):
+        warn(
+            "at= moves each row by itself, so an ephemeris gives many different states of one "
+            "object at that date: for the one between its rows, use Elements.interpolate"
+        )
 
     @cache
     def about(body: str) -> Record:

@@ -13,6 +13,7 @@ from ..._types import Array
 from ..._warnings import warn
 from ...core._derivatives import jacobians, partials, tiles
 from ...core._derivatives.covariance import orbital_axes
+from .. import asymptotes
 from ..attributes import TRAITS, Attributes, Singular, Traits, check_columns
 from ..record import Record
 from ..stored_covariance import StoredCovariance
@@ -79,14 +80,32 @@ def _row(name: str) -> str:
 def _request(
     record: Record, names: Sequence[str], retrograde: bool | None = None
 ) -> tuple[jacobians.Orbits, list[str]]:
-    rows = list(map(_row, names))
+    """The orbits and the rows to ask the kernels for. `_named_rows` makes `names` of those."""
+    rows = [_row(name) for name in names if name not in asymptotes.NAMES]
     if lacking := [name for name in rows if name not in tiles.PLACES]:
         raise ValueError(f"{lacking[0]} has no derivative here, and so no sigma")
+    if len(rows) < len(names):
+        rows += asymptotes.BASE
     states = None if record.covariance is None else record.covariance.states
     if retrograde is not None and names is not partials.EQUINOCTIAL:
         raise ValueError("retrograde is for the set 'equinoctial' only: leave it out")
     view = for_kernels(record, states, "t_p" in rows)
     return view._replace(retrograde_above=retrograde_above(record, retrograde)), rows
+
+
+def _named_rows(record: Record, names: Sequence[str], rows: Array) -> Array:
+    """A row for each of the `names`, from those that `_request` asked for."""
+    if not any(name in asymptotes.NAMES for name in names):
+        return rows
+    own = iter(np.moveaxis(rows, -2, 0))
+    base = np.moveaxis(rows[..., -len(asymptotes.BASE) :, :], -2, 0)
+    slopes = asymptotes.differentials(record.conic, record.k)
+    with np.errstate(all="ignore"):
+        found = [
+            np.sum(slopes[name][..., None] * base, axis=0) if name in slopes else next(own)
+            for name in names
+        ]
+    return np.stack(found, axis=-2)
 
 
 def _traits(name: str) -> Traits:
@@ -115,7 +134,7 @@ def _finish(record: Record, names: Sequence[str], known: Array, *views: Array) -
 
 def jacobian(record: Record, of: Any, retrograde: bool | None = None) -> Array:
     names = _names(of)
-    result = jacobians.jacobian(*_request(record, names, retrograde))
+    result = _named_rows(record, names, jacobians.jacobian(*_request(record, names, retrograde)))
     _finish(record, names, ~np.isnan(record.conic.ecc), result)
     return _to_tnw(record, result) if _set_name(of) == "tnw" else result
 
@@ -193,6 +212,9 @@ def unchecked_covariance(
     result, flags = jacobians.covariance(
         *_request(record, names, retrograde), stored.basis, stored.triangle
     )
+    if any(name in asymptotes.NAMES for name in names):
+        result = _named_rows(record, names, _named_rows(record, names, result).swapaxes(-1, -2))
+        result = (result + result.swapaxes(-1, -2)) / 2
     _set_mean_square_errors(record, names, stored, result)
     known = (flags & tiles.UNKNOWN) == 0
     _finish(record, names, known, result, result.swapaxes(-1, -2))
@@ -246,7 +268,7 @@ def sigmas(record: Record, names: Sequence[str], partly: bool = False) -> dict[s
 
 def for_plot(record: Record, columns: Sequence[str]) -> dict[str, u.Quantity]:
     """The σ that can be had. A damaged covariance must not stop a plot of the elements."""
-    names = [name for name in columns if _row(name) in tiles.PLACES]
+    names = [name for name in columns if _row(name) in (*tiles.PLACES, *asymptotes.NAMES)]
     if record.covariance is None or not names:
         return {}
     matrices, flags = unchecked_covariance(record, names, record.covariance)

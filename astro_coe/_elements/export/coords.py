@@ -51,11 +51,23 @@ def _astropy_frame(record: Record, asked: Any) -> Any:
     return frame(equinox=record.epoch)
 
 
+def _from_station(record: Record, frame: Any, ephemeris: Ephemeris | None) -> coord.SkyCoord:
+    """From a topocentric ITRS, astropy only turns the axes, and adds refraction if asked to."""
+    if frame.location is None:
+        raise ValueError(f"give the {type(frame).__name__} frame the location of the station")
+    fixed = to_coords(record, "itrs", ephemeris)
+    offset = fixed.cartesian.without_differentials() - frame.location.get_itrs().cartesian
+    local = coord.ITRS(offset, obstime=frame.obstime, location=frame.location)
+    return coord.SkyCoord(local.transform_to(frame))
+
+
 def to_coords(record: Record, frame: Any, ephemeris: Ephemeris | None) -> coord.SkyCoord:
     choice.check(ephemeris)
     reframe.require_centres(record)
     asked = _astropy_frame(record, "equator" if frame is None else frame)
     frame, epoch = skycoord.empty_frame(asked, record.epoch)
+    if isinstance(frame, (coord.AltAz, coord.HADec)):
+        return _from_station(replace(record, epoch=epoch), frame, ephemeris)
     place = skycoord.placing(frame, body_of(frame))
     row = reframe.in_a_row(replace(record, epoch=epoch, covariance=None))
     states = in_frame(row, OutputFrame(Frame(place.axes), place.origin), ephemeris).states

@@ -20,7 +20,7 @@ from ..attributes import DEFAULT_COLUMNS, check_columns, values_of
 from ..covariance import outputs
 from ..pickling import format_of
 from ..rearrange import reshaped
-from ..record import Record
+from ..record import Record, names_of
 from .frames import OutputFrame, StatesInFrame, as_they_are, in_frame
 
 
@@ -78,10 +78,10 @@ def _context(record: Record) -> tuple[dict[str, Array], dict[str, Any], dict[int
     """The labels that differ from row to row, those that do not, and the numbered segments."""
     columns: dict[str, Array] = {}
     common: dict[str, Any] = {}
-    for label, names in ("object", record.name), ("object_id", record.object_id):
+    for label, names in names_of(record).items():
         if isinstance(names, np.ndarray):
             columns[label] = as_strings(names)
-        else:
+        elif names is not None or label != "norad_cat_id":
             common[label] = names
     for label, key in ("center", lambda x: x.centre_name), ("ephemeris", _ephemeris_name):
         values, places = record.segments.distinct(key)
@@ -118,6 +118,7 @@ def _meta(
         labels=common | {"frame": frame or record.plane},
         headers=headers,
         from_file=any(segment.from_file for segment in record.segments.items),
+        from_sgp4=any(segment.from_sgp4 for segment in record.segments.items),
         time_scales=time_scales,
         in_code_units=record.units.in_code_units,
     )

@@ -12,7 +12,7 @@ from ..._adapter.quantities import is_plain, unmask
 from ..._frames import hill
 from ..._frames.bodies import BODIES
 from ..._frames.planes import OF_DATE
-from ..._frames.segments import Segment
+from ..._frames.segments import Segment, Segments
 from ..._time.durations import add_seconds, as_seconds, elapsed
 from ..._types import Array
 from ..._warnings import warn
@@ -83,29 +83,47 @@ def _conic_after(record: Record, dt: Array) -> Conic:
     return Conic.from_rows(np.where(lost, np.nan, conic))
 
 
-def propagate(record: Record, when: Any) -> Record:
-    _warn_outside_hill_sphere(record)
-    dt, epoch = _duration_and_epoch(record, when)
-    conic = _conic_after(record, dt)
-    if epoch is None and record.epoch is not None:
-        epoch = _later(record.epoch, when, dt)
+def later_segments(segments: Segments, keeps_scale: bool) -> Segments:
+    """With what still holds at other epochs, which may be in another time scale."""
+
+    def later(segment: Segment) -> Segment:
+        if segment.header is None:
+            return segment
+        return segment._replace(header=segment.header.propagated(keeps_scale))
+
+    return segments.changed(later)
+
+
+def _with_place(record: Record, conic: Conic, dt: Array, epoch: Any) -> Record:
     plane_epoch = record.plane_epoch
     if record.plane in OF_DATE and plane_epoch is None:
         plane_epoch = record.epoch
-
-    def later_segment(segment: Segment) -> Segment:
-        if segment.header is None:
-            return segment
-        keeps_scale = record.epoch is not None and epoch.scale == record.epoch.scale
-        return segment._replace(header=segment.header.propagated(keeps_scale))
-
-    segments = record.segments.changed(later_segment)
+    keeps_scale = record.epoch is not None and epoch.scale == record.epoch.scale
     end = replace(
         record,
         conic=conic,
         epoch=epoch,
         plane_epoch=plane_epoch,
-        segments=segments,
+        segments=later_segments(record.segments, keeps_scale),
         oem_fields=None,
     )
     return propagated(record, end, dt)
+
+
+def after(record: Record, dt: Array, epoch: Any = None) -> Record:
+    """The orbits `dt` seconds on, at `epoch`, for a caller who needs no warning."""
+    return _with_place(record, _conic_after(record, dt), dt, epoch)
+
+
+def propagate(record: Record, when: Any) -> Record:
+    _warn_outside_hill_sphere(record)
+    if any(segment.from_sgp4 for segment in record.segments.items):
+        warn(
+            "these orbits came from SGP4, and propagate is two-body, which is hundreds of km off "
+            "in a day in a low orbit: to run SGP4 to a date, read the file with at="
+        )
+    dt, epoch = _duration_and_epoch(record, when)
+    conic = _conic_after(record, dt)
+    if epoch is None and record.epoch is not None:
+        epoch = _later(record.epoch, when, dt)
+    return _with_place(record, conic, dt, epoch)

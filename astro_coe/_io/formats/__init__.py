@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 from .. import source
 from . import mpc
 
-CCSDS_READ = ("OEM", "OPM", "CDM")
+CCSDS_READ = ("OEM", "OPM", "CDM", "OMM")
 # CCSDS text has a whole line, followed by a keyword or by the end of a file that is cut short.
 _THEN = r"[ \t]*(?:\n\s*(?:COMMENT\b|META_START|\w+[ \t]*=)|\s*\Z)"
 _VERSION = re.compile(rf"^[ \t]*CCSDS_([A-Z]{{3}})_VERS[ \t]*=[ \t\d.\"']*{_THEN}", re.I | re.M)
 _META = re.compile(rf"^[ \t]*META_START{_THEN}", re.I | re.M)
+_TLE_LINE = re.compile(r"1 +\w{1,5} ?[A-Z ] .*\d\.\d{8} |2 +\w{1,5} +\d+\.\d{4} ")
 _ELEMENT = re.compile(r"<(?:\w+:)?(o[cemp]m|cdm|a[cep]m|[rt]dm)(?:\s[^<>]*)?>\s*<", re.I)
 
 
@@ -58,6 +59,24 @@ def _has_row(head: str, row: re.Pattern[str]) -> bool:
     return any(row.match(line[:500]) for line in lines)
 
 
+def _is_tle(head: str) -> bool:
+    """A table's title may quote a TLE, so the lines after the first set must not be a table."""
+    lines = [x.strip() for x in head.split("\n", 60)[:60] if x.strip() and x.strip()[0] != "#"]
+    kinds = "".join(line[0] if _TLE_LINE.match(line) else "n" for line in lines)
+    return "12" in kinds[:3] and "nn" not in kinds
+
+
+def _is_omm(head: str) -> bool:
+    if ccsds_kind(head) == "OMM":
+        return True
+    start = head.lstrip()
+    names = start[:5000] if start[:1] in "[{" else start.partition("\n")[0].upper()
+    words = set(re.findall(r"\w+", names))
+    # A table that has a state beside the mean elements is read for its state.
+    has_state = not words.isdisjoint({"X_DOT", "VX"})
+    return words >= {"MEAN_MOTION", "BSTAR"} and not has_state
+
+
 class Format(NamedTuple):
     module: str  # in this package, with ``parse(text, options) -> RawTable``
     claims: Callable[[str], bool]  # judges the start of a text
@@ -80,7 +99,9 @@ SIGNED = {
     "mpc.comets": Format("mpc.comets", lambda head: _has_row(head, mpc.COMET)),
 }
 CSV = "csv"  # It has no signature, and takes the text that nothing else claims.
-OURS = {**SIGNED, CSV: Format("text.delimited", lambda head: True)}
+# astropy opens some of these as the plain tables that they also are, so they are not registered.
+MEAN_ELEMENTS = {"tle": Format("tle", _is_tle), "ccsds.omm": Format("ccsds.omm", _is_omm)}
+OURS = {**SIGNED, **MEAN_ELEMENTS, CSV: Format("text.delimited", lambda head: True)}
 
 # Tables that describe themselves, which astropy reads.
 _MAGIC = {b"SIMPLE  =": "fits", b"PAR1": "parquet", b"\x89HDF": "hdf5"}
@@ -115,7 +136,8 @@ def identify(data: bytes) -> str:
         return theirs
     # A cell of a CSV file may quote a whole message.
     head = _QUOTED_CELL.sub(lambda cell: '""' if "\n" in cell[0] else cell[0], head)
-    return next((name for name, format in SIGNED.items() if format.claims(head)), theirs or CSV)
+    signed = SIGNED | MEAN_ELEMENTS
+    return next((name for name, format in signed.items() if format.claims(head)), theirs or CSV)
 
 
 def reader(name: str) -> Any:

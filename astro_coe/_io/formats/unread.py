@@ -5,11 +5,6 @@ import re
 from .. import source
 from . import CCSDS_READ, ccsds_kind
 
-_SGP4 = (
-    "which holds mean elements for SGP4, not states: propagate it with the sgp4 package, and "
-    "convert the states with frame='TEME'"
-)
-_OMM = f"a CCSDS OMM, {_SGP4}"
 _BY_HAND = "and pass the values to Elements.from_vectors or from_classical"
 _HELIOCENTRIC = "Pass those, in au and degrees, to Elements.from_classical('sun', plane='ecliptic')"
 _JPL = (
@@ -24,7 +19,6 @@ _BY_MAGIC = {
     b"\x1f\x9d": "packed with compress (.Z): unpack it with gunzip",
 }
 _BY_MESSAGE = {
-    "OMM": _OMM,
     "OCM": "a CCSDS OCM, which is not read: export it as an OEM, or save the lines of a "
     "Cartesian TRAJ block as CSV and pass its TRAJ_REF_FRAME as frame=",
 }
@@ -34,8 +28,6 @@ _BY_TEXT = {
     r"^ephemeris_start:.*ephemeris_stop:": "a Starlink ephemeris, which is not read: keep the "
     "lines that start with a time, under the header 't x y z vx vy vz', and pass "
     "attractor='earth', units='km,km/s' and frame='EME2000'",
-    r"^1 [\w ]{5}[A-Z ] .{8} [\d ]{5}\.\d{8} .*\n\s*2 ": f"a two-line element set (TLE), {_SGP4}",
-    r"\bBSTAR\b.{1,99}\bMEAN_MOTION_DOT\b|\bMEAN_MOTION_DOT\b.{1,99}\bBSTAR\b": _OMM,
     r'\A\s*(\[\s*)?\{[^{}]*"(CCSDS_CDM_VERS|SAT1_X)"\s*:': "a CDM as JSON, which is not read: ask "
     "for the same message as KVN or XML",
     r'\A\s*(\[\s*)?\{\s*"[^"\n]*"\s*:': "JSON, but no vector table of Horizons, no object of JPL's "

@@ -16,12 +16,13 @@ from ..._elements import Elements
 from ..._elements.export.frames import OutputFrame
 from ..._elements.export.table import check_choices
 from ..._elements.rearrange import take
+from ..._elements.record import Record
 from ..._files import atomically
 from ..._frames.ephemeris import choice
 from ..._tables.columns import ORBIT
 from ..._types import Ephemeris
 from ..._warnings import warn
-from . import oem, tables
+from . import oem, tables, tle
 from .layout import Choices, Orbits, csv_table, whole_table
 
 if TYPE_CHECKING:
@@ -57,15 +58,25 @@ def _check_oem(choices: Choices) -> None:
         OutputFrame.named(choices.frame)
 
 
-def _write_oem(path: Path, orbits: Orbits, choices: Choices) -> None:
-    record = orbits.record
+def _without_gaps(record: Record) -> Record:
     is_sound = ~np.isnan(record.conic.p)
-    if len(record.shape) == 1 and not is_sound.all():
-        warn(
-            f"{np.sum(~is_sound)} of {record.size} rows have no orbit, and are left out of the OEM"
-        )
-        record = take(record, is_sound)
-    oem.write_message(path, record, choices.frame, choices.ephemeris)
+    if len(record.shape) != 1 or is_sound.all():
+        return record
+    warn(f"{np.sum(~is_sound)} of {record.size} rows have no orbit, and are left out of the file")
+    return take(record, is_sound)
+
+
+def _write_oem(path: Path, orbits: Orbits, choices: Choices) -> None:
+    oem.write_message(path, _without_gaps(orbits.record), choices.frame, choices.ephemeris)
+
+
+def _check_tle(choices: Choices) -> None:
+    if choices._replace(ephemeris=None) != Choices():
+        raise ValueError("a TLE has its own elements and frame: leave out the options for others")
+
+
+def _write_tle(path: Path, orbits: Orbits, choices: Choices) -> None:
+    tle.write_sets(path, _without_gaps(orbits.record), choices.ephemeris)
 
 
 WRITERS = {
@@ -75,6 +86,7 @@ WRITERS = {
     ".fit": _table_writer(whole_table, tables.write_fits),
     ".parquet": _table_writer(whole_table, tables.write_parquet),
     ".oem": Writer(_check_oem, _write_oem),
+    ".tle": Writer(_check_tle, _write_tle),
 }
 
 
@@ -120,12 +132,12 @@ def write(
     Parameters
     ----------
     path : path or open file
-        Its suffix chooses the format: ``.csv``, ``.ecsv``, ``.fits``, ``.parquet`` or ``.oem``.
-        An open file gets CSV.
+        Its suffix chooses the format: ``.csv``, ``.ecsv``, ``.fits``, ``.parquet``, ``.oem`` or
+        ``.tle``. An open file gets CSV.
     orbits : Elements, Table, or an iterable of either
         A table has one column of `Elements`, and its other columns are written too. One that a
-        reader would take for a part of the orbits gets ``input_`` before its name. An OEM holds
-        no other columns, and no rows without an orbit.
+        reader would take for a part of the orbits gets ``input_`` before its name. An OEM and
+        TLEs hold no other columns, and no rows without an orbit.
     elements : sequence of str, optional
         The columns, as for `Elements.to_table`.
     states, sigma : bool, optional

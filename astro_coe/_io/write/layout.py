@@ -11,14 +11,14 @@ from astropy.time import Time
 from ..._adapter.quantities import usual_gm_unit
 from ..._elements import Elements
 from ..._elements.export.table import to_table
-from ..._elements.record import Record, with_label
+from ..._elements.record import Record, names_of, with_label
 from ..._frames import bodies
 from ..._tables import cells, covariances, epochs, identities
 from ..._tables.columns import IDENTIFIERS, ORBIT, free_name
 from ..._tables.dates import is_date
 from ..._tables.labels import holds_label, other_meta
 from ..._tables.schema import TableOptions, label_of, make, survey
-from ..._types import Array, Ephemeris
+from ..._types import Ephemeris
 from ..._warnings import warn
 
 
@@ -30,10 +30,6 @@ class Choices(NamedTuple):
     sigma: bool = False
     frame: str | None = None
     ephemeris: Ephemeris | None = None
-
-
-def _label(record: Record, label: str) -> str | Array | None:
-    return record.name if label == "object" else record.object_id
 
 
 class Orbits(NamedTuple):
@@ -61,7 +57,7 @@ class Orbits(NamedTuple):
             raise ValueError(f"each row must have one orbit, not {record.shape[1:]} of them")
         # Orbits without a name or an id take that of their row.
         for label, name in identities.choose(others).items():
-            if _label(record, label) is None:
+            if names_of(record)[label] is None:
                 record = with_label(record, label, cells.as_plain(others[name]))
         meta = {key: x for key, x in other_meta(given.meta).items() if key != IDENTIFIERS}
         return cls(record, others, meta)
@@ -87,7 +83,7 @@ def _without_repeated_names(orbits: Orbits) -> Record:
     """The record without the name or the id that a column of its table states already."""
     record = orbits.record
     for label, name in identities.choose(orbits.others).items():
-        own = np.broadcast_to(np.asarray(_label(record, label)), record.shape)
+        own = np.broadcast_to(np.asarray(names_of(record)[label]), record.shape)
         if _have_same_texts(own, orbits.others[name]):
             record = with_label(record, label, None)
     return record

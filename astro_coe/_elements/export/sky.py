@@ -1,0 +1,108 @@
+"""Where an observer on the Earth sees the orbits. Importing this loads astropy.coordinates."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import erfa
+import numpy as np
+from astropy import coordinates as coord
+from astropy import units as u
+
+from ..._adapter.quantities import KM_S
+from ..._adapter.vectors import States
+from ..._frames.bodies import SSB
+from ..._frames.ephemeris import choice, origins
+from ..._time import scales
+from ..._time.clock import Clock
+from ..._types import Array, Ephemeris
+from .. import rearrange, reframe
+from ..motion import two_body
+from ..record import Record
+from .frames import OutputFrame, in_frame
+
+_C = erfa.CMPS / 1000  # km/s
+_AU = erfa.DAU / 1000  # km
+
+
+def _in_km(states: States) -> tuple[Array, Array]:
+    r, v = states.quantities()
+    return r.to_value(u.km), v.to_value(KM_S)
+
+
+def _geocentric(record: Record, ephemeris: Ephemeris | None) -> tuple[Array, Array]:
+    row = reframe.in_a_row(record)
+    r, v = _in_km(in_frame(row, OutputFrame.named("GCRS"), ephemeris).states)
+    return r.reshape(*record.shape, 3), v.reshape(*record.shape, 3)
+
+
+def _earth_about(centre: str, epoch: Any, preference: choice.Preference) -> tuple[Array, Array]:
+    zero = np.zeros(epoch.shape)
+    earth = States((zero, zero, zero), (zero, zero, zero), u.km, KM_S, None)
+    return _in_km(origins.move(earth, "earth", centre, Clock(epoch), preference)[0])
+
+
+def _site(location: Any, epoch: Any) -> tuple[Any, Any]:
+    """Its position and velocity about the geocentre, as astropy has them."""
+    if location is None:
+        return tuple(coord.CartesianRepresentation([0, 0, 0] * unit) for unit in (u.m, u.m / u.s))
+    if not isinstance(location, coord.EarthLocation):
+        raise TypeError(f"location must be an EarthLocation or None, not {location!r}")
+    position, velocity = location.get_gcrs_posvel(scales.unmasked(epoch) if epoch.masked else epoch)
+    return position, velocity
+
+
+def _light_time(offset: Array, velocity: Array, taken: Any) -> Array:
+    """The seconds for light from a body that was at `offset`, `taken` seconds ago."""
+    distance = np.linalg.norm(offset, axis=-1)
+    receding = np.sum(offset * velocity, axis=-1) / distance
+    return np.asarray(taken + (distance - _C * taken) / (_C + receding))
+
+
+def _apparent(offset: Array, from_sun: Array, velocity: Array) -> Array:
+    """`offset`, bent by the Sun and aberrated, for an observer at `from_sun` with `velocity`."""
+    distance, direction = erfa.pn(offset)
+    to_observer, outward = erfa.pn(from_sun / _AU)
+    bent = erfa.ld(1.0, direction, erfa.pn(from_sun + offset)[1], outward, to_observer, 1e-6)
+    beta = velocity / _C
+    seen = erfa.ab(bent, beta, to_observer, np.sqrt(1 - np.sum(beta**2, axis=-1)))
+    return np.asarray(distance[..., None] * seen)
+
+
+def observe(
+    record: Record, location: Any, astrometric: bool, ephemeris: Ephemeris | None
+) -> coord.SkyCoord:
+    choice.check(ephemeris)
+    reframe.require_centres(record)
+    if (epoch := record.epoch) is None:
+        raise ValueError("observe needs an epoch: make the orbits with epoch=")
+    position, velocity = _site(location, epoch)
+    site, site_velocity = position.get_xyz(-1).to_value(u.km), velocity.get_xyz(-1).to_value(KM_S)
+    shape = np.broadcast_shapes(record.shape, site.shape[:-1])
+    record = replace(record, covariance=None)
+    if shape != record.shape:
+        record = rearrange.rearranged(record, lambda places: np.broadcast_to(places, shape))
+    first = record.segments.items[0]
+    way_in: Any = "file" if first.from_file else "memory"
+    preference = choice.Preference(ephemeris, first.ephemeris, way_in)
+
+    with warnings.catch_warnings(), np.errstate(invalid="ignore"):
+        warnings.simplefilter("ignore")  # The body's last move gives them.
+        r, v = _geocentric(record, ephemeris)
+        earth_velocity = _earth_about(SSB, epoch, preference)[1]
+        from_sun = _earth_about("sun", epoch, preference)[0] + site
+        delay = np.nan_to_num(_light_time(r - site, v + earth_velocity, 0.0))
+        earlier = two_body.after(record, -delay, epoch - delay * u.s)
+        earlier_velocity = _earth_about(SSB, earlier.epoch, preference)[1]
+    r, v = _geocentric(earlier, ephemeris)
+    with np.errstate(invalid="ignore"):
+        # The difference of two of the Earth's positions would round away a satellite's digits.
+        offset = r - site - (earth_velocity + earlier_velocity) / 2 * delay[..., None]
+        v = v + earlier_velocity
+        offset = offset - v * (_light_time(offset, v, delay) - delay)[..., None]
+        if astrometric:
+            direction = coord.CartesianRepresentation(offset * u.km, xyz_axis=-1)
+            return coord.SkyCoord(direction.represent_as(coord.UnitSphericalRepresentation))
+        seen = _apparent(offset, from_sun, earth_velocity + site_velocity)
+    place = coord.CartesianRepresentation((seen * u.km).to(record.units.length), xyz_axis=-1)
+    return coord.SkyCoord(coord.GCRS(place, obstime=epoch, obsgeoloc=position, obsgeovel=velocity))

@@ -1,0 +1,124 @@
+"""States between rows, as a conic plus a polynomial through the rows' departures from it.
+
+A trajectory is nearly a conic, so the departure is small and smooth where the trajectory itself
+bends too sharply for a polynomial.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._types import Array
+from ...core import propagate
+
+# Hermite's polynomial takes the velocities for the slopes of the positions. In some files they
+# are not quite that, and Lagrange's, which treats the two apart, does better.
+HERMITE_ROWS = 4
+LAGRANGE_ROWS = 8
+
+
+class Track(NamedTuple):
+    """The rows of a trajectory in the order of time, in consistent units."""
+
+    times: Array
+    states: Array  # (size, 6)
+    k: Array
+    first: Array  # for each row, the first row of its arc
+    stop: Array  # and the row after its last
+
+    def along_conic(self, rows: Array, times: Array) -> Array:
+        """The states at `times` on the conics of some rows."""
+        start = self.states[rows]
+        spans = times - self.times[rows]
+        r, v = propagate(self.k[rows], start[..., :3], start[..., 3:], spans, on_invalid="nan")
+        return np.concatenate([r, v], axis=-1)
+
+
+class Windows(NamedTuple):
+    """For each polynomial: where it is to be good, and the row whose conic it departs from."""
+
+    before: Array  # the last row before that place
+    after: Array  # the first row after it; a row between the two is left out
+    reference: Array
+
+    def take(self, index: Array) -> "Windows":
+        return Windows(*(rows[index] for rows in self))
+
+
+def _nodes(track: Track, windows: Windows, count: int) -> Array:
+    """The rows of each window on the first axis: as many on each side as the arc allows."""
+    gap = windows.after - windows.before - 1
+    first, stop = track.first[windows.before], track.stop[windows.before]
+    start = np.clip(windows.before - count // 2 + 1, first, stop - gap - count)
+    rows = start + np.arange(count)[:, None]
+    return np.asarray(rows + gap * (rows > windows.before))
+
+
+def _divided_differences(times: Array, values: Array, slopes: Array | None) -> tuple[Array, Array]:
+    """The nodes and the coefficients of Newton's form. With `slopes` each node counts twice."""
+    first_order = 1
+    if slopes is not None:
+        chords = np.diff(values, axis=0) / np.diff(times, axis=0)[..., None]
+        start = values[0]
+        times, values = np.repeat(times, 2, axis=0), np.repeat(values, 2, axis=0)
+        values[0], values[1::2], values[2::2] = start, slopes, chords
+        first_order = 2
+    values = values.copy()
+    for order in range(first_order, len(times)):
+        steps = times[order:] - times[:-order]
+        values[order:] = (values[order:] - values[order - 1 : -1]) / steps[..., None]
+    return times, values
+
+
+def _departures(
+    track: Track, windows: Windows, count: int, is_hermite: bool, which: Array, times: Array
+) -> Array:
+    nodes = _nodes(track, windows, count)
+    known = track.states[nodes] - track.along_conic(windows.reference, track.times[nodes])
+    values, slopes = (known[..., :3], known[..., 3:]) if is_hermite else (known, None)
+    places, coefficients = _divided_differences(track.times[nodes], values, slopes)
+    value = coefficients[-1][which]
+    slope = np.zeros_like(value)
+    for place, coefficient in zip(places[-2::-1], coefficients[-2::-1], strict=True):
+        offset = (times - place[which])[:, None]
+        if is_hermite:
+            slope = slope * offset + value
+        value = value * offset + coefficient[which]
+    return np.hstack([value, slope]) if is_hermite else np.asarray(value)
+
+
+def states_at(
+    track: Track, windows: Windows, is_hermite: Array, which: Array, times: Array
+) -> Array:
+    """The states at `times`, each from the window that `which` names."""
+    gaps = windows.after - windows.before - 1
+    available = track.stop[windows.before] - track.first[windows.before] - gaps
+    counts = np.minimum(np.where(is_hermite, HERMITE_ROWS, LAGRANGE_ROWS), available)
+    kinds = 2 * counts + is_hermite
+    states = track.along_conic(windows.reference[which], times)
+    for kind in np.unique(kinds).tolist():
+        count, by_hermite = divmod(kind, 2)
+        is_member = kinds == kind
+        dates = is_member[which]
+        renumbered = (np.cumsum(is_member) - 1)[which[dates]]
+        members = windows.take(is_member)
+        states[dates] += _departures(
+            track, members, count, bool(by_hermite), renumbered, times[dates]
+        )
+    return states
+
+
+def misses_when_left_out(track: Track, rows: Array) -> Array:
+    """How far from each row Lagrange's polynomial and Hermite's pass without it: (2, size).
+
+    It is NaN for the first and the last row of an arc.
+    """
+    misses = np.full((2, len(rows)), np.nan)
+    is_inner = (rows > track.first[rows]) & (rows < track.stop[rows] - 1)
+    inner = rows[is_inner]
+    windows = Windows(inner - 1, inner + 1, inner - 1)
+    for miss, is_hermite in zip(misses, (False, True), strict=True):
+        method = np.full(len(inner), is_hermite)
+        found = states_at(track, windows, method, np.arange(len(inner)), track.times[inner])
+        miss[is_inner] = np.linalg.norm(found[:, :3] - track.states[inner, :3], axis=-1)
+    return misses

@@ -1,0 +1,276 @@
+"""One object's trajectory between its rows."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+from astropy.time import Time, TimeDelta
+
+from ..._adapter.vectors import States, split
+from ..._frames.planes import OF_DATE
+from ..._tables import epochs
+from ..._time import scales
+from ..._time.calendar import iso_dates
+from ..._time.durations import as_seconds, elapsed
+from ..._types import Array, OnInvalid
+from ..._warnings import warn
+from ...core._arguments import check_on_invalid
+from .. import rearrange, reframe, trajectories
+from ..covariance import outputs
+from ..record import Record, with_states
+from ..stored_covariance import StoredCovariance, as_rows
+from . import two_body
+from .departures import Track, Windows, misses_when_left_out, states_at
+
+_SAME_TIME = 2e-9  # seconds; files have nanoseconds
+_MOST_STEPS = 10**8
+# Leaving a row out doubles a gap, which costs 13 times the error for Lagrange and 50 for Hermite.
+_OF_A_MISS = 0.1
+_LARGEST_ERROR = 1e-5  # of the distance, and at most 1 km, that passes without a warning
+_SPIKE = 30  # An error this many times that of the rows around it warns at a tenth of that.
+_NEAR = np.arange(-1, 3)  # the rows that judge a gap, from the one before it
+_FAR = np.array([-6, 7])
+
+
+class _Spans(NamedTuple):
+    """For each arc, in the order of their starts: its rows, and its useable seconds."""
+
+    first: Array
+    stop: Array
+    start: Array
+    end: Array
+
+
+def _one_trajectory(record: Record) -> tuple[Record, trajectories.Arcs]:
+    """The rows that have an orbit, arc after arc."""
+    if record.epoch is None:
+        raise ValueError("interpolate needs the epochs of the orbits")
+    if len(record.shape) > 1:
+        raise ValueError(f"interpolate takes one row of orbits, not {record.shape}: index one")
+    is_sound = np.ravel(~np.isnan(record.conic.p) & ~np.asarray(record.epoch.mask))
+    record = rearrange.take(rearrange.reshaped(record, -1), is_sound)
+    if not record.size:
+        raise ValueError("interpolate needs at least one orbit")
+    objects = trajectories.objects_of(record)
+    if objects.any():
+        raise ValueError(
+            f"these orbits are of {objects.max() + 1} objects, and interpolate takes one: choose "
+            "it, as in orbits[orbits.name == 'ISS']"
+        )
+    arcs = trajectories.arcs_of(record, objects)
+    has_no_segments = all(segment.header is None for segment in record.segments.items)
+    if arcs.overlap or (has_no_segments and 3 * len(arcs.starts) > record.size + 3):
+        raise ValueError(
+            "many of these orbits share an epoch, so they are not the trajectory of one object: "
+            "choose one, or give them their names"
+        )
+    return rearrange.take(record, arcs.order), arcs
+
+
+def _spans(record: Record, arcs: trajectories.Arcs, origin: Time, seconds: Array) -> _Spans:
+    start, end = seconds[arcs.starts], seconds[arcs.stops - 1]
+    segments = record.segments
+    places = np.zeros(record.size, int) if segments.places is None else segments.places
+    headers = [segments.items[i].header for i in places[arcs.starts]]
+    limited = [i for i, header in enumerate(headers) if header and any(header.useable)]
+    stated = trajectories.with_iso_spans([x for i in limited if (x := headers[i])])
+    for side, (limits, tighter) in enumerate([(start, np.maximum), (end, np.minimum)]):
+        for system in {header.time_system for header in stated}:
+            found = {
+                i: header.useable[side]
+                for i, header in zip(limited, stated, strict=True)
+                if header.time_system == system and header.useable[side]
+            }
+            if found:
+                dates = epochs.from_text(np.array(list(found.values()), object), system)
+                limits[list(found)] = tighter(limits[list(found)], elapsed(origin, "when", dates))
+    order = np.argsort(start, kind="stable")
+    order = order[start[order] <= end[order]]
+    return _Spans(arcs.starts[order], arcs.stops[order], start[order], end[order])
+
+
+def _arc_of(spans: _Spans, seconds: Array, tolerance: float) -> Array:
+    """For each time the latest arc that holds it, or -1."""
+    arc = np.searchsorted(spans.start, seconds + tolerance, "right") - 1
+    if not len(spans.start):
+        return arc
+    reach = np.maximum.accumulate(spans.end) + tolerance
+    arc[~(seconds <= reach[arc])] = -1
+    while (is_over := (arc >= 0) & (seconds > spans.end[arc] + tolerance)).any():
+        arc[is_over] -= 1  # A short arc lies inside an earlier one.
+    return arc
+
+
+def _dates(when: Any, origin: Time, spans: _Spans, tolerance: float) -> Time:
+    """`when` itself, or the dates that a step gives within the useable spans."""
+    if isinstance(when, str):
+        return epochs.from_argument("when", when)
+    if isinstance(when, Time):
+        return when
+    if not isinstance(when, (u.Quantity, TimeDelta)) or when.shape:
+        raise TypeError("when must be a Time, or one step such as 60 * u.s")
+    step = float(as_seconds("when", when))
+    if not len(spans.start):
+        raise ValueError("no state lies within the useable span of its segment")
+    length = spans.end.max() - spans.start[0] + tolerance
+    if not 0 < step < np.inf or length / step > _MOST_STEPS:
+        raise ValueError(f"the step must be positive, and give at most {_MOST_STEPS:.0e} dates")
+    seconds = spans.start[0] + step * np.arange(length // step + 1)
+    return origin + seconds[_arc_of(spans, seconds, tolerance) >= 0] * u.s
+
+
+def _refuse_outside(when: Time, is_outside: Array, origin: Time, spans: _Spans) -> None:
+    def date(time: Time) -> str:
+        return f"{iso_dates(getattr(time, origin.scale), 3).item().decode()}"
+
+    useable = "no time is useable"
+    if len(spans.start):
+        limits = origin + [spans.start[0], spans.end.max()] * u.s
+        gaps = ", but for the gaps between segments" if len(spans.start) > 1 else ""
+        useable = f"that is {date(limits[0])} to {date(limits[1])} {origin.scale.upper()}{gaps}"
+    raise ValueError(
+        f"{is_outside.sum()} of {when.size} dates lie outside the useable span, the first "
+        f"{date(when.ravel()[is_outside.argmax()])}; {useable}: pass on_invalid='nan' for NaN there"
+    )
+
+
+def _row_before(seconds: Array, spans: _Spans, arc: Array, times: Array) -> Array:
+    """The last row of each time's arc that is not later; but never the last of several rows."""
+    low, high = spans.first[arc], np.maximum(spans.stop[arc] - 2, spans.first[arc])
+    if np.all(np.diff(seconds) >= 0):
+        return np.asarray(np.clip(np.searchsorted(seconds, times, "right") - 1, low, high))
+    while np.any(low < high):  # Segments overlap, so each time is sought in its own.
+        middle = (low + high + 1) // 2
+        is_later = seconds[middle] > times
+        low, high = np.where(is_later, low, middle), np.where(is_later, middle - 1, high)
+        high = np.maximum(low, high)
+    return np.asarray(low)
+
+
+def _judge_gaps(track: Track, before: Array) -> tuple[Array, Array, Array]:
+    """For the gap after each row: whether Hermite suits it, the error, and whether that is a spike.
+
+    The rows around a gap are left out in turn, and predicted by both methods.
+    """
+    offsets = np.concatenate([_NEAR, _FAR])[:, None]
+    around = np.clip(before + offsets, track.first[before], track.stop[before] - 1)
+    rows, places = np.unique(around, return_inverse=True)
+    misses = misses_when_left_out(track, rows)[:, places.reshape(around.shape)]
+    lagrange, hermite = np.fmax.reduce(misses[:, : len(_NEAR)], axis=1)
+    miss = np.fmin(lagrange, hermite)
+    if (is_pair := np.isnan(miss)).any():  # Two rows show only how far they are from one conic.
+        first = before[is_pair]
+        found = track.along_conic(first, track.times[first + 1]) - track.states[first + 1]
+        miss[is_pair] = np.linalg.norm(found[:, :3], axis=-1)
+    usual = np.fmax.reduce(np.fmin(*misses[:, len(_NEAR) :]), axis=0)
+    return ~(lagrange < hermite), _OF_A_MISS * miss, miss > _SPIKE * usual
+
+
+def _warn_of_errors(record: Record, when: Time, errors: Array, is_spike: Array) -> None:
+    """`record` has the row nearest to each date, and `errors` are in its unit of length."""
+    errors = record.units.length.to(u.km, errors)
+    limit = np.minimum(_LARGEST_ERROR * record.distance.to_value(u.km), 1.0)
+    is_large = errors > np.where(is_spike, limit / 10, limit)
+    if is_large.any():
+        worst = int(np.argmax(np.where(is_large, errors, 0)))
+        cause = "a burn may hide between the rows" if is_spike[worst] else "the rows are far apart"
+        date = iso_dates(when[worst], 0).item().decode()
+        warn(
+            f"{is_large.sum()} of the interpolated states are uncertain, by about "
+            f"{errors[worst]:.2g} km at {date}, where {cause}"
+        )
+
+
+def _between(track: Track, before: Array, nearest: Array, times: Array) -> tuple[Array, ...]:
+    """The states at times that no row has, their errors, and whether those are spikes."""
+    gaps, gap_of = np.unique(before, return_inverse=True)
+    is_hermite, errors, is_spike = _judge_gaps(track, gaps)
+    halves, which = np.unique(2 * gap_of + (nearest - before), return_inverse=True)
+    gap, side = np.divmod(halves, 2)
+    windows = Windows(gaps[gap], gaps[gap] + 1, gaps[gap] + side)
+    states = states_at(track, windows, is_hermite[gap], which, times)
+    return states, errors[gap_of], is_spike[gap_of]
+
+
+def _covariance(record: Record, seconds: Array, before: Array, times: Array) -> StoredCovariance:
+    """Those of both neighbours are carried to the time, and weighed by their nearness.
+
+    A weighted sum of covariances is one too, where a polynomial through their entries may not be.
+    """
+    assert record.covariance is not None
+    is_known = np.broadcast_to(np.isfinite(record.covariance.triangle).all(axis=-1), record.shape)
+    has_both = is_known[before] & is_known[before + 1]
+    before, times = before[has_both], times[has_both]
+    share = (times - seconds[before]) / (seconds[before + 1] - seconds[before])
+    total = np.zeros((len(before), 6, 6))
+    for rows, weight in (before, 1 - share), (before + 1, share):
+        start = rearrange.take(replace(record, epoch=None), rows)
+        carried = outputs.of_states(two_body.after(start, times - seconds[rows]))
+        total += weight[:, None, None] * carried
+    triangles = np.full((len(has_both), 21), np.nan)
+    triangles[has_both] = total[(slice(None), *np.tril_indices(6))]
+    return StoredCovariance(triangles)
+
+
+def _at_dates(
+    record: Record, track: Track, seconds: Array, before: Array, times: Array, when: Time
+) -> Record:
+    """The orbits at times that lie strictly between the rows `before` and their successors."""
+    nearest = before + (times - seconds[before] > seconds[before + 1] - times)
+    states, errors, is_spike = _between(track, before, nearest, times * record.units.second)
+    context = rearrange.take(replace(record, epoch=None, covariance=None), nearest)
+    _warn_of_errors(context, when, errors, is_spike)
+    found = with_states(
+        context, States(split(states[:, :3]), split(states[:, 3:]), *record.units, None)
+    )
+    if record.covariance is None:
+        return found
+    return replace(found, covariance=_covariance(record, seconds, before, times))
+
+
+def interpolate(record: Record, when: Any, on_invalid: OnInvalid) -> Record:
+    check_on_invalid(on_invalid)
+    if record.plane in OF_DATE:  # Each row has axes of its own.
+        found = interpolate(reframe.change_plane(record, "equator"), when, on_invalid)
+        return reframe.change_plane(found, record.plane)
+    record, arcs = _one_trajectory(record)
+    assert record.epoch is not None
+    epoch = np.broadcast_to(record.epoch, record.shape, subok=True)
+    origin = scales.unmasked(epoch[0])
+    seconds = elapsed(origin, "rows", epoch)
+    tolerance = _SAME_TIME + 4 * np.spacing(abs(seconds).max())
+    spans = _spans(record, arcs, origin, seconds)
+    when = _dates(when, origin, spans, tolerance)
+    times = np.ravel(elapsed(origin, "when", when))
+    arc = _arc_of(spans, times, tolerance)
+    if on_invalid == "raise" and (is_outside := (arc < 0) & ~np.isnan(times)).any():
+        _refuse_outside(when, is_outside, origin, spans)
+
+    inside = np.flatnonzero(arc >= 0)
+    before = _row_before(seconds, spans, arc[inside], times[inside])
+    after = np.minimum(before + 1, spans.stop[arc[inside]] - 1)
+    own = np.where(seconds[after] - times[inside] <= tolerance, after, before)
+    is_row = abs(seconds[own] - times[inside]) <= tolerance
+    rows = replace(record, epoch=None, oem_fields=None)
+    blank = rearrange.blank_like(rows)
+    blank = replace(blank, name=_common(record.name), object_id=_common(record.object_id))
+    parts = [(arc < 0, blank)] if len(inside) < len(times) or not len(times) else []
+    parts.append((inside[is_row], rearrange.take(rows, own[is_row])))
+    if (between := inside[~is_row]).size:
+        sizes = arcs.stops - arcs.starts
+        first, stop = np.repeat(arcs.starts, sizes), np.repeat(arcs.stops, sizes)
+        k = np.broadcast_to(record.k, record.shape)
+        track = Track(seconds * record.units.second, as_rows(record.states), k, first, stop)
+        dates = when.ravel()[between]
+        parts.append(
+            (between, _at_dates(rows, track, seconds, before[~is_row], times[between], dates))
+        )
+    found = rearrange.reshaped(rearrange.assembled(times.shape, parts), when.shape)
+    segments = two_body.later_segments(found.segments, keeps_scale=when.scale == origin.scale)
+    return replace(found, epoch=when, segments=segments)
+
+
+def _common(names: str | Array | None) -> str | Array | None:
+    """The name of the one object."""
+    return np.asarray(names[0]) if isinstance(names, np.ndarray) else names

@@ -1,0 +1,78 @@
+"""Two-line element sets, with or without a line for the name above each."""
+
+import re
+
+from ..._errors import ReadError
+from ..._sgp4 import model
+from ..._tables.columns import RawTable
+from ..._tables.schema import TableOptions
+from .. import source
+from . import sgp4_sets
+from .sgp4_sets import ElementSet
+
+# The sgp4 package reads whatever stands in the columns, so they are checked here.
+_NUMBER = r"(?P<number>[A-HJ-NP-Z\d ][\d ]{3}\d)"
+_POWER = r"[-+ ][\d ]{5}[-+ \d]\d"
+_ANGLE = r"[\d ]{3}\.\d{4}"
+_LINES = {
+    "1": re.compile(
+        rf"1 {_NUMBER}[A-Z ] (?P<designator>.{{8}}) [\d ]{{5}}\.\d{{8}} [-+ 0]\.\d{{8}} {_POWER} "
+        rf"{_POWER} (?P<theory>[\d ]) [\d ]{{4}}(?P<checksum>\d?)(?!\S)",
+        re.A,
+    ),
+    "2": re.compile(
+        rf"2 {_NUMBER} {_ANGLE} {_ANGLE} [\d ]{{7}} {_ANGLE} {_ANGLE} [\d ]\d\.\d{{8}}[\d ]{{5}}"
+        r"(?P<checksum>\d?)(?!\S)",
+        re.A,
+    ),
+}
+_WORTH = bytes(int(x) if x in "0123456789" else x == "-" for x in map(chr, range(256)))
+
+
+def _checked(line: str, number: int, kind: str) -> re.Match[str]:
+    if (match := _LINES[kind].match(line)) is None:
+        raise ReadError(
+            f"line {number}: this is not line {kind} of a TLE, or it is cut short or has lost its "
+            f"columns: {line[:70]!r}"
+        )
+    total = sum(line[:68].encode(errors="replace").translate(_WORTH)) % 10
+    if match["checksum"] not in ("", str(total)):
+        raise ReadError(
+            f"line {number}: the checksum is {match['checksum']}, but the digits give {total}, so "
+            "the line is damaged"
+        )
+    return match
+
+
+def _designator(text: str) -> str:
+    """1998-067A for 98067A."""
+    if (match := re.fullmatch(r"(\d\d)(\d{3}[A-Z]{1,3})", text.strip())) is None:
+        return ""
+    return f"{19 if match[1] >= '57' else 20}{match[1]}-{match[2]}"
+
+
+def _element_set(name: str, first: tuple[int, str], second: tuple[int, str]) -> ElementSet:
+    one, two = _checked(first[1], first[0], "1"), _checked(second[1], second[0], "2")
+    if one["number"].lstrip("0 ") != two["number"].lstrip("0 "):
+        raise ReadError(f"line {second[0]}: its catalogue number is not that of the line above")
+    if one["theory"] in "456":
+        problem = f"the elements are of type {one['theory']}, {sgp4_sets.ANOTHER_THEORY}"
+        raise ReadError(f"line {first[0]}: {problem}")
+    satellite = model.library().Satrec.twoline2rv(one[0], two[0])
+    designator = _designator(one["designator"])
+    return ElementSet(satellite, first[0], name, designator, str(satellite.satnum))
+
+
+def parse(text: str, options: TableOptions) -> RawTable:
+    numbered = enumerate((line.strip() for line in source.split_lines(text)), 1)
+    lines = iter([(i, line) for i, line in numbered if line and not line.startswith("#")])
+    sets = []
+    for first in lines:
+        name = ""
+        if len(first[1]) < 60 and not re.match(r"[12] [\w ]\d{4}", first[1]):
+            name = first[1].removeprefix("0 ").strip()
+            first = next(lines, (first[0] + 1, ""))
+        sets.append(_element_set(name, first, next(lines, (first[0] + 1, ""))))
+    if not sets:
+        raise ReadError("the file has no TLE")
+    return sgp4_sets.table(sets, options)

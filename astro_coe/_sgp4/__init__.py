@@ -1,0 +1,1 @@
+"""To and from the mean elements of SGP4, through the sgp4 package."""
