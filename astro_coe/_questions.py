@@ -25,6 +25,12 @@ def asking(error: E, option: str, answers: Sequence[Any] = (), **more: Any) -> E
     return error
 
 
+def unanswerable(error: E) -> E:
+    """`error`, marked as one that no option mends, whatever error it stands in for."""
+    vars(error)["question"] = None
+    return error
+
+
 def question_in(error: BaseException | None) -> Question | None:
     """The question of an error, or of the error that it restates."""
     while error is not None and "question" not in vars(error):

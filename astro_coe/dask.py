@@ -1,8 +1,10 @@
-"""Lazy conversion of Dask arrays and xarray DataArrays. Needs the ``dask`` extra."""
+"""Lazy conversion of files, Dask arrays and xarray DataArrays. Needs the ``dask`` extra."""
 
+import os
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from ._types import Method, OnInvalid
 from .core import _arguments
 from .core._labels import XYZ, stems
 
-__all__ = ["coe2rv", "propagate", "rv2coe"]
+__all__ = ["coe2rv", "propagate", "read_table", "rv2coe"]
 
 _VECTORS, _ANGLES = ("r", "v"), ("inc", "raan", "argp", "nu")
 # Where each result stands among the six numbers of an orbit.
@@ -227,3 +229,45 @@ def propagate(
     """
     _arguments.check_on_invalid(on_invalid)
     return _apply(partial(core.propagate, on_invalid=on_invalid), _STATE, dim, k=k, r=r, v=v, dt=dt)
+
+
+def read_table(
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    attractor: Any = None,
+    *,
+    elements: Sequence[str] | None = None,
+    states: bool = False,
+    sigma: bool = False,
+    **options: Any,
+) -> Any:
+    """Read many files lazily, with the numbers that ``astro-coe convert`` gives.
+
+    The first rows of the first file are read at once. They settle the columns and their units.
+
+    Parameters
+    ----------
+    paths : path, or a list of them
+        Each is a file, a pattern such as ``"*.oem"``, or a folder such as a Parquet dataset. Every
+        worker must be able to open them.
+    attractor, **options
+        As for `astro_coe.read`.
+    elements, states, sigma : optional
+        As for `astro_coe.write`.
+
+    Returns
+    -------
+    dask.dataframe.DataFrame
+        With a partition for each file. Its columns are named as in a CSV file, such as ``a_km``
+        and ``inc_deg``, and epochs are ISO dates as text. The files' other columns come along,
+        and so do ``file``, the centre, its GM and any names.
+    """
+    from ._io import partitions
+    from ._io.write.layout import Choices
+
+    dataframe = require("dask.dataframe", "dask")
+    members = partitions.find_members(paths)
+    if str(options.get("at")).strip().lower() == "now":  # Each worker would ask its own clock.
+        options["at"] = import_module("astropy.time").Time.now()
+    options["attractor"] = attractor
+    reader = partitions.Reader(members[0], options, Choices(elements, states, sigma))
+    return dataframe.from_map(reader, members, meta=reader.template, label="read-orbits")

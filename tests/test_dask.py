@@ -1,11 +1,15 @@
+import io
+
 import numpy as np
 import pytest
 from astropy import units as u
 
+import astro_coe
 from astro_coe import InvalidStateError, core
-from astro_coe.dask import coe2rv, propagate, rv2coe
+from astro_coe.dask import coe2rv, propagate, read_table, rv2coe
 from astro_coe.validation import accuracy
 
+from samples import CSV, EPOCHS, OEM_HEADER, STATES, lines, segment
 from support import NAMES, random_vectors
 
 dask = pytest.importorskip("dask")
@@ -187,3 +191,47 @@ def test_mistakes_show_before_any_computing():
         rv2coe(1.0, r.T, V.T)
     with pytest.raises(ValueError, match="method"):
         rv2coe(1.0, r, V, method="al9")
+
+
+def test_many_files_on_a_cluster_give_the_numbers_of_the_command(client, tmp_path):
+    pandas = pytest.importorskip("pandas")
+    for i in range(5):
+        body = lines(" ", EPOCHS, STATES * (1 + i / 10))
+        text = OEM_HEADER + segment(body, ["EARTH", "VENUS"][i % 2], system=["UTC", "TT"][i > 2])
+        (tmp_path / f"{i}.oem").write_text(text.replace("Probe", f"Probe {i}"), "utf-8")
+    paths = sorted(map(str, tmp_path.iterdir()))
+    astro_coe.write(text := io.StringIO(), astro_coe.read_table(paths))
+    expected = pandas.read_csv(io.StringIO(text.getvalue()), float_precision="round_trip")
+    lazy = read_table(tmp_path / "*.oem")
+    assert lazy.npartitions == 5
+    found = lazy.compute(scheduler=client)
+    assert {"epoch_utc", "object", "file", "center", "a_km", "inc_deg"} < set(expected)
+    for name in expected:
+        assert found[name].tolist() == expected[name].tolist()
+
+
+def test_a_parquet_dataset_on_a_cluster(client, tmp_path):
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame(np.hstack([R, V]) * 1000, columns=["x", "y", "z", "vx", "vy", "vz"])
+    frame["night"] = np.arange(1000) // 400
+    frame["id"] = 2**60 + np.arange(1000)
+    frame.to_parquet(tmp_path / "survey", partition_cols=["night"])
+    (tmp_path / "survey" / "_SUCCESS").touch()
+    gm = 1e9 * u.km**3 / u.s**2
+    lazy = read_table(tmp_path / "survey", gm, units="km,km/s", elements=["ecc"])
+    found = lazy.compute(scheduler=client)
+    np.testing.assert_allclose(found["ecc"], EXPECTED[1], rtol=1e-12)
+    assert found["id"].tolist() == frame["id"].tolist()
+    assert found["night"].tolist() == frame["night"].astype(str).tolist()
+
+
+def test_files_that_do_not_fit_the_first_are_refused_by_name(tmp_path):
+    (tmp_path / "a.csv").write_text(CSV)
+    (tmp_path / "b.csv").write_text("mass," + CSV.replace("\n2020", "\n12,2020"))
+    with pytest.raises(astro_coe.ReadError, match=r"b\.csv: it has a column 'mass'"):
+        read_table(tmp_path, "earth").compute()
+    found = read_table([tmp_path / "b.csv", tmp_path / "a.csv"], "earth", states=True).compute()
+    assert found["mass"].isna().tolist() == [False] * 3 + [True] * 3
+    np.testing.assert_allclose(found["x_km"], np.tile(STATES[:, 0], 2), rtol=1e-13)
+    with pytest.raises(FileNotFoundError, match="no file matches"):
+        read_table(tmp_path / "*.oem")

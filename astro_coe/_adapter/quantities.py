@@ -32,7 +32,7 @@ class Stripped(NamedTuple):
     missing: Array | None
 
     def to(self, unit: Any) -> Array:
-        if unit == self.unit:
+        if unit is self.unit or unit == self.unit:
             return self.values
         # In float64: astropy would round a float32 array again.
         return np.asarray(self.unit.to(unit, np.asarray(self.values, dtype=float)))
@@ -65,6 +65,8 @@ def unmask(name: str, value: Any) -> Stripped:
     if unit is None and isinstance(value, np.ma.MaskedArray):
         unit = getattr(value.data, "unit", None)  # a Quantity inside numpy's masked array
     values = real_array(name, np.asarray(value))
+    if type(value) in (u.Quantity, np.ndarray):  # These are slow to say that they have no mask.
+        return Stripped(values, unit, None)
     mask = np.asarray(getattr(value, "mask", False))
     if mask.any():
         return Stripped(np.where(mask, np.nan, values), unit, mask)
@@ -78,8 +80,10 @@ def usual_gm_unit(gm: u.Quantity) -> u.UnitBase:
 
 def is_plain(value: Any) -> bool:
     """Whether a value is a number without dimensions, or an array of them."""
-    if isinstance(value, (str, u.Quantity)):
-        return bool(getattr(value, "unit", None) == u.one)
+    if isinstance(value, str):
+        return False
+    if isinstance(value, u.Quantity):
+        return bool(value.unit == u.one)
     try:
         return unmask("", value).unit in (None, u.one)
     except (TypeError, ValueError):

@@ -59,16 +59,22 @@ def from_components(r: list[Stripped], v: list[Stripped]) -> States:
     return States((x, y, z), (vx, vy, vz), r[0].unit, v[0].unit, missing)
 
 
-def _along_axis(name: str, value: Any, kind: str, axis: int, plain: bool) -> list[Stripped]:
+def _vectors(name: str, value: Any, kind: str, axis: int, plain: bool) -> Stripped:
+    """With x, y and z on the last axis. A vector is missing if any of them is."""
     values, unit, missing = strip(name, value, kind, plain)
     if not -values.ndim <= axis < values.ndim or values.shape[axis] != 3:
         raise ValueError(
             f"{name} has shape {values.shape}, but needs x, y, z on axis {axis}: "
             "give it three components there, or name their axis with xyz_axis"
         )
-    masks = [None] * 3 if missing is None else split(np.moveaxis(missing, axis, -1))
-    parts = split(values if axis == -1 else np.moveaxis(values, axis, -1))
-    return [Stripped(part, unit, mask) for part, mask in zip(parts, masks, strict=True)]
+    if axis != -1:
+        values = np.moveaxis(values, axis, -1)
+    return Stripped(values, unit, None if missing is None else np.asarray(missing.any(axis)))
+
+
+def _along_axis(name: str, value: Any, kind: str, axis: int, plain: bool) -> list[Stripped]:
+    values, unit, missing = _vectors(name, value, kind, axis, plain)
+    return [Stripped(component, unit, missing) for component in split(values)]
 
 
 def _fields(name: str, value: Any, kind: str, plain: bool) -> list[Stripped]:
@@ -147,10 +153,12 @@ def states(r: Any, v: Any, axis: int = -1, plain: bool = False) -> States:
     try:
         if hasattr(r, "components") or hasattr(v, "components"):
             return _from_representations(r, v, axis, plain)
-        position = _along_axis("r", r, "length", axis, plain)
+        positions, length, missing_r = _vectors("r", r, "length", axis, plain)
         if v is None:
             raise TypeError(_NO_VELOCITY)
-        return from_components(position, _along_axis("v", v, "speed", axis, plain))
+        velocities, speed, missing_v = _vectors("v", v, "speed", axis, plain)
+        missing = any_missing(missing_r, missing_v)
+        return States(split(positions), split(velocities), length, speed, missing)
     except u.UnitsError:
         if v is not None and is_kind(_unit_of(r), "speed") and is_kind(_unit_of(v), "length"):
             raise WrongUnitsError(

@@ -26,7 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.disable()
         atexit.register(gc.freeze)
         signal.signal(signal.SIGTERM, _stop)
-    paths = [x for x in map(vars(arguments).get, ("file", "output", "plot", "ephemeris")) if x]
+    paths = [x for x in map(vars(arguments).get, ("output", "plot", "ephemeris")) if x]
+    paths += vars(arguments).get("files", [])
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # The caller closed it.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115

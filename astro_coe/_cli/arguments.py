@@ -44,9 +44,11 @@ def _count(text: str) -> int:
 def _add_convert(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
-        "file",
+        "files",
         metavar="FILE",
-        help="an ephemeris, a CCSDS message, a catalogue or a table; - for standard input",
+        nargs="+",
+        help="an ephemeris, a CCSDS message, a catalogue or a table; - for standard input. Several "
+        "give one table, whose column 'file' tells which row is whose",
     )
 
     add = parser.add_argument_group("output").add_argument
@@ -156,6 +158,13 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_compile(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "They go beside the package, or into the folder that NUMBA_CACHE_DIR names, which may "
+        "then be made read-only."
+    )
+
+
 def _add_validate(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -176,6 +185,11 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, add_arguments, summary in (
         ("convert", _add_convert, "convert the states in a file to elements, or back"),
+        (
+            "compile",
+            _add_compile,
+            "compile the kernels now and keep them on disk, so that no later call waits for that",
+        ),
         (
             "validate",
             _add_validate,

@@ -4,12 +4,14 @@ import argparse
 import io
 import os
 import re
+import shutil
 import sys
+import tempfile
 import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from astropy import units as u
@@ -19,10 +21,12 @@ import astro_coe
 from astro_coe import Elements
 
 from .._files import atomically, check_free
+from .._iterators import Peekable
 from .._optional import require
-from .preview import preview, summary
+from .preview import Overview
 
 _GM_UNIT = u.km**3 / u.s**2
+_CHUNK = 100_000  # rows
 _PICTURES = (".png", ".pdf", ".svg")
 # The flags that `read_table` takes as they are.
 _READ_OPTIONS = (
@@ -81,8 +85,8 @@ def _is_oem(arguments: argparse.Namespace) -> bool:
 def _check_flags(arguments: argparse.Namespace) -> None:
     """Fail before the work, not after it."""
     for target in filter(None, (arguments.output, arguments.plot)):
-        both_exist = os.path.exists(target) and os.path.exists(arguments.file)
-        if both_exist and os.path.samefile(target, arguments.file):
+        inputs = filter(os.path.exists, arguments.files if os.path.exists(target) else ())
+        if any(os.path.samefile(target, name) for name in inputs):
             raise ValueError(f"{target} is the input: write to another file")
     if arguments.plot is not None:
         if Path(arguments.plot).suffix.lower() not in _PICTURES:
@@ -122,33 +126,54 @@ def _centre_in_frame(orbits: Elements, frame: str) -> str | None:
     return None if centre == orbits[:1].attractor else centre
 
 
-def _read(arguments: argparse.Namespace) -> QTable:
+@contextmanager
+def _sources(arguments: argparse.Namespace) -> Iterator[Callable[[], Any]]:
+    """Give a function that returns the `path` for `read_table`, however often it is called."""
+    with ExitStack() as stack:
+        piped: IO[bytes] = sys.stdin.buffer if "-" in arguments.files else io.BytesIO()
+        if "-" in arguments.files and arguments.to_frame is not None:  # It may be read twice.
+            piped = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(sys.stdin.buffer, piped)
+
+        def sources() -> Any:
+            if arguments.to_frame is not None:
+                piped.seek(0)
+            found = [piped if name == "-" else name for name in arguments.files]
+            return found if len(found) > 1 else found[0]
+
+        yield sources
+
+
+def _read(arguments: argparse.Namespace, sources: Callable[[], Any]) -> Iterator[QTable]:
     options = {name: getattr(arguments, name) for name in _READ_OPTIONS}
     options["secondary"] = _mass(arguments.secondary, "secondary")
     attractor = _mass(arguments.attractor, "attractor")
+    needs_all_rows = arguments.plot is not None or arguments.interpolate is not None
+
+    def read_about(attractor: Any) -> tuple[Elements, Iterator[QTable]]:
+        """The first orbit, and all the tables."""
+        if needs_all_rows:
+            tables = iter([astro_coe.read_table(sources(), attractor, **options)])
+        else:
+            tables = astro_coe.read_table(sources(), attractor, chunksize=_CHUNK, **options)
+        ahead = Peekable(tables)
+        return ahead.peek()["orbit"][:1], ahead
+
     if arguments.to_frame is None:
-        source = sys.stdin.buffer if arguments.file == "-" else arguments.file
-        return astro_coe.read_table(source, attractor, **options)
-
-    piped = sys.stdin.buffer.read() if arguments.file == "-" else None
-
-    def read_about(attractor: Any) -> QTable:
-        source = arguments.file if piped is None else io.BytesIO(piped)
-        return astro_coe.read_table(source, attractor, **options)
-
+        return read_about(attractor)[1]
     with warnings.catch_warnings(record=True) as caught:
-        table = read_about(attractor)
-    centre = _centre_in_frame(table["orbit"], arguments.to_frame)
+        orbit, tables = read_about(attractor)
+    centre = _centre_in_frame(orbit, arguments.to_frame)
     if centre is not None and isinstance(attractor, str):
         raise ValueError(f"{arguments.to_frame} is centred on {centre}: leave out --attractor")
     # The frame's own centre is one that is asked for, and so may be the one to move orbits about.
     if centre is not None and attractor is None and (arguments.at or arguments.plot):
-        moved = read_about(centre)
-        if "EPHEM" in moved["orbit"][:1].to_table().meta:  # else it only took the file's place
-            return moved
+        moved_orbit, moved_tables = read_about(centre)
+        if "EPHEM" in moved_orbit.to_table().meta:  # else it only took the file's place
+            return moved_tables
     for warning in caught:
         warnings.warn(warning.message, stacklevel=1)
-    return table
+    return tables
 
 
 def _kept(table: QTable, keep: list[str] | None) -> QTable:
@@ -157,12 +182,16 @@ def _kept(table: QTable, keep: list[str] | None) -> QTable:
         return table
     wanted = {"orbit", *table.meta["identifiers"]}
     for name in keep or ():
-        found = {name, f"input_{name}"}.intersection(table.colnames[1:])
-        if not found:
-            others = ", ".join(table.colnames[1:]) or "none"
-            raise ValueError(f"--keep names {name!r}, but the file's other columns are: {others}")
-        wanted |= found
-    return table[[name for name in table.colnames if name in wanted]]
+        wanted |= {name, f"input_{name}"}
+    columns = {name: column for name, column in table.columns.items() if name in wanted}
+    return QTable(columns, meta=table.meta, copy=False)
+
+
+def _check_keep(keep: list[str] | None, others: Collection[str]) -> None:
+    for name in () if keep in (None, ["all"]) else keep or ():
+        if name not in others and f"input_{name}" not in others:
+            listed = ", ".join(others) or "none"
+            raise ValueError(f"--keep names {name!r}, but the file's other columns are: {listed}")
 
 
 def _interpolated(orbits: Elements, text: str, on_invalid: Any) -> QTable:
@@ -191,25 +220,34 @@ class _Conversion:
     def __init__(self, arguments: argparse.Namespace, drafts: ExitStack) -> None:
         self._arguments = arguments
         self._drafts = drafts
-        self.summary = ""
+        self.overview = Overview(_write_options(arguments)["frame"])
+
+    def _plot(self, orbits: Elements) -> None:
+        arguments = self._arguments
+        figure = orbits.plot(arguments.elements)
+        figure.suptitle(self.overview.summary().partition("\n")[0], parse_math=False)
+        target = atomically(Path(arguments.plot), arguments.overwrite)
+        figure.savefig(self._drafts.enter_context(target))
 
     def __iter__(self) -> Iterator[QTable]:
         arguments = self._arguments
-        whole = _read(arguments)
-        if arguments.interpolate is None:
-            table = _kept(whole, arguments.keep)
-        else:
-            table = _interpolated(whole["orbit"], arguments.interpolate, arguments.on_invalid)
-        frame = _write_options(arguments)["frame"]
-        left_out = [name for name in whole.colnames if name not in table.colnames]
-        if arguments.plot is not None or sys.stdout.isatty() or sys.stderr.isatty():
-            self.summary = summary(table["orbit"], frame, [] if _is_oem(arguments) else left_out)
-        if arguments.plot is not None:
-            figure = table["orbit"].plot(arguments.elements)
-            figure.suptitle(summary(table["orbit"], frame, []), parse_math=False)
-            target = atomically(Path(arguments.plot), arguments.overwrite)
-            figure.savefig(self._drafts.enter_context(target))
-        yield table
+        is_shown = arguments.plot is not None or sys.stdout.isatty() or sys.stderr.isatty()
+        others: dict[str, None] = {}  # the names of the other columns, in their order
+        for whole in _read(arguments, self._drafts.enter_context(_sources(arguments))):
+            others |= dict.fromkeys(whole.colnames[1:])
+            if len(arguments.files) == 1:  # Otherwise a later file may have the column.
+                _check_keep(arguments.keep, others)
+            if arguments.interpolate is None:
+                table = _kept(whole, arguments.keep)
+            else:
+                table = _interpolated(whole["orbit"], arguments.interpolate, arguments.on_invalid)
+            if is_shown:
+                left_out = [name for name in whole.colnames if name not in table.colnames]
+                self.overview.add(table, [] if _is_oem(arguments) else left_out)
+            if arguments.plot is not None:
+                self._plot(table["orbit"])
+            yield table
+        _check_keep(arguments.keep, others)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -220,9 +258,10 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.output is not None:
             astro_coe.write(arguments.output, conversion, overwrite=arguments.overwrite, **options)
         elif sys.stdout.isatty():
-            (table,) = conversion
-            shown = preview(table, options)
-            print(conversion.summary, shown, sep="\n")
+            for _ in conversion:
+                pass
+            shown = conversion.overview.rows(options)
+            print(conversion.overview.summary(), shown, sep="\n")
             return
         else:
             if hasattr(sys.stdout, "reconfigure"):
@@ -230,4 +269,4 @@ def run(arguments: argparse.Namespace) -> None:
             astro_coe.write(sys.stdout, conversion, **options)
             sys.stdout.flush()
     if sys.stderr.isatty():
-        print(conversion.summary, file=sys.stderr)
+        print(conversion.overview.summary(), file=sys.stderr)

@@ -27,6 +27,8 @@ Parts: TypeAlias = Sequence[tuple[Any, Shape]]  # the value and the shape of eac
 
 
 def _flat(values: Any, shape: Shape, *tail: int) -> Any:
+    if len(shape) == 1 and np.shape(values) == (*shape, *tail):
+        return values
     return np.broadcast_to(values, (*shape, *tail), subok=True).reshape(-1, *tail)
 
 
@@ -59,11 +61,15 @@ class Field:
 
 class ConicField(Field):
     def take(self, value: Conic, shape: Shape, index: Any) -> Conic:
+        if isinstance(index, slice) and index.step is None:  # These views are read-only too.
+            return Conic(*(values[index] for values in value))
         return Conic.from_rows(np.array([values[index] for values in value]))
 
     def join(self, parts: Parts) -> Conic:
-        rows = [np.reshape(conic, (len(conic), math.prod(shape))) for conic, shape in parts]
-        return Conic.from_rows(np.concatenate(rows, axis=1))
+        rows = np.empty((len(Conic._fields), sum(math.prod(shape) for _, shape in parts)))
+        for row, *values in zip(rows, *(conic for conic, _ in parts), strict=True):
+            np.concatenate(values, axis=None, out=row)
+        return Conic.from_rows(rows)
 
     def keys(self, value: Conic, size: int) -> list[Array]:
         return list(value)
@@ -108,6 +114,8 @@ class TimeField(Field):
         if first is None or all(self._is_one_for_all(time, first) for time, _ in parts):
             return first
         times = [_flat(time, shape) for time, shape in parts]
+        if all(time.location is None for time in times):
+            return scales.concatenate(times)
         joined = type(first).info.new_like(times, sum(map(len, times)))
         start = 0
         for time in times:

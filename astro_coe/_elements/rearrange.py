@@ -51,7 +51,7 @@ def reshaped(record: Record, shape: int | tuple[int, ...]) -> Record:
     return rearranged(record, lambda places: places.reshape(shape))
 
 
-def _why_not_joinable(records: Sequence[Record]) -> str | None:
+def why_not_joinable(records: Sequence[Record]) -> str | None:
     def units(record: Record) -> str:
         return "code units" if record.units.in_code_units else "physical ones"
 
@@ -97,7 +97,7 @@ def _pooled(records: Sequence[Record]) -> tuple[Record, list[Array]]:
     starts = np.cumsum([0, *(record.size for record in records)])
     places = list(map(_places, records, starts))
     filled = [record for record in records if record.size] or records[:1]
-    if problem := _why_not_joinable(filled):
+    if problem := why_not_joinable(filled):
         raise ValueError(problem)
     filled = _made_alike(filled)
     values = {
@@ -110,7 +110,8 @@ def _pooled(records: Sequence[Record]) -> tuple[Record, list[Array]]:
 def joined(records: Sequence[Record], function: Callable[[Any], Array] = np.concatenate) -> Record:
     """The orbits as `function` would join arrays of their shapes, in the units of the first."""
     pool, places = _pooled(records)
-    return _at(pool, np.asarray(function(places)))
+    order = np.asarray(function(places))
+    return pool if np.array_equal(order, np.arange(pool.size)) else _at(pool, order)
 
 
 def assembled(shape: tuple[int, ...], parts: Sequence[tuple[Any, Record]]) -> Record:
@@ -167,7 +168,7 @@ def ranks(record: Record) -> Array:
 def equal(first: Record, second: Record) -> Array:
     """Orbit by orbit, for shapes that broadcast."""
     result = np.ones(np.broadcast_shapes(first.shape, second.shape), bool)
-    if _why_not_joinable([first, second]):
+    if why_not_joinable([first, second]):
         return np.zeros_like(result)
     pool, (one, other) = _pooled([first, second])
     for key in _keys(pool):

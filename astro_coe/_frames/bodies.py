@@ -5,7 +5,7 @@ else. `GM` has the bodies whose mass is known.
 """
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -161,13 +161,20 @@ def stated_gm(value: Any, argument: str, in_code_units: bool = False) -> Attract
     return Attractor(u.Quantity(k.values, k.unit, dtype=float), missing=k.missing)
 
 
+@cache
+def _attractor_called(name: str) -> Attractor:
+    gm = u.Quantity(GM[name], KM3_S2)
+    gm.flags.writeable = False
+    return Attractor(gm, name)
+
+
 def gravity(value: Any, argument: str) -> Attractor:
     """A mass from a body's name or a GM."""
     if isinstance(value, str):
         name = body_name(value, argument)
         if name not in GM:
             raise ValueError(f"the mass of {name} is not known: pass its GM as {argument}=")
-        return Attractor(u.Quantity(GM[name], KM3_S2), name)
+        return _attractor_called(name)
     if not isinstance(value, (np.ndarray, list)):
         raise TypeError(
             f"{argument} must be a body's name such as 'earth', a host's Body, or a GM with units "

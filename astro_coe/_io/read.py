@@ -3,199 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, cast, overload
 
-import numpy as np
 from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
 
 from .._elements import Elements
-from .._elements.build.advice import Call, with_advice
-from .._elements.build.doubts import warn_if_implausible
-from .._elements.build.from_states import as_target
-from .._elements.build.from_table import at_date, from_orbit_table
-from .._elements.record import Record
-from .._errors import InvalidStateError, ReadError, RowError
-from .._tables import cells, epochs
-from .._tables.columns import IDENTIFIERS, ORBIT, RawTable, free_name
-from .._tables.interpret import OrbitTable, interpret
-from .._tables.labels import other_meta
-from .._tables.other_columns import is_time, other_columns, tells_rows_apart
-from .._tables.schema import TableOptions
-from .._time import scales
+from .._tables.stacking import in_chunks, stack_tables
 from .._types import ColumnChoice, DateOrder, DecimalMark, Ephemeris, Method, OnInvalid, TimeFormat
-from .._warnings import warn
-from ..core._arguments import Conversion
-from . import formats, source
-from .formats import astropy_tables, unread, workbook
+from . import many_files
+from .content import Source
+from .loading import File
+from .request import Request
 
 if TYPE_CHECKING:
     from .._elements.elements import Mass, Plane, Units
 
-Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 
-_TRIED_BYTES = 200_000
-_CURE = "pass on_invalid='nan' to convert the other rows"
-
-
-def content_of(file: Source) -> bytes:
-    data = source.read_bytes(file)
-    return workbook.as_csv(data) if formats.is_workbook(data) else data
-
-
-def parse(data: bytes, format: str | None, options: TableOptions) -> RawTable:
-    name = format or formats.identify(data)
-    if name not in formats.OURS:
-        return astropy_tables.parse(data, name)
-    head = data[: source.HEAD]
-    try:
-        text, assumed = source.decode(data)
-        del data
-        table: RawTable = formats.reader(name)(text, options)
-    except ValueError as error:
-        # Asked only now, since the title of a table may well quote the TLE that it came from.
-        known = unread.describe(head) if name == formats.CSV else None
-        if known is None:
-            raise ReadError(str(error)) from None
-    else:
-        return table._replace(assumed_code_page=assumed)
-    raise ReadError(f"the file is {known}")  # No option would mend that.
-
-
-def _where(raw: RawTable, row: int) -> str:
-    return f"row {row + 1}" if raw.lines is None else f"line {raw.lines[row]}"
-
-
-@contextmanager
-def _naming_lines(raw: RawTable) -> Iterator[None]:
-    """Report what is wrong with a table as a fault of its file."""
-    try:
-        yield
-    except InvalidStateError as error:
-        row, count, cause = error._first or (0, 0, str(error))
-        cause = raw.faults.get(row, cause.replace("masked", "empty"))
-        raise InvalidStateError(
-            f"{_where(raw, row)}: {cause} ({count} of {raw.size} rows): {_CURE}"
-        ) from None
-    except RowError as error:
-        raise ReadError(f"{_where(raw, error.row)}: {error.problem}") from None
-    except (ValueError, u.UnitsError) as error:
-        raise ReadError(str(error)) from None
-
-
-def _as_time(argument: str, value: Time | str | None, scale: str | None = None) -> Time | None:
-    """`scale` is that of a text which names none."""
-    if isinstance(value, Time) and scale is not None:
-        scales.settle_system(value.scale, scale)
-    if value is None or isinstance(value, Time):
-        return value
-    if not isinstance(value, str):
-        raise TypeError(f"{argument} must be an astropy Time or a date as text, not {value!r}")
-    return epochs.from_argument(argument, value, scale)
-
-
-def _warn_of_other_times(table: OrbitTable) -> None:
-    """One epoch for all the rows is wrong for a trajectory."""
-    for name, column in table.unused.items():
-        if is_time(name, table) and len(cells.distinct_texts(column)[0]) > 1:
-            warn(
-                f"every row gets the one date of epoch=, though the times in {name!r} differ: "
-                "if they count from that date, give each row its own"
-            )
-            return
-
-
-def _orbits(raw: RawTable, call: Call) -> tuple[Record, OrbitTable]:
-    """The orbits of a file, with errors that name its lines; and the table that they came from."""
-    options = call.options
-    raw = raw._replace(facts=raw.facts._replace(from_file=True))
-    with _naming_lines(raw):
-        table = interpret(raw, options)
-        record = from_orbit_table(table, call.target, call.conversion)
-    # Masked rows come through as NaN, but in a file they are cells left empty.
-    empty = np.isnan(record.conic.ecc) & ~table.has_no_orbit
-    if call.conversion.on_invalid == "raise" and empty.any():
-        raise InvalidStateError(f"{_where(raw, int(np.argmax(empty)))}: a cell is empty: {_CURE}")
-    warn_if_implausible(record, table, options)
-    if options.epoch is not None and options.epoch.isscalar:
-        _warn_of_other_times(table)
-    if options.at is not None:
-        record = at_date(record, table, call.target, options.at)
-    return record, table
-
-
-def _start_of(data: bytes, format: str | None) -> bytes:
-    """Enough of a large table of text to try options on."""
-    if (format or formats.identify(data)) != formats.CSV or source.is_wide(data):
-        return data
-    return data[: data.rfind(b"\n", 0, _TRIED_BYTES) + 1] if len(data) > _TRIED_BYTES else data
-
-
-def _load(function: str, path: Source, given: dict[str, Any]) -> tuple[Record, OrbitTable]:
-    """`given` has the other arguments of `read` or `read_table`, whichever `function` names."""
-    options = TableOptions(**{x: given[x] for x in TableOptions._fields if x != "details"})
-    options = options._replace(details=function == "read_table")
-    options.check()
-    conversion = Conversion(given["method"], given["tol"], given["on_invalid"])
-    conversion.check()
-    target = as_target(*(given[name] for name in ("attractor", "plane", "ephemeris", "secondary")))
-    at = _as_time("at", given["at"])
-    if at is not None and not at.isscalar:
-        raise ValueError("at= is one date: for more, read the file and then call propagate")
-    epoch = _as_time("epoch", options.epoch, options.time_scale)
-
-    shown = repr(os.fspath(path)) if isinstance(path, (str, os.PathLike)) else "file"
-    others = {x: y for x, y in given.items() if x not in (*options._fields, *conversion._fields)}
-    call = Call(f"astro_coe.{function}({shown}", others, options, target, conversion)
-    dated = call._replace(options=options._replace(epoch=epoch, at=at))
-    contents = [content_of(path)]  # A list lets go of a large file once it is parsed.
-    start = _start_of(contents[0], given["format"])
-    raw = None
-    try:
-        raw = parse(contents.pop(), given["format"], dated.options)
-        if len(start) > _TRIED_BYTES:
-            start = b""
-        return _orbits(raw, dated)
-    except ValueError as error:
-
-        def load(options: TableOptions) -> RawTable:
-            return parse(start, given["format"], options) if start or raw is None else raw
-
-        raise with_advice(error, call, load) from None
-
-
-def _options(arguments: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in arguments.items() if name != "path"}
-
-
-def _warn_of_code_page(columns: dict[str, Any]) -> None:
-    for name, column in columns.items():
-        if cells.is_text(column) and not "".join(cells.texts(column.ravel())).isascii():
-            warn(
-                f"the file is not UTF-8, so the text in {name} was read as Windows-1252: "
-                "save it as UTF-8 if that is wrong"
-            )
-
-
-def _with_other_columns(record: Record, table: OrbitTable, is_moved: bool) -> QTable:
-    """If the orbits were moved to another date, the names of the file's times say so."""
-    columns = {ORBIT: Elements._new(record)}
-    identifiers = []
-    centres_differ = len(record.centres) > 1 or not record.gm.isscalar
-    is_one_new_centre = len(record.centres) == 1 and table.was_moved_to(record.centre)
-    others = other_columns(table, keeps_centres=centres_differ and not is_one_new_centre)
-    for name, column in others.items():
-        is_stale = is_moved and is_time(name, table)
-        key = free_name(name, {*columns, *others} if is_stale else {ORBIT})
-        columns[key] = column
-        if tells_rows_apart(name, column, table):
-            identifiers.append(key)
-    if table.raw.assumed_code_page:
-        _warn_of_code_page(others)
-    return QTable(columns, meta=other_meta(table.raw.meta) | {IDENTIFIERS: identifiers}, copy=False)
+def _request(function: str, arguments: dict[str, Any]) -> Request:
+    return Request.of(function, {name: x for name, x in arguments.items() if name != "path"})
 
 
 def read(
@@ -271,14 +100,38 @@ def read(
     InvalidStateError
         If a row has no elements.
     """
-    record, _ = _load("read", path, _options(locals()))
+    request = _request("read", locals())
+    if isinstance(path, (list, tuple)):
+        raise TypeError("read takes one file: for several, use read_table(paths)['orbit']")
+    record, _ = File(path, request).orbits()
     return Elements._new(record)
 
 
+@overload
 def read_table(
-    path: Source,
+    path: Source | Sequence[Source],
     attractor: Mass | None = None,
     *,
+    chunksize: None = None,
+    **options: Any,
+) -> QTable: ...
+
+
+@overload
+def read_table(
+    path: Source | Sequence[Source],
+    attractor: Mass | None = None,
+    *,
+    chunksize: int,
+    **options: Any,
+) -> Iterator[QTable]: ...
+
+
+def read_table(  # type: ignore[misc]
+    path: Source | Sequence[Source],
+    attractor: Mass | None = None,
+    *,
+    chunksize: int | None = None,
     format: str | None = None,
     columns: ColumnChoice | None = None,
     units: Units | None = None,
@@ -296,16 +149,38 @@ def read_table(
     method: Method = "al3",
     tol: float | None = None,
     on_invalid: OnInvalid = "raise",
-) -> QTable:
-    """Read the orbits of a file together with its other columns. The arguments are those of `read`.
+) -> QTable | Iterator[QTable]:
+    """Read the orbits of a file together with its other columns.
+
+    Parameters
+    ----------
+    path : path or open file, or a list of them
+        The rows of a list come file after file, and the column ``file`` tells which is whose.
+        A column that only some of the files have is empty or masked for the others.
+    chunksize : int, optional
+        Give the table in parts of so many rows, and never hold much more than one in memory.
+        See :doc:`large-files`.
+    attractor, format, columns, units, angle_unit, frame, plane, ephemeris, secondary
+        As for `read`.
+    time_scale, date_order, time_format, decimal, epoch, at, method, tol, on_invalid
+        As for `read`.
 
     Returns
     -------
-    QTable
+    QTable, or an iterator of them
         The column ``orbit``, which is what `read` returns, and every column of the file that did
         not go into it. Columns of names stay as well. ``meta["identifiers"]`` lists those that
         tell rows apart, which are the ones that the command writes by default: names, other text
         and times. With `at`, the names of the file's other times start with ``input_``.
     """
-    record, table = _load("read_table", path, _options(locals()))
-    return _with_other_columns(record, table, is_moved=at is not None)
+    request = _request("read_table", locals())
+    in_blocks = chunksize is not None
+    if in_blocks and not (isinstance(chunksize, Integral) and int(chunksize) > 0):
+        raise ValueError(f"chunksize must be a whole number of rows above 0, not {chunksize!r}")
+    if isinstance(path, (str, bytes, os.PathLike)) or hasattr(path, "read"):
+        tables = File(cast(Source, path), request).tables(in_blocks)
+    elif paths := list(path):
+        tables = many_files.tables_of(paths, request, in_blocks)
+    else:
+        raise ValueError("path is an empty list: give at least one file")
+    return stack_tables(list(tables)) if chunksize is None else in_chunks(tables, chunksize)

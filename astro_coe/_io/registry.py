@@ -49,9 +49,10 @@ def _reader(name: str) -> Any:
         """Read the file's states, or its elements, with their epochs, centre and frame."""
         from .._tables.columns import to_table
         from .._tables.schema import TableOptions
-        from .read import content_of, parse
+        from .content import Content
+        from .parsing import read_whole
 
-        return to_table(parse(content_of(file), name, TableOptions(details=True)))
+        return to_table(read_whole(Content(file), name, TableOptions(details=True)))
 
     return read
 

@@ -1,22 +1,21 @@
-"""From a path or an open file to bytes and to text, within fixed limits."""
+"""From the bytes of a file to text, and the limits on both."""
 
 import codecs
-import io
-import os
 import re
-from contextlib import ExitStack
-from importlib import import_module
-from typing import Any
 
 from .._errors import ReadError
 
-MAX_BYTES = 2**30  # after decompression; about six million rows of an OEM
-MAX_LINE = 2**20  # characters; XML is exempt, since it needs no line breaks
+# These two hold for a file that cannot be cut into blocks.
+MAX_BYTES = 2**30  # after decompression
 MAX_LINES = 30_000_000
+
+MAX_LINE = 2**20  # characters; XML is exempt, since it needs no line breaks
 HEAD = 262_144  # bytes that tell the format
 
-_PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ": "lzma"}
-_BINARY = (b"SIMPLE  =", b"PAR1", b"\x89HDF", b"PK\3\4", b"\xd0\xcf\x11\xe0")
+_WAY_FORWARD = (
+    "split it, and read the parts in one call; or save it in UTF-8 as CSV, ECSV, OEM text without "
+    "covariances, MPCORB or TLEs, or as Parquet that is not packed, which may have any size"
+)
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,54 +29,14 @@ _LOOK_ALIKES = {"\u00a0\u2009\u202f": " ", "\u2212\u2013": "-", "\ufeff\u200b\u2
 
 
 def too_big() -> ReadError:
-    return ReadError(f"the file is over the size limit of {MAX_BYTES >> 20} MiB: split it")
+    return ReadError(
+        f"the file cannot be read in blocks, and is over the size limit of {MAX_BYTES >> 20} MiB "
+        f"for such files: {_WAY_FORWARD}"
+    )
 
 
-def _too_long() -> ReadError:
+def too_long() -> ReadError:
     return ReadError(f"a line is over the length limit of {MAX_LINE} characters")
-
-
-def _packer(data: bytes) -> str | None:
-    return next((module for magic, module in _PACKERS.items() if re.match(magic, data)), None)
-
-
-def _drain(stream: Any) -> bytes:
-    pieces: list[bytes] = []
-    size, has_lines = 0, False
-    while piece := stream.read(4 * MAX_LINE + 4):  # more than a longest line, in any encoding
-        piece = piece.encode("utf-8", "replace") if isinstance(piece, str) else piece
-        if not pieces:
-            has_lines = not (
-                piece.startswith(_BINARY) or _packer(piece) or is_xml(head_text(piece))
-            )
-        if has_lines and len(piece) > 4 * MAX_LINE and b"\n" not in piece and b"\r" not in piece:
-            raise _too_long()
-        size += len(piece)
-        if size > MAX_BYTES:
-            raise too_big()
-        pieces.append(piece)
-    return b"".join(pieces)
-
-
-def read_bytes(source: Any) -> bytes:
-    """The content of a path or an open file, decompressed if it is gzip, bzip2 or xz."""
-    with ExitStack() as stack:
-        size = 0
-        if not hasattr(source, "read"):
-            source = stack.enter_context(open(os.path.expanduser(source), "rb"))
-            if (size := os.fstat(source.fileno()).st_size) > MAX_BYTES:
-                raise too_big()
-        # A file of known size comes in one piece, which spares a copy.
-        data = source.read(size) + _drain(source) if size else _drain(source)
-    if (packer := _packer(data)) is None:
-        return data
-    unpacked = import_module(packer).open(io.BytesIO(data))
-    try:
-        return _drain(unpacked)
-    except (ReadError, MemoryError):
-        raise
-    except Exception as error:  # Each module has errors of its own.
-        raise ReadError(f"the {packer} data is truncated or damaged: {error}") from None
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -106,8 +65,16 @@ def is_xml(text: str) -> bool:
 
 
 def decode(data: bytes) -> tuple[str, bool]:
+    """A whole file as `plain_text`, and whether a code page was assumed."""
+    text, assumed = plain_text(data, _marked_encoding(data))
+    if not text or text.isspace():
+        raise ReadError("the file is empty")
+    return text, assumed
+
+
+def plain_text(data: bytes, encoding: str | None = None, is_end: bool = True) -> tuple[str, bool]:
     """Text with plain line ends, spaces and minus signs, and whether a code page was assumed."""
-    encoding, assumed = _marked_encoding(data), False
+    assumed = False
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -116,13 +83,18 @@ def decode(data: bytes) -> tuple[str, bool]:
                 f"the {encoding} text is truncated or damaged: {error.reason}"
             ) from None
         # Numbers, dates and keywords are the same in every Windows code page; only names differ.
-        text, assumed = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True
-    text = text.rstrip("\x1a\0")
+        text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+        assumed = True
+    if is_end:
+        text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise ReadError("the file is of no known format: it is not text, since it holds NUL bytes")
-    if not text or text.isspace():
-        raise ReadError("the file is empty")
     return _plain(text), assumed
+
+
+def is_plain(data: bytes) -> bool:
+    """Whether `plain_text` would change nothing."""
+    return data.isascii() and not any(code in data for code in b"\r\x1b\x1a\0")
 
 
 def _plain(text: str) -> str:
@@ -139,10 +111,10 @@ def _plain(text: str) -> str:
 
 def split_lines(text: str, first: int = 1) -> list[str]:
     """The lines, numbered from `first`. The last is empty if the text ends in a line break."""
-    if first - 1 + text.count("\n") > MAX_LINES:
-        raise ReadError(f"the file is over the limit of {MAX_LINES} lines: split it")
+    if text.count("\n") > MAX_LINES:
+        raise ReadError(f"the file is over the limit of {MAX_LINES} lines: {_WAY_FORWARD}")
     lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE:
         number = next(i for i, line in enumerate(lines, first) if len(line) > MAX_LINE)
-        raise ReadError(f"line {number}: {_too_long()}")
+        raise ReadError(f"line {number}: {too_long()}")
     return lines

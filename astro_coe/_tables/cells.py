@@ -16,6 +16,7 @@ from .._questions import asking
 from .._types import Array
 
 BLANKS = {"", "nan", "n.a.", "n/a", "na", "#n/a", "null", "none", "--"}
+WIDEST = 64  # characters; a column with longer text is kept as objects
 SAMPLE = 200  # rows after which only a comma can change the decimal mark
 
 
@@ -82,6 +83,11 @@ def as_strings(values: Array) -> Array:
             stripped = np.asarray(np.char.strip(values.astype(str, copy=False)))
             return stripped.astype(f"U{np.char.str_len(stripped).max(initial=1)}", copy=False)
     return texts(values.ravel()).astype(str).reshape(values.shape)
+
+
+def narrowed(texts: Array) -> Array:
+    """As an array of str unless a cell is long, since that would make every cell as wide."""
+    return texts if max(map(len, texts.flat), default=0) > WIDEST else texts.astype(str)
 
 
 def as_ascii(strings: Array) -> Array:

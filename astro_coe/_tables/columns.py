@@ -28,22 +28,39 @@ class RawTable(NamedTuple):
     facts: Facts = Facts()
     extras: Mapping[str, Any] = MappingProxyType({})  # further columns, which no orbit needs
     faults: Mapping[int, str] = MappingProxyType({})  # why the reader left some rows NaN
+    rows: Array | None = None  # the index of each row in its file, for a block without `lines`
+    is_block: bool = False  # whether the file has other rows too
 
     @property
     def size(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
+    def place(self, row: int) -> str:
+        """Where a row stands in its file, for a message."""
+        if self.lines is not None:
+            return f"line {self.lines[row]}"
+        return f"row {(row if self.rows is None else self.rows[row]) + 1}"
+
+    def take(self, rows: Array) -> "RawTable":
+        """The rows at some indices."""
+        facts = self.facts
+        if facts.oem_fields is not None:
+            facts = facts._replace(oem_fields=tuple(field[rows] for field in facts.oem_fields))
+        faulty = np.flatnonzero(np.isin(rows, list(self.faults))).tolist()
+        return self._replace(
+            columns={name: column[rows] for name, column in self.columns.items()},
+            lines=None if self.lines is None else self.lines[rows],
+            rows=None if self.rows is None else self.rows[rows],
+            facts=facts,
+            extras={name: column[rows] for name, column in self.extras.items()},
+            faults={row: self.faults[int(rows[row])] for row in faulty},
+        )
+
     def sample(self, most: int) -> "RawTable":
         """At most so many rows, from the first to the last."""
         if self.size <= most:
             return self
-        rows = np.linspace(0, self.size - 1, most).astype(int)
-        return self._replace(
-            columns={name: column[rows] for name, column in self.columns.items()},
-            lines=None if self.lines is None else self.lines[rows],
-            facts=self.facts._replace(oem_fields=None),
-            extras={name: column[rows] for name, column in self.extras.items()},
-        )
+        return self.take(np.linspace(0, self.size - 1, most).astype(int))
 
 
 def free_name(name: str, taken: Collection[str]) -> str:

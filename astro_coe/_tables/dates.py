@@ -13,8 +13,8 @@ import numpy as np
 
 from .._errors import RowError
 from .._questions import asking
-from .._time.calendar import midnight
-from .._types import Array
+from .._time.calendar import midnight, scale_for_days
+from .._types import Array, DateOrder
 
 _LONGEST = 64
 _MONTHS = "january february march april may june july august september october november december"
@@ -38,6 +38,7 @@ _CLOCK = (
 )
 _PREFIX = r" *(?:a\.d\. *|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _PATTERNS = [re.compile(f"{_PREFIX}{date}{_CLOCK} *") for date in _DATES]
+_DAY_AND_MONTH = re.compile(rf"{_PREFIX}(\d\d?)[-/.](\d\d?)[-/.]\d{{4}}", re.I | re.A)
 _PACKED = re.compile(r"[I-L][0-9]{2}[1-9A-C][1-9A-V]")
 _DAY_AND_FRACTION = re.compile(r"(-?\d{1,4}?)-?(\d\d)-?(\d\d)(\.\d*)?")
 
@@ -66,10 +67,13 @@ def packed_dates(texts: Array) -> Array:
     return unpacked(np.array(texts.tolist(), "U5").view(np.int32).reshape(-1, 5))
 
 
-def _groups(codes: Array) -> Iterator[tuple[str, Array]]:
+def _groups(codes: Array) -> Iterator[tuple[str, Array | slice]]:
     """Each pattern, with 0 for every digit, and the rows that have it."""
     digits = codes - np.uint8(48)
     patterns = codes - digits * (digits < 10)
+    if patterns.tobytes() == patterns[0].tobytes() * len(patterns):
+        yield patterns[0].tobytes().rstrip(b"\0").decode().lower(), slice(None)
+        return
     seen: dict[bytes, int] = {}
     texts = patterns.view(f"S{codes.shape[1]}").ravel()
     starts = np.r_[True, texts[1:] != texts[:-1]]
@@ -80,14 +84,22 @@ def _groups(codes: Array) -> Iterator[tuple[str, Array]]:
         yield name.decode().lower(), members
 
 
+def _number(codes: Array) -> Array:
+    """The value of the digits in each row."""
+    value = np.zeros(len(codes), np.int32 if codes.shape[1] < 10 else float)
+    for column in codes.T:
+        value *= 10
+        value += column - np.uint8(48)
+    return value.astype(float)
+
+
 def _fields(match: re.Match[str], codes: Array) -> dict[str, Array] | None:
     """The numbers in one group of dates, or None if its month has no known name."""
     found = {name: text for name, text in match.groupdict().items() if text}
     fields = {}
     for name, text in found.items():
         if text[0] == "0":
-            digits = codes[:, match.start(name) : match.end(name)] - np.uint8(48)
-            fields[name] = digits @ 10.0 ** np.arange(len(text) - 1, -1, -1)
+            fields[name] = _number(codes[:, match.start(name) : match.end(name)])
     if "fraction" in fields:
         fields["whole"] += fields.pop("fraction") / 10.0 ** len(found["fraction"])
     if "name" in found:
@@ -104,6 +116,19 @@ def _fields(match: re.Match[str], codes: Array) -> dict[str, Array] | None:
         minutes = 60 * fields["zone"] + fields.pop("zone_minute", 0)
         fields["zone"] = minutes if found["sign"] == "+" else -minutes
     return fields
+
+
+def has_day_or_month_first(text: str) -> bool:
+    return bool(_DAY_AND_MONTH.match(text))
+
+
+def order_shown_by(texts: Array) -> DateOrder | None:
+    """The order of day and month, if one of some dates such as 31/01/2026 shows it."""
+    for match in filter(None, map(_DAY_AND_MONTH.match, texts)):
+        first, second = map(int, match.groups())
+        if max(first, second) > 12:
+            return "dmy" if first > 12 else "mdy"
+    return None
 
 
 def _day_first(first: Array, second: Array, texts: Array, date_order: str | None) -> bool:
@@ -154,7 +179,7 @@ def read_dates(
         match = next(filter(None, (regex.fullmatch(pattern) for regex in _PATTERNS)), None)
         found = match and _fields(match, codes[rows])
         if not match or not found:
-            raise _unreadable(texts, int(rows[0]))
+            raise _unreadable(texts, int(np.arange(len(texts))[rows][0]))
         for name, values in found.items():
             if name not in fields:
                 fields[name] = np.full(len(texts), np.nan)
@@ -177,7 +202,7 @@ def read_dates(
 def julian_dates(fields: dict[str, Array], texts: Array, scale: str) -> tuple[Array, Array]:
     """Two-part Julian dates, with leap seconds if `scale` is UTC."""
     year, month, day, hour, minute = (
-        fields[name].astype(int) for name in ("year", "month", "day", "hour", "minute")
+        fields[name].astype(np.intc) for name in ("year", "month", "day", "hour", "minute")
     )
     bad = (hour > 23) | (minute > 59)
     if "yday" in fields:
@@ -193,9 +218,8 @@ def julian_dates(fields: dict[str, Array], texts: Array, scale: str) -> tuple[Ar
         carry, minutes = np.divmod(60 * hour + minute - fields["zone"].astype(int), 1440)
         year, month, day = erfa.ufunc.jd2cal(start, np.where(bad, 0, days + carry))[:3]
         hour, minute = np.divmod(minutes, 60)
-    jd1, jd2, status = erfa.ufunc.dtf2d(
-        scale.upper().encode(), year, month, day, hour, minute, fields["whole"]
-    )
+    days_of = scale_for_days(scale, int(year.min()), int(year.max()))
+    jd1, jd2, status = erfa.ufunc.dtf2d(days_of, year, month, day, hour, minute, fields["whole"])
     bad |= (status != 0) & (status != 1)  # 1 is a year for which leap seconds are not known
     if bad.any():
         row = int(np.argmax(bad))

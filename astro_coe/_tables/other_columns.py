@@ -17,7 +17,6 @@ _ELAPSED = re.compile(
     r"elapsed\w*|ep(sec|min|hr|day)|met|sclk|tof|tsince|(sec(ond)?|minute|hour|day)s?"
 )
 _TIME = re.compile(r"t|m?jd|utc|\w*(time|epoch|date)\w*")
-_WIDEST = 64  # characters; in an array of str, every row is as wide as the widest
 
 
 def is_time(name: str, table: OrbitTable) -> bool:
@@ -35,8 +34,7 @@ def is_time(name: str, table: OrbitTable) -> bool:
 def _as_text(column: Array) -> Array:
     if column.dtype.kind == "S":
         return cells.as_strings(column)
-    texts = cells.texts(column)
-    return texts if max(map(len, texts), default=0) > _WIDEST else texts.astype(str)
+    return cells.narrowed(cells.texts(column))
 
 
 def _as_integers(texts: Array) -> Array | None:

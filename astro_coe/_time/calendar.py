@@ -28,10 +28,24 @@ def midnight(year: Array, month: Array, day: Array) -> Array:
     return np.asarray(np.where(is_julian, julian, zero + days))
 
 
+def scale_for_days(scale: str, first_year: float, last_year: float) -> bytes:
+    """A scale whose days in these years are as long as those of `scale`, as erfa spells it.
+
+    For UTC erfa seeks a leap second in every date, which takes most of its time.
+    """
+    leap_years = erfa.leap_seconds.get()["year"]  # each of the day after the leap
+    has_leaps = np.any((first_year <= leap_years) & (leap_years <= last_year + 1))
+    is_even = first_year >= 1972 and not has_leaps
+    return b"TAI" if is_even else scale.upper().encode()
+
+
 def _digits(target: Array, values: Array) -> None:
-    for i in reversed(range(target.shape[1])):
+    """Write the last digits of `values` into the rows of `target`, one row for each place."""
+    values = np.ascontiguousarray(values)
+    for row in target[::-1]:
         tens = values // 10  # numpy divides several times as fast as it takes a remainder.
-        values, target[:, i] = tens, values - 10 * tens + ord("0")
+        row[:] = values - 10 * tens + ord("0")
+        values = tens
 
 
 def iso_dates(epoch: Any, decimals: int) -> Array:
@@ -39,20 +53,25 @@ def iso_dates(epoch: Any, decimals: int) -> Array:
     whole, part = (np.ravel(x) for x in julian_dates(epoch))
     masked = np.ravel(np.broadcast_to(epoch.mask, epoch.shape))
     whole, part = np.where(masked, 2451545.0, whole), np.where(masked, 0.0, part)
-    year, month, day, clock, status = erfa.ufunc.d2dtf(epoch.scale.upper(), decimals, whole, part)
-    layout = b"-00-00T00:00:00" + (b"." + b"0" * decimals) * bool(decimals)
-    text = np.tile(np.frombuffer(b"0000" + layout, np.uint8), (len(whole), 1))
-    for start, values in zip(
-        (5, 8, 11, 14, 17), (month, day, *(clock[x] for x in "hms")), strict=True
-    ):
-        _digits(text[:, start : start + 2], values)
-    _digits(text[:, 20:], clock["f"])
-    _digits(text[:, :4], year)
+    years = 2000 + (whole + part - 2451545.0) / 365.2425
+    first_year, last_year = years.min(initial=np.inf), years.max(initial=-np.inf)
+    days_of = scale_for_days(epoch.scale, first_year - 1.01, last_year + 0.01)
+    year, month, day, clock, status = erfa.ufunc.d2dtf(days_of, decimals, whole, part)
+    layout = b"0000-00-00T00:00:00" + (b"." + b"0" * decimals if decimals else b"")
+    places = np.repeat(np.frombuffer(layout, np.uint8)[:, None], len(whole), axis=1)
+    _digits(places[:4], year)
+    _digits(places[5:7], month)
+    _digits(places[8:10], day)
+    _digits(places[11:13], clock["h"])
+    _digits(places[14:16], clock["m"])
+    _digits(places[17:19], clock["s"])
+    _digits(places[20:], clock["f"])
+    text = np.ascontiguousarray(places.T)
     dates = text.view(f"S{text.shape[1]}")[:, 0]
     if np.any(status < 0):
         dates = np.char.add(b"JD ", (whole + part).astype(bytes))
     elif np.any((year < 0) | (year > 9999)):
-        years = [b"-" * (x < 0) + b"%04d" % abs(x) for x in year.tolist()]
-        dates = np.array([x + date[4:] for x, date in zip(years, dates.tolist(), strict=True)])
+        starts = [b"-" * (x < 0) + b"%04d" % abs(x) for x in year.tolist()]
+        dates = np.array([x + date[4:] for x, date in zip(starts, dates.tolist(), strict=True)])
     dates[masked] = b""
     return np.asarray(dates.reshape(epoch.shape))

@@ -1,5 +1,6 @@
 """Time systems, and epochs in them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -111,6 +112,26 @@ def join(parts: list[tuple[Any, Any]], size: int) -> Any:
     if missing.any():
         epoch[missing] = np.ma.masked
     return epoch
+
+
+def concatenate(times: Sequence[Any]) -> Any:
+    """Some rows of epochs end to end, in the scale and the format of the first."""
+    first = times[0]
+    in_scale = [getattr(time, first.scale) for time in times]
+    dates = [julian_dates(unmasked(time) if time.masked else time) for time in in_scale]
+    whole, part = zip(*dates, strict=True)
+    joined = type(first)(
+        np.concatenate(whole),
+        np.concatenate(part),
+        format="jd",
+        scale=first.scale,
+        precision=first.precision,
+    )
+    joined.format = first.format
+    joined.out_subfmt = first.out_subfmt
+    if any(time.masked for time in times):
+        joined[np.concatenate([time.mask for time in times])] = np.ma.masked
+    return joined
 
 
 def settle_system(*stated: str | None) -> tuple[str, float]:

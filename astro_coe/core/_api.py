@@ -12,7 +12,7 @@ from ._conics.to_state import state_from_elements
 from ._jit import batch
 from ._jit.threads import run_in_threads
 from ._labels import refuse_misaligned
-from ._stages import PROPAGATION, conversion
+from ._stages import PROPAGATION, PROPAGATION_OF_ONE, conversion
 
 _NDARRAY = np.ndarray
 _FLOAT64 = np.dtype(np.float64)
@@ -270,8 +270,14 @@ def propagate(
     ks, times = _arguments.real_array("k", k), _arguments.real_array("dt", dt)
     position, velocity = _arguments.components("r", r), _arguments.components("v", v)
     shape = _arguments.common_shape(k=ks, r=position[0], v=velocity[0], dt=times)
-    inputs = ks, *batch.state_inputs(position, velocity, shape), times
-    (new_r, new_v), invalid = batch.run(PROPAGATION, inputs, shape, 2, 3, threads)
+    inputs: list[Any]
+    if ks.size == position[0].size == velocity[0].size == 1 and times.size > 1:
+        loop = PROPAGATION_OF_ONE
+        inputs = [*(float(x.item()) for x in (ks, *position, *velocity)), times]
+    else:
+        loop = PROPAGATION
+        inputs = [ks, *batch.state_inputs(position, velocity, shape), times]
+    (new_r, new_v), invalid = batch.run(loop, inputs, shape, 2, 3, threads)
     if invalid and on_invalid == "raise":
         bad, given = np.isnan(new_r[..., 0]), (times, ks, *position, *velocity)
         _invalid.refuse(bad, given, "state", _invalid.propagation_cause, "propagate")

@@ -11,7 +11,7 @@ from ._conics import propagation
 from ._conics.axis_and_phase import axis_and_slope, consistent_ecc, phase_of
 from ._jit.arithmetic import Six, Vector, dot, select
 from ._jit.compiler import inlined
-from ._jit.loop import Loop, Stage
+from ._jit.loop import Loop, Shortcut, Stage
 from ._jit.trigonometry import fold, small_atan
 
 Algorithm: TypeAlias = Callable[[float, Vector, Vector, float], Six]
@@ -111,13 +111,40 @@ def _orbit(row: Any) -> Any:
 
 
 @inlined
+def _is_closed(row: Any, orbit: Any) -> bool:
+    is_closed: bool = orbit.alpha > 0.0
+    return is_closed
+
+
+@inlined
+def _arrives_on_closed(row: Any, orbit: Any, departure: Any) -> bool:
+    return _is_closed(row, orbit)
+
+
+@inlined
 def _departure(row: Any, orbit: Any) -> Any:
-    return propagation.departure(orbit)
+    return propagation.departure(orbit, True)
+
+
+@inlined
+def _departure_if_closed(row: Any, orbit: Any) -> Any:
+    return propagation.departure(orbit, False)
+
+
+@inlined
+def _shared_departure(row: Any, orbit: Any) -> Any:
+    """From the row itself, so that LLVM sees that it is the same for all, and finds it once."""
+    return propagation.departure(_orbit(row), True)
 
 
 @inlined
 def _arrival(row: Any, orbit: Any, departure: Any) -> Any:
-    return propagation.arrival(orbit, departure)
+    return propagation.arrival(orbit, departure, True)
+
+
+@inlined
+def _arrival_if_closed(row: Any, orbit: Any, departure: Any) -> Any:
+    return propagation.arrival(orbit, departure, False)
 
 
 @inlined
@@ -126,8 +153,13 @@ def _later_state(row: Any, orbit: Any, departure: Any, arrival: Any) -> Six:
     return propagation.later_state(r, v, dt, orbit, departure, arrival)
 
 
+_DEPARTURE = Stage(_departure, 2, Shortcut(_departure_if_closed, _is_closed))
 # Kepler's equation is one long chain, in which each operation waits for the last.
-PROPAGATION = Loop(
-    "propagation",
-    (Stage(_orbit, 2), Stage(_departure, 2), Stage(_arrival, 4), Stage(_later_state, 2)),
+_ARRIVAL = Stage(_arrival, 4, Shortcut(_arrival_if_closed, _arrives_on_closed))
+
+PROPAGATION = Loop("propagation", (Stage(_orbit, 2), _DEPARTURE, _ARRIVAL, Stage(_later_state)))
+# For one state and many times. It takes k, r and v as seven floats.
+PROPAGATION_OF_ONE = Loop(
+    "propagation_of_one",
+    (Stage(_orbit, 2), Stage(_shared_departure), _ARRIVAL, Stage(_later_state, 2)),
 )

@@ -119,12 +119,12 @@ def test_files_are_replaced_only_on_request_and_only_whole(convert, tmp_path, mo
     target.write_text("precious")
     assert "--overwrite" in convert(OEM, "-o", "out.csv")[2]
 
-    def fail_midway(table, write):
-        write(b"half")
+    def fail_midway(sample, tables):
+        yield b"half"
         raise OSError("No space left on device")
 
     with monkeypatch.context() as broken:
-        broken.setattr(tables, "write_csv", fail_midway)
+        broken.setattr(tables, "csv_lines", fail_midway)
         assert convert(OEM, "-o", "out.csv", "--overwrite")[0] == 1
     assert (target.read_text(), sorted(os.listdir())) == ("precious", ["in.csv", "out.csv"])
     assert convert(OEM, "-o", "out.csv", "--overwrite")[0] == 0

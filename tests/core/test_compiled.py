@@ -126,8 +126,48 @@ def test_no_writable_cache(copy):
     assert run_python(prefix + CALL, NUMBA_DEBUG_CACHE="1", **places) == "4.0"
 
 
+USES = """
+import io, numpy as np, astro_coe
+from astropy import units as u
+astro_coe.core.rv2coe(1, [[4, 0, 0]], [[0, 0.5, 0]])
+astro_coe.core.propagate(1, [4, 0, 0], [0, 0.5, 0], [1, 2])
+text = "epoch,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\\n" + "2020-01-01,7e3,0,0,0,8,1\\n" * 2
+table = astro_coe.read_table(io.StringIO(text), "earth", frame="ICRF", at="2020-01-02")
+astro_coe.write(io.StringIO(), table, elements=["a", "mean_anomaly"])
+astro_coe.write(io.StringIO(), table, states=True)
+r, v = [7e3, 0, 0] * u.km, [0, 8, 1] * u.km / u.s
+astro_coe.Elements.from_vectors("earth", r, v, covariance=np.eye(6) * 1e-6).covariance()
+"""
+
+
+def test_after_the_compile_command_nothing_more_is_compiled():
+    run_python("from astro_coe._cli import main; raise SystemExit(main(['compile']))")
+    output = run_python(USES, NUMBA_DEBUG_CACHE="1")
+    assert "data loaded" in output
+    assert "data saved" not in output
+
+
+def test_a_cache_that_is_read_only_and_has_lost_its_dates_is_used(copy, tmp_path):
+    folder, prefix = copy
+    places = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(tmp_path / "home")}
+    assert "data saved" in run_python(prefix + CALL, NUMBA_DEBUG_CACHE="1", **places)
+    for path in folder.rglob("*"):
+        os.utime(path, (1, 1))
+    # Permissions do not stop root, so the process refuses for itself.
+    read_only = f"""
+def refuse(event, arguments):
+    if event == "open" and str(arguments[0]).startswith({str(folder)!r}) and arguments[2] & 3:
+        raise PermissionError
+sys.addaudithook(refuse)
+"""
+    other = "; rv2coe(1, [[4, 0, 0]], [[0, 0.5, 0]], method='al2')"
+    output = run_python(prefix + read_only + CALL + other, NUMBA_DEBUG_CACHE="1", **places)
+    assert re.search(r"data loaded from .*al3", output)
+    assert re.search(r"data saved to .*home.*al2", output)
+
+
 ASSEMBLY = """
-from astro_coe.core._conics import anomalies, element_sets, to_state
+from astro_coe.core._conics import anomalies, conic, element_sets, to_state
 from astro_coe.core._jit.batch import loop_of
 from astro_coe.core._jit.loop import compile_loop
 from astro_coe.core._kernels import al2, al3, al4, al5
@@ -175,10 +215,24 @@ def test_the_al3_inverse_and_kepler_loops_are_vectorised(tmp_path, target):
 
 
 @x86
+def test_intels_avx512_gets_its_whole_width_and_avx2_is_asked_for_no_more(tmp_path):
+    """The kernels are only compiled, so this needs neither processor."""
+    kernels = "[batch(al3), compile_loop(PROPAGATION, (1, 3, 3, 1), (3, 3))]"
+    features = "+avx2,+fma,+avx512f,+avx512dq,+avx512vl"
+    intel = {"NUMBA_CPU_NAME": "skylake-avx512", "NUMBA_CPU_FEATURES": features}
+    al3, propagation = assembly(kernels, tmp_path, **intel)
+    for listing in (al3, propagation):
+        assert len(re.findall(r"vfmadd\d+pd.*%zmm", listing)) > 40
+    avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+    (listing,) = assembly("[batch(al3)]", tmp_path, **avx2)
+    assert len(re.findall(r"vsqrtpd.*%ymm", listing)) == len(re.findall(r"vsqrtpd.*%zmm", al3))
+
+
+@x86
 def test_the_loops_behind_elements_are_vectorised(tmp_path):
     kernels = """[
         mapped(element_sets.normalise, *[1] * 8),
-        mapped(element_sets.advance_anomaly, 1, 1),
+        compile_loop(conic._ADVANCE, (1,) * 8, (1, 1)),
         mapped(element_sets.equinoctial, *[1] * 6),
         mapped(anomalies.state_from_conic, 3, 3),
         mapped(anomalies.anomalies, 1, 1),

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from astropy import units as u
 
-from astro_coe import InvalidStateError
+from astro_coe import Elements, InvalidStateError
 from astro_coe.core import propagate
 from astro_coe.core._jit.exponential import log, rough_cbrt
 
@@ -167,3 +167,22 @@ def test_the_inline_logarithm_and_cube_root():
         logarithm, root = both(x)
         assert abs(logarithm - mp.log(x)) <= 2 * math.ulp(math.log(x))
         assert root == pytest.approx(np.cbrt(x), rel=1.1e-3, abs=0)
+
+
+def test_the_bits_of_a_row_do_not_depend_on_its_neighbours():
+    """Blocks of closed orbits, and one state at many times, each have a quicker way."""
+    rng = np.random.default_rng(0)
+    r, v = rng.normal(size=(2, 2000, 3))
+    dt = rng.uniform(-50, 50, 2000)
+    is_closed = np.sum(v * v, axis=1) < 2 / np.linalg.norm(r, axis=1)
+    assert 200 < is_closed.sum() < 1800
+    mixed = np.array(propagate(1.0, r, v, dt))
+    closed = propagate(1.0, r[is_closed], v[is_closed], dt[is_closed])
+    np.testing.assert_array_equal(closed, mixed[:, is_closed])
+    orbits = Elements.from_vectors(1.0, r, v)
+    assert orbits[is_closed].propagate(dt[is_closed]) == orbits.propagate(dt)[is_closed]
+    for row in range(20):
+        copies = np.tile(r[row], (2000, 1)), np.tile(v[row], (2000, 1))
+        np.testing.assert_array_equal(
+            propagate(1.0, r[row], v[row], dt), propagate(1.0, *copies, dt)
+        )

@@ -67,18 +67,16 @@ def test_an_open_text_file():
     assert len(astro_coe.read(io.StringIO(CSV), "earth")) == 3
 
 
-def test_limits(read, tmp_path, monkeypatch):
+def test_limits(read, tmp_path):
     with (tmp_path / "sparse").open("wb") as file:
+        file.write(b"<")
         file.truncate(source.MAX_BYTES + 1)
     with pytest.raises(ReadError, match="size limit"):
-        astro_coe.read(tmp_path / "sparse")
+        astro_coe.read(tmp_path / "sparse", format="ccsds.oem")
     for length in (source.MAX_LINE + 1, 20 * source.MAX_LINE):
         with pytest.raises(ReadError, match="length limit"):
             read(gzip.compress(CSV.encode() + b"1" * length, 1))
-    monkeypatch.setattr(source, "MAX_BYTES", 100_000)
     for packer in (gzip, bz2, lzma):
-        with pytest.raises(ReadError, match="size limit"):
-            read(packer.compress(CSV.encode() * 250))
         with pytest.raises(ReadError, match=f"{packer.__name__} data is truncated"):
             read(packer.compress(CSV.encode())[:-20])
 

@@ -139,6 +139,8 @@ def test_cures_for_a_frame_that_needs_epochs(read, text, cure):
     ids=range(12),
 )
 def test_known_formats_are_refused_by_name(read, content, name):
+    if "xls" in name:  # Without the extra, the error asks for that.
+        pytest.importorskip("python_calamine")
     with pytest.raises(ReadError, match=f"^the file is .*{name}") as refusal:
         read(content, "earth")
     assert "columns=" not in str(refusal.value)

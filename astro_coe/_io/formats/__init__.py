@@ -140,5 +140,21 @@ def identify(data: bytes) -> str:
     return next((name for name, format in signed.items() if format.claims(head)), theirs or CSV)
 
 
+# The formats that are read in blocks, each by a module with ``blocks(content, options)``.
+IN_BLOCKS = {
+    CSV: "text.blocks",
+    "ccsds.oem": "ccsds.oem_blocks",
+    "mpc.mpcorb": "mpc.mpcorb",
+    "mpc.comets": "mpc.comets",
+    "tle": "tle",
+    "ascii.ecsv": "ecsv",
+    "parquet": "parquet",
+}
+
+
+def block_reader(name: str) -> Any:
+    return import_module(f".{IN_BLOCKS[name]}", __name__).blocks
+
+
 def reader(name: str) -> Any:
     return import_module(f".{OURS[name].module}", __name__).parse

@@ -1,8 +1,9 @@
 """Tables that describe themselves, which astropy reads."""
 
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
 
 from astropy.table import Table
 
@@ -19,13 +20,18 @@ _PACKAGES = {
 }
 
 
-def _read(data: bytes, name: str) -> Any:
+def check_last_line(lines: list[str], number: int) -> None:
+    """Programs write ECSV and IPAC tables, and close every row. A cut number is still a number."""
+    if lines[-1][-1:] in set("0123456789."):
+        warn(f"line {number}: the file ends without a line break: it may be truncated")
+
+
+def _read(data: bytes, name: str) -> Table:
     file = io.BytesIO(data)
     if name.startswith("ascii"):
         lines = source.split_lines(source.decode(data)[0])
-        # Programs write these, and close every row. A cut number would still be a number.
-        if name in ("ascii.ecsv", "ascii.ipac") and lines[-1][-1:] in set("0123456789."):
-            warn(f"line {len(lines)}: the file ends without a line break: it may be truncated")
+        if name in ("ascii.ecsv", "ascii.ipac"):
+            check_last_line(lines, len(lines))
         return Table.read(lines, format=name)
     if name == "votable" and "<!ENTITY" in source.decode(data)[0]:
         raise ReadError("the XML declares entities, which is not allowed")
@@ -36,26 +42,26 @@ def _read(data: bytes, name: str) -> Any:
             if opened.visititems(lambda _, x: getattr(x, "nbytes", 0) > source.MAX_BYTES or None):
                 raise source.too_big()
             return Table.read(opened, format=name)
-    if name == "parquet":
-        parquet = import_module("pyarrow.parquet").ParquetFile(file)
-        if parquet.metadata.num_rows * parquet.metadata.num_columns * 8 > source.MAX_BYTES:
-            raise source.too_big()
-        # Only astropy knows what its own metadata mean. It cannot read all of Parquet's types.
-        if b"table_meta_yaml" not in (parquet.schema_arrow.metadata or {}):
-            return parquet.read()
-    return Table.read(io.BytesIO(data), format=name)
+    return Table.read(file, format=name)
 
 
-def parse(data: bytes, name: str) -> RawTable:
+@contextmanager
+def reporting_faults(name: str) -> Iterator[None]:
+    """Each of astropy's readers fails in its own way, which becomes an error of ours."""
     try:
-        return from_table(_read(data, name))
-    except ReadError:
+        yield
+    except (ReadError, MemoryError):
         raise
     except ImportError as error:
         package = _PACKAGES.get(name, "what it needs")
         raise MissingReaderError(f"to read {name}, install {package} ({error})") from error
-    except Exception as error:  # Each of astropy's readers fails in its own way.
+    except Exception as error:
         raise ReadError(
             f"astropy cannot read the file as {name}, so it is truncated, damaged or holds no "
             f"plain table: {error}"
         ) from error
+
+
+def parse(data: bytes, name: str) -> RawTable:
+    with reporting_faults(name):
+        return from_table(_read(data, name))

@@ -1,115 +1,77 @@
-"""The quick way through a large text whose middle is nothing but regular rows.
+"""What the readers of large files share.
 
-A reader judges the first and the last lines as usual, and the rows between are read in blocks. At
-the least doubt it reads the whole text line by line instead, so that both ways give the same table,
-and only one of them has to name a fault.
+A reader settles the header and all else that the rows have in common. It then reads each piece of
+the text by itself, and gives a table for every few pieces: a block. pyarrow reads a piece that
+holds only regular rows. Any other piece goes line by line, which is also how a fault is named.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from ... import _progress
-from ..._tables import cells
 from ..._tables.columns import RawTable
+from ..._tables.stacking import stack_columns
 from ..._types import Array
-from .. import arrow, source
-from .rows import CUT, Layout
+from .. import arrow, source, threads
+from ..content import Piece
+from .rows import Layout
 
-_EDGE = 1000  # lines at each end: more than a reader looks at for a title, a mark or a footer
-_BLOCK = source.MAX_LINE // 2  # characters, so that no block can hide a line that is too long
+T = TypeVar("T")
+
+# Each call reads the file anew. All the blocks have the same columns, and at least one row.
+Blocks: TypeAlias = Callable[[], Iterator[RawTable]]
+
+PIECES = 16  # in a block
+ROWS = 100_000  # in a block of a file that has no lines
 
 
-def blocks(text: str, start: int, stop: int) -> Iterator[str]:
-    """Whole lines, a few thousand at a time."""
-    edges = [start]
-    while edges[-1] < stop:
-        edges.append(text.find("\n", edges[-1] + _BLOCK, stop) + 1 or stop)
-    for i in _progress.track(range(len(edges) - 1), len(edges) - 1, "reading"):
-        yield text[edges[i] : edges[i + 1]]
+def grouped(items: Iterable[T], share: int = 1) -> Iterator[list[T]]:
+    """The items of each block, which has one for each of its pieces; or of a `share` of a block."""
+    remaining = iter(items)
+    while group := list(islice(remaining, max(PIECES // share, 1))):
+        yield group
+
+
+def in_threads(read: Callable[[Piece], T], pieces: Iterable[Piece]) -> Iterator[T]:
+    """As `map`. The next block is read while the caller converts the last."""
+    if arrow.library() is None:  # Python's own parsing gains nothing from threads.
+        return map(read, pieces)
+    return threads.in_threads(read, pieces, ahead=PIECES)
+
+
+def joined(parts: Iterable[Sequence[Array]]) -> list[Array]:
+    """The columns of some pieces, end to end."""
+    return [stack_columns(columns) for columns in zip(*parts, strict=True)]
 
 
 def _single_spaces(data: bytes) -> bytes:
     codes = np.frombuffer(data, np.uint8)
-    blank = codes <= 32
+    blank = codes <= ord(" ")
     if not (blank[0] or np.any(blank[1:] & blank[:-1]) or b"\t" in data):
         return data
     codes = np.frombuffer(data.replace(b"\t", b" "), np.uint8)
-    spaces = codes == 32
-    spaces[1:] &= spaces[:-1] | (codes[:-1] == 10)  # those that follow a space or start a line
-    return bytes(codes[~spaces] if spaces.any() else codes).replace(b" \n", b"\n").rstrip(b" ")
+    is_spare = codes == ord(" ")
+    is_spare[1:] &= is_spare[:-1] | (codes[:-1] == ord("\n"))
+    return bytes(codes[~is_spare]).replace(b" \n", b"\n").rstrip(b" ")
 
 
-class Abridged:
-    """The `lines` of a text without its middle."""
-
-    def __init__(self, text: str) -> None:
-        start, stop = 0, len(text)
-        for _ in range(_EDGE):
-            start, stop = text.index("\n", start) + 1, text.rindex("\n", 0, stop)
-        if start > stop:
-            raise ValueError("the text has too few lines")
-        self._text, self.lines = text, source.split_lines(text[:start] + text[stop + 1 :])
-
-    def text_from(self, number: int) -> str:
-        """The whole text from one of its first lines on."""
-        return self._text[sum(len(line) + 1 for line in self.lines[: number - 1]) :]
-
-    def read_rows(self, numbers: Sequence[int], layout: Layout) -> tuple[list[Array], Array]:
-        """The columns from the first to the last of these `lines`, and their true line numbers."""
-        first, last = numbers[0], numbers[-1]
-        is_plain = layout.decimal == "." and layout.delimiter != CUT
-        if not (is_plain and first < _EDGE - 300 and last > _EDGE + 300):
-            raise ValueError("the rows are not plain, or do not span the middle")
-        start = sum(len(line) + 1 for line in self.lines[: first - 1])
-        stop = len(self._text) - sum(len(line) + 1 for line in self.lines[last:])
-
-        def read(block: str) -> list[Array]:
-            if len(block) > source.MAX_LINE or '"' in block or "#" in block:
-                raise ValueError("there may be quotes or comments")
-            data = block.encode()
-            if layout.delimiter is None:
-                if not block.isascii() or any(x in block for x in "\v\f\x1c\x1d\x1e\x1f"):
-                    raise ValueError("there may be other white space")
-                data = _single_spaces(data)
-            found = arrow.read_block(
-                data, len(layout.names), layout.numeric, layout.delimiter or " "
-            )
-            if not all(np.isfinite(found[i]).all() for i in layout.numeric):
-                raise ValueError("pyarrow has its own spellings of NaN")
-            return found
-
-        size, row = self._text.count("\n", start, stop) + 1, 0
-        if first + size > source.MAX_LINES - _EDGE:
-            raise ValueError("there may be too many lines")
-        columns: list[Any] = [
-            np.empty(size) if i in layout.numeric else [] for i in range(len(layout.names))
-        ]
-        for found in arrow.in_threads(read, blocks(self._text, start, stop)):
-            for column, values in zip(columns, found, strict=True):
-                if isinstance(column, list):
-                    column.append(values)
-                else:
-                    column[row : row + len(values)] = values
-            row += len(found[0])
-        if row != size:
-            raise ValueError("some line gave no row")
-        return [_joined(x) if isinstance(x, list) else x for x in columns], np.arange(
-            first, first + size
-        )
-
-
-def _joined(parts: list[Array]) -> Array:
-    mixed = any(part.dtype == object for part in parts)
-    return np.concatenate([cells.texts(part) for part in parts] if mixed else parts)
-
-
-def either_way(text: str, parse: Callable[[list[str], Abridged | None], RawTable]) -> RawTable:
-    """``parse(lines, abridged)``: of the two ends if that works, or else of all the lines."""
-    with suppress(ValueError):
-        abridged = Abridged(text)  # first, so that a text with no middle never imports pyarrow
-        if arrow.pays_for(len(text)):
-            return parse(abridged.lines, abridged)
-    return parse(source.split_lines(text), None)
+def regular_rows(data: bytes, layout: Layout) -> list[Array] | None:
+    """The columns of some lines, or None unless pyarrow is sure to read each as `rows` would."""
+    if arrow.library() is None or layout.decimal != "." or not 0 < len(data) <= source.MAX_LINE:
+        return None
+    if b'"' in data or b"#" in data:
+        return None
+    if layout.delimiter is None:
+        has_other_white_space = any(code in data for code in b"\v\f\x1c\x1d\x1e\x1f")
+        if has_other_white_space or not data.isascii():
+            return None
+        data = _single_spaces(data)
+    kinds = ["float64" if i in layout.numeric else "string" for i in range(len(layout.names))]
+    try:
+        columns = arrow.read_block(data, kinds, layout.delimiter or " ")
+    except ValueError:
+        return None
+    # pyarrow has its own spellings of NaN.
+    return columns if all(np.isfinite(columns[i]).all() for i in layout.numeric) else None

@@ -2,13 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
-from ... import _progress
 from ..._errors import ReadError, RowError
 from ..._tables import cells
 from ..._types import Array
@@ -80,26 +79,30 @@ def _read(lines: Sequence[str], layout: Layout) -> list[Array]:
     return columns[:count]
 
 
-def with_decimal_mark(lines: Sequence[str], numbers: Sequence[int], layout: Layout) -> Layout:
-    """The layout with the mark that the rows use, unless it has one."""
+def with_decimal_mark(numbered: Iterable[tuple[int, str]], layout: Layout) -> Layout:
+    """The layout with the mark that the rows use, unless it has one. Each comes with its line."""
     if layout.decimal is not None:
         return layout
     sign = '"' if layout.delimiter == "," else ","  # of a comma in a cell
     telling = (
-        (row, found[i].strip())
-        for row, line in enumerate(lines)
+        (number, found[i].strip())
+        for row, (number, line) in enumerate(numbered)
         if (row < cells.SAMPLE or sign in line)
         and len(found := _cells(line, layout)) == len(layout.names)
         for i in layout.numeric
     )
-    with at_lines(numbers):
+    try:
         return layout._replace(decimal=cells.mark_in(telling))
+    except RowError as error:
+        raise ReadError(f"line {error.row}: {error.problem}") from None
 
 
 def read_rows(lines: Sequence[str], numbers: Sequence[int], layout: Layout) -> list[Array]:
     """One array for each field. `numbers` holds the number of each line in the file."""
-    layout, chunks = with_decimal_mark(lines, numbers, layout), []
-    for part in _progress.slices(len(lines), _CHUNK, "reading"):
+    layout = with_decimal_mark(zip(numbers, lines, strict=True), layout)
+    chunks = []
+    for start in range(0, len(lines), _CHUNK):
+        part = slice(start, start + _CHUNK)
         with at_lines(numbers[part]):
             chunks.append(_read(lines[part], layout))
     return [np.concatenate(pieces) for pieces in zip(*chunks, strict=True)]

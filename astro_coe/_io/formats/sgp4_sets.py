@@ -22,8 +22,11 @@ class ElementSet(NamedTuple):
     number: str
 
 
-def table(sets: list[ElementSet], options: TableOptions) -> RawTable:
-    """The states at the date of ``at=``, or else at each set's own epoch."""
+def table(sets: list[ElementSet], options: TableOptions, has_names: bool = False) -> RawTable:
+    """The states at the date of ``at=``, or else at each set's own epoch.
+
+    `has_names` says that other sets of the file have names, even if none of these has.
+    """
     satellites = [one.satellite for one in sets]
     states, faults = model.states_of(satellites, options.at)
     midnights, fractions = np.array([(x.jdsatepoch, x.jdsatepochF) for x in satellites]).T
@@ -35,7 +38,9 @@ def table(sets: list[ElementSet], options: TableOptions) -> RawTable:
         "object_id": [one.object_id or one.number for one in sets],
         "norad_cat_id": [one.number for one in sets],
     }
-    columns |= {name: np.array(x, object) for name, x in texts.items() if any(x)}
+    for name, column in texts.items():
+        if any(column) or (has_names and name == "object"):
+            columns[name] = np.array(column, object)
     extras = {"bstar": np.array([x.bstar for x in satellites])}
     if options.at is not None:
         extras["set_epoch"] = own

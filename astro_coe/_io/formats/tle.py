@@ -1,13 +1,16 @@
 """Two-line element sets, with or without a line for the name above each."""
 
 import re
+from collections.abc import Iterator
+from functools import partial
 
 from ..._errors import ReadError
 from ..._sgp4 import model
 from ..._tables.columns import RawTable
 from ..._tables.schema import TableOptions
 from .. import source
-from . import sgp4_sets
+from ..content import Content, Piece
+from . import bulk, sgp4_sets
 from .sgp4_sets import ElementSet
 
 # The sgp4 package reads whatever stands in the columns, so they are checked here.
@@ -63,16 +66,46 @@ def _element_set(name: str, first: tuple[int, str], second: tuple[int, str]) -> 
     return ElementSet(satellite, first[0], name, designator, str(satellite.satnum))
 
 
-def parse(text: str, options: TableOptions) -> RawTable:
-    numbered = enumerate((line.strip() for line in source.split_lines(text)), 1)
+def _element_sets(piece: Piece) -> Iterator[ElementSet]:
+    numbered = enumerate((line.strip() for line in piece.lines()), piece.first)
     lines = iter([(i, line) for i, line in numbered if line and not line.startswith("#")])
-    sets = []
     for first in lines:
         name = ""
-        if len(first[1]) < 60 and not re.match(r"[12] [\w ]\d{4}", first[1]):
+        if _is_name(first[1]):
             name = first[1].removeprefix("0 ").strip()
             first = next(lines, (first[0] + 1, ""))
-        sets.append(_element_set(name, first, next(lines, (first[0] + 1, ""))))
+        yield _element_set(name, first, next(lines, (first[0] + 1, "")))
+
+
+def _is_name(line: str) -> bool:
+    return len(line) < 60 and not re.match(r"[12] [\w ]\d{4}", line)
+
+
+def parse(text: str, options: TableOptions) -> RawTable:
+    sets = list(_element_sets(Piece(text.encode())))
     if not sets:
         raise ReadError("the file has no TLE")
     return sgp4_sets.table(sets, options)
+
+
+def _end_of_sets(data: bytes) -> int:
+    """Where the last whole set ends. If many lines hold none, they are at fault and may be cut."""
+    lines = data.split(b"\n")[:-1]
+    for i in reversed(range(len(lines))):
+        if (line := lines[i].strip()).startswith(b"2 ") and not _is_name(line.decode()):
+            return len(data) - sum(len(rest) + 1 for rest in lines[i + 1 :])
+    return 0 if len(data) < source.MAX_LINE else len(data)
+
+
+def _read(content: Content, options: TableOptions, has_names: bool) -> Iterator[RawTable]:
+    # The sgp4 package takes a kilobyte for each set, so these blocks are smaller than others.
+    for pieces in bulk.grouped(content.pieces(_end_of_sets), share=4):
+        if sets := [one for piece in pieces for one in _element_sets(piece)]:
+            table = sgp4_sets.table(sets, options, has_names)
+            yield table._replace(assumed_code_page=pieces[-1].assumed_code_page)
+
+
+def blocks(content: Content, options: TableOptions) -> bulk.Blocks:
+    lines = (line.strip() for piece in content.pieces() for line in piece.lines())
+    has_names = any(line and line[0] != "#" and _is_name(line) for line in lines)
+    return partial(_read, content, options, has_names)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from astropy.table import QTable, Table, vstack
+from astropy.table import QTable, Table
 
 from ..._elements import Elements
 from ..._elements.export.frames import OutputFrame
@@ -19,23 +19,25 @@ from ..._elements.rearrange import take
 from ..._elements.record import Record
 from ..._files import atomically
 from ..._frames.ephemeris import choice
-from ..._tables.columns import ORBIT
 from ..._types import Ephemeris
-from ..._warnings import warn
-from . import oem, tables, tle
+from ..._warnings import OncePerKind, held_back, warn
+from . import oem, oem_blocks, tables, tle
+from .blocks import Blocks
 from .layout import Choices, Orbits, csv_table, whole_table
+from .settling import TableFormat, write_tables
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from numpy.typing import ArrayLike
 
-Block: TypeAlias = Elements | Table
-
 
 class Writer(NamedTuple):
-    check: Callable[[Choices], Any]  # raises for choices that the format cannot follow
-    write: Callable[[Path, Orbits, Choices], None]
+    check: Callable[[Choices], object]  # raises for choices that the format cannot follow
+    write: Callable[[Path, Blocks, Choices], None]
+
+
+_CSV = TableFormat(csv_table, lambda column: None)
 
 
 def _check_table(choices: Choices) -> None:
@@ -43,12 +45,20 @@ def _check_table(choices: Choices) -> None:
 
 
 def _table_writer(
-    lay_out: Callable[[Orbits, Choices], QTable], write: Callable[[QTable, Path], None]
+    format: TableFormat, write: Callable[[QTable, Iterable[QTable], Path], None]
 ) -> Writer:
-    def write_table(path: Path, orbits: Orbits, choices: Choices) -> None:
-        write(lay_out(orbits, choices), path)
+    def write_file(path: Path, blocks: Blocks, choices: Choices) -> None:
+        def write_to_path(sample: QTable, rows: Iterable[QTable]) -> None:
+            write(sample, rows, path)
 
-    return Writer(_check_table, write_table)
+        write_tables(blocks, format, choices, write_to_path, may_start_again=True)
+
+    return Writer(_check_table, write_file)
+
+
+def _write_fits(path: Path, blocks: Blocks, choices: Choices) -> None:
+    orbits = blocks.gathered("FITS", "write Parquet, ECSV or CSV")
+    tables.write_fits(whole_table(orbits, choices), path)
 
 
 def _check_oem(choices: Choices) -> None:
@@ -66,7 +76,25 @@ def _without_gaps(record: Record) -> Record:
     return take(record, is_sound)
 
 
-def _write_oem(path: Path, orbits: Orbits, choices: Choices) -> None:
+def _records(blocks: Blocks) -> Iterator[Record]:
+    """Those of the blocks, without the rows that have no orbit."""
+    warnings = OncePerKind()
+    for table in blocks:
+        with warnings.watching():
+            record = _without_gaps(Orbits.of(table).record)
+        if record.size:
+            yield record
+
+
+def _write_oem(path: Path, blocks: Blocks, choices: Choices) -> None:
+    records = partial(_records, blocks)
+    if blocks.whole is None and (plan := oem_blocks.plan(records)):
+        oem_blocks.write_message(path, records, plan, choices.frame, choices.ephemeris)
+        return
+    orbits = blocks.gathered(
+        "an OEM with covariances, or with rows out of order,",
+        "sort the rows by object and then by time, or write a table",
+    )
     oem.write_message(path, _without_gaps(orbits.record), choices.frame, choices.ephemeris)
 
 
@@ -75,43 +103,30 @@ def _check_tle(choices: Choices) -> None:
         raise ValueError("a TLE has its own elements and frame: leave out the options for others")
 
 
-def _write_tle(path: Path, orbits: Orbits, choices: Choices) -> None:
-    tle.write_sets(path, _without_gaps(orbits.record), choices.ephemeris)
+def _write_tle(path: Path, blocks: Blocks, choices: Choices) -> None:
+    if blocks.whole is not None:
+        record = _without_gaps(blocks.whole.record)
+        tle.write_sets(path, [record], tle.has_names(record), choices.ephemeris)
+        return
+    with held_back():
+        has_names = any(map(tle.has_names, _records(blocks)))
+    tle.write_sets(path, _records(blocks), has_names, choices.ephemeris, OncePerKind())
 
 
 WRITERS = {
-    ".csv": _table_writer(csv_table, tables.write_csv_file),
-    ".ecsv": _table_writer(whole_table, tables.write_ecsv),
-    ".fits": _table_writer(whole_table, tables.write_fits),
-    ".fit": _table_writer(whole_table, tables.write_fits),
-    ".parquet": _table_writer(whole_table, tables.write_parquet),
+    ".csv": _table_writer(_CSV, tables.write_csv),
+    ".ecsv": _table_writer(TableFormat(whole_table, tables.breaks_lines), tables.write_ecsv),
+    ".fits": Writer(_check_table, _write_fits),
+    ".fit": Writer(_check_table, _write_fits),
+    ".parquet": _table_writer(TableFormat(whole_table, tables.width_of), tables.write_parquet),
     ".oem": Writer(_check_oem, _write_oem),
     ".tle": Writer(_check_tle, _write_tle),
 }
 
 
-def _check_block(block: object) -> Block:
-    if not isinstance(block, (Elements, Table)):
-        raise TypeError(
-            "orbits must be Elements, an astropy table with a column of them, or an iterable of "
-            f"either, not a {type(block).__name__}"
-        )
-    return block
-
-
-def _gathered(given: Block | Iterable[Block]) -> Orbits:
-    is_one = isinstance(given, (Elements, Table)) or not isinstance(given, Iterable)
-    blocks = [_check_block(given)] if is_one else list(map(_check_block, given))
-    if not blocks:
-        raise ValueError("orbits is empty: give at least one Elements or table")
-    if len(blocks) == 1:
-        return Orbits.of(blocks[0])
-    parts = [QTable({ORBIT: x.ravel()}) if isinstance(x, Elements) else x for x in blocks]
-    return Orbits.of(vstack(parts, metadata_conflicts="silent"))
-
-
-def _write_to_stream(stream: IO[Any], data: bytes) -> None:
-    stream.write(data.decode() if isinstance(stream, io.TextIOBase) else data)
+def _write_to_stream(stream: IO[Any], sample: QTable, rows: Iterable[QTable]) -> None:
+    for lines in tables.csv_lines(sample, rows):
+        stream.write(lines.decode() if isinstance(stream, io.TextIOBase) else lines)
 
 
 def write(
@@ -137,7 +152,9 @@ def write(
     orbits : Elements, Table, or an iterable of either
         A table has one column of `Elements`, and its other columns are written too. One that a
         reader would take for a part of the orbits gets ``input_`` before its name. An OEM and
-        TLEs hold no other columns, and no rows without an orbit.
+        TLEs hold no other columns, and no rows without an orbit. The parts of an iterable are
+        written as if they were joined, and only a few are in memory at a time: see
+        :doc:`large-files`.
     elements : sequence of str, optional
         The columns, as for `Elements.to_table`.
     states, sigma : bool, optional
@@ -150,15 +167,16 @@ def write(
     choice.check(ephemeris)
     if not isinstance(path, (str, os.PathLike)):
         _check_table(choices)
-        table = csv_table(_gathered(orbits), choices)
-        tables.write_csv(table, partial(_write_to_stream, path))
+        with Blocks(orbits, None) as blocks:
+            to_stream = partial(_write_to_stream, path)
+            write_tables(blocks, _CSV, choices, to_stream, may_start_again=False)
         return
     target = Path(path).expanduser()
     if (writer := WRITERS.get(target.suffix.lower())) is None:
         raise ValueError(f"{path} must end in one of {', '.join(WRITERS)}")
     writer.check(choices)
-    with atomically(target, overwrite) as draft:
-        writer.write(draft, _gathered(orbits), choices)
+    with atomically(target, overwrite) as draft, Blocks(orbits, draft.parent) as blocks:
+        writer.write(draft, blocks, choices)
 
 
 def write_oem(

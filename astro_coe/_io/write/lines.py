@@ -1,16 +1,20 @@
 """Rows of text, for every format that has them. Floats get their shortest exact digits."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any
 
 import numpy as np
 
 from ... import _progress
+from ..._iterators import Peekable
 from ..._time.calendar import iso_dates
 from ..._types import Array
-from .. import arrow
+from .. import arrow, threads
+from .blocks import ROWS
 
-_BLOCK = 10_000  # rows
+_SLICE = 10_000  # rows
+_AHEAD = 10  # slices, so that the threads have work while the next block is made
 
 
 def _plain(column: Any) -> Array:
@@ -26,15 +30,32 @@ def _block(columns: Sequence[Array], delimiter: str) -> bytes:
     return ("\n".join(map(delimiter.join, rows)) + "\n").encode()
 
 
-def write_rows(write: Callable[[bytes], Any], columns: Sequence[Any], delimiter: str) -> None:
-    """The columns hold numbers, Times, or text that is quoted already."""
-    size = len(columns[0])
-    parts = ([x[part] for x in columns] for part in _progress.slices(size, _BLOCK, "writing"))
-    if arrow.pays_for(size * len(columns) * 20):
-        blocks = arrow.in_threads(
-            lambda x: arrow.write_block(list(map(_plain, x)), delimiter), parts
-        )
-    else:
-        blocks = (_block(list(map(_plain, part)), delimiter) for part in parts)
-    for block in blocks:
-        write(block)
+def _slices(tables: Iterable[Sequence[Any]]) -> Iterator[list[Any]]:
+    for columns in tables:
+        starts = range(0, len(columns[0]), _SLICE)
+        # Blocks are too short for a bar of their own, and show the progress of reading.
+        for start in _progress.track(starts, len(starts) * (len(columns[0]) > ROWS), "writing"):
+            yield [column[start : start + _SLICE] for column in columns]
+
+
+def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[bytes]:
+    """Give the rows as text, some thousands at a time.
+
+    Each of the `tables` is some columns of numbers, of Times, or of text that is quoted already.
+    """
+    remaining = Peekable(tables)
+    size = len(remaining.peek()[0])
+    size_in_bytes = 20 * size * len(remaining.peek())
+    # pyarrow spells some floats in another way, so the choice must hold for the whole file.
+    is_large = arrow.pays_for(math.inf if size >= ROWS else size_in_bytes)
+    slices = _slices(remaining)
+
+    def lines_of(columns: list[Any]) -> bytes:
+        plain = list(map(_plain, columns))
+        return arrow.write_block(plain, delimiter) if is_large else _block(plain, delimiter)
+
+    return threads.in_threads(lines_of, slices, _AHEAD) if is_large else map(lines_of, slices)
+
+
+def write_lines(file: IO[bytes], lines: Iterable[bytes]) -> None:
+    threads.write_behind(file.write, lines, _AHEAD)

@@ -1,6 +1,7 @@
 """CCSDS Orbit Ephemeris Messages (502.0-B), as text of version 2.0."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
+from astropy.time import Time
 
 from ..._adapter.quantities import KM3_S2, KM_S
 from ..._elements import trajectories
@@ -21,10 +23,10 @@ from ..._tables.cells import as_strings
 from ..._time import scales
 from ..._time.calendar import iso_dates
 from ..._types import Array, Ephemeris
-from ..._warnings import warn
+from ..._warnings import OncePerKind, warn
 from ..formats.ccsds.message import ORIGINATOR
 from . import oem_text
-from .lines import write_rows
+from .lines import as_lines, write_lines
 from .oem_text import Interleaver, Metadata, SegmentText
 
 _FRAME_BIAS = 1.12e-7  # radians, between EME2000 and the ICRF
@@ -53,7 +55,7 @@ def with_names(record: Record, name: Any, object_id: Any) -> Record:
     return record
 
 
-def _check(record: Record) -> None:
+def check(record: Record) -> None:
     if record.epoch is None or record.epoch.scale == "local":
         raise ValueError(
             "an OEM needs the epochs of the orbits, in a time scale such as UTC or TDB"
@@ -169,7 +171,7 @@ def _dates(record: Record, rows: _Rows) -> Array:
     return dates
 
 
-def _name_at(names: str | Array | None, rows: Array) -> list[str]:
+def names_at(names: str | Array | None, rows: Array) -> list[str]:
     if isinstance(names, np.ndarray):
         return list(as_strings(names[rows]).tolist())
     return [names or ""] * len(rows)
@@ -229,13 +231,22 @@ def _accelerations(record: Record, members: Array) -> list[list[float]]:
     return list(found.tolist()) if np.isfinite(found).all() else []
 
 
+class Reach(NamedTuple):
+    """How far the first and the last segment of a part reach into other parts."""
+
+    continues: bool = False  # whether the first began in an earlier part
+    later_states: int = 0  # of the last
+    end: Time | None = None  # the epoch of the last of those
+
+
 def _segment_texts(
-    record: Record, rows: _Rows, arcs: trajectories.Arcs, dates: Array, losses: _Losses
+    part: "Part", rows: _Rows, dates: Array, losses: _Losses
 ) -> Iterator[SegmentText]:
+    record, arcs, reach = part
     firsts, lasts = arcs.order[arcs.starts], arcs.order[arcs.stops - 1]
     each = zip(
-        _name_at(record.name, firsts),
-        _name_at(record.object_id, firsts),
+        names_at(record.name, firsts),
+        names_at(record.object_id, firsts),
         rows.places[firsts].tolist(),
         rows.gms[firsts].tolist(),
         dates[firsts].astype(str).tolist(),
@@ -251,15 +262,24 @@ def _segment_texts(
     for name, object_id, place, gm, first, last, start, stop in each:
         segment, frame = rows.contexts[place]
         header = headers[place]
-        is_whole = header.size == stop - start
         is_as_read = header.is_as_read(frame)
-        span = oem_text.span_of(header, first, last, is_whole)
-        useable = oem_text.useable_within(header, span)
-        if useable is None and any(header.useable):
-            losses.unusable_rows += stop - start
         members = arcs.order[start:stop]
         accelerations = _accelerations(record, members) if is_as_read else []
         losses.accelerations |= header.has_accelerations and not accelerations
+        if start == 0 and reach.continues:
+            yield SegmentText(b"", accelerations, b"")
+            continue
+
+        size = stop - start
+        if stop == record.size and reach.end is not None:
+            size += reach.later_states
+            end = scales.in_system(reach.end, _time_system(segment, record))
+            last = iso_dates(end, 9).item().decode()
+        is_whole = header.size == size
+        span = oem_text.span_of(header, first, last, is_whole)
+        useable = oem_text.useable_within(header, span)
+        if useable is None and any(header.useable):
+            losses.unusable_rows += size
 
         covariances: list[FileCovariance] = []
         if record.covariance is not None and is_as_read and is_whole and header.covariances:
@@ -278,7 +298,7 @@ def _segment_texts(
             time_system=_time_system(segment, record),
             span=span,
             useable=useable,
-            interpolation=oem_text.interpolation_of(header, stop - start, is_whole),
+            interpolation=oem_text.interpolation_of(header, size, is_whole),
             gm=None if gm == bodies.GM.get(segment.centre_name or "") else gm,
             ephemeris=segment.ephemeris,
         )
@@ -311,42 +331,74 @@ def _warn_of_frame_bias(rows: _Rows) -> None:
         )
 
 
-def _with_whole_segments(arcs: trajectories.Arcs, rows: _Rows) -> trajectories.Arcs:
+def count_states(record: Record) -> Counter[Header | None]:
+    """How many of a row of orbits each segment of a file has."""
+    headers, places = record.segments.distinct(lambda segment: segment.header)
+    counts = [record.size] if places is None else np.bincount(places).tolist()
+    return Counter(dict(zip(headers, counts, strict=True)))
+
+
+def with_whole_segments(
+    arcs: trajectories.Arcs, record: Record, counts: Counter[Header | None]
+) -> trajectories.Arcs:
     """A file's own segment stays one while it is whole, even if an epoch occurs twice in it."""
-    sizes = np.array([(segment.header or _NO_HEADER).size or 0 for segment, _ in rows.contexts])
-    is_whole = sizes == np.bincount(rows.places, minlength=len(sizes))
-    places = rows.places[arcs.order[arcs.starts]]
+    items, places = record.segments
+    is_whole = np.array([bool(x.header and x.header.size == counts[x.header]) for x in items])
+    firsts = arcs.order[arcs.starts]
+    places = np.zeros(len(firsts), int) if places is None else places[firsts]
     has_same_object = np.diff(arcs.objects) == 0
     continues = (np.diff(places) == 0) & is_whole[places[1:]] & has_same_object
     is_kept = np.append(True, ~continues)
     return arcs._replace(starts=arcs.starts[is_kept], objects=arcs.objects[is_kept])
 
 
-def write_message(
-    path: Path, record: Record, frame: str | None, ephemeris: Ephemeris | None
+class Part(NamedTuple):
+    """Some of the orbits of a message, in a row."""
+
+    record: Record
+    arcs: trajectories.Arcs  # one for each segment
+    reach: Reach = Reach()
+
+
+def write_parts(
+    path: Path, parts: Iterable[Part], frame: str | None, ephemeris: Ephemeris | None
 ) -> None:
-    _check(record)
-    record, tracks = _in_a_row(record)
-    rows = _rows(record, frame, ephemeris)
-    arcs = trajectories.arcs_of(record, trajectories.objects_of(record), tracks)
-    if arcs.overlap:
-        warn(
-            "some epochs occur twice among states that are not in order, so the segments of the "
-            "OEM overlap: if they are of several objects, give each its name"
-        )
-    arcs = _with_whole_segments(arcs, rows)
-    _warn_of_frame_bias(rows)
-    dates = _dates(record, rows)
     losses = _Losses()
-    texts = _segment_texts(record, rows, arcs, dates, losses)
-    columns = [dates, *rows.states]
-    if np.any(np.diff(arcs.order) != 1):
-        columns = [column[arcs.order] for column in columns]
+    warnings = OncePerKind()
+    interleaver = Interleaver()
+
+    def columns_of(part: Part) -> list[Array]:
+        record, arcs, _ = part
+        with warnings.watching(str):
+            rows = _rows(record, frame, ephemeris)
+            _warn_of_frame_bias(rows)
+        dates = _dates(record, rows)
+        interleaver.expect(
+            np.diff(arcs.stops, prepend=0), _segment_texts(part, rows, dates, losses)
+        )
+        columns = [dates, *rows.states]
+        is_in_order = np.all(np.diff(arcs.order) == 1)
+        return columns if is_in_order else [column[arcs.order] for column in columns]
 
     created = f"{datetime.now(timezone.utc):%Y-%m-%dT%H:%M:%S}"
     with path.open("wb") as file:
         file.write(
             f"CCSDS_OEM_VERS = 2.0\nCREATION_DATE = {created}\nORIGINATOR = {ORIGINATOR}\n".encode()
         )
-        write_rows(Interleaver(file.write, arcs.stops, texts), columns, " ")
+        write_lines(file, map(interleaver.around, as_lines(map(columns_of, parts), " ")))
     losses.warn()
+
+
+def write_message(
+    path: Path, record: Record, frame: str | None, ephemeris: Ephemeris | None
+) -> None:
+    check(record)
+    record, tracks = _in_a_row(record)
+    arcs = trajectories.arcs_of(record, trajectories.objects_of(record), tracks)
+    if arcs.overlap:
+        warn(
+            "some epochs occur twice among states that are not in order, so the segments of the "
+            "OEM overlap: if they are of several objects, give each its name"
+        )
+    arcs = with_whole_segments(arcs, record, count_states(record))
+    write_parts(path, [Part(record, arcs)], frame, ephemeris)

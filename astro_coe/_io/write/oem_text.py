@@ -2,8 +2,9 @@
 
 import re
 import zlib
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -124,21 +125,24 @@ class SegmentText(NamedTuple):
 
 
 class Interleaver:
-    """Writes blocks of lines of states, with each segment's own text around its lines."""
+    """Puts each segment's own text around its lines of states."""
 
-    def __init__(
-        self, write: Callable[[bytes], Any], stops: Array, texts: Iterator[SegmentText]
-    ) -> None:
-        """`stops` has the number of the row after each segment."""
-        self._write = write
-        self._segments = zip(stops.tolist(), texts, strict=True)
+    def __init__(self) -> None:
+        self._expected: deque[Iterator[tuple[int, SegmentText]]] = deque()
         self._row = 0
-        self._stop = 0
+        self._stop = 0  # the row after the present segment
         self._after = b""
         self._accelerations: Iterator[list[float]] | None = None
 
+    def expect(self, sizes: Array, texts: Iterator[SegmentText]) -> None:
+        """Add some segments, which have so many states."""
+        self._expected.append(zip(sizes.tolist(), texts, strict=True))
+
     def _start_segment(self) -> bytes:
-        self._stop, (before, accelerations, self._after) = next(self._segments)
+        while (segment := next(self._expected[0], None)) is None:
+            self._expected.popleft()
+        size, (before, accelerations, self._after) = segment
+        self._stop += size
         self._accelerations = iter(accelerations) if accelerations else None
         return before
 
@@ -148,7 +152,8 @@ class Interleaver:
         pairs = zip(states.splitlines(), self._accelerations, strict=False)
         return b"".join(b"%s %r %r %r\n" % (state, *vector) for state, vector in pairs)
 
-    def __call__(self, block: bytes) -> None:
+    def around(self, block: bytes) -> bytes:
+        """The next lines of states, with all that stands before, among and after them."""
         ends = (np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1).tolist()
         first, last = self._row, self._row + len(ends)
         pieces = []
@@ -162,4 +167,4 @@ class Interleaver:
             done = end
             if self._row == self._stop:
                 pieces.append(self._after)
-        self._write(b"".join(pieces))
+        return b"".join(pieces)

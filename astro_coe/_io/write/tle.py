@@ -1,5 +1,7 @@
 """Two-line element sets, each under its name if it has one."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,7 @@ from ..._elements.rearrange import reshaped
 from ..._elements.record import Record
 from ..._optional import require
 from ..._types import Ephemeris
+from ..._warnings import OncePerKind
 
 _FIRST_DAY, _LAST_DAY = 2435839.5, 2472363.5  # of 1957 and 2056, between which two digits tell
 
@@ -19,16 +22,37 @@ def _lines(satellite: Any) -> list[str]:
     return lines
 
 
-def write_sets(path: Path, record: Record, ephemeris: Ephemeris | None) -> None:
-    record = reshaped(record, -1)
+def _names(record: Record) -> list[str]:
+    return [" ".join(name.split()) for name in texts_of(record.name, record.size)]
+
+
+def has_names(record: Record) -> bool:
+    return any(_names(reshaped(record, -1)))
+
+
+def _sets(record: Record, with_names: bool, ephemeris: Ephemeris | None) -> Iterator[str]:
+    """The lines of each set."""
     satellites = to_satellites(record, ephemeris)
     if not all(_FIRST_DAY <= satellite.jdsatepoch <= _LAST_DAY for satellite in satellites):
         raise ValueError("a TLE has dates from 1957 to 2056 only")
-    names = [" ".join(name.split()) for name in texts_of(record.name, record.size)]
-    has_names = any(names)  # Readers expect either two lines for every set, or three.
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        for name, satellite in zip(names, satellites, strict=True):
+    for name, satellite in zip(_names(record), satellites, strict=True):
+        if with_names:
             name = name[:50] or str(satellite.satnum)
             # The mark of a name line keeps it from passing for a comment or for another line.
-            title = [f"0 {name}" if name[0] == "#" or name[1:2] == " " else name]
-            file.writelines(f"{line}\n" for line in title * has_names + _lines(satellite))
+            yield f"0 {name}" if name[0] == "#" or name[1:2] == " " else name
+        yield from _lines(satellite)
+
+
+def write_sets(
+    path: Path,
+    records: Iterable[Record],
+    with_names: bool,
+    ephemeris: Ephemeris | None,
+    warnings: OncePerKind | None = None,
+) -> None:
+    """Readers expect either two lines for every set, or three `with_names`."""
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        for record in records:
+            with nullcontext() if warnings is None else warnings.watching():
+                lines = _sets(reshaped(record, -1), with_names, ephemeris)
+                file.writelines(f"{line}\n" for line in lines)

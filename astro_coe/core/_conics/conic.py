@@ -7,11 +7,32 @@ import numpy as np
 
 from ..._types import Array
 from .._jit.batch import apply
+from .._jit.compiler import inlined
+from .._jit.loop import Loop, Shortcut, Stage
 from .anomalies import anomalies, radial_terms, state_from_conic, wrap
 from .element_sets import advance_anomaly, normalise
 from .to_state import state_from_elements
 
 _SAME_ANGLE = 2e-15  # what a trip through degrees and back can do to an anomaly
+
+
+@inlined
+def _advance(row: Any) -> tuple[float, float]:
+    return advance_anomaly(row, True)
+
+
+@inlined
+def _advance_if_closed(row: Any) -> tuple[float, float]:
+    return advance_anomaly(row, False)
+
+
+@inlined
+def _is_closed(row: Any) -> bool:
+    is_closed: bool = row[2] > 0.0
+    return is_closed
+
+
+_ADVANCE = Loop("advance_anomaly", (Stage(_advance, 1, Shortcut(_advance_if_closed, _is_closed)),))
 
 
 class Conic(NamedTuple):
@@ -66,7 +87,7 @@ class Conic(NamedTuple):
 
     def after(self, k: Any, dt: Any, mean_anomaly: Any = 0.0) -> "Conic":
         """After a time, and a further angle of mean anomaly. The place is NaN where that fails."""
-        place = apply(advance_anomaly, [k, *self._shape_and_place, mean_anomaly, dt], 2)
+        place = apply(_ADVANCE, [k, *self._shape_and_place, mean_anomaly, dt], 2)
         place.flags.writeable = False
         return self._replace(nu=place[0, ...], phase=place[1, ...])
 

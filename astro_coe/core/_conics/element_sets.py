@@ -1,6 +1,7 @@
 """From one set of elements to another. Each step gives NaN for bad input."""
 
 import math
+from typing import Any
 
 from .._jit.arithmetic import Six, fma, select
 from .._jit.compiler import inlined
@@ -66,10 +67,9 @@ def normalise(
 
 
 @inlined
-def advance_anomaly(
-    k: float, p: float, a: float, ecc: float, nu: float, phase: float, angle: float, dt: float
-) -> tuple[float, float]:
+def advance_anomaly(row: Any, may_be_open: bool) -> tuple[float, float]:
     """nu and the phase after a time `dt`, and a further `angle` of mean anomaly."""
+    k, p, a, ecc, nu, phase, angle, dt = row
     parabola = abs(a) == math.inf
     closed = (a > 0.0) & (a < math.inf)
     size = select(parabola, p, abs(a))
@@ -85,7 +85,7 @@ def advance_anomaly(
 
     # In units in which k and the periapsis distance are 1.
     time = mean / select(parabola, math.sqrt(0.5), gap * math.sqrt(gap))
-    x, y, distance, radial = solve(1.0, ecc, select(a > 0.0, gap, -gap), time, outer)
+    x, y, distance, radial = solve(1.0, ecc, select(a > 0.0, gap, -gap), time, outer, may_be_open)
     inner = x > 0.0
     top = select(closed, select(inner, y, distance - x), radial)
     bottom = select(closed, select(inner, distance + x, y), math.sqrt(1.0 + ecc))

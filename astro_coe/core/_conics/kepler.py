@@ -49,15 +49,18 @@ _ATAN_EVEN, _ATAN_ODD = _ATAN[::2], _ATAN[1::2]
 
 
 @inlined
-def _u3(alpha: float, s: float, c: float) -> float:
-    """U3 where U1 is `s` and U0 is `c`, for E up to π/4 and for any hyperbolic anomaly."""
+def _u3(alpha: float, s: float, c: float, may_be_open: bool) -> float:
+    """U3 where U1 is `s` and U0 is `c`, for E up to π/4 and for any hyperbolic anomaly.
+
+    `may_be_open` is a constant. Without it the kernel is quicker, and is for `alpha` ≥ 0 only.
+    """
     w = s / (1.0 + c)  # √a tan(E / 2)
     z = alpha * w * w
     series = fma(z, horner(z * z, _ATAN_ODD), horner(z * z, _ATAN_EVEN))
     near = w * w * w * fma(-2.0, series, 1.0 + c)
     sinh = abs(s) * math.sqrt(abs(alpha))
     far = s * (log(sinh + c) - sinh) / (alpha * sinh)
-    value: float = select(c > math.sqrt(2.0), far, near)
+    value: float = select(may_be_open & (c > math.sqrt(2.0)), far, near)
     return value
 
 
@@ -68,7 +71,9 @@ def _apse(q: float, ecc: float, alpha: float, outer: bool) -> tuple[float, float
 
 
 @inlined
-def locate(q: float, ecc: float, alpha: float, radial: float) -> tuple[bool, float, float, float]:
+def locate(
+    q: float, ecc: float, alpha: float, radial: float, may_be_open: bool
+) -> tuple[bool, float, float, float]:
     """Where on its conic a body is that has r = 1 and r·v = `radial`.
 
     Returns whether apoapsis is the nearer apse, the time since that apse, and cos nu and sin nu.
@@ -79,7 +84,7 @@ def locate(q: float, ecc: float, alpha: float, radial: float) -> tuple[bool, flo
     u0, u1 = select(circle, 1.0, (1.0 - alpha) / e), select(circle, 0.0, radial / e)
     c = math.sqrt(fma(0.5, u0, 0.5))  # U0 and U1 of χ / 2
     s = 0.5 * u1 / c
-    time = fma(apse, u1, 2.0 * fma(s * s, s / (1.0 + c), _u3(alpha, s, c)))
+    time = fma(apse, u1, 2.0 * fma(s * s, s / (1.0 + c), _u3(alpha, s, c, may_be_open)))
     side = select(outer, -1.0, 1.0)
     return outer, time, side * fma(-2.0 * s, s, apse), side * math.sqrt(q * (1.0 + ecc)) * u1
 
@@ -96,11 +101,11 @@ def _first_guess(q: float, e: float, t: float) -> float:
 
 
 @inlined
-def _correction(q: float, e: float, alpha: float, t: float, s: float) -> float:
+def _correction(q: float, e: float, alpha: float, t: float, s: float, may_be_open: bool) -> float:
     """What to add to `s`: the Taylor series of Kepler's equation, inverted to the third power."""
     s2 = s * s
     c = math.sqrt(fma(-alpha, s2, 1.0))
-    miss = fma(-3.0, _u3(alpha, s, c), fma(-s, fma(4.0 * e, s2, 3.0 * q), t))
+    miss = fma(-3.0, _u3(alpha, s, c, may_be_open), fma(-s, fma(4.0 * e, s2, 3.0 * q), t))
     secant = 1.0 / c
     secant2 = secant * secant
     flatness = 1.0 / fma(3.0 * s, fma(4.0 * e, s, s / (1.0 + c) * secant), 3.0 * q)
@@ -112,7 +117,7 @@ def _correction(q: float, e: float, alpha: float, t: float, s: float) -> float:
 
 
 @inlined
-def solve(q: float, ecc: float, alpha: float, t: float, outer: bool) -> Place:
+def solve(q: float, ecc: float, alpha: float, t: float, outer: bool, may_be_open: bool) -> Place:
     """The place at a time `t` after periapsis, or after apoapsis if `outer`; NaN on overflow.
 
     `q` is the periapsis distance and `alpha` is 1 / a. `ecc` must be 1 - alpha q to within its
@@ -128,8 +133,8 @@ def solve(q: float, ecc: float, alpha: float, t: float, outer: bool) -> Place:
 
     # Each step takes a relative error to its fourth power: 5e-2, 2e-5, 1e-18.
     s = _first_guess(apse, e, t)
-    s += _correction(apse, e, alpha, t, s)
-    last = _correction(apse, e, alpha, t, s)
+    s += _correction(apse, e, alpha, t, s, may_be_open)
+    last = _correction(apse, e, alpha, t, s, may_be_open)
     s = select(abs(last) <= fma(1e-4, abs(s), 1e-300), s + last, math.nan)
 
     s2 = s * s

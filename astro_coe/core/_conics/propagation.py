@@ -106,14 +106,14 @@ def orbit(k: float, r: Vector, v: Vector, dt: float) -> Orbit:
 
 
 @inlined
-def departure(o: Orbit) -> Departure:
-    outer, since, cos_nu, sin_nu = locate(o.q, o.ecc, o.alpha, o.radial)
+def departure(o: Orbit, may_be_open: bool) -> Departure:
+    outer, since, cos_nu, sin_nu = locate(o.q, o.ecc, o.alpha, o.radial, may_be_open)
     return select(outer, 1.0, 0.0), since, cos_nu, sin_nu
 
 
 @inlined
-def arrival(o: Orbit, start: Departure) -> Place:
-    return solve(o.q, o.ecc, o.alpha, start[1] + o.span, start[0] != 0.0)
+def arrival(o: Orbit, start: Departure, may_be_open: bool) -> Place:
+    return solve(o.q, o.ecc, o.alpha, start[1] + o.span, start[0] != 0.0, may_be_open)
 
 
 @inlined
@@ -146,6 +146,6 @@ def later_state(r: Vector, v: Vector, dt: float, o: Orbit, start: Departure, end
 def advance(k: float, r: Vector, v: Vector, dt: float) -> tuple[Six, bool]:
     """The state after `dt` and True, or NaN and False."""
     conic = orbit(k, r, v, dt)
-    start = departure(conic)
-    state = later_state(r, v, dt, conic, start, arrival(conic, start))
+    start = departure(conic, True)
+    state = later_state(r, v, dt, conic, start, arrival(conic, start, True))
     return state, state[0] == state[0]

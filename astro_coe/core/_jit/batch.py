@@ -138,7 +138,10 @@ def loop_of(step: Callable[..., Any]) -> Loop:
     return Loop(step.__name__, (Stage(stage),), (step,))
 
 
-def apply(step: Callable[..., Any], inputs: Sequence[Any], outputs: int, width: int = 1) -> Array:
-    """The results of an `inlined` step for `inputs` that broadcast, as `run` gives them."""
+def apply(
+    work: Callable[..., Any] | Loop, inputs: Sequence[Any], outputs: int, width: int = 1
+) -> Array:
+    """The results of an `inlined` step or a loop for `inputs` that broadcast, as in `run`."""
+    loop = work if isinstance(work, Loop) else loop_of(work)
     arrays = [np.asarray(value) for value in inputs]
-    return run(loop_of(step), arrays, np.broadcast(*arrays).shape, outputs, width)[0]
+    return run(loop, arrays, np.broadcast(*arrays).shape, outputs, width)[0]

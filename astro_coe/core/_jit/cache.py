@@ -4,13 +4,20 @@ This builds on private parts of numba. Where those have changed, kernels go with
 """
 
 import hashlib
+import os
 import pickle
+import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core import config
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache, _CacheLocator
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+from numba.misc.appdirs import AppDirs
 
 
 def _checksum(data: bytes, codegen: Any) -> bytes:
@@ -35,22 +42,75 @@ class _WithChecksum(CompileResultCacheImpl):  # type: ignore[misc]
         return super().rebuild(context, pickle.loads(data))
 
 
-class KernelCache(FunctionCache):  # type: ignore[misc]
-    """Whatever cannot be read is a miss, and is written anew. Whatever cannot be written is not."""
+class _Folder:
+    """Tells numba where a function's files are. It need not be possible to write there."""
 
-    _impl_class = _WithChecksum
+    def __init__(self, path: str, function: Callable[..., Any]) -> None:
+        self._path = path
+        self._line = function.__code__.co_firstlineno
+
+    def get_cache_path(self) -> str:
+        return self._path
+
+    def ensure_cache_path(self) -> None:
+        os.makedirs(self._path, exist_ok=True)
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+    def get_source_stamp(self) -> int:
+        """A file's name has a hash of the source. Its dates may not survive a container image."""
+        return 0
+
+
+def _folders_for(source: str) -> list[str]:
+    """Where the kernels of a source file are kept, in numba's own order."""
+    own_name = _CacheLocator.get_suitable_cache_subpath(source)
+    users = AppDirs(appname="numba", appauthor=False).user_cache_dir
+    beside = os.path.join(os.path.dirname(source), "__pycache__")
+    first = os.path.join(config.CACHE_DIR, own_name) if config.CACHE_DIR else beside
+    return [first, os.path.join(users, own_name)]
+
+
+class _InFolder(_WithChecksum):
+    def __init__(self, function: Callable[..., Any], folder: str) -> None:
+        self._locator = _Folder(folder, function)
+        module = Path(function.__code__.co_filename).stem
+        flags = getattr(sys, "abiflags", "")
+        self._filename_base = self.get_filename_base(f"{module}.{function.__qualname__}", flags)
+
+
+class _OneCache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], folder: str) -> None:
+        self._impl_class = partial(_InFolder, folder=folder)
+        super().__init__(function)
+
+
+class KernelCache(NullCache):  # type: ignore[misc]
+    """A kernel is sought in each folder, and saved in the first that takes it.
+
+    numba itself passes over a folder that is read-only, even if the kernel is there.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        folders = _folders_for(function.__code__.co_filename)
+        self._caches = [_OneCache(function, folder) for folder in folders]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # numba would first import all that it can compile, and scipy: most of a first call's
-            # time. Finished code needs only the memory runtime.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # Unpickling garbage can raise anything.
-            with suppress(Exception):
-                self.flush()
-            return None
+        for cache in self._caches:
+            try:
+                # numba would first import all that it can compile, and scipy: most of a first
+                # call's time. Finished code needs only the memory runtime.
+                rtsys.initialize(context)
+                if (kernel := cache._load_overload(signature, context)) is not None:
+                    return kernel
+            except Exception:  # Unpickling garbage can raise anything. It is written anew.
+                with suppress(Exception):
+                    cache.flush()
+        return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):  # a full disk, or a damaged index that could not be replaced
-            super().save_overload(signature, result)
+        for cache in self._caches:
+            with suppress(Exception):  # a folder that is read-only, or a full disk
+                cache._save_overload(signature, result)
+                return

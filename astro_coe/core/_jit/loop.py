@@ -26,6 +26,16 @@ OUT = types.Array(types.float64, 1, "C")
 _INDEX, _INT = ir.IntType(types.intp.bitwidth), ir.IntType(32)
 
 
+class Shortcut(NamedTuple):
+    """A quicker step, with the same bits for any row of which `holds` is true.
+
+    A block takes it if that is true of all its rows. Both are called as the stage's own step is.
+    """
+
+    step: Callable[..., Any]
+    holds: Callable[..., Any]
+
+
 class Stage(NamedTuple):
     """An `inlined` step, called with a row's inputs as one tuple and each earlier stage's result.
 
@@ -34,6 +44,7 @@ class Stage(NamedTuple):
 
     step: Callable[..., Any]
     vectors: int = 1
+    shortcut: Shortcut | None = None
 
 
 class Loop(NamedTuple):
@@ -115,8 +126,13 @@ def _prefetch_next_block(
             prefetch(builder, place)
 
 
+def _has_avx512(context: Any) -> bool:
+    _, _, features = context.codegen().magic_tuple()
+    return "+avx512f" in features.split(",")
+
+
 @contextmanager
-def _rows(builder: Any, count: Any, vectors: int) -> Iterator[Any]:
+def _rows(context: Any, builder: Any, count: Any, vectors: int) -> Iterator[Any]:
     """A loop over `count` rows, at least one."""
     entry, body, end = builder.block, builder.append_basic_block(), builder.append_basic_block()
     builder.branch(body)
@@ -134,12 +150,14 @@ def _rows(builder: Any, count: Any, vectors: int) -> Iterator[Any]:
     for instruction in back.parent.instructions + body.instructions:
         if instruction.opname in ("load", "store"):
             instruction.set_metadata("llvm.access.group", accesses)
+    hints = [
+        ["llvm.loop.parallel_accesses", accesses],
+        ["llvm.loop.interleave.count", _INT(vectors)],
+    ]
+    if _has_avx512(context):  # On Intel's processors LLVM would take only half of each vector.
+        hints.append(["llvm.loop.vectorize.width", _INT(8)])
     options = _Distinct(module)
-    options.operands = (
-        options,
-        module.add_metadata(["llvm.loop.parallel_accesses", accesses]),
-        module.add_metadata(["llvm.loop.interleave.count", _INT(vectors)]),
-    )
+    options.operands = (options, *map(module.add_metadata, hints))
     back.set_metadata("llvm.loop", options)
 
 
@@ -165,41 +183,89 @@ def _buffer(builder: Any, block: int) -> _Column:
     return _Column(data, 1)
 
 
+class _Sweep:
+    """Generates the code that runs the stages over one block."""
+
+    def __init__(self, context: Any, builder: Any, count: Any, read: list[_Column]) -> None:
+        self._context = context
+        self._builder = builder
+        self._count = count
+        self.known = [read]  # the columns of a row's inputs, and of each earlier stage's result
+        self.invalid = cgutils.alloca_once_value(builder, _INDEX(0))
+
+    def _call(self, step: Callable[..., Any], kinds: Sequence[Any], row: Any) -> Any:
+        context, builder = self._context, self._builder
+        pairs = zip(self.known, kinds, strict=False)
+        given = [_nested(context, builder, _read(builder, x, row), kind) for x, kind in pairs]
+        function, signature = _typed(context.typing_context, step, kinds[: len(given)])
+        return context.get_function(function, signature)(builder, given)
+
+    def _run(self, stage: Stage, kinds: Sequence[Any], results: list[_Column]) -> None:
+        builder = self._builder
+        with _rows(self._context, builder, self._count, stage.vectors) as row:
+            floats = _floats(builder, self._call(stage.step, kinds, row), kinds[len(self.known)])
+            _write(builder, results, row, floats)
+            if len(self.known) + 1 == len(kinds):  # the last stage
+                is_nan = builder.fcmp_unordered("uno", floats[0], floats[0])
+                self._add(self.invalid, is_nan)
+
+    def _add(self, counter: Any, condition: Any) -> None:
+        builder = self._builder
+        builder.store(builder.add(builder.load(counter), builder.zext(condition, _INDEX)), counter)
+
+    def _holds_for_all(self, holds: Callable[..., Any], kinds: Sequence[Any]) -> Any:
+        builder = self._builder
+        count = cgutils.alloca_once_value(builder, _INDEX(0))
+        with _rows(self._context, builder, self._count, 1) as row:
+            self._add(count, self._call(holds, kinds, row))
+        return builder.icmp_signed("==", builder.load(count), self._count)
+
+    def add_stage(self, stage: Stage, kinds: Sequence[Any], results: list[_Column]) -> None:
+        """`kinds` are the types of a row and of every stage's result."""
+        if stage.shortcut is None:
+            self._run(stage, kinds, results)
+        else:
+            is_allowed = self._holds_for_all(stage.shortcut.holds, kinds)
+            with self._builder.if_else(is_allowed) as (then, otherwise):
+                with then:
+                    self._run(stage._replace(step=stage.shortcut.step), kinds, results)
+                with otherwise:
+                    self._run(stage, kinds, results)
+        self.known.append(results)
+
+
+def _typed(typing_context: Any, step: Callable[..., Any], kinds: Sequence[Any]) -> tuple[Any, Any]:
+    """numba's type of a step, and its signature for arguments of these types."""
+    function = typing_context.resolve_value_type(step)
+    return function, typing_context.resolve_function_type(function, tuple(kinds), {})
+
+
+def _count_floats(kind: Any) -> int:
+    return sum(map(_count_floats, kind)) if isinstance(kind, types.BaseTuple) else 1
+
+
 def _sweeper(loop: Loop, inputs: Sequence[int], outputs: Sequence[int]) -> Any:
     """An intrinsic that runs the stages over one block, and counts its invalid rows."""
     stages, block = loop.stages, loop.block
 
     def sweep(typing_context: Any, sources: Any, targets: Any, first: Any, count: Any) -> Any:
         kinds = [types.UniTuple(types.float64, sum(width or 1 for width in inputs))]
-        calls = []
         for stage in stages:
-            step = typing_context.resolve_value_type(stage.step)
-            calls.append((step, typing_context.resolve_function_type(step, tuple(kinds), {})))
-            kinds.append(calls[-1][1].return_type)
+            kinds.append(_typed(typing_context, stage.step, kinds)[1].return_type)
 
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             read = _block(context, builder, args[0], inputs, block, args[2])
             written = _block(context, builder, args[1], outputs, block, args[2])
-            invalid = cgutils.alloca_once_value(builder, _INDEX(0))
-            buffers: list[list[_Column]] = []
+            code = _Sweep(context, builder, args[3], read)
             for n, stage in enumerate(stages):
                 if len(stages) > 1:  # The processor foresees the even reads of a single stage.
-                    _prefetch_next_block(
-                        builder, read + written, block, slice(n, None, len(stages))
-                    )
-                with _rows(builder, args[3], stage.vectors) as i:
-                    known = [_read(builder, columns, i) for columns in (read, *buffers)]
-                    given = [_nested(context, builder, *x) for x in zip(known, kinds, strict=False)]
-                    result = context.get_function(*calls[n])(builder, given)
-                    floats = _floats(builder, result, kinds[n + 1])
-                    if n + 1 < len(stages):
-                        buffers.append([_buffer(builder, block) for _ in floats])
-                        _write(builder, buffers[-1], i, floats)
-                    else:
-                        _write(builder, written, i, floats)
-                        nan = builder.zext(builder.fcmp_unordered("uno", *floats[:1] * 2), _INDEX)
-                        builder.store(builder.add(builder.load(invalid), nan), invalid)
-            return builder.load(invalid)
+                    share = slice(n, None, len(stages))
+                    _prefetch_next_block(builder, read + written, block, share)
+                results = written
+                if n + 1 < len(stages):
+                    results = [_buffer(builder, block) for _ in range(_count_floats(kinds[n + 1]))]
+                code.add_stage(stage, kinds, results)
+            return builder.load(code.invalid)
 
         return types.intp(sources, targets, types.intp, types.intp), generate
 

@@ -4,8 +4,9 @@ Both are heliocentric, on the J2000 ecliptic, in TT, and made with the Gaussian 
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from ...._tables.conventions import GAUSSIAN_GM
 from ...._time import scales
 from ...._types import Array
 from ... import arrow, source
+from ...content import Content, Piece
 from .. import bulk, rows
 from . import MOST_TITLE_LINES
 
@@ -44,7 +46,7 @@ class Chunk(NamedTuple):
     elements: list[Array]
     dates: list[Array]
     details: dict[str, Array]
-    lines: Array | None = None  # None if the rows are all the lines of their block
+    lines: Array = np.empty(0, int)  # `by_columns` leaves them out
 
 
 class Format(NamedTuple):
@@ -58,15 +60,15 @@ class Format(NamedTuple):
     by_columns: Callable[[str, bool], Chunk | None] = lambda block, with_details: None
 
 
-def _first_row(text: str, row: re.Pattern[str]) -> tuple[int, int]:
-    """Its line number, and its place in the text."""
+def _first_row(text: str, row: re.Pattern[str]) -> int:
+    """Its line number."""
     title = [x[0] for x in islice(re.finditer(r".*\n?", text), MOST_TITLE_LINES)]
     first = next((i for i, line in enumerate(title) if row.match(line[:500].rstrip("\n"))), 0)
     rules = [i for i, line in enumerate(title[:first]) if line.lstrip().startswith("-----")]
     # Above the first good row, whatever has the many decimals of a row is a damaged one.
     damaged = [i for i in range(first) if len(re.findall(r"\d\.\d{4}", title[i][:500])) > 1]
     first = min([first, *damaged, *(i + 1 for i in rules[-1:])])
-    return first + 1, sum(map(len, title[:first]))
+    return first + 1
 
 
 def _by_lines(block: str, first: int, form: Format, with_details: bool) -> Chunk | None:
@@ -96,39 +98,40 @@ def _by_lines(block: str, first: int, form: Format, with_details: bool) -> Chunk
         return Chunk(names, values, form.dates_of(matches), details, np.array(numbers))
 
 
-def _joined(parts: Iterable[Sequence[Array]]) -> list[Array]:
-    return [np.concatenate(pieces) for pieces in zip(*parts, strict=True)]
+def _read_piece(form: Format, with_details: bool, is_large: bool, piece: Piece) -> Chunk | None:
+    text = piece.data.decode()
+    if text and len(text) <= source.MAX_LINE:
+        with suppress(ValueError):  # The other way names the line, or reads it after all.
+            if chunk := form.by_columns(text, with_details):
+                fields = chunk.elements
+                elements = arrow.floats(fields) if is_large else [x.astype(float) for x in fields]
+                lines = piece.first + np.arange(len(chunk.names))
+                return chunk._replace(elements=elements, lines=lines)
+    return _by_lines(text, piece.first, form, with_details)
 
 
-def read(text: str, form: Format, with_details: bool) -> tuple[RawTable, list[Array]]:
-    """The table without its times, and the arrays of `dates_of`."""
-    number, start = _first_row(text, form.row)
-    is_large = arrow.pays_for(len(text))
-    floats = arrow.floats if is_large else lambda fields: [x.astype(float) for x in fields]
-
-    def by_columns(block: str) -> tuple[str, Chunk | None]:
-        if len(block) <= source.MAX_LINE:
-            with suppress(ValueError):  # The other way names the line, or reads it after all.
-                if chunk := form.by_columns(block, with_details):
-                    return block, chunk._replace(elements=floats(chunk.elements))
-        return block, None
-
-    chunks = []
-    blocks = bulk.blocks(text, start, len(text))
-    for block, chunk in (arrow.in_threads if is_large else map)(by_columns, blocks):
-        if chunk is not None:
-            chunks.append(chunk._replace(lines=np.arange(number, number + len(chunk.names))))
-            number += len(chunk.names)
-            continue
-        if chunk := _by_lines(block, number, form, with_details):
-            chunks.append(chunk)
-        number += block.count("\n")
-    if not chunks:
+def read(
+    content: Content, form: Format, with_details: bool
+) -> Iterator[tuple[RawTable, list[Array]]]:
+    """For each block, the table without its times and the arrays of `dates_of`."""
+    first = _first_row(source.head_text(content.head), form.row)
+    is_large = not content.is_small and arrow.library() is not None
+    read_piece = partial(_read_piece, form, with_details, is_large)
+    pieces = (piece.from_line(first) for piece in content.pieces())
+    found = bulk.in_threads(read_piece, pieces) if is_large else map(read_piece, pieces)
+    is_empty = True
+    for chunks in bulk.grouped(filter(None, found)):
+        is_empty = False
+        names, lines = bulk.joined((chunk.names, chunk.lines) for chunk in chunks)
+        columns = {"designation": names}
+        for name, values in zip(
+            form.elements, bulk.joined(x.elements for x in chunks), strict=True
+        ):
+            columns[name] = values << _UNITS.get(name, u.deg)
+        details = {
+            key: np.concatenate([x.details[key] for x in chunks]) for key in chunks[0].details
+        }
+        table = RawTable(columns, _META, lines, extras=details)
+        yield table, bulk.joined(chunk.dates for chunk in chunks)
+    if is_empty:
         raise ReadError("the file has no rows")
-
-    columns = {"designation": np.concatenate([chunk.names for chunk in chunks])}
-    for name, values in zip(form.elements, _joined(x.elements for x in chunks), strict=True):
-        columns[name] = values << _UNITS.get(name, u.deg)
-    details = {key: np.concatenate([x.details[key] for x in chunks]) for key in chunks[0].details}
-    lines = np.concatenate([chunk.lines for chunk in chunks])
-    return RawTable(columns, _META, lines, extras=details), _joined(x.dates for x in chunks)

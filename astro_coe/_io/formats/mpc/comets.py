@@ -1,6 +1,9 @@
 """The Minor Planet Center's format for comets, as in CometEls.txt."""
 
+import io
 import re
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +11,11 @@ import numpy as np
 from ...._errors import RowError
 from ...._tables.columns import RawTable
 from ...._tables.schema import TableOptions
+from ...._tables.stacking import stack_blocks
 from ...._time.calendar import midnight
 from ...._types import Array
+from ...content import Content
+from .. import bulk
 from . import COMET, catalogue
 
 
@@ -50,7 +56,16 @@ _FORMAT = catalogue.Format(
 )
 
 
+def _read(content: Content, options: TableOptions) -> Iterator[RawTable]:
+    for table, dates in catalogue.read(content, _FORMAT, options.details):
+        passage = catalogue.in_tt(*dates[:2])
+        epoch = catalogue.in_tt(*dates[2:])
+        yield table._replace(columns={"epoch": epoch, **table.columns, "periapsis_epoch": passage})
+
+
+def blocks(content: Content, options: TableOptions) -> bulk.Blocks:
+    return partial(_read, content, options)
+
+
 def parse(text: str, options: TableOptions) -> RawTable:
-    table, dates = catalogue.read(text, _FORMAT, options.details)
-    epoch, passage = catalogue.in_tt(*dates[2:]), catalogue.in_tt(*dates[:2])
-    return table._replace(columns={"epoch": epoch, **table.columns, "periapsis_epoch": passage})
+    return stack_blocks(list(_read(Content(io.StringIO(text)), options)))

@@ -1,7 +1,9 @@
 """The Minor Planet Center's format for minor planets, as in MPCORB.DAT."""
 
+import io
 import re
-from functools import lru_cache
+from collections.abc import Iterator
+from functools import lru_cache, partial
 from string import ascii_lowercase, hexdigits
 from typing import Any
 
@@ -10,7 +12,10 @@ import numpy as np
 from ...._tables.columns import RawTable
 from ...._tables.dates import unpacked
 from ...._tables.schema import TableOptions
+from ...._tables.stacking import stack_blocks
 from ...._types import Array
+from ...content import Content
+from .. import bulk
 from . import MINOR_PLANET, catalogue
 
 _COLUMNS = {
@@ -129,6 +134,14 @@ _FORMAT = catalogue.Format(
 )
 
 
+def _read(content: Content, options: TableOptions) -> Iterator[RawTable]:
+    for table, (days,) in catalogue.read(content, _FORMAT, options.details):
+        yield table._replace(columns={"epoch": catalogue.in_tt(days), **table.columns})
+
+
+def blocks(content: Content, options: TableOptions) -> bulk.Blocks:
+    return partial(_read, content, options)
+
+
 def parse(text: str, options: TableOptions) -> RawTable:
-    table, (days,) = catalogue.read(text, _FORMAT, options.details)
-    return table._replace(columns={"epoch": catalogue.in_tt(days), **table.columns})
+    return stack_blocks(list(_read(Content(io.StringIO(text)), options)))

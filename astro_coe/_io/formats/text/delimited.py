@@ -5,11 +5,9 @@ with one bad cell into text, so they cannot name the line at fault.
 """
 
 import re
-from collections.abc import Callable
-from functools import partial
 from itertools import pairwise
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,12 +18,14 @@ from ...._tables.cells import texts as cell_texts
 from ...._tables.columns import RawTable
 from ...._tables.schema import Schema, TableOptions, survey
 from ...._tables.units import any_unit, parse_unit, parse_units
-from .. import bulk, rows
+from ...._types import Array
+from ... import source
+from .. import rows
 from . import aligned, titles
 from . import header as headers
 from .header import DELIMITERS, NO_DATA, WIDE_BRACKETS, Header
 
-_MOST_CELL_LINES = 20
+MOST_CELL_LINES = 20
 _MOST_FOOTER_LINES = 200
 _RULE = re.compile(r"[#%]? *(?:[-=]+ +){5,}[-=]+ *")
 
@@ -59,14 +59,14 @@ def _units_row(line: str, layout: rows.Layout, schema: Schema) -> dict[str, Any]
     return {} if None in stated.values() else stated
 
 
-def _join_quoted(lines: list[str], first: int, layout: rows.Layout) -> None:
+def join_quoted(lines: list[str], first: int, layout: rows.Layout) -> None:
     """Move the rest of each quoted cell that spans lines up to the line on which it starts."""
     if layout.delimiter is None:
         return
     for i in range(first, len(lines)):
         if lines[i].count('"') % 2 == 0:
             continue
-        for j in range(i + 1, min(i + _MOST_CELL_LINES, len(lines))):
+        for j in range(i + 1, min(i + MOST_CELL_LINES, len(lines))):
             if lines[j].count('"') % 2:
                 parts = lines[i : j + 1]
                 # Two whole rows with a stray quote each must not become one.
@@ -114,28 +114,21 @@ def _comments(lines: list[str], numbers: list[int]) -> dict[str, int]:
     return found
 
 
-def _has_words(body: list[str], first: int, abridged: bulk.Abridged | None) -> bool:
-    """Whether the rows, which start on the line `first`, hold anything but numbers."""
-    text = "".join(body) if abridged is None else abridged.text_from(first)
-    has_words = bool(text.encode().translate(None, b"0123456789.,+-eEdD \t\n"))
-    if has_words and abridged is not None:
-        raise ValueError("only all the lines can tell where the columns are")
-    return has_words
+def has_words(data: bytes) -> bool:
+    """Whether some rows hold anything but numbers."""
+    return bool(data.translate(None, b"0123456789.,+-eEdD \t\n"))
 
 
 def _split_report(
-    lines: list[str],
-    header: Header,
-    body: list[str],
-    options: TableOptions,
-    has_words: Callable[[], bool],
+    lines: list[str], header: Header, body: list[str], options: TableOptions
 ) -> tuple[Header, list[str]]:
     """The header and rows of a table that spaces delimit, with another delimiter if need be."""
     line = re.sub(r"^[#% ]*", lambda x: " " * len(x[0]), lines[header.at]).translate(WIDE_BRACKETS)
     rule = next(filter(_RULE.fullmatch, lines[header.at + 1 : header.at + 4]), "")
     # Cutting is slow, and cannot change a table that has a number under every name.
     own, cells = list(header.survey.names), [row.split() for row in body[:200]]
-    if all(len(x) == len(own) and all(map(is_number, x)) for x in cells) and not has_words():
+    is_full = all(len(x) == len(own) and all(map(is_number, x)) for x in cells)
+    if is_full and not has_words("".join(body).encode()):
         return header, body
     cut = aligned.by_position(line, rule.replace("#", " "), body) if header.written else None
     if cut and (found := survey(cut[0], options)).score >= 6:
@@ -153,13 +146,59 @@ def _split_report(
     return header, body
 
 
-def parse(text: str, options: TableOptions) -> RawTable:
-    return bulk.either_way(text, partial(_parse, options=options, has_quotes='"' in text))
+class Heading(NamedTuple):
+    """What the lines above the first row say. `layout` has no decimal mark yet, unless told."""
+
+    header: Header
+    layout: rows.Layout
+    schema: Schema
+    title: list[str]
+    first: int  # the index of the first line that may be a row
+    repeats: set[str]  # the header's lines, which GMAT repeats among the rows
+    units: dict[str, Any]  # by column, from a row of units
+    unit_cells: list[str]
+
+    def find_rows(self, lines: list[str], first: int, is_end: bool = True) -> list[int]:
+        """The numbers of those lines that are rows, from the index `first` on."""
+        numbers = [
+            number
+            for number, line in enumerate(lines[first:], first + 1)
+            if (line[:1].isdigit() or _is_row(line, self.layout, self.schema))
+            and line not in self.repeats
+        ]
+        return numbers[: _footer(lines, numbers, self.layout)] if is_end else numbers
+
+    @property
+    def ends_in_number(self) -> bool:
+        return len(self.layout.names) - 1 in self.layout.numeric
+
+    def meta(self) -> dict[str, Any]:
+        return titles.read(self.title) if self.title else {}
+
+    def check_comments(self, comments: dict[str, int], meta: dict[str, Any]) -> None:
+        titles.check_comments(comments, meta, self.schema.labels.values())
+
+    def table(self, found: list[Array], numbers: Array, meta: dict[str, Any]) -> RawTable:
+        """Of the columns that were `found` on the lines with these `numbers`."""
+        names = self.layout.names
+        columns = dict(zip(names, found, strict=True))
+        units = self.units
+        if "units" in meta and not self.schema.of_elements:
+            length, speed = parse_units(meta["units"])
+            fields = self.schema.fields.values()
+            units = {x.name: speed if x.kind == "speed" else length for x in fields} | units
+        gm_name = {label: name for name, label in self.schema.labels.items()}.get("center_gm")
+        if units and gm_name:
+            unit = dict(zip(names, self.unit_cells, strict=False)).get(gm_name, "").strip(" -[]()")
+            texts = [text and f"{text} {unit}" for text in cell_texts(columns[gm_name])]
+            columns[gm_name] = np.array(texts, object)
+        columns |= {name: columns[name] << unit for name, unit in units.items() if name in columns}
+        facts = titles.hints(self.title)
+        return RawTable(columns, meta, numbers, self.schema, self.layout.decimal, facts=facts)
 
 
-def _parse(
-    lines: list[str], abridged: bulk.Abridged | None, options: TableOptions, has_quotes: bool
-) -> RawTable:
+def read_heading(lines: list[str], options: TableOptions, has_quotes: bool) -> Heading:
+    """If the `lines` have quotes, cells that span several are joined in place."""
     header = headers.find(lines, options)
     try:
         layout, schema = _layout(header, lines[header.at], options)
@@ -167,57 +206,56 @@ def _parse(
         if question := question_in(error):
             question.cells = _first_cells(lines, header)
         raise
-    title, first = lines[: header.at + (not header.written)], header.at + 1
+    title = lines[: header.at + (not header.written)]
+    first = header.at + 1
     for number, line in enumerate(title, 1):
         if headers.holds_a_state(line, layout.delimiter) and _is_row(line, layout, schema):
             raise ReadError(f"line {number}: a row stands above the header, on line {first}")
-    if has_quotes and abridged is None:
-        _join_quoted(lines, first, layout)
+    if has_quotes:
+        join_quoted(lines, first, layout)
     filled = next((i for i in range(first, len(lines)) if lines[i].strip(NO_DATA)), None)
     units = {} if filled is None else _units_row(lines[filled], layout, schema)
     first = filled or first
     unit_cells = rows.split(lines[first].lstrip("#% "), layout.delimiter) if units else []
-    repeats = set(lines[len(title) : first + bool(units)])  # GMAT repeats its header.
-    numbers = [
-        number
-        for number, line in enumerate(lines[first:], first + 1)
-        if (line[:1].isdigit() or _is_row(line, layout, schema)) and line not in repeats
-    ]
-    if not numbers:
-        raise ReadError(f"line {header.at + 1}: the table has no rows")
-    del numbers[_footer(lines, numbers, layout) :]
-    body = [lines[number - 1] for number in numbers]
+    repeats = set(lines[len(title) : first + bool(units)])
+    return Heading(header, layout, schema, title, first, repeats, units, unit_cells)
 
+
+def with_delimiter(
+    heading: Heading, lines: list[str], body: list[str], options: TableOptions
+) -> tuple[Heading, list[str]]:
+    """The heading with what really sets the cells of the rows apart, and the rows to go with it."""
+    header, layout = heading.header, heading.layout
     if header.written and len(rows.split(body[0], layout.delimiter)) == 1:
         # numpy's savetxt writes the header as it is given, whatever delimits the rows.
         fit = (x for x in DELIMITERS if len(rows.split(body[0], x)) == len(layout.names))
-        layout = layout._replace(delimiter=next(fit, layout.delimiter))
-    elif layout.delimiter is None and '"' not in "".join([lines[header.at], *body[:200]]):
-        has_words = partial(_has_words, body, numbers[0], abridged)
-        report, body = _split_report(lines, header, body, options, has_words)
-        if report != header:
-            layout, schema = _layout(report, lines[header.at], options)
-        if numbers[-1] == len(lines):  # Cells that were cut off must not pass for empty ones.
-            body[-1] = re.sub(rf"(?<!\s)\s*{rows.CUT}[\s{rows.CUT}]*$", "", body[-1])
+        return heading._replace(layout=layout._replace(delimiter=next(fit, layout.delimiter))), body
+    if layout.delimiter is not None or '"' in "".join([lines[header.at], *body[:200]]):
+        return heading, body
+    report, body = _split_report(lines, header, body, options)
+    if report != header:
+        layout, schema = _layout(report, lines[header.at], options)
+        heading = heading._replace(layout=layout, schema=schema)
+    return heading, body
 
-    layout = rows.with_decimal_mark(body, numbers, layout)
-    if abridged is None:
-        found, places = rows.read_rows(body, numbers, layout), np.array(numbers)
-    else:
-        found, places = abridged.read_rows(numbers, layout)
-    columns = dict(zip(layout.names, found, strict=True))
-    if numbers[-1] == len(lines) and len(layout.names) - 1 in layout.numeric:
-        rows.check_last_number(body, places[-1], layout.delimiter)
-    meta = titles.read(title) if title else {}
-    if comments := _comments(lines, numbers):
-        titles.check_comments(comments, meta, schema.labels.values())
-    if "units" in meta and not schema.of_elements:
-        pair = parse_units(meta["units"])
-        units = {
-            field.name: pair[field.kind == "speed"] for field in schema.fields.values()
-        } | units
-    if units and (name := {x: y for y, x in schema.labels.items()}.get("center_gm")):
-        cell = dict(zip(layout.names, unit_cells, strict=False)).get(name, "").strip(" -[]()")
-        columns[name] = np.array([x and f"{x} {cell}" for x in cell_texts(columns[name])], object)
-    columns |= {name: columns[name] << unit for name, unit in units.items() if name in columns}
-    return RawTable(columns, meta, places, schema, layout.decimal, facts=titles.hints(title))
+
+def parse(text: str, options: TableOptions) -> RawTable:
+    lines = source.split_lines(text)
+    heading = read_heading(lines, options, has_quotes='"' in text)
+    numbers = heading.find_rows(lines, heading.first)
+    if not numbers:
+        raise ReadError(f"line {heading.header.at + 1}: the table has no rows")
+    body = [lines[number - 1] for number in numbers]
+    heading, body = with_delimiter(heading, lines, body, options)
+    is_open = numbers[-1] == len(lines)
+    if is_open:  # Cells that were cut off must not pass for empty ones.
+        body[-1] = re.sub(rf"(?<!\s)\s*{rows.CUT}[\s{rows.CUT}]*$", "", body[-1])
+
+    layout = rows.with_decimal_mark(zip(numbers, body, strict=True), heading.layout)
+    heading = heading._replace(layout=layout)
+    found = rows.read_rows(body, numbers, layout)
+    if is_open and heading.ends_in_number:
+        rows.check_last_number(body, numbers[-1], layout.delimiter)
+    meta = heading.meta()
+    heading.check_comments(_comments(lines, numbers), meta)
+    return heading.table(found, np.array(numbers), meta)

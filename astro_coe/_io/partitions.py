@@ -1,0 +1,128 @@
+"""Files as the partitions of a Dask DataFrame, which must all have the same columns."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+from astropy.table import QTable
+from astropy.time import Time
+
+from .._errors import ReadError
+from .._optional import require
+from .._tables import cells
+from .._tables.columns import ORBIT
+from .._tables.stacking import stack_tables
+from .._time.calendar import iso_dates
+from .._warnings import held_back
+from .many_files import check_joinable
+from .read import read_table
+from .write.layout import Choices, Orbits, file_table
+from .write.tables import heading_of
+
+_CHUNK = 100_000  # rows
+
+
+class Member(NamedTuple):
+    """A file of a dataset."""
+
+    path: str
+    keys: Mapping[str, str] = {}  # from folders such as year=2026, in a Parquet dataset
+
+
+def _members_of_folder(folder: Path) -> Iterator[Member]:
+    """Names that start with a dot or an underscore are those of a dataset's own bookkeeping."""
+    for path in sorted(folder.rglob("*")):
+        parts = path.relative_to(folder).parts
+        if path.is_file() and not any(part.startswith((".", "_")) for part in parts):
+            pairs = (part.split("=", 1) for part in parts[:-1] if "=" in part)
+            yield Member(str(path), {unquote(key): unquote(value) for key, value in pairs})
+
+
+def find_members(paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]]) -> list[Member]:
+    """Each of the `paths` is a file, a folder, or a pattern such as ``*.oem``."""
+    members: list[Member] = []
+    for given in [paths] if isinstance(paths, (str, os.PathLike)) else paths:
+        pattern = os.path.abspath(os.path.expanduser(given))  # Workers may be in other folders.
+        found = [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern, recursive=True))
+        if not found:
+            raise FileNotFoundError(f"no file matches {os.fspath(given)!r}")
+        for path in found:
+            members += _members_of_folder(Path(path)) if os.path.isdir(path) else [Member(path)]
+    if not members:
+        raise ValueError("paths names no file")
+    return members
+
+
+def _as_series(column: Any) -> Any:
+    """In a type that can have gaps, since another file may lack the column."""
+    pandas = require("pandas", "dask")
+    if isinstance(column, Time):
+        column = iso_dates(column, 9)
+    if cells.is_text(column) or column.dtype.kind not in "fiu":
+        return pandas.array(cells.texts(column), "string")
+    mask = np.array(np.broadcast_to(getattr(column, "mask", False), len(column)))
+    if column.dtype.kind == "f":
+        return np.where(mask, np.nan, np.asarray(column, float))
+    return pandas.arrays.IntegerArray(np.array(column, np.int64), mask)
+
+
+class Reader:
+    """Makes the DataFrame of a file, in the units and with the columns of the first file."""
+
+    def __init__(self, first: Member, options: dict[str, Any], choices: Choices) -> None:
+        self._options = options
+        self._choices = choices
+        with held_back():
+            table = next(self._tables(first))
+            self._first_row = table[[0] if len(table) else slice(0)]
+            self.template = self._frame(self._first_row)[:0]
+
+    def _tables(self, member: Member) -> Iterator[QTable]:
+        for table in read_table([member.path], chunksize=_CHUNK, **self._options):
+            for key, value in member.keys.items():
+                if key not in table.colnames:
+                    table[key] = np.full(len(table), value)
+            yield table
+
+    def _frame(self, table: QTable) -> Any:
+        """What a file's table says in its meta goes into columns, since files may differ in it."""
+        orbits = Orbits.of(table)
+        laid_out = file_table(orbits, self._choices)
+        shared = {"object": orbits.record.name, "object_id": orbits.record.object_id}
+        shared["center"] = orbits.record.centre
+        columns = {
+            heading_of(name, column): _as_series(column)
+            for name, column in laid_out.columns.items()
+            if column.ndim == 1 and name not in ("center_gm", "ephemeris", "segment")
+        }
+        for name, value in shared.items():
+            if isinstance(value, str) and name not in columns:
+                columns[name] = _as_series(np.full(len(table), value))
+        return require("pandas", "dask").DataFrame(columns)
+
+    def _like_template(self, frame: Any, member: Member) -> Any:
+        for name, kind in frame.dtypes.items():
+            if name not in self.template:
+                problem = f"it has a column {name!r}, which the first file lacks"
+            elif kind != self.template.dtypes[name]:
+                usual = self.template.dtypes[name]
+                problem = f"its column {name!r} holds {kind}, and that of the first file {usual}"
+            else:
+                continue
+            raise ReadError(f"{member.path}: {problem}: name this file first, or read it apart")
+        return frame[list(self.template)]
+
+    def __call__(self, member: Member) -> Any:
+        frames = [self.template]
+        for table in self._tables(member):
+            try:
+                check_joinable(self._first_row[ORBIT]._record, table[ORBIT]._record)
+            except ReadError as error:
+                raise ReadError(f"{member.path}: {error}") from None
+            frame = self._frame(stack_tables([self._first_row, table]))
+            frames.append(self._like_template(frame[len(self._first_row) :], member))
+        return require("pandas", "dask").concat(frames, ignore_index=True)

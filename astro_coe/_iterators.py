@@ -1,0 +1,30 @@
+"""Look ahead in an iterator of large items, and keep none of them longer than it must be."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class Peekable(Generic[T]):
+    def __init__(self, items: Iterable[T]) -> None:
+        self._rest = iter(items)
+        self._ahead: deque[T] = deque()
+
+    def __iter__(self) -> Iterator[T]:
+        return self
+
+    def __next__(self) -> T:
+        return self._ahead.popleft() if self._ahead else next(self._rest)
+
+    def has(self, count: int) -> bool:
+        """Whether at least so many items are still to come."""
+        self._ahead.extend(islice(self._rest, max(count - len(self._ahead), 0)))
+        return len(self._ahead) >= count
+
+    def peek(self) -> T:
+        """The next item, which stays the next."""
+        self.has(1)
+        return self._ahead[0]

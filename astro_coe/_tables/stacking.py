@@ -1,0 +1,132 @@
+"""Put tables end to end. astropy's `vstack` is slow on many, and joins no text to numbers."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.table import Column, QTable, vstack
+from astropy.time import Time
+
+from .._time import scales
+from . import cells
+from .columns import IDENTIFIERS, RawTable
+
+
+def _stack_texts(parts: Sequence[Any]) -> Any:
+    """Of columns that hold text in different ways, or text and numbers."""
+    texts = np.concatenate([cells.texts(part) for part in parts])
+    return Column(cells.narrowed(texts), copy=False) if isinstance(parts[0], Column) else texts
+
+
+def _stack_with_astropy(parts: Sequence[Any], sizes: Sequence[int]) -> Any:
+    tables = [
+        QTable({"gap": np.empty(size)} if part is None else {"column": part}, copy=False)
+        for part, size in zip(parts, sizes, strict=True)
+    ]
+    return vstack(tables, metadata_conflicts="silent")["column"]
+
+
+def _with_info_of(first: Any, column: Any) -> Any:
+    """It holds the description of a column, and the way in which it is to be stored."""
+    if "info" in getattr(first, "__dict__", ()):
+        column.info = first.info
+    return column
+
+
+def stack_columns(parts: Sequence[Any]) -> Any:
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    kinds = {getattr(part, "dtype", np.dtype(object)).kind for part in parts}
+    if len(kinds) > 1 and first.ndim == 1 and any(map(cells.is_text, parts)):
+        return _stack_texts(parts)
+    if all(type(part) is type(first) for part in parts):
+        if isinstance(first, Time):
+            if first.location is None and first.ndim == 1:
+                return _with_info_of(first, scales.concatenate(parts))
+        elif type(first) is Column:
+            if all(part.unit == first.unit for part in parts):
+                return first.copy(data=np.concatenate([part.data for part in parts]))
+        elif type(first) in (np.ndarray, u.Quantity) or hasattr(first, "to_vectors"):
+            return _with_info_of(first, np.concatenate(parts))
+    return _stack_with_astropy(parts, list(map(len, parts)))
+
+
+def _stack_named(parts: Sequence[Mapping[str, Any]], sizes: Sequence[int]) -> dict[str, Any]:
+    """A column that some of the parts lack is empty or masked in their rows."""
+    stacked = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        columns = [part.get(name) for part in parts]
+        present = [column for column in columns if column is not None]
+        if len(present) == len(parts):
+            stacked[name] = stack_columns(present)
+        elif any(cells.is_text(column) and column.ndim == 1 for column in present):
+            pairs = zip(columns, sizes, strict=True)
+            filled = [Column(np.full(size, "")) if x is None else x for x, size in pairs]
+            stacked[name] = stack_columns(filled)
+        else:
+            stacked[name] = _stack_with_astropy(columns, sizes)
+    return stacked
+
+
+def stack_tables(tables: Sequence[QTable]) -> QTable:
+    """With every column that any has. Of their meta, the first value of each key is kept."""
+    tables = [table for table in tables if len(table)] or tables[:1]
+    if len(tables) == 1:
+        return tables[0]
+    columns = _stack_named([dict(table.columns) for table in tables], list(map(len, tables)))
+    meta: dict[str, Any] = {}
+    for table in tables:
+        meta |= {key: value for key, value in table.meta.items() if key not in meta}
+    if IDENTIFIERS in meta:
+        names = {name for table in tables for name in table.meta.get(IDENTIFIERS, ())}
+        meta[IDENTIFIERS] = [name for name in columns if name in names]
+    return QTable(columns, meta=meta, copy=False)
+
+
+def in_chunks(tables: Iterable[QTable], size: int) -> Iterator[QTable]:
+    """The same rows in tables of `size` rows, but for the last. There is always at least one."""
+    waiting: list[QTable] = []
+    room = size
+    is_first = True
+    for table in tables:
+        start = 0
+        while len(table) - start >= room:
+            waiting.append(table if len(table) == room else table[start : start + room])
+            yield stack_tables(waiting)
+            start += room
+            waiting = []
+            room = size
+            is_first = False
+        if start < len(table) or is_first:
+            waiting.append(table[start:] if start else table)
+            room -= len(table) - start
+    if waiting:
+        yield stack_tables(waiting)
+
+
+def stack_blocks(blocks: Sequence[RawTable]) -> RawTable:
+    """Of one file."""
+    first = blocks[0]
+    if len(blocks) == 1:
+        return first
+    sizes = [block.size for block in blocks]
+    starts = np.cumsum([0, *sizes[:-1]]).tolist()
+    facts = first.facts
+    if facts.oem_fields is not None:
+        fields = zip(*(block.facts.oem_fields or () for block in blocks), strict=True)
+        facts = facts._replace(oem_fields=tuple(map(np.concatenate, fields)))
+    return first._replace(
+        columns=_stack_named([block.columns for block in blocks], sizes),
+        extras=_stack_named([block.extras for block in blocks], sizes),
+        lines=None if first.lines is None else stack_columns([x.lines for x in blocks]),
+        rows=None if first.rows is None else stack_columns([x.rows for x in blocks]),
+        assumed_code_page=any(block.assumed_code_page for block in blocks),
+        facts=facts,
+        faults={
+            start + row: cause
+            for start, block in zip(starts, blocks, strict=True)
+            for row, cause in block.faults.items()
+        },
+    )

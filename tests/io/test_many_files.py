@@ -1,0 +1,85 @@
+"""Several files in one call, in Python, in the command and on a Dask cluster."""
+
+import io
+
+import numpy as np
+import pytest
+from astropy import units as u
+
+import astro_coe
+from astro_coe import ReadError, read_table
+from astro_coe._cli import main
+
+from samples import BARE, CSV, EPOCHS, HEADER, KNOWN, OEM, OEM_HEADER, STATES, lines, segment
+
+TITLE = "# center: earth\n# frame: ICRF\n"
+FILES = {
+    "a.oem": OEM,
+    "b.oem": OEM_HEADER + segment(system="TT").replace("Probe", "Other"),
+    "m.csv": TITLE + HEADER.replace("km", "m") + lines(",", EPOCHS, STATES * 1000),
+    "mass.csv": TITLE + "mass," + CSV.replace("\n2020", "\n12,2020"),
+    "text.csv": TITLE + "mass," + CSV.replace("\n2020", "\nheavy,2020"),
+    "ecliptic.oem": OEM_HEADER + segment(frame="ECLIPJ2000"),
+    "damaged.oem": OEM + "2020-03-01T00:00:00 1 2\n",
+    "bare.csv": BARE + lines(","),
+}
+
+
+@pytest.fixture(autouse=True)
+def _files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        (tmp_path / name).write_text(text, "utf-8")
+
+
+def test_each_row_keeps_its_file_its_name_and_its_instant():
+    table = read_table(["a.oem", "b.oem", "m.csv", "mass.csv"])
+    assert table["file"].tolist() == list(np.repeat(["a.oem", "b.oem", "m.csv", "mass.csv"], 3))
+    assert table["orbit"].name.tolist() == ["Probe"] * 3 + ["Other"] * 3 + [""] * 6
+    np.testing.assert_allclose(table["orbit"].p.to_value(u.km), np.tile(KNOWN[:, 0], 4), 1e-13)
+    epoch = table["orbit"].epoch
+    assert (epoch[0] - epoch[3]).sec == pytest.approx(69.184, abs=1e-6)  # TT - UTC
+    assert table["mass"].tolist() == [None] * 9 + [12] * 3
+    assert table.meta["identifiers"] == ["file"]
+
+
+def test_a_column_of_numbers_in_one_file_and_of_words_in_another():
+    assert read_table(["mass.csv", "text.csv"])["mass"].tolist() == ["12"] * 3 + ["heavy"] * 3
+
+
+def test_chunks_run_across_files():
+    chunks = list(read_table(["a.oem", "b.oem", "m.csv"], chunksize=4))
+    assert [len(chunk) for chunk in chunks] == [4, 4, 1]
+    assert chunks[0]["file"].tolist() == ["a.oem"] * 3 + ["b.oem"]
+
+
+def test_an_error_names_its_file():
+    with pytest.raises(ReadError, match=r"^damaged\.oem: line 14: "):
+        read_table(["a.oem", "damaged.oem"])
+    with pytest.raises(ReadError, match=r"^ecliptic\.oem: .* pass plane="):
+        read_table(["a.oem", "ecliptic.oem"])
+    assert len(read_table(["a.oem", "ecliptic.oem"], plane="equator")) == 6
+    with pytest.raises(ReadError, match=r"^bare\.csv: ") as caught:
+        read_table(["a.oem", "bare.csv"])
+    assert caught.value.choices[0].options["units"] == "km,km/s"
+    with pytest.raises(ValueError, match="empty list"):
+        read_table([])
+    with pytest.raises(TypeError, match="read_table"):
+        astro_coe.read(["a.oem"])
+
+
+def test_the_command_writes_what_python_does_and_a_second_round_keeps_both_files(capsys):
+    assert main(["convert", "a.oem", "b.oem", "mass.csv", "--keep", "mass"]) == 0
+    astro_coe.write(expected := io.StringIO(), read_table(["a.oem", "b.oem", "mass.csv"]))
+    assert capsys.readouterr().out == expected.getvalue()
+    assert main(["convert", "a.oem", "b.oem", "-o", "both.ecsv"]) == 0
+    again = read_table(["both.ecsv"])
+    assert (again["file"][5], again["input_file"][5]) == ("both.ecsv", "b.oem")
+    assert main(["convert", "a.oem", "b.oem", "-o", "b.oem", "--overwrite"]) == 1
+
+
+def test_an_oem_of_several_has_a_segment_for_each():
+    assert main(["convert", "a.oem", "b.oem", "-o", "both.oem"]) == 0
+    with open("both.oem") as file:
+        systems = [line.split()[-1] for line in file if line.startswith("TIME_SYSTEM")]
+    assert systems == ["UTC", "TT"]
