@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, TypeAlias
+from weakref import WeakValueDictionary
 
 import numpy as np
 from astropy import units as u
@@ -24,6 +25,10 @@ if TYPE_CHECKING:
 
 Shape: TypeAlias = tuple[int, ...]
 Parts: TypeAlias = Sequence[tuple[Any, Shape]]  # the value and the shape of each of some records
+
+
+# The Times that records hold. They are read-only copies, and so need not be copied again.
+_fitted: "WeakValueDictionary[int, Time]" = WeakValueDictionary()
 
 
 def _flat(values: Any, shape: Shape, *tail: int) -> Any:
@@ -102,12 +107,16 @@ class TimeField(Field):
     def fit(self, value: "Time", shape: Shape) -> "Time":
         if check_time("epoch", value).isscalar:
             return value
+        if value.shape == shape and id(value) in _fitted:
+            return value
         try:
-            return np.broadcast_to(value.copy(), shape, subok=True)
+            fitted = np.broadcast_to(value.copy(), shape, subok=True)
         except ValueError:
             raise ValueError(
                 f"epoch has shape {value.shape} and the states {shape}: give one, or one per state"
             ) from None
+        _fitted[id(fitted)] = fitted
+        return fitted
 
     def join(self, parts: Parts) -> "Time | None":
         first = parts[0][0]

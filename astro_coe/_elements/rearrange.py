@@ -19,6 +19,8 @@ from .stored_covariance import StoredCovariance
 
 def take(record: Record, index: Any) -> Record:
     """The orbits at an index of numpy's."""
+    if isinstance(index, slice) and index == slice(None) and record.shape:  # as in every Table
+        return record
     taken = {
         name: field.take(value, record.shape, index)
         for name, field in PER_ORBIT.items()

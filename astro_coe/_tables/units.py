@@ -96,7 +96,9 @@ def unit_of(column: Any) -> Any:
     unit = getattr(column, "unit", None)
     if isinstance(unit, u.UnrecognizedUnit):
         return any_unit(str(unit)) or (unit if str(unit).strip("-") else None)
-    return None if unit == u.one else unit
+    # Comparing other units with `u.one` is slow, since astropy words an error for each.
+    has_bases = len(getattr(unit, "bases", ())) > 0
+    return unit if has_bases or unit != u.one else None
 
 
 def _no_unit(name: str, kind: str, of_elements: bool) -> WrongUnitsError:

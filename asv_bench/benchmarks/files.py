@@ -1,8 +1,11 @@
-"""Reading files."""
+"""Reading and writing files."""
 
 import io
+import os
+import tempfile
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -33,6 +36,18 @@ def oem(segments, rows):
         for i in range(0, size, rows)
     )
     return ("CCSDS_OEM_VERS = 2.0\n" + "".join(parts)).encode()
+
+
+def write_states(path, size):
+    """A CSV file of random states, a second apart. Past 1e6 rows it repeats."""
+    count = min(size, 1_000_000)
+    times = np.datetime64("2026-01-01T00:00:00.000") + np.timedelta64(1, "s") * np.arange(count)
+    values = np.random.default_rng(0).normal(size=(count, 6)) * np.repeat([7000, 3], 3)
+    rows = zip(times.astype(str).tolist(), values.tolist(), strict=True)
+    text = "".join(",".join([time, *map(repr, row)]) + "\n" for time, row in rows)
+    with open(path, "w") as file:
+        file.write("epoch,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n")
+        file.writelines([text] * (size // count))
 
 
 def mpcorb(size):
@@ -102,3 +117,42 @@ class Segments:
 
     def time_read_5000_rows(self, segments):
         astro_coe.read(io.BytesIO(self.data))
+
+
+class Blocks:
+    """From CSV to CSV, in chunks."""
+
+    number = 1
+
+    def setup_cache(self):
+        write_states("states.csv", scaled(1_000_000))
+
+    def setup(self):
+        if not hasattr(astro_coe, "read_table"):
+            raise NotImplementedError
+
+    def time_convert_1e6_rows(self):
+        chunks = astro_coe.read_table("states.csv", "earth", chunksize=100_000)
+        with open(os.devnull, "wb") as sink:
+            astro_coe.write(sink, chunks)
+
+    def peakmem_convert_1e6_rows(self):
+        self.time_convert_1e6_rows()
+
+
+class Many:
+    def setup(self):
+        if not hasattr(astro_coe, "read_table"):
+            raise NotImplementedError
+        self.folder = tempfile.TemporaryDirectory()
+        self.paths = [Path(self.folder.name, f"{i}.oem") for i in range(200)]
+        message = oem(1, 100)
+        for path in self.paths:
+            path.write_bytes(message)
+        astro_coe.read_table(self.paths[:2])
+
+    def teardown(self):
+        self.folder.cleanup()
+
+    def time_read_200_oems(self):
+        astro_coe.read_table(self.paths)

@@ -1,24 +1,18 @@
-"""The whole job: processes that turn a file of states into a file of elements.
+"""The whole job: processes that turn files of states into files of elements.
 
 They take turns, with warm caches and bytecode, and the median counts.
-It needs polars and pykep-rust, and for `catalogue` a clone with the project's history.
+It needs polars and pykep-rust, and 8 GB of disk.
 """
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from importlib import util
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.common import SMALL, scaled
-from benchmarks.files import mpcorb
+from benchmarks.files import mpcorb, oem, write_states
 from measure import report
+from processes import checkout, in_turns
 
-_SECOND_RELEASE = "3b90969"
 _PEER = """
 import sys, numpy as np, polars as pl, pykep_rust as pk
 table = pl.read_csv(sys.argv[1])
@@ -26,101 +20,102 @@ found = pk.cartesian_to_classical_batch(np.ascontiguousarray(table[:, 1:].to_num
 table = pl.DataFrame(found, ["a", "e", "i", "raan", "argp", "nu"]).insert_column(0, table["epoch"])
 (table.write_csv if sys.argv[2].endswith("csv") else table.write_parquet)(sys.argv[2])
 """
-# A small process starts the work, since a child inherits the peak memory of its parent.
-_PEAK = """
-import resource, subprocess, sys
-subprocess.run([sys.executable, *sys.argv[1:]], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
-_CSV = "epoch,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n"
-_OEM = "META_START\nCENTER_NAME=EARTH\nREF_FRAME=ICRF\nTIME_SYSTEM=UTC\nMETA_STOP\n"
+_EARTH = ["--attractor", "earth", "--frame", "ICRF"]
 
 
-def _write_states(path, size, header, delimiter):
-    times = (np.datetime64("2026-01-01T00:00:00.000") + 1000 * np.arange(size)).astype(str)
-    states = np.random.default_rng(0).normal(size=(size, 6)) * np.repeat([7000, 3], 3)
-    with open(path, "w") as file:
-        file.write(header)
-        for date, row in zip(times, states.tolist(), strict=True):
-            file.write(delimiter.join([date, *map(repr, row)]) + "\n")
+def _convert(*arguments, package=None):
+    return ["-m", "astro_coe", "convert", *arguments], package
 
 
-def _run(folder, jobs, rounds=5):
-    """The median seconds and the peak bytes of each job: Python's arguments, and a PYTHONPATH."""
-    found, bytecode = {name: [] for name in jobs}, {}
-    if sys.dont_write_bytecode and not SMALL:
-        bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(Path(folder, "pyc"))}
-    for _ in range(1 if SMALL else rounds + 1):
-        for name, (arguments, path) in jobs.items():
-            environment = os.environ | bytecode | ({"PYTHONPATH": path} if path else {})
-            for output in Path(folder).glob("out*"):  # Replacing one makes the disk flush.
-                output.unlink()
-            start = time.perf_counter()
-            peak = subprocess.check_output(
-                [sys.executable, "-c", _PEAK, *arguments], cwd=folder, env=environment
-            )
-            found[name].append((time.perf_counter() - start, 1024 * int(peak)))
-    return {name: np.median(runs[-rounds:], axis=0) for name, runs in found.items()}
+def _ratio(work, found, ours, theirs, measure, target):
+    own, other = getattr(found[ours], measure), getattr(found[theirs], measure)
+    detail = f"{own:.0f} MB, {other:.0f} MB" if measure == "peak" else f"{own:.2f} s, {other:.2f} s"
+    report(work, own / other, "<=", target, detail)
 
 
-def _report_memory(name, peak, least, path):
-    report(f"  memory of {name} / the input", (peak - least) / path.stat().st_size, "<=", 3)
-
-
-def converting():
-    def ours(source, target):
-        options = ["--attractor", "earth", "--frame", "ICRF", "--overwrite"]
-        return ["-m", "astro_coe", "convert", source, "-o", target, *options], None
-
-    jobs = {f"CSV to {x}": ours("in.csv", f"out.{x.lower()}") for x in ("CSV", "Parquet", "ECSV")}
-    jobs |= {"OEM to OEM": ours("in.oem", "out.oem"), "two rows": ours("two.csv", "out2.csv")}
-    if all(map(util.find_spec, ("polars", "pykep_rust"))):
-        jobs |= {x: (["-c", _PEER, "in.csv", f"out.{x.lower()}"], None) for x in ("CSV", "Parquet")}
+def against_polars():
+    if not all(map(util.find_spec, ("polars", "pykep_rust"))):
+        print("against_polars needs polars and pykep-rust")
+        return
     with tempfile.TemporaryDirectory() as folder:
-        _write_states(Path(folder, "in.csv"), scaled(1_000_000), _CSV, ",")
-        _write_states(Path(folder, "in.oem"), scaled(1_000_000), _OEM, " ")
-        _write_states(Path(folder, "two.csv"), 2, _CSV, ",")
-        found = _run(folder, jobs)
-        print(f"two rows take {found['two rows'][0]:.2f} s")
-        for name, other, target in (
-            ("CSV to CSV", "CSV", 2),
-            ("CSV to Parquet", "Parquet", 1.5),
-            ("OEM to OEM", "CSV to CSV", 1.5),
-            ("CSV to ECSV", "CSV to CSV", 1.5),
+        write_states(Path(folder, "in.csv"), scaled(5_000_000))
+        release = checkout("091925b", folder)
+        for suffix, target in (("csv", 1.0), ("parquet", 0.9)):
+            arguments = "in.csv", *_EARTH, "-o", f"out.{suffix}"
+            jobs = {
+                "ours": _convert(*arguments),
+                "0.2.0": _convert(*arguments, package=release),
+                "peer": (["-c", _PEER, "in.csv", f"out.{suffix}"], None),
+            }
+            found = in_turns(folder, jobs)
+            _ratio(
+                f"5e6 rows to {suffix} / polars, pykep-rust", found, "ours", "peer", "time", target
+            )
+            _ratio("  the same / 091925b", found, "ours", "0.2.0", "time", 1)
+
+
+def memory():
+    with tempfile.TemporaryDirectory() as folder:
+        for name, size in (("large", 20_000_000), ("small", 2_000_000)):
+            write_states(Path(folder, f"{name}.csv"), scaled(size) // (10 if SMALL else 1))
+            to_parquet = _convert(f"{name}.csv", *_EARTH, "--states", "-o", f"{name}.parquet")
+            in_turns(folder, {name: to_parquet}, rounds=0)
+        for suffix, more in (
+            ("csv", _EARTH),
+            ("parquet", []),
+            ("csv", [*_EARTH, "--at", "2027-01-01"]),
         ):
-            if other in found:
-                (own, peak), theirs = found[name], found[other][0]
-                against = other if " " in other else "polars and pykep-rust"
-                report(
-                    f"{name} / {against}",
-                    own / theirs,
-                    "<=",
-                    target,
-                    f"{own:.2f} s, {theirs:.2f} s",
-                )
-                _report_memory(name, peak, found["two rows"][1], Path(folder, "in.csv"))
+            jobs = {
+                name: _convert(f"{name}.{suffix}", *more, "-o", f"out.{suffix}")
+                for name in ("large", "small")
+            }
+            found = in_turns(folder, jobs, rounds=0)
+            work = f"peak MB, 2e7 rows of {suffix}{' with --at' if '--at' in more else ''}"
+            report(work, found["large"].peak, "<=", 600, f"{found['large'].time:.0f} s")
+            _ratio("  the same / 2e6 rows", found, "large", "small", "peak", 1.2)
+
+
+def awkward_tables():
+    with tempfile.TemporaryDirectory() as folder:
+        write_states(Path(folder, "clean.csv"), scaled(1_000_000))
+        lines = Path(folder, "clean.csv").read_text().splitlines(keepends=True)
+        middle = len(lines) // 2
+        Path(folder, "blank.csv").write_text("".join([*lines[:middle], "\n", *lines[middle:]]))
+        rows = [f"ok,{line}" for line in lines[: scaled(100_000) + 1]]
+        Path(folder, "short.csv").write_text("".join(rows))
+        rows[len(rows) // 2] = "x" * 2000 + rows[len(rows) // 2]
+        Path(folder, "long.csv").write_text("".join(rows))
+        in_turns(folder, {"": _convert("clean.csv", *_EARTH, "-o", "own.ecsv")}, rounds=0)
+        names = "clean.csv", "blank.csv", "own.ecsv", "short.csv", "long.csv"
+        found = in_turns(folder, {x: _convert(x, *_EARTH[:2], "-o", "out.parquet") for x in names})
+        _ratio("CPU time, our ECSV / a clean CSV", found, "own.ecsv", "clean.csv", "cpu", 1.3)
+        _ratio("CPU time, a blank line / a clean CSV", found, "blank.csv", "clean.csv", "cpu", 1.3)
+        _ratio("memory, one long note / none", found, "long.csv", "short.csv", "peak", 1.1)
+
+
+def ephemerides():
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "catalogue").write_text(mpcorb(scaled(100_000)))
+        messages = {
+            f"{i}.oem": oem(1, 100).replace(b"PROBE", b"PROBE %d" % i)
+            for i in range(20 if SMALL else 2000)
+        }
+        for name, text in {**messages, "all": b"".join(messages.values())}.items():
+            Path(folder, name).write_bytes(text)
+        jobs = {x: _convert("catalogue", "-o", f"out.{x}") for x in ("oem", "parquet")}
+        jobs["many"] = _convert(*messages, "-o", "out.csv")
+        jobs["one"] = _convert("all", "-o", "out.csv")
+        found = in_turns(folder, jobs)
+        _ratio("1e5 catalogue rows to an OEM / to Parquet", found, "oem", "parquet", "time", 3)
+        _ratio("2,000 OEMs of 100 rows / one file", found, "many", "one", "time", 3)
 
 
 def catalogue():
-    def read(name, path=None):
-        return ["-c", f"import astro_coe; astro_coe.read({name!r})"], path
+    def read(name, package=None):
+        return ["-c", f"import astro_coe; astro_coe.read({name!r})"], package
 
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "big").write_text(mpcorb(scaled(1_500_000)))
-        Path(folder, "two").write_text(mpcorb(2))
-        jobs = {"now": read("big"), "two rows": read("two")}
-        if not SMALL:
-            root, old = Path(__file__).parents[2], Path(folder, "old")
-            subprocess.run(["git", "clone", "-q", root, old], check=True)
-            subprocess.run(["git", "checkout", "-q", _SECOND_RELEASE], cwd=old, check=True)
-            jobs["before"] = read("big", str(old))
-        found = _run(folder, jobs, rounds=3)
-        (own, peak), before = found["now"], found.get("before", [np.nan])[0]
-        report(
-            "0.2.0 / read of 1.5e6 MPCORB rows",
-            before / own,
-            ">=",
-            4,
-            f"{own:.2f} s, {before:.2f} s",
-        )
-        _report_memory("that", peak, found["two rows"][1], Path(folder, "big"))
+        jobs = {"now": read("big"), "before": read("big", checkout("3b90969", folder))}
+        found = in_turns(folder, jobs, rounds=3)
+        _ratio("read of 1.5e6 MPCORB rows / 3b90969", found, "now", "before", "time", 0.25)

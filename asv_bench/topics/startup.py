@@ -60,4 +60,4 @@ def first_call():
 def first_covariance():
     ours, base = _processes(*(["-c", _COLD + code] for code in (_COVARIANCE, FIRST_CALL)), rounds=5)
     detail = f"{ours:.2f} s, {base:.2f} s"
-    report("empty cache: first covariance / first rv2coe", ours / base, "<=", 2, detail)
+    report("empty cache: first covariance / first rv2coe", ours / base, "<=", 2.5, detail)

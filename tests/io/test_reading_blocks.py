@@ -152,8 +152,10 @@ def test_fuzzing(name):
     rng = random.Random(0)
     text = TEXTS.get(name, ASTEROIDS if name == "mpcorb" else tles(["SAT\n"] * SIZE))
     head, row, tail = text.encode().partition(text.split("\n")[24].encode() + b"\n")
-    options = {"attractor": "earth"} if name in TEXTS else {"format": "tle" if name == "tle" else None}
-    found = [same(head + mutate(row, rng) + tail, piece=1200, **options) for _ in range(40)]
+    options = (
+        {"attractor": "earth"} if name in TEXTS else {"format": "tle" if name == "tle" else None}
+    )
+    found = [same(head + mutate(row, rng) + tail, piece=2000, **options) for _ in range(40)]
     assert {isinstance(x, str) for x in found} == {True, False}
 
 
@@ -225,8 +227,8 @@ def test_catalogues():
     is_read("A title\n-----------\n" + ASTEROIDS, None)
     is_read(ASTEROIDS, None, at="2026-01-01")
     assert "line 40" in same(ASTEROIDS[:-120])
-    is_read(tles([""] * SIZE), None, at="2020-02-01")
-    assert is_read(tles(ending_in("LAST\n", "")), None)["object"][-2:] == ["", "LAST"]
+    is_read(tles([""] * SIZE), None, at="2020-02-01", piece=2000)
+    assert is_read(tles(ending_in("LAST\n", "")), None, piece=2000)["object"][-2:] == ["", "LAST"]
     assert "line 120: the checksum" in same(tles(["A\n"] * SIZE)[:-3] + "99\n")
 
 

@@ -9,19 +9,21 @@ from ..._tables.element_columns import ElementColumns
 from ..._tables.interpret import OrbitTable
 from ..._tables.schema import TableOptions
 from ..._warnings import warn
-from ..rearrange import take
+from ...core._conics.conic import Conic
 from ..record import Record
 
 _TRIED = 50  # rows, before all are looked at
 _CURE = "check units= and attractor="
 
 
-def _doubt(record: Record, is_callers_word: bool) -> str | None:
-    """What is amiss with every one of the orbits, if anything is."""
-    record = take(record, ~np.isnan(record.conic.p))
-    if not record.size:
+def _doubt(record: Record, rows: slice, is_callers_word: bool) -> str | None:
+    """What is amiss with every one of some orbits, if anything is."""
+    is_sound = ~np.isnan(record.conic.p[rows])
+    if not is_sound.any():
         return None
-    distance = record.distance.to_value(u.km)
+    conic = Conic(*(values[rows][is_sound] for values in record.conic))
+    to_km = record.units.length.to(u.km)
+    distance = conic.p / conic.p_over_r() * to_km
     radius = plausibility.RADII.get(record.centre or "", 0)
     if np.all(distance < radius / 2):
         return (
@@ -30,7 +32,7 @@ def _doubt(record: Record, is_callers_word: bool) -> str | None:
         )
     if not is_callers_word:
         return None
-    ratio = plausibility.speed_ratio(distance, record.units.length.to(u.km, record.conic.a))
+    ratio = plausibility.speed_ratio(distance, conic.a * to_km)
     if np.all(ratio > 1e5):
         return f"every speed is over {np.sqrt(ratio.min() / 2):.0f} times that of escape"
     if np.all(ratio < 1e-5):
@@ -63,5 +65,7 @@ def warn_if_implausible(record: Record, table: OrbitTable, options: TableOptions
     is_callers_word = options.units is not None or any(
         group.centre is None for group in table.groups
     )
-    if _doubt(take(record, some), is_callers_word) and (doubt := _doubt(record, is_callers_word)):
+    if not _doubt(record, some, is_callers_word):
+        return
+    if doubt := _doubt(record, slice(None), is_callers_word):
         warn(f"{doubt}: {_CURE}")

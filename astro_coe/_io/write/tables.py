@@ -209,7 +209,9 @@ def _as_arrow(table: QTable) -> Any:
         return arrow.library().Table.from_arrays(arrays, stored.colnames)
     with tempfile.TemporaryDirectory() as folder:  # astropy writes only to a path.
         _with_texts(table, _as_str).write(path := Path(folder, "block.parquet"))
-        return require("pyarrow.parquet", "parquet").ParquetFile(io.BytesIO(path.read_bytes())).read()
+        return (
+            require("pyarrow.parquet", "parquet").ParquetFile(io.BytesIO(path.read_bytes())).read()
+        )
 
 
 def _is_simple_for_parquet(stored: Table) -> bool:

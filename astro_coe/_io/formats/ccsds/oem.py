@@ -134,6 +134,8 @@ def check_useable_spans(blocks: list[Block], epoch: Time, numbers: Array) -> Non
 
 def check_end(last: Block, epoch: Time) -> None:
     """Whole files often stop before their STOP_TIME too, so this cannot be an error."""
+    if last.keywords.get("STOP_TIME") in (None, last.lines[-1].split()[0]):
+        return
     if _seconds_after("STOP_TIME", [last], epoch[-len(last.numbers) :]).max() < -1:
         warn(
             f"line {last.numbers[-1]}: the states end at {last.lines[-1].split()[0]}, before the "
