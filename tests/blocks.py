@@ -25,7 +25,7 @@ def small_blocks(piece=500, rows=7):
         patch.setattr(bulk, "PIECES", 2)
         patch.setattr(bulk, "ROWS", rows)
         patch.setattr(blocks, "ROWS", rows)
-        patch.setattr(cells, "SAMPLE", 9)  # over eight, from which nutation is interpolated
+        patch.setattr(cells, "SAMPLE", 3)
         yield
 
 

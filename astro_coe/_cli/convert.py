@@ -1,6 +1,7 @@
 """``astro-coe convert``: `astro_coe.read_table`, and then `astro_coe.write`."""
 
 import argparse
+import gc
 import io
 import os
 import re
@@ -214,6 +215,13 @@ def _interpolated(orbits: Elements, text: str, on_invalid: Any) -> QTable:
     return QTable({"orbit": np.concatenate(parts)})
 
 
+def _collect_garbage_from_now_on() -> None:
+    """`main` spares a short run the collector. In a long one, astropy's cycles would pile up."""
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
+
+
 class _Conversion:
     """One run of the command. Nothing is read before `write` has checked its own arguments."""
 
@@ -247,6 +255,8 @@ class _Conversion:
             if arguments.plot is not None:
                 self._plot(table["orbit"])
             yield table
+            if len(whole) == _CHUNK:
+                _collect_garbage_from_now_on()
         _check_keep(arguments.keep, others)
 
 

@@ -152,8 +152,8 @@ def test_fuzzing(name):
     rng = random.Random(0)
     text = TEXTS.get(name, ASTEROIDS if name == "mpcorb" else tles(["SAT\n"] * SIZE))
     head, row, tail = text.encode().partition(text.split("\n")[24].encode() + b"\n")
-    options = (
-        {"attractor": "earth"} if name in TEXTS else {"format": "tle" if name == "tle" else None}
+    options = {"mpcorb": {}, "tle": {"format": "tle", "plane": "teme"}}.get(
+        name, {"attractor": "earth"}
     )
     found = [same(head + mutate(row, rng) + tail, piece=2000, **options) for _ in range(40)]
     assert {isinstance(x, str) for x in found} == {True, False}
@@ -227,9 +227,17 @@ def test_catalogues():
     is_read("A title\n-----------\n" + ASTEROIDS, None)
     is_read(ASTEROIDS, None, at="2026-01-01")
     assert "line 40" in same(ASTEROIDS[:-120])
-    is_read(tles([""] * SIZE), None, at="2020-02-01", piece=2000)
-    assert is_read(tles(ending_in("LAST\n", "")), None, piece=2000)["object"][-2:] == ["", "LAST"]
+    # On TEME's own plane nothing is interpolated, so all the digits agree.
+    is_read(tles([""] * SIZE), None, at="2020-02-01", plane="teme")
+    assert is_read(tles(ending_in("LAST\n", "")), None, plane="teme")["object"][-2:] == ["", "LAST"]
     assert "line 120: the checksum" in same(tles(["A\n"] * SIZE)[:-3] + "99\n")
+
+
+def test_a_turn_in_blocks_differs_only_in_its_last_digits():
+    whole = astro_coe.read(io.StringIO(tles([""] * SIZE)))
+    with small_blocks():
+        (table,) = read_table(io.StringIO(tles([""] * SIZE)), chunksize=100)
+    assert np.all(abs(table["orbit"].to_vectors()[0] - whole.to_vectors()[0]) < 0.01 * u.mm)
 
 
 def test_a_catalogue_by_columns_and_by_lines(monkeypatch):

@@ -11,6 +11,7 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from ..._tables.cells import WIDEST
 from ..._tables.columns import RawTable
 from ..._tables.stacking import stack_columns
 from ..._types import Array
@@ -44,6 +45,13 @@ def in_threads(read: Callable[[Piece], T], pieces: Iterable[Piece]) -> Iterator[
 def joined(parts: Iterable[Sequence[Array]]) -> list[Array]:
     """The columns of some pieces, end to end."""
     return [stack_columns(columns) for columns in zip(*parts, strict=True)]
+
+
+def compact(column: Array) -> Array:
+    """Short ASCII text as bytes, as pyarrow gives it. One piece of objects would slow a block."""
+    if column.dtype != object or max(map(len, column)) > WIDEST or not "".join(column).isascii():
+        return column
+    return column.astype("S")
 
 
 def _single_spaces(data: bytes) -> bytes:

@@ -110,7 +110,7 @@ def _read_piece(outline: _Outline, has_accelerations: bool, piece: Piece) -> lis
         columns = oem.read_states(lines, numbers.tolist())
         if has_accelerations:
             columns += oem.read_accelerations(lines) or list(np.full((3, len(lines)), np.nan))
-    return [numbers, *columns]
+    return [numbers, *map(bulk.compact, columns)]
 
 
 def _read(content: Content, outline: _Outline) -> Iterator[RawTable]:

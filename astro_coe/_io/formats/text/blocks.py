@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -63,15 +64,15 @@ def _numbered_rows(content: Content, heading: Heading) -> Iterator[tuple[int, st
 
 
 def _read_piece(heading: Heading, piece: Piece) -> _Part:
-    # The last piece may have a footer, or be cut short.
-    if not piece.is_last and (columns := bulk.regular_rows(piece.data, heading.layout)):
+    may_be_cut_short = not piece.data.endswith(b"\n")
+    if not may_be_cut_short and (columns := bulk.regular_rows(piece.data, heading.layout)):
         numbers = piece.first + np.arange(len(columns[0]))
         return _Part(columns, numbers, {}, [], piece.assumed_code_page)
 
     lines, indices = _lines_and_rows(piece, heading)
     body = [lines[i] for i in indices]
     numbers = piece.first + np.array(indices, int)
-    columns = rows.read_rows(body, numbers.tolist(), heading.layout)
+    columns = list(map(bulk.compact, rows.read_rows(body, numbers.tolist(), heading.layout)))
     comments: dict[str, int] = {}
     stop = max(indices, default=0) if piece.is_last else len(lines)
     for i in sorted(set(range(stop)).difference(indices)):
@@ -123,5 +124,7 @@ def blocks(content: Content, options: TableOptions) -> bulk.Blocks | None:
                 lines, indices = _lines_and_rows(piece, heading)
                 if any(delimited.has_words(lines[i].encode()) for i in indices):
                     return None
-    layout = rows.with_decimal_mark(_numbered_rows(content, heading), heading.layout)
+    # The first rows nearly always tell the mark, and then no more are read for it.
+    numbered = chain(zip(numbers[:10], body, strict=False), _numbered_rows(content, heading))
+    layout = rows.with_decimal_mark(numbered, heading.layout)
     return partial(_read, content, heading._replace(layout=layout), numbers[0])
