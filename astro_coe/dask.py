@@ -181,6 +181,16 @@ def rv2coe(
     -------
     tuple of Dask arrays, or Dataset
         ``p, ecc, inc, raan, argp, nu``. Compute them together, or each converts the states anew.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> import astro_coe.dask
+    >>> r = da.from_array([[7000.0, 100, 2000]])
+    >>> v = da.from_array([[-1.0, 7, 3]])
+    >>> p, ecc, inc, raan, argp, nu = astro_coe.dask.rv2coe(398600.4418, r, v)
+    >>> print(ecc.compute().round(4))
+    [0.0779]
     """
     _arguments.Conversion(method, tol, on_invalid).check()
     function = partial(core.rv2coe, tol=tol, method=method, on_invalid=on_invalid)
@@ -211,6 +221,15 @@ def coe2rv(
     -------
     tuple of Dask arrays, or Dataset
         ``r, v``.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> import astro_coe.dask
+    >>> nu = da.from_array([0.0])
+    >>> r, v = astro_coe.dask.coe2rv(398600.4418, 7700, 0.1, 0, 0, 0, nu)
+    >>> print(r.compute()[:, 0].round(1))
+    [7000.]
     """
     return _apply(core.coe2rv, _STATE, dim, k=k, p=p, ecc=ecc, inc=inc, raan=raan, argp=argp, nu=nu)
 
@@ -226,6 +245,16 @@ def propagate(
     -------
     tuple of Dask arrays, or Dataset
         ``r, v``.
+
+    Examples
+    --------
+    >>> import dask.array as da
+    >>> import astro_coe.dask
+    >>> r = da.from_array([[7000.0, 100, 2000]])
+    >>> v = da.from_array([[-1.0, 7, 3]])
+    >>> r, v = astro_coe.dask.propagate(398600.4418, r, v, 600)
+    >>> print(r.compute().round(1))
+    [[5179.2 4028.5 3332.2]]
     """
     _arguments.check_on_invalid(on_invalid)
     return _apply(partial(core.propagate, on_invalid=on_invalid), _STATE, dim, k=k, r=r, v=v, dt=dt)
@@ -260,6 +289,16 @@ def read_table(
         With a partition for each file. Its columns are named as in a CSV file, such as ``a_km``
         and ``inc_deg``, and epochs are ISO dates as text. The files' other columns come along,
         and so do ``file``, the centre, its GM and any names.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import astro_coe.dask
+    >>> text = "x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass\\n7000,100,2000,-1,7,3,420\\n"
+    >>> _ = Path("states.csv").write_text(text)
+    >>> frame = astro_coe.dask.read_table("states*.csv", "earth")
+    >>> print(round(frame["a_km"].mean().compute(), 1))
+    7894.1
     """
     from ._io import partitions
     from ._io.write.layout import Choices

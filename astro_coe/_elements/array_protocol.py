@@ -144,7 +144,23 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
         return self._new(_moved(function, list(args), dict(kwargs)))
 
     def insert(self: S, index: Any, orbits: S, axis: int = 0) -> S:
-        """A copy with `orbits` put in before `index`, as `numpy.insert` makes one."""
+        """A copy with `orbits` put in before `index`, as `numpy.insert` makes one.
+
+        Returns
+        -------
+        Elements
+            Longer along `axis`.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbits = Elements.from_vectors("earth", r, [[1], [1.1]] * v)
+        >>> print(orbits.insert(0, orbits[1]).ecc.round(2))
+        [0.3  0.08 0.3 ]
+        """
         return self._like(_moved(np.insert, [self, index, orbits], {"axis": axis}))
 
     def __eq__(self, other: object) -> Any:

@@ -135,9 +135,9 @@ class Elements(ArrayProtocol):
             The plane that the states are already on, for `to_orbit` and `to_table` to record:
             any that `from_coords` takes.
         secondary : str, Quantity or Body, optional
-            The body in orbit, or its GM, where its mass matters. `k` is then the sum of the two,
-            for a state relative to the attractor. Only if the attractor is a barycentre by name,
-            such as ``"emb"``, is it (M − m)³ / M² for a member m of that system M.
+            The body in orbit, or its GM, where its mass matters. `k` is then the sum of the two
+            GMs. The exception is an attractor named as a barycentre, such as ``"emb"``. For a
+            member m of that system M, `k` is (M − m)³ / M².
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
         xyz_axis : int, optional
@@ -148,6 +148,22 @@ class Elements(ArrayProtocol):
         covariance_axes : {"xyz", "rtn", "tnw"}
             The axes of `covariance`: those of the states, or ones that follow the radius or the
             velocity and do not rotate.
+
+        Returns
+        -------
+        Elements
+            One orbit for each state.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> print(orbit.a.round(1), orbit.inc.to(u.deg).round(2))
+        7894.1 km 28.6 deg
         """
         known = _attractor(attractor, secondary, epoch)
         states = vectors.states(r, v, xyz_axis, plain=not known.k.unit.bases)
@@ -200,6 +216,22 @@ class Elements(ArrayProtocol):
             Of the size, `ecc`, `inc`, `raan`, `argp` and the place, as plain numbers in the units
             that those were given in; a Time or a TimeDelta counts in seconds. One (6, 6) matrix,
             or one for each orbit.
+
+        Returns
+        -------
+        Elements
+            Of the shape that the values broadcast to.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> orbit = Elements.from_classical(
+        ...     "earth", a=26600 * u.km, ecc=0.74, inc=63.4 * u.deg,
+        ...     raan=0 * u.deg, argp=270 * u.deg, nu=0 * u.deg,
+        ... )
+        >>> print(orbit.period.to(u.hour).round(2))
+        11.99 h
         """
         known = _attractor(attractor, secondary, epoch)
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
@@ -231,6 +263,19 @@ class Elements(ArrayProtocol):
 
         The values broadcast. `attractor`, `epoch` and `plane` are as for `from_vectors`.
         `covariance` is that of p, f, g, h, k and L, as for `from_classical`.
+
+        Returns
+        -------
+        Elements
+            Of the shape that the values broadcast to.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> orbit = Elements.from_equinoctial("earth", 7000 * u.km, 0.03, 0.04, 0, 0, 90 * u.deg)
+        >>> print(orbit.ecc.round(3))
+        0.05
         """
         known = _attractor(attractor, None, epoch)
         given: dict[str, Any] = {"p": p, "f": f, "g": g, "h": h, "k": k, "L": L}
@@ -246,6 +291,18 @@ class Elements(ArrayProtocol):
 
         As in a table, each orbit keeps its own attractor, and orbits on different planes are all
         turned to the equator.
+
+        Returns
+        -------
+        Elements
+            One-dimensional, in the order of `orbits`.
+
+        Examples
+        --------
+        >>> from boinor.examples import iss, molniya
+        >>> from astro_coe import Elements
+        >>> print(Elements.from_orbits([iss, molniya]).ecc.round(3))
+        [0.001 0.75 ]
         """
         return cls._new(from_states.from_orbits(orbits))
 
@@ -280,6 +337,25 @@ class Elements(ArrayProtocol):
             As for `from_vectors`.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
+
+        Returns
+        -------
+        Elements
+            Of the shape of `coord`, with its ``obstime`` as their `epoch`.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.coordinates import SkyCoord
+        >>> from astro_coe import Elements
+        >>> coord = SkyCoord(
+        ...     x=1.5 * u.au, y=0 * u.au, z=0 * u.au,
+        ...     v_x=0 * u.km / u.s, v_y=24 * u.km / u.s, v_z=0 * u.km / u.s,
+        ...     frame="hcrs", obstime="2024-01-31",
+        ...     representation_type="cartesian", differential_type="cartesian",
+        ... )
+        >>> print(Elements.from_coords("sun", coord, plane="ecliptic").inc.to(u.deg).round(2))
+        23.44 deg
         """
         target = from_states.as_target(attractor, plane, ephemeris, secondary)
         return cls._new(from_states.from_coords(coord, target, Conversion(method, tol, on_invalid)))
@@ -311,6 +387,21 @@ class Elements(ArrayProtocol):
             As for `from_coords`. The plane is by default that of the Ephem.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
+
+        Returns
+        -------
+        Elements
+            One orbit for each epoch.
+
+        Examples
+        --------
+        >>> from astropy.time import Time
+        >>> from boinor.bodies import Mars
+        >>> from boinor.ephem import Ephem
+        >>> from astro_coe import Elements
+        >>> ephem = Ephem.from_body(Mars, Time(["2024-01-01", "2025-01-01"], scale="tdb"))
+        >>> print(Elements.from_ephem("sun", ephem, origin="ssb").ecc.round(3))
+        [0.093 0.093]
         """
         target = from_states.as_target(attractor, plane, ephemeris, secondary)
         return cls._new(
@@ -372,6 +463,20 @@ class Elements(ArrayProtocol):
             1980-01-06, or since J2000 in TDB.
         method, tol, on_invalid : optional
             As for `astro_coe.core.rv2coe`.
+
+        Returns
+        -------
+        Elements
+            One orbit for each row.
+
+        Examples
+        --------
+        >>> from astropy.table import Table
+        >>> from astro_coe import Elements
+        >>> names = ["x", "y", "z", "vx", "vy", "vz"]
+        >>> table = Table(rows=[[7000, 100, 2000, -1, 7, 3]], names=names)
+        >>> print(Elements.from_table(table, "earth", units="km,km/s").a.round(1))
+        [7894.1] km
         """
         from .._tables.columns import from_table
         from .._tables.interpret import interpret
@@ -453,6 +558,22 @@ class Elements(ArrayProtocol):
         The arguments are as for `from_coords`, and a bare GM only replaces the centre's own.
         Moving the origin needs the orbits' centres, `plane` and `epoch`. Without `ephemeris`,
         orbits that were moved before are moved by the same one again.
+
+        Returns
+        -------
+        Elements
+            Of the same shape, on the same plane.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [2e6, 0, 0] * u.km
+        >>> v = [2, 1, 0] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> print(orbit.change_attractor("sun").a.to(u.au).round(2))
+        0.86 AU
         """
         target = from_states.as_target(attractor, None, ephemeris, secondary)
         return self._new(reframe.change_attractor(self._record, target))
@@ -461,6 +582,22 @@ class Elements(ArrayProtocol):
         """The same orbits on any plane that `from_coords` takes. A covariance is carried along.
 
         A plane of date is that of each orbit's `epoch`.
+
+        Returns
+        -------
+        Elements
+            Of the same shape, about the same centre.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> print(orbit.change_plane("ecliptic").inc.to(u.deg).round(2))
+        14.28 deg
         """
         return self._new(reframe.change_plane(self._record, check_plane(plane)))
 
@@ -475,11 +612,28 @@ class Elements(ArrayProtocol):
             A duration, or a time if the elements have an `epoch`. It broadcasts against the
             orbits. A masked one gives NaN. In code units it is a plain number.
 
+        Returns
+        -------
+        Elements
+            Of the shape that the orbits and `when` broadcast to.
+
         Warns
         -----
         AstropyUserWarning
             If orbits about a planet or the Moon start outside its Hill sphere, or if they came from
             SGP4.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> later = orbit.propagate([10, 20] * u.min)
+        >>> print(later.nu.to(u.deg).round(1), later.epoch[-1])
+        [31.8 66.2] deg 2024-01-31 00:20:00.000
         """
         return self._new(two_body.propagate(self._record, when))
 
@@ -509,6 +663,18 @@ class Elements(ArrayProtocol):
         -----
         AstropyUserWarning
             With the estimated error, where the rows are too far apart or a burn lies between them.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> rows = orbit.propagate([0, 10, 20, 30, 40] * u.min)
+        >>> print(rows.interpolate(Time("2024-01-31T00:25")).nu.to(u.deg).round(1))
+        82.5 deg
         """
         from .motion.interpolation import interpolate
 
@@ -517,7 +683,7 @@ class Elements(ArrayProtocol):
     def jacobian(
         self, of: str | Sequence[str] = "classical", *, retrograde: bool | None = None
     ) -> Array:
-        """The derivatives of some elements by x, y, z, vx, vy and vz, of shape (..., n, 6).
+        """The derivatives of some elements by x, y, z, vx, vy and vz.
 
         They are plain numbers, in the units of the attributes and of `to_vectors`. A row is
         infinite where its element does not exist or jumps.
@@ -530,34 +696,109 @@ class Elements(ArrayProtocol):
             letter case. :doc:`/uncertainty` lists their rows.
         retrograde : bool, optional
             For the equinoctial set, as for `to_equinoctial`.
+
+        Returns
+        -------
+        ndarray
+            Of shape (..., n, 6), for n elements.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v)
+        >>> print(orbit.jacobian(["a"])[0, :3].round(2))  # by x, y and z
+        [2.26 0.03 0.65]
         """
         return outputs.jacobian(self._record, of, retrograde)
 
     def covariance(
         self, of: str | Sequence[str] = "classical", *, retrograde: bool | None = None
     ) -> Array:
-        """The covariance of some elements, of shape (..., n, n). Arguments are as for `jacobian`.
+        """The covariance of some elements. The arguments are as for `jacobian`.
 
         It is NaN for an orbit that came without one. A warning counts the orbits that are too
         nearly circular or equatorial for a linear result in these elements.
+
+        Returns
+        -------
+        ndarray
+            Of shape (..., n, n), for n elements, in the units of the attributes.
 
         Raises
         ------
         ValueError
             If no covariance was given, or that of a file could not be used.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> covariance = np.diag([0.1, 0.1, 0.1, 1e-4, 1e-4, 1e-4]) ** 2
+        >>> orbit = Elements.from_vectors("earth", r, v, covariance=covariance)
+        >>> print(orbit.covariance(["r_p", "r_a"]).round(3))
+        [[0.01  0.037]
+         [0.037 0.367]]
         """
         return outputs.covariance(self._record, of, retrograde=retrograde)
 
     def sigma(self, name: str) -> u.Quantity:
-        """The standard deviation of an attribute, from `covariance`."""
+        """The standard deviation of an attribute, from `covariance`.
+
+        Returns
+        -------
+        Quantity
+            One value for each orbit.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> covariance = np.diag([0.1, 0.1, 0.1, 1e-4, 1e-4, 1e-4]) ** 2
+        >>> orbit = Elements.from_vectors("earth", r, v, covariance=covariance)
+        >>> print(orbit.sigma("a").round(3))
+        0.336 km
+        """
         return outputs.sigmas(self._record, [name])[name]
 
     def clones(self, n: int, *, seed: int | np.random.Generator | None = None) -> Elements:
-        """Orbits drawn at random from the covariance, of shape (n, ...). They have none themselves.
+        """Orbits drawn at random from the covariance.
 
-        The draw is Gaussian in the state where that leaves the elements so too. Otherwise it is
-        in elements that are regular for circles and parabolas, with a time for the place, so that
-        a long error curves along the orbit.
+        Positions and velocities are sampled directly when the errors are small enough for the
+        elements to stay Gaussian. Otherwise elements are sampled, so that a long error curves
+        along the orbit. Those elements are regular for circles and parabolas.
+
+        Parameters
+        ----------
+        n : int
+            How many clones to draw of each orbit.
+        seed : int or Generator, optional
+
+        Returns
+        -------
+        Elements
+            Of shape (n, ...), with no covariance of their own.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> covariance = np.diag([0.1, 0.1, 0.1, 1e-4, 1e-4, 1e-4]) ** 2
+        >>> orbit = Elements.from_vectors("earth", r, v, covariance=covariance)
+        >>> clones = orbit.clones(10_000, seed=0)
+        >>> print(clones.shape, clones.a.std().round(1))
+        (10000,) 0.3 km
         """
         return self._new(clones.clones(self._record, n, seed))
 
@@ -580,6 +821,23 @@ class Elements(ArrayProtocol):
             otherwise ICRS.
         ephemeris : {"builtin", "de440"} or path, optional
             What moves the origin. As for `change_attractor`.
+
+        Returns
+        -------
+        SkyCoord
+            Of the shape of the orbits.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> place = orbit.to_coords("ITRF").earth_location
+        >>> print(place.lat.deg.round(1), place.lon.deg.round(1))
+        16.2 -128.6
         """
         from .export.coords import to_coords
 
@@ -608,6 +866,17 @@ class Elements(ArrayProtocol):
         SkyCoord
             In the observer's GCRS, with light time, the Sun's deflection and aberration, so that
             ``transform_to`` gives the right AltAz. If `astrometric`, a direction in the ICRS.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [-2, 1, 0.5] * u.au
+        >>> v = [-9, -16, -5] * u.km / u.s
+        >>> orbit = Elements.from_vectors("sun", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> print(orbit.observe(astrometric=True).to_string(precision=2))
+        167.18 8.18
         """
         from .export.sky import observe
 
@@ -627,17 +896,61 @@ class Elements(ArrayProtocol):
         -----
         AstropyUserWarning
             With the miss, for an orbit that no mean elements were found for.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [26000, 100, 2000] * u.km
+        >>> v = [-0.1, 2.3, 3.1] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> print(round(orbit.to_sgp4().ecco, 3))
+        0.046
         """
         from .export.sgp4 import to_sgp4
 
         return to_sgp4(self._record)
 
     def to_vectors(self) -> tuple[u.Quantity, u.Quantity]:
-        """Positions and velocities, with x, y, z on the last axis."""
+        """The positions and velocities, relative to the attractor and on the orbits' `plane`.
+
+        Returns
+        -------
+        r, v : Quantity
+            With x, y and z on the last axis.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v)
+        >>> r, v = orbit.propagate(10 * u.min).to_vectors()
+        >>> print(r.round(1))
+        [5179.2 4028.5 3332.2] km
+        """
         return values.to_vectors(self._record)
 
     def to_cartesian(self) -> CartesianRepresentation:
-        """The states as a CartesianRepresentation that carries the velocity."""
+        """The states of `to_vectors`, as one of astropy's representations.
+
+        Returns
+        -------
+        CartesianRepresentation
+            With the velocity as its differential ``"s"``.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v)
+        >>> print(orbit.to_cartesian().differentials["s"].norm().round(3))
+        7.681 km / s
+        """
         return vectors.representation(*self.to_vectors())
 
     def to_equinoctial(self, *, retrograde: bool | None = None) -> Equinoctial:
@@ -656,6 +969,17 @@ class Elements(ArrayProtocol):
         -------
         namedtuple
             ``p, f, g, h, k, L, retrograde_factor``.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v)
+        >>> equinoctial = orbit.to_equinoctial()
+        >>> print(equinoctial.f.round(4), equinoctial.L.to(u.deg).round(2))
+        0.077 4.24 deg
         """
         return values.to_equinoctial(self._record, retrograde)
 
@@ -686,6 +1010,22 @@ class Elements(ArrayProtocol):
             Follow each of those by its standard deviation, as in ``sigma_a``.
         frame : str, optional
             Of the states, as for `astro_coe.write_oem`. By default they are on the orbits' `plane`.
+
+        Returns
+        -------
+        QTable
+            Its columns are Quantities, in the units of the attributes.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> print(orbit.to_table(["a", "ecc"]).colnames)
+        ['epoch', 'a', 'ecc', 'k']
         """
         from .export.table import to_table
 
@@ -702,11 +1042,27 @@ class Elements(ArrayProtocol):
         ----------
         host : {"poliastro", "hapsira", "boinor"}, optional
             By default the host of the attractor, or else the only one imported or installed.
+
+        Returns
+        -------
+        Orbit
+            Of the host's own class.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> print(orbit.to_orbit(host="boinor").a.round(1))
+        7894.1 km
         """
         return orbit.to_orbit(self._record, host)
 
     def plot(self, columns: Sequence[str] | None = None, against: str | None = None) -> Any:
-        """Draw elements, and return the matplotlib Figure. Needs the ``plot`` extra.
+        """Draw elements. Needs the ``plot`` extra.
 
         A covariance is drawn as ±1σ.
 
@@ -716,8 +1072,25 @@ class Elements(ArrayProtocol):
             The elements to draw, one in each panel, as for `to_table`.
         against : str, optional
             An element for the horizontal axis of a scatter plot, or ``"epoch"``. The default is
-            the epoch, or the index without one for each orbit. A catalogue of many objects is
-            drawn against `a`: its names tell one, or with no `columns` its orbits do.
+            the epoch. Orbits without an epoch each are drawn against their index, and a catalogue
+            of many objects against `a`. :doc:`/plots` says what counts as a catalogue.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            With one panel for each element.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astropy.time import Time
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+        >>> figure = orbit.propagate(range(100) * u.min).plot(["nu", "mean_anomaly"])
+        >>> print(len(figure.axes))
+        2
         """
         return plot.plot(self._record, columns, against)
 

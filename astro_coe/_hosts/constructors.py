@@ -89,6 +89,21 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         plane : Planes, optional
         method, tol : optional
             As for `astro_coe.core.rv2coe`.
+
+        Returns
+        -------
+        Orbit
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from boinor.bodies import Earth
+        >>> from boinor.twobody import Orbit
+        >>> import astro_coe
+        >>> r = [7000, 1000, 0] * u.km
+        >>> v = [1, -8, 0] * u.km / u.s
+        >>> print(Orbit.from_vectors_robust(Earth, r, v).inc.to(u.deg))
+        180.0 deg
         """
         if _is_vector(r, "length") and _is_vector(v, "speed"):
             r, v = r.copy(), v.copy()  # A later edit by the caller must not outdate the elements.
@@ -127,6 +142,21 @@ def add_constructors(host: str, orbit_class: Any) -> None:
             new Body that has the two-body GM.
         method, tol : optional
             As for `astro_coe.core.rv2coe`.
+
+        Returns
+        -------
+        Orbit
+            At the ``obstime`` of `coord`.
+
+        Examples
+        --------
+        >>> from boinor.bodies import Earth
+        >>> from boinor.examples import iss
+        >>> from boinor.twobody import Orbit
+        >>> import astro_coe
+        >>> coord = astro_coe.Elements.from_orbits([iss])[0].to_coords("gcrs")
+        >>> print(Orbit.from_coords_robust(Earth, coord).a.round(1))
+        6780.9 km
         """
         if getattr(coord, "shape", ()) != () and coord.size == 1:
             coord = coord.reshape(())

@@ -120,6 +120,23 @@ def patch() -> AbstractContextManager[None]:
     It takes effect at once, for hosts imported before or after, and a second call changes
     nothing. Used in a ``with`` statement, it leaves the hosts as it found them, so blocks nest.
     If it fails, nothing is patched.
+
+    Returns
+    -------
+    context manager
+        It may be ignored. Leaving its ``with`` block undoes this call.
+
+    Examples
+    --------
+    >>> from astropy import units as u
+    >>> from boinor.bodies import Earth
+    >>> from boinor.twobody import Orbit
+    >>> import astro_coe
+    >>> r = [7000, 1000, 0] * u.km
+    >>> v = [1, -8, 0] * u.km / u.s
+    >>> with astro_coe.patch():
+    ...     print(Orbit.from_vectors(Earth, r, v).inc.to(u.deg))
+    180.0 deg
     """
     with _lock:
         outermost = _patch_host not in discovery.listeners
@@ -136,7 +153,18 @@ def patch() -> AbstractContextManager[None]:
 
 
 def unpatch() -> None:
-    """Restore the hosts to what they were before `patch`. Does nothing if they are not patched."""
+    """Restore the hosts to what they were before `patch`. Does nothing if they are not patched.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import astro_coe
+    >>> _ = astro_coe.patch()
+    >>> astro_coe.unpatch()
+    """
     with _lock:
         if _patch_host in discovery.listeners:
             discovery.listeners.remove(_patch_host)

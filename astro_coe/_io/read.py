@@ -99,6 +99,15 @@ def read(
         It then names all that is open, and the choices that the file's numbers allow.
     InvalidStateError
         If a row has no elements.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import astro_coe
+    >>> text = "x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass\\n7000,100,2000,-1,7,3,420\\n"
+    >>> _ = Path("states.csv").write_text(text)
+    >>> print(astro_coe.read("states.csv", "earth").a.round(1))
+    [7894.1] km
     """
     request = _request("read", locals())
     if isinstance(path, (list, tuple)):
@@ -172,6 +181,16 @@ def read_table(  # type: ignore[misc]
         not go into it. Columns of names stay as well. ``meta["identifiers"]`` lists those that
         tell rows apart, which are the ones that the command writes by default: names, other text
         and times. With `at`, the names of the file's other times start with ``input_``.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import astro_coe
+    >>> text = "x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass\\n7000,100,2000,-1,7,3,420\\n"
+    >>> _ = Path("states.csv").write_text(text)
+    >>> table = astro_coe.read_table("states.csv", "earth")
+    >>> print(table["mass"][0], table["orbit"].a.round(1))
+    420 [7894.1] km
     """
     request = _request("read_table", locals())
     in_blocks = chunksize is not None

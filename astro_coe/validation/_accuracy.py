@@ -94,6 +94,13 @@ def accuracy(size: int = 10_000_000, *, seed: int = 0, scheduler: str | None = N
         ``paper_max``, and the numbers of results that are ``nan`` or ``wrong`` by over 1e-6.
         ``meta["al1_nan_at_periapsis"]`` is the share of general orbits for which AL1 gives NaN
         exactly at periapsis.
+
+    Examples
+    --------
+    >>> from astro_coe import validation
+    >>> table = validation.accuracy(size=1000)
+    >>> print(table[table["method"] == "al3"]["wrong"].tolist())
+    [0, 0]
     """
     from astropy.table import Table
 

@@ -81,8 +81,19 @@ def _error_map() -> Any:
 
 
 def figures() -> dict[str, Any]:
-    """matplotlib Figures by name: ``figure4`` to ``figure7``, ``figure9`` and ``error_map``.
+    """The paper's figures, and a map of the errors.
 
     The map has a panel for a host if one is installed. Needs the ``plot`` extra.
+
+    Returns
+    -------
+    dict of matplotlib.figure.Figure
+        By name: ``figure4`` to ``figure7``, ``figure9`` and ``error_map``.
+
+    Examples
+    --------
+    >>> from astro_coe import validation
+    >>> print(sorted(validation.figures()))
+    ['error_map', 'figure4', 'figure5', 'figure6', 'figure7', 'figure9']
     """
     return {name: _sweep(name) for name in _FIGURES} | {"error_map": _error_map()}

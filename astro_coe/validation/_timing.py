@@ -28,6 +28,13 @@ def timing(size: int = 100_000, *, repeats: int = 30, seed: int = 0) -> Any:
     Table
         For each ``set`` and ``method``, the vectorised AL3 among them: ``ns`` per state, the
         time ``relative`` to AL2 on the general set, and the ``paper``'s relative time.
+
+    Examples
+    --------
+    >>> from astro_coe import validation
+    >>> table = validation.timing(size=1000, repeats=1)
+    >>> print(table.colnames)
+    ['set', 'method', 'ns', 'relative', 'paper']
     """
     from astropy.table import Table
 

@@ -162,6 +162,23 @@ def write(
     frame, ephemeris : optional
         For `states` or an OEM, as for `write_oem`.
     overwrite : bool, optional
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> from astropy import units as u
+    >>> from astropy.time import Time
+    >>> import astro_coe
+    >>> from astro_coe import Elements
+    >>> r = [7000, 100, 2000] * u.km
+    >>> v = [-1, 7, 3] * u.km / u.s
+    >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+    >>> astro_coe.write("orbit.ecsv", orbit, overwrite=True)
+    >>> print(astro_coe.read("orbit.ecsv").a.round(1))
+    [7894.1] km
     """
     choices = Choices(elements, states, sigma, frame, ephemeris)
     choice.check(ephemeris)
@@ -210,6 +227,24 @@ def write_oem(
     ephemeris : {"builtin", "de440"} or path, optional
         What moves the origin, as for `Elements.change_attractor`. The file records it.
     overwrite : bool, optional
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> from astropy import units as u
+    >>> from astropy.time import Time
+    >>> import astro_coe
+    >>> from astro_coe import Elements
+    >>> r = [7000, 100, 2000] * u.km
+    >>> v = [-1, 7, 3] * u.km / u.s
+    >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+    >>> rows = orbit.propagate([0, 10, 20] * u.min)
+    >>> astro_coe.write_oem("probe.oem", rows, name="PROBE", object_id="2024-001A")
+    >>> print(astro_coe.read("probe.oem")[0].name)
+    PROBE
     """
     if not isinstance(elements, Elements):
         raise TypeError(f"elements must be Elements, not a {type(elements).__name__}")

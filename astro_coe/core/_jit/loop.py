@@ -126,9 +126,16 @@ def _prefetch_next_block(
             prefetch(builder, place)
 
 
-def _has_avx512(context: Any) -> bool:
+def _prefer_whole_vectors(context: Any, function: Any) -> None:
+    """On Intel's processors with AVX-512, LLVM would otherwise use only half of each vector.
+
+    A loop's own hint of a width would do too, but LLVM prints a remark wherever it cannot obey one.
+    """
     _, _, features = context.codegen().magic_tuple()
-    return "+avx512f" in features.split(",")
+    if "+avx512f" in features.split(","):
+        # llvmlite's `add` admits only the attributes that it knows.
+        set.add(function.attributes, '"prefer-vector-width"="512"')
+        function.attributes.add("noinline")  # A copy inside a caller would lose the preference.
 
 
 @contextmanager
@@ -154,8 +161,6 @@ def _rows(context: Any, builder: Any, count: Any, vectors: int) -> Iterator[Any]
         ["llvm.loop.parallel_accesses", accesses],
         ["llvm.loop.interleave.count", _INT(vectors)],
     ]
-    if _has_avx512(context):  # On Intel's processors LLVM would take only half of each vector.
-        hints.append(["llvm.loop.vectorize.width", _INT(8)])
     options = _Distinct(module)
     options.operands = (options, *map(module.add_metadata, hints))
     back.set_metadata("llvm.loop", options)
@@ -254,6 +259,7 @@ def _sweeper(loop: Loop, inputs: Sequence[int], outputs: Sequence[int]) -> Any:
             kinds.append(_typed(typing_context, stage.step, kinds)[1].return_type)
 
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            _prefer_whole_vectors(context, builder.function)
             read = _block(context, builder, args[0], inputs, block, args[2])
             written = _block(context, builder, args[1], outputs, block, args[2])
             code = _Sweep(context, builder, args[3], read)
