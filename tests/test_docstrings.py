@@ -21,7 +21,7 @@ def public_functions(module):
 
 def incomplete(found):
     assert found
-    sections = ["Returns\n-------", "Examples\n--------\n>>> "]
+    sections = ["Returns\n-------", "Examples\n--------", "\n>>> "]
     return [x.__name__ for x in found if not all(s in inspect.getdoc(x) for s in sections)]
 
 

@@ -69,6 +69,7 @@ def _change_frames() -> None:
     table["epoch"] = Time(["2020-01-01", "2020-01-02"], scale="tdb")
     orbits = Elements.from_table(table, "earth", units="km,km/s", frame="ICRF", plane="ecliptic")
     orbits.change_attractor("sun", ephemeris="builtin")
+    orbits.propagate(60 * u.s)
 
 
 def _carry_covariances() -> None:

@@ -140,9 +140,18 @@ astro_coe.Elements.from_vectors("earth", r, v, covariance=np.eye(6) * 1e-6).cova
 """
 
 
-def test_after_the_compile_command_nothing_more_is_compiled():
-    run_python("from astro_coe._cli import main; raise SystemExit(main(['compile']))")
-    output = run_python(USES, NUMBA_DEBUG_CACHE="1")
+# LLVM writes its remarks straight to the second descriptor, which this joins to the first.
+COMPILE = """
+import os
+os.dup2(1, 2)
+from astro_coe._cli import main
+raise SystemExit(main(["compile"]))
+"""
+
+
+def test_after_the_compile_command_nothing_more_is_compiled(tmp_path):
+    assert "remark" not in run_python(COMPILE, NUMBA_CACHE_DIR=str(tmp_path))
+    output = run_python(USES, NUMBA_DEBUG_CACHE="1", NUMBA_CACHE_DIR=str(tmp_path))
     assert "data loaded" in output
     assert "data saved" not in output
 
