@@ -26,7 +26,8 @@ class Panel(NamedTuple):
 
 def _dates(time: Any, name: str) -> tuple[Array, str]:
     days = np.where(time.mask, np.nan, np.asarray((time.jd1 - _UNIX_EPOCH_JD) + time.jd2))
-    days, scale = np.atleast_1d(days), time.scale.upper()
+    days = np.atleast_1d(days)
+    scale = time.scale.upper()
     if np.any((days < -7e5) | (days > 2.9e6)):  # matplotlib's dates span the years 1 to 9999.
         prefix = "" if name == "epoch" else f"{name}, "
         return days + _UNIX_EPOCH_JD, f"{prefix}Julian date ({scale})"
@@ -55,7 +56,8 @@ def _in_one_piece(degrees: Array) -> Array:
 
 def _jumps(x: Array, y: Array, style: PlotStyle) -> Array:
     """The indices of the points that must not be joined to the one before."""
-    before, after = y[:-1], y[1:]
+    before = y[:-1]
+    after = y[1:]
     if style == "axis":  # It passes through infinity, not through zero.
         return np.flatnonzero(np.sign(before) != np.sign(after)) + 1
     if style == "sawtooth":  # At apoapsis it begins to count from the next periapsis.
@@ -74,7 +76,8 @@ def _draw(axes: Any, x: Array, y: Array, style: PlotStyle, is_series: bool) -> N
         return
     at = _jumps(x, y, style)
     if at.size:  # Dates have no jumps, and no NaN.
-        x, y = np.insert(x, at, x[at]), np.insert(y, at, np.nan)
+        x = np.insert(x, at, x[at])
+        y = np.insert(y, at, np.nan)
     drawn = np.r_[False, np.isfinite(y), False]
     marked = drawn[1:-1] if len(y) <= _MOST_MARKED else drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
     axes.plot(x, y, ".-", markersize=3, linewidth=1, markevery=marked)
@@ -109,7 +112,8 @@ def _label_dates(axis: Any) -> None:
 
 def _choose_scale(axes: Any, which: str, values: Array, style: PlotStyle) -> None:
     """Of the "x" or the "y" axis."""
-    axis, set_scale = getattr(axes, f"{which}axis"), getattr(axes, f"set_{which}scale")
+    axis = getattr(axes, f"{which}axis")
+    set_scale = getattr(axes, f"set_{which}scale")
     if values.dtype.kind == "M":
         _label_dates(axis)
         return

@@ -18,7 +18,8 @@ from .core._labels import XYZ, stems
 
 __all__ = ["coe2rv", "propagate", "read_table", "rv2coe"]
 
-_VECTORS, _ANGLES = ("r", "v"), ("inc", "raan", "argp", "nu")
+_VECTORS = ("r", "v")
+_ANGLES = ("inc", "raan", "argp", "nu")
 # Where each result stands among the six numbers of an orbit.
 _ELEMENTS = {name: i for i, name in enumerate(("p", "ecc", *_ANGLES))}
 _STATE = {"r": slice(3), "v": slice(3, 6)}
@@ -115,10 +116,8 @@ def _in_xyz_order(r: Any, v: Any, dim: Hashable) -> list[Any]:
 
 def _apply(function: Any, parts: Mapping[str, Any], dim: Hashable | None, **given: Any) -> Any:
     """`_lazily` for arrays, and for DataArrays a Dataset with the names of `parts`."""
-    run, xr = (
-        partial(_lazily, function, list(given), list(parts.values())),
-        sys.modules.get("xarray"),
-    )
+    run = partial(_lazily, function, list(given), list(parts.values()))
+    xr = sys.modules.get("xarray")
     labelled = [name for name, x in given.items() if xr and isinstance(x, xr.DataArray)]
     if xr is None or not labelled:
         if dim is not None:

@@ -60,8 +60,10 @@ def _asymptote(conic: Conic, is_incoming: bool) -> Asymptote:
     # Towards periapsis and across, S is (1, slope) / e on the way in and (−1, slope) / e out.
     slope = _slope(conic)
     size = np.hypot(1, slope)
-    towards, across = (1 if is_incoming else -1) / size, slope / size
-    cos, sin = np.cos(conic.argp), np.sin(conic.argp)
+    towards = (1 if is_incoming else -1) / size
+    across = slope / size
+    cos = np.cos(conic.argp)
+    sin = np.sin(conic.argp)
     sin_inc = np.where(conic.inc == math.pi, 0.0, np.sin(conic.inc))
     return Asymptote(
         cos * towards - sin * across, sin * towards + cos * across, np.cos(conic.inc), sin_inc
@@ -87,7 +89,8 @@ def differentials(conic: Conic, k: Array) -> dict[str, Array]:
     """The derivatives of each of `NAMES` by the `BASE`, which lie on the first axis."""
     d_p, d_energy, turn, d_inc, swing = np.eye(5).reshape(5, 5, *[1] * np.ndim(conic.p))
     with np.errstate(all="ignore"):
-        of_p, of_energy = d_p / conic.p, 2 * d_energy / c3(conic, k)
+        of_p = d_p / conic.p
+        of_energy = 2 * d_energy / c3(conic, k)
         slope = _slope(conic)
         opening = slope / (1 + slope**2) * (of_energy + of_p) / 2  # of the angle atan(slope)
         of_miss = (of_p - of_energy) / 2

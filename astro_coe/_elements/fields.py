@@ -253,7 +253,10 @@ class CovarianceField(Field):
         """Either all the parts have a value, or none has."""
         if parts[0][0] is None:
             return None
-        triangles, bases, states, faults = [], [], [], []
+        triangles = []
+        bases = []
+        states = []
+        faults = []
         for own, shape in parts:
             triangles.append(_flat(own.triangle, shape, 21))
             bases.append(_flat(np.eye(6) if own.basis is None else own.basis, shape, 6, 6))

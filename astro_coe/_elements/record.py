@@ -114,7 +114,8 @@ def _conic_of(attractor: Attractor, states: States, units: UnitSystem, how: Conv
     missing = any_missing(states.missing, attractor.missing)
     alone = missing is None and not any(x.ndim for x in (k, *states.r, *states.v))
     if alone and how.on_invalid == "raise":  # A batch of one would cost ten times as much.
-        r, v = np.array(states.r, float), np.array(states.v, float)
+        r = np.array(states.r, float)
+        v = np.array(states.v, float)
         rows = np.array(convert_one(float(k), r, v, how.method, how.tol))
     else:
         rows = convert(k, states.r, states.v, how, extended=True, missing=missing)

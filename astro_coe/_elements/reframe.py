@@ -149,7 +149,8 @@ def of_elements(
         groups = frozen_at(groups, own.plane_epoch)
     transform = Transform(groups, target)
     attractor = transform.attractor
-    conic, stored = own.conic, own.covariance
+    conic = own.conic
+    stored = own.covariance
     ephemerides: Sequence[str | None] = [None] * len(groups)
     if not (transform.keeps_states and _same_gm(attractor.k, own.gm)):
         states = own.states
@@ -171,7 +172,8 @@ def of_elements(
 
 def _same_gm(first: Any, second: Any) -> bool:
     unit = usual_gm_unit(first)
-    one, other = first.to_value(unit), second.to_value(unit)
+    one = first.to_value(unit)
+    other = second.to_value(unit)
     return bool(np.allclose(one, other, rtol=1e-15, atol=0, equal_nan=True))
 
 
@@ -180,7 +182,8 @@ def _from_table(
 ) -> StoredCovariance:
     """A table's covariances on the new plane. What is wrong with one is told on request."""
     triangles, frames, faults, remark, _ = stated
-    triangles, faults = triangles.copy(), faults.copy()
+    triangles = triangles.copy()
+    faults = faults.copy()
     known = ~np.isnan(triangles[:, 0]) & (faults == "")
     basis = np.full((len(frames), 6, 6), np.nan)
     remarks = [remark]

@@ -44,7 +44,8 @@ class StoredCovariance(NamedTuple):
                 return values
             return np.array(np.broadcast_to(values, (*shape, *tail))[where], values.dtype)
 
-        triangle, basis = pick(self.triangle, 21), pick(self.basis, 6, 6)
+        triangle = pick(self.triangle, 21)
+        basis = pick(self.basis, 6, 6)
         return StoredCovariance(
             triangle, basis, pick(self.states, 6), pick(self.faults), self.remark
         )

@@ -45,10 +45,13 @@ class Axes(NamedTuple):
         return Axes("TETE") if body == "earth" else Axes("body", body)
 
 
-EQUATOR, ECLIPTIC, INERTIAL = Axes("equator"), Axes("ecliptic"), Axes("inertial")
+EQUATOR = Axes("equator")
+ECLIPTIC = Axes("ecliptic")
+INERTIAL = Axes("inertial")
 
 _OBLIQUITY = np.deg2rad(84381.448 / 3600)  # JPL's J2000 ecliptic, about the ICRS x axis
-_COS, _SIN = np.cos(_OBLIQUITY), np.sin(_OBLIQUITY)
+_COS = np.cos(_OBLIQUITY)
+_SIN = np.sin(_OBLIQUITY)
 TO_ECLIPTIC = np.array([[1, 0, 0], [0, _COS, _SIN], [0, -_SIN, _COS]])
 
 
@@ -90,7 +93,10 @@ def as_matrix(*rows: tuple[Array | float, Array | float, Array | float]) -> Arra
 
 def to_equator_of(ra: Array | float, dec: Array | float) -> Array:
     """From the ICRS to axes with z at a pole, and x at the ascending node of its equator."""
-    cos_a, sin_a, cos_d, sin_d = np.cos(ra), np.sin(ra), np.cos(dec), np.sin(dec)
+    cos_a = np.cos(ra)
+    sin_a = np.sin(ra)
+    cos_d = np.cos(dec)
+    sin_d = np.sin(dec)
     return as_matrix(
         (-sin_a, cos_a, 0.0),
         (-sin_d * cos_a, -sin_d * sin_a, cos_d),

@@ -68,7 +68,8 @@ def _squeezed(name: str) -> str:
 
 def naif_ids(name: str) -> tuple[int, ...]:
     """The ids under which a kernel may have a body: NAIF numbers asteroids in two ways."""
-    code, number = BODIES[name].naif_id, _minor_number(name)
+    code = BODIES[name].naif_id
+    number = _minor_number(name)
     if number is None or code > 10_000_000:
         return (code,)
     return tuple(dict.fromkeys((code, 2_000_000 + number, 20_000_000 + number)))
@@ -114,11 +115,13 @@ def known_name(name: str) -> str | None:
     noted = re.fullmatch(r"(.+?)\s*\((?:(\d+)|[A\d]\d{3} [A-Z]{2}\d*)\)", text)
     if noted is None:
         return SPELLINGS.get(_squeezed(text))
-    name, number = _squeezed(noted[1]), noted[2]
+    name = _squeezed(noted[1])
+    number = noted[2]
     if number is None:
         return SPELLINGS.get(name)
     # It is a NAIF id in 'Titan (606)' and a minor planet's in 'Vesta (4)', so the name must agree.
-    named, by_id = SPELLINGS.get(name), SPELLINGS.get(number)
+    named = SPELLINGS.get(name)
+    by_id = SPELLINGS.get(number)
     if by_id and (by_id in (named, named and barycentre_of(named)) or by_id.endswith(f" {name}")):
         return by_id
     return SPELLINGS.get(number + name)

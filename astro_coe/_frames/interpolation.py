@@ -44,7 +44,8 @@ class Interpolator:
         step: float | None,
         tolerance: Array | None = None,
     ) -> None:
-        self._function, self._step = function, step or 0.0
+        self._function = function
+        self._step = step or 0.0
         self._windows: Array | None = None
         if step is None or epochs.day.size <= len(_NODES):
             return

@@ -147,7 +147,8 @@ def _of_body(frame: Frame, body: str) -> Frame:
 def _with_body(key: str) -> Frame | None:
     """Names such as IAU_MARS, TOD_MOON, MarsFixed and SunMJ2000Ec."""
     if owned := _OWNED.fullmatch(key):
-        frame, body = _row(owned[1]), known_name(owned[2]) or ""
+        frame = _row(owned[1])
+        body = known_name(owned[2]) or ""
         return _BODY_FIXED._replace(centre=body) if frame is None else _of_body(frame, body)
     if not (centred := _CENTRED.fullmatch(key)) or not (frame := _row(centred[2])):
         return None
@@ -203,8 +204,10 @@ def search(text: str, prose: bool = False) -> Frame | None:
     words = re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", text)
     for joined in (r"(?i)^([a-z\d]{3,}?)v?[xyz]$", r"(?i)^v?[xyz]([a-z\d]{3,})$"):  # ecefvx, xecef
         words += [" ", *re.findall(joined, text.rpartition(" ")[2])]
-    letters, edges = "".join(words).lower(), [0, *accumulate(map(len, words))]
-    found, reached = [], 0
+    letters = "".join(words).lower()
+    edges = [0, *accumulate(map(len, words))]
+    found = []
+    reached = 0
     for start in range(len(words)):
         last = min(start + _MOST_WORDS, len(words))
         if _ANY_NAME.match(letters, edges[start], edges[last]):

@@ -22,10 +22,12 @@ def moves(body: str) -> bool:
 def pole(body: str, centuries: Array | float) -> tuple[Array, Array]:
     """Right ascension and declination in radians, at Julian centuries of TDB from J2000."""
     ra, ra_rate, dec, dec_rate = np.radians(BODIES[body].pole)
-    ra, dec = ra + ra_rate * centuries, dec + dec_rate * centuries
+    ra = ra + ra_rate * centuries
+    dec = dec + dec_rate * centuries
     for in_ra, in_dec, phase, rate in _terms(body):
         angle = phase + rate * centuries
-        ra, dec = ra + in_ra * np.sin(angle), dec + in_dec * np.cos(angle)
+        ra = ra + in_ra * np.sin(angle)
+        dec = dec + in_dec * np.cos(angle)
     return ra, dec
 
 

@@ -85,7 +85,9 @@ def _to_cirs(axes: Axes, tt: Instants, clock: Clock) -> Iterator[Turn]:
         wobble = as_matrix((0, 0, -x_rate), (0, 0, y_rate), (x_rate, -y_rate, 0)) / DAY
         yield inverse(erfa.pom00(x, y, 0.0)), wobble
         angle = angle + erfa.sp00(J2000 + tt.day, tt.fraction)
-    cos, sin, spin = np.cos(angle), np.sin(angle), _SPIN * (1 + drift)
+    cos = np.cos(angle)
+    sin = np.sin(angle)
+    spin = _SPIN * (1 + drift)
     yield (
         as_matrix((cos, -sin, 0), (sin, cos, 0), (0, 0, 1)),
         as_matrix((-spin * sin, -spin * cos, 0), (spin * cos, -spin * sin, 0), (0, 0, 0)),

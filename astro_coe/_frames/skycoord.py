@@ -54,7 +54,8 @@ class Placing(NamedTuple):
     def _shifted(self, states: States, sign: int) -> States:
         if not any(np.any(offset.xyz.value) for offset in self.offsets):
             return states
-        vectors, units = list(states.stacked()), (states.length, states.speed)
+        vectors = list(states.stacked())
+        units = (states.length, states.speed)
         for i, offset in enumerate(self.offsets):
             vectors[i] = vectors[i] + sign * offset.get_xyz(-1).to_value(units[i])
         return states.moved_to(*vectors)
@@ -120,7 +121,8 @@ def empty_frame(given: Any, epoch: Any) -> tuple[Any, Any]:
 def write(states: States, frame: Any, epoch: Any) -> Any:
     """A SkyCoord of states that are in an `empty_frame` already."""
     extra = {} if epoch is None or "obstime" in frame.frame_attributes else {"obstime": epoch}
-    r, v = [x << states.length for x in states.r], [x << states.speed for x in states.v]
+    r = [x << states.length for x in states.r]
+    v = [x << states.speed for x in states.v]
     velocity = coord.CartesianDifferential(*v, copy=False)
     data = coord.CartesianRepresentation(*r, differentials=velocity, copy=False)
     return coord.SkyCoord(frame.realize_frame(data), copy=False, **extra)
@@ -138,9 +140,11 @@ def read(coordinate: Any, attractor: Attractor | None, body: str | None) -> tupl
         raise ValueError("coord has no velocity: build it with one, or with a differential")
     if len(frame.data.components) != 3:
         raise ValueError("coord has no distance: give it one")
-    states, epoch = vectors.states(frame.data, None), _obstime(coordinate, frame)
+    states = vectors.states(frame.data, None)
+    epoch = _obstime(coordinate, frame)
     place = placing(frame, body)
-    states, origin = place.from_frame(states), place.origin
+    states = place.from_frame(states)
+    origin = place.origin
     refuse_gm_of_another_body(attractor, origin)
     if epoch is not None and not epoch.isscalar:  # One state may come with many times.
         x, y, z = states.r

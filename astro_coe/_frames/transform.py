@@ -89,7 +89,8 @@ class Transform:
     """The way from some groups to a target. Making it checks both, and touches no state."""
 
     def __init__(self, groups: Sequence[Group], target: Target) -> None:
-        self._target, self._steps = target, []
+        self._target = target
+        self._steps = []
         self._size = sum(np.size(x.rows) for x in groups)
         if target.attractor is not None and target.attractor.name is not None:
             groups = [
@@ -141,7 +142,8 @@ class Transform:
         if len(self._steps) == 1:
             return first
         unit = usual_gm_unit(first.k)
-        k, missing = np.empty(self._size), np.zeros(self._size, bool)
+        k = np.empty(self._size)
+        missing = np.zeros(self._size, bool)
         for step in self._steps:
             k[step.group.rows] = step.attractor.k.to_value(unit)
             missing[step.group.rows] = step.attractor.missing is not None and step.attractor.missing
@@ -183,7 +185,9 @@ class Transform:
     def _apply(self, step: _Step, states: States, move: bool = True) -> tuple[States, str | None]:
         if self._keeps_states(step):
             return states, None
-        frame, clock, used = step.frame, Clock(step.group.epoch, step.group.no_epoch), None
+        frame = step.frame
+        clock = Clock(step.group.epoch, step.group.no_epoch)
+        used = None
         if step.frozen_at is not None:
             states = rotation.to_equator(states, step.axes, Clock(step.frozen_at))
         else:

@@ -88,10 +88,8 @@ def twins(host: str) -> dict[Any, Any]:
     # A module first imported under the patch would compile the twins in for good.
     for module in pkgutil.walk_packages(modules(host).core.__path__, f"{host}.core."):
         import_module(module.name)
-    rv2coe, transfers = (
-        modules(host).core_elements.rv2coe,
-        modules(host).core_maneuver,
-    )
+    rv2coe = modules(host).core_elements.rv2coe
+    transfers = modules(host).core_maneuver
     found = {
         rv2coe: numba.njit(_rv2coe),
         modules(host).core_angles.M_to_D: numba.njit(_barker),

@@ -106,7 +106,9 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         180.0 deg
         """
         if _is_vector(r, "length") and _is_vector(v, "speed"):
-            r, v = r.copy(), v.copy()  # A later edit by the caller must not outdate the elements.
+            # A later edit by the caller must not outdate the elements.
+            r = r.copy()
+            v = v.copy()
         else:
             r, v = _one_state(vectors.states(r, v))
         if not isinstance(plane, planes):
@@ -161,7 +163,8 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         if getattr(coord, "shape", ()) != () and coord.size == 1:
             coord = coord.reshape(())
         choice.check(ephemeris)
-        known, name = objects.attractor(attractor), frames.plane_name(plane)
+        known = objects.attractor(attractor)
+        name = frames.plane_name(plane)
         second = None if secondary is None else objects.gravity(secondary, "secondary")
         given, group = frames.read_coordinate(coord, known)
         transform = Transform([group], Target(known, name, ephemeris, second))

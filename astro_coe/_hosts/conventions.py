@@ -16,7 +16,8 @@ from .modules import modules
 CIRCULAR = 1e-8
 
 # The host's test for a flat orbit is that cos i rounds to 1. Between these, that is chance.
-_SURELY_FLAT, _SURELY_TILTED = 5e-9, 3e-8
+_SURELY_FLAT = 5e-9
+_SURELY_TILTED = 3e-8
 _NOISE_IN_ECC = 1e-14
 
 
@@ -59,7 +60,8 @@ def state_for_the_host(
         )
     if not _is_left_to_chance(conic):
         return None
-    state, nu = np.array(conic.vectors(k)), conic.argp + conic.nu - origin
+    state = np.array(conic.vectors(k))
+    nu = conic.argp + conic.nu - origin
     for ulps in np.random.default_rng(0).integers(-4, 5, (200, 2, 3)):
         r, v = state + ulps * np.spacing(state)
         if abs(math.remainder(_hosts_nu(host, k, r, v) - nu, math.tau)) < 1e-6:

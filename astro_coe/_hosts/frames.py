@@ -60,7 +60,8 @@ def read_ephem(ephem: Any, attractor: Attractor | None, origin: str | None) -> t
     """The states of an Ephem, which is centred on `origin`, or else on the attractor."""
     if not host_of(ephem, "Ephem"):
         raise TypeError(f"ephem must be a host's Ephem, not a {type(ephem).__name__}")
-    coordinates, centre = ephem.sample(), None
+    coordinates = ephem.sample()
+    centre = None
     if "s" not in coordinates.differentials:
         raise ValueError("ephem has no velocities: build it from coordinates with differentials")
     if origin is not None:

@@ -75,7 +75,8 @@ def _adopt_vectors(parent: Any, made: Any, vectors: tuple[Any, Any] | None = Non
     """As `_adopt`, with the Orbit's own vectors or better ones."""
     r, v = state_of(made).to_tuple()
     if vectors is not None:
-        r, v = vectors[0].to(r.unit), vectors[1].to(v.unit)
+        r = vectors[0].to(r.unit)
+        v = vectors[1].to(v.unit)
     state = states.with_vectors(_host(made), state_of(parent), made.attractor, (r, v), made.plane)
     return _adopt(parent, made, state)
 
@@ -110,7 +111,8 @@ def propagate_to_anomaly(orbit: Any, value: Any) -> Any:
             raise ValueError(f"True anomaly {value:.2f} not reachable")
         flight = flight + math.tau / state.rate * u.s
     exact = conventions.state_for_the_host(_host(orbit), state.gm, place, state.origin)
-    state, epoch = state.moved_to(place, exact, nu), orbit.epoch + flight
+    state = state.moved_to(place, exact, nu)
+    epoch = orbit.epoch + flight
     if place.ecc == 1 or _is_hosts(type(orbit), "from_classical"):
         return _adopt(orbit, type(orbit)(state, epoch), state)
     made = orbit.from_classical(orbit.attractor, *orbit.classical()[:5], nu, epoch, orbit.plane)
@@ -143,7 +145,8 @@ def apply_maneuver(orbit: Any, maneuver: Any, intermediate: bool = False) -> Any
     orbits = [orbit]
     for wait, kick in maneuver:
         before = orbits[-1] if wait == 0 * u.s else orbits[-1].propagate(wait)
-        r, v = before.r.copy(), before.v + kick
+        r = before.r.copy()
+        v = before.v + kick
         made = orbit.from_vectors(orbit.attractor, r, v, epoch=before.epoch, plane=orbit.plane)
         orbits.append(_adopt_vectors(orbit, made))
     return orbits[1:] if intermediate else orbits[-1]

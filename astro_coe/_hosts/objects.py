@@ -78,7 +78,8 @@ def body_for(host: str, known: Attractor) -> Any:
         return known.body
     body = named_body(host, known.name)
     if body is not None:
-        ours, theirs = known.k.to_value(KM3_S2), body.k.to_value(KM3_S2)
+        ours = known.k.to_value(KM3_S2)
+        theirs = body.k.to_value(KM3_S2)
         usual = bodies.GM.get(bodies.known_name(body.name) or "", theirs)
         if min(abs(ours / usual - 1), abs(ours / theirs - 1)) < _SAME_BODY:
             if abs(theirs / ours - 1) > 1e-6:

@@ -23,7 +23,8 @@ from .states import UNITS
 
 def _epochs(times: list[Any]) -> Any:
     """One for each orbit, in the scale of the first."""
-    first, by_scale = times[0], dict[str, list[Any]]()
+    first = times[0]
+    by_scale = dict[str, list[Any]]()
     if all(time is first for time in times):
         return first
     for row, time in enumerate(times):
@@ -51,7 +52,8 @@ def _in_units(rows: list[tuple[Any, ...]], units: Sequence[Any]) -> list[Any]:
 
 def _states(states: list[Any], host: str, k: Any, length: Any, speed: Any) -> Any:
     """Rows of six, for the states of orbits about one body."""
-    classes, found = modules(host).states, np.empty((len(states), 6))
+    classes = modules(host).states
+    found = np.empty((len(states), 6))
     done = np.array([type(state) is classes.ClassicalState for state in states])
     if done.any():
         elements = np.array(_in_units([x.to_tuple() for x in compress(states, done)], UNITS))
@@ -85,11 +87,15 @@ def read(given: Any) -> tuple[States, list[Group], Any, str, list[Attractor]]:
         alike.setdefault((id(state.attractor), id(state.plane)), []).append(row)
 
     length, speed = (x.unit for x in orbits[0].rv())
-    values, epoch = np.empty((len(orbits), 6)), _epochs([x.epoch for x in orbits])
-    groups, planes, bodies = [], set(), []
+    values = np.empty((len(orbits), 6))
+    epoch = _epochs([x.epoch for x in orbits])
+    groups = []
+    planes = set()
+    bodies = []
     for rows in alike.values():
         first = orbits[rows[0]]
-        body, host = first.attractor, str(hosts[type(first)])
+        body = first.attractor
+        host = str(hosts[type(first)])
         values[rows] = _states([states[row] for row in rows], host, body.k, length, speed)
         frame = Frame(frames.axes_of(first.plane, body.name))
         index = ... if len(alike) == 1 else np.array(rows)

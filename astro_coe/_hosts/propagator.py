@@ -15,7 +15,10 @@ class Propagator:
     """astro_coe's solver, or the host's propagator that was `named`. It returns robust states."""
 
     def __init__(self, orbit: Any, state: Any, named: Any) -> None:
-        self._host, self._state, self._named, self._ecc = state._host, state, named, None
+        self._host = state._host
+        self._state = state
+        self._named = named
+        self._ecc = None
         kinds = modules(self._host).propagation.PropagatorKind
         self.kind = kinds.ELLIPTIC | kinds.PARABOLIC | kinds.HYPERBOLIC
         if named is None or named.kind == self.kind:

@@ -29,7 +29,8 @@ def _closed(state: Any, first: Any, last: Any, count: int) -> tuple[Conic, Array
     """Even steps in the eccentric anomaly, and their seconds from the orbit's epoch."""
     start = state.conic if first is None else state.place_at(first.to_value(u.rad))
     end = start if last is None else state.place_at(last.to_value(u.rad))
-    (low, mean_at_start), (high, _) = start.anomalies(), end.anomalies()
+    low, mean_at_start = start.anomalies()
+    high, _ = end.anomalies()
     is_full = abs(math.remainder(end.nu - start.nu, math.tau)) < 4e-15  # as from 0 to 360°
     anomaly = np.linspace(low, low + (math.tau if is_full else (high - low) % math.tau), count)
     places = start.at_eccentric_anomaly(anomaly)
@@ -75,7 +76,8 @@ def _epoch_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
 
 def _cowell_both_ways(method: Any, state: Any, seconds: Array) -> Any:
     """The hosts integrate forwards only, and extrapolate from the first step to earlier times."""
-    backwards, found = copy.copy(method), np.empty((2, len(seconds), 3))
+    backwards = copy.copy(method)
+    found = np.empty((2, len(seconds), 3))
     backwards._f = lambda time, *rest: -np.asarray(method._f(-time, *rest))
     backwards._events = None  # They are for the flight ahead.
     found[:, seconds == 0] = np.array(state.vectors_after(0.0))[:, None]
@@ -89,7 +91,9 @@ def _cowell_both_ways(method: Any, state: Any, seconds: Array) -> Any:
 
 
 def _epochs_array(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any] | None:
-    host, method, flights = state._host, strategy._method, strategy._epochs - orbit.epoch
+    host = state._host
+    method = strategy._method
+    flights = strategy._epochs - orbit.epoch
     if method is modules(host).sampling.EpochsArray.__init__.__defaults__[0]:
         return _cartesian(*state.vectors_after(flights.to_value(u.s))), strategy._epochs
     if isinstance(method, modules(host).propagation.CowellPropagator) and np.any(flights.jd < 0):

@@ -85,7 +85,9 @@ class _Classical:
         if nu is None:
             nu = u.Quantity(_wrapped(conic.nu + self._shift), u.rad)
         state: Any = type(self)(self.attractor, (*self._elements[:5], nu), self.plane)  # type: ignore[call-arg]
-        state.conic, state.origin, state.exact = conic, self.origin, exact
+        state.conic = conic
+        state.origin = self.origin
+        state.exact = exact
         state.options = self.options
         return state
 
@@ -163,7 +165,8 @@ class _Classical:
 
     def to_vectors(self) -> Any:
         r, v = self.exact or self.conic.vectors(self.gm)
-        r, v = u.Quantity(r, u.km), u.Quantity(v, KM_S)
+        r = u.Quantity(r, u.km)
+        v = u.Quantity(v, KM_S)
         state = vector_state(self._host, self.attractor, r, v, self.plane, *self.options)
         state._converted = state._bits(), self
         return state
@@ -188,7 +191,9 @@ def _from_conic(
     origin = conic.argp if origin is None else origin
     shown = (*conic[:4], origin, _wrapped(conic.nu + (conic.argp - origin)))
     state = _classes(host)[1](attractor, tuple(map(u.Quantity, shown, UNITS)), plane)
-    state.conic, state.origin, state.exact = conic, origin, exact
+    state.conic = conic
+    state.origin = origin
+    state.exact = exact
     return state
 
 

@@ -38,7 +38,8 @@ def _to_numpy(column: Any, kind: str) -> Array:
     if kind != "string":
         return np.frombuffer(buffers[0], kind, len(column))
     offsets = np.frombuffer(buffers[0], np.int32, len(column) + 1)
-    codes, widths = np.frombuffer(buffers[1] or b"", np.uint8, offsets[-1]), np.diff(offsets)
+    codes = np.frombuffer(buffers[1] or b"", np.uint8, offsets[-1])
+    widths = np.diff(offsets)
     width = max(int(widths.max()), 1)
     if width > WIDEST or codes.max(initial=0) > 127:
         return np.array(column.to_pylist(), object)
@@ -89,7 +90,8 @@ def from_numpy(values: Array) -> Any:
         data = codes.ravel() if is_full else codes[np.arange(codes.shape[1]) < widths[:, None]]
     else:
         encoded = [text.encode() for text in values.tolist()]
-        data, widths = np.frombuffer(b"".join(encoded), np.uint8), np.array(list(map(len, encoded)))
+        data = np.frombuffer(b"".join(encoded), np.uint8)
+        widths = np.array(list(map(len, encoded)))
     return _strings(np.append(0, np.cumsum(widths)).astype(np.int32), data)
 
 
@@ -101,7 +103,8 @@ def _strings(edges: Array, data: Array | bytes) -> Any:
 
 def floats(fields: Sequence[Array]) -> list[Array]:
     """As ``astype(float)`` of each, for bytes that are known to be numbers."""
-    size, count = len(fields[0]), len(fields)
+    size = len(fields[0])
+    count = len(fields)
     comma = np.full((size, 1), ord(","), np.uint8)
     lines = np.hstack([x for field in fields for x in (field[:, None].view(np.uint8), comma)])
     lines[:, -1] = ord("\n")

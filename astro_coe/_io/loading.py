@@ -140,7 +140,8 @@ class File:
 
     def _try(self, options: TableOptions) -> RawTable:
         """Some of the rows, read with other options."""
-        content, format = self._content, self._request.format
+        content = self._content
+        format = self._request.format
         head = content.head
         if self._is_csv:
             if self._first is not None and options.decimal is None:

@@ -78,9 +78,11 @@ def _weights(states: Array) -> Array:
 
 def _by_simple_steps(states: Array, sense: Array, days: Array) -> tuple[Array, Array]:
     """The best unknowns that are found for each state, and their misses in km."""
-    wanted, weights = _equinoctial(states, sense), _weights(states)
+    wanted = _equinoctial(states, sense)
+    weights = _weights(states)
     guesses = wanted.copy()
-    best, least = _with_node(guesses, sense), np.full(len(states), np.inf)
+    best = _with_node(guesses, sense)
+    least = np.full(len(states), np.inf)
     rows = np.arange(len(states))
     for _ in range(_SIMPLE_STEPS):
         unknowns = _with_node(guesses[rows], sense[rows])
@@ -88,7 +90,8 @@ def _by_simple_steps(states: Array, sense: Array, days: Array) -> tuple[Array, A
         found = np.array([_state(*arguments) for arguments in each]).reshape(-1, 6)
         misses = np.linalg.norm((found - states[rows]) * weights[rows], axis=-1)
         is_better = misses < least[rows]
-        best[rows[is_better]], least[rows[is_better]] = unknowns[is_better], misses[is_better]
+        best[rows[is_better]] = unknowns[is_better]
+        least[rows[is_better]] = misses[is_better]
         step = wanted[rows] - _equinoctial(found, sense[rows])
         step[:, 5] = (step[:, 5] + math.pi) % math.tau - math.pi
         guesses[rows] += step
@@ -103,7 +106,8 @@ def _by_newton(start: Array, state: Array, *rest: float) -> tuple[Array, float]:
     def residual(unknowns: Array) -> Array:
         return np.asarray((_state(unknowns.tolist(), *rest) - state) * weights)
 
-    unknowns, miss = start, residual(start)
+    unknowns = start
+    miss = residual(start)
     for _ in range(_NEWTON_STEPS):
         if not np.linalg.norm(miss) > _AIM:
             break
@@ -120,7 +124,8 @@ def _by_newton(start: Array, state: Array, *rest: float) -> tuple[Array, float]:
             trial = unknowns + share * change
             trial[3] = min(max(trial[3], 0.0), math.pi)
             if np.linalg.norm(found := residual(trial)) < np.linalg.norm(miss):
-                unknowns, miss = trial, found
+                unknowns = trial
+                miss = found
                 break
         else:
             break
@@ -143,7 +148,8 @@ def mean_elements(states: Array, days: Array) -> tuple[list[MeanElements], Array
         for start in _starts(best[i].copy(), osculating[i]):
             unknowns, miss = _by_newton(start, states[i], sense[i], *days[:, i])
             if miss < least[i]:
-                best[i], least[i] = unknowns, miss
+                best[i] = unknowns
+                least[i] = miss
             if least[i] <= TOLERANCE / 2:
                 break
     return list(map(_mean_elements, best.tolist(), sense.tolist())), least

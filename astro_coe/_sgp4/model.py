@@ -45,7 +45,8 @@ def satellite(
         api.WGS72, "i", number, (midnight - _DAY_ZERO) + fraction, bstar, 0, 0, *elements
     )
     # One float of days would round the epoch by 0.2 µs, which is over a millimetre.
-    found.jdsatepoch, found.jdsatepochF = midnight, fraction
+    found.jdsatepoch = midnight
+    found.jdsatepochF = fraction
     return found
 
 

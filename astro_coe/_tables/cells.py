@@ -107,7 +107,8 @@ def first_filled(column: Any) -> str:
 
 def distinct_texts(column: Any) -> tuple[list[str], Array]:
     """Each of the `texts` once, and the index of every cell among them. Runs cost little."""
-    values, mask = np.asarray(column), np.broadcast_to(getattr(column, "mask", False), len(column))
+    values = np.asarray(column)
+    mask = np.broadcast_to(getattr(column, "mask", False), len(column))
     if len(values) > 1 and not any(values.strides + mask.strides):  # one cell, broadcast
         return [first_text(column)], np.broadcast_to(np.intp(0), len(values))
     starts = np.ones(len(values), bool)
@@ -168,7 +169,8 @@ def numbers(column: Any, name: str, decimal: str | None = ".") -> Array:
         if column.dtype.kind in "bc":
             raise ValueError(f"the column {name!r} must hold real numbers, not {column.dtype}")
         return np.asarray(unmask(name, column).values, float)
-    decimal, cells = decimal or decimal_mark([column]) or ".", texts(column).tolist()
+    decimal = decimal or decimal_mark([column]) or "."
+    cells = texts(column).tolist()
     joined = "\n".join(cells)
     # float() would read 1_000, and digits of other scripts.
     if "_" not in joined and joined.isascii() and (decimal == "." or "." not in joined):

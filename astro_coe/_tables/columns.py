@@ -75,7 +75,8 @@ def from_table(table: Any) -> RawTable:
     meta = {}
     if hasattr(table, "colnames"):
         table = QTable(table) if isinstance(table, Row) else table
-        columns, meta = {name: table[name] for name in table.colnames}, table.meta
+        columns = {name: table[name] for name in table.colnames}
+        meta = table.meta
     else:
         columns = dataframes.columns_of(table)
         if metadata := getattr(getattr(table, "schema", None), "metadata", None):

@@ -48,7 +48,8 @@ class Convention(NamedTuple):
 
 def of_gmat_states(names: Sequence[str], state: list[str], header_line: str | None) -> Convention:
     """GMAT's, if the table is one of its reports. `header_line` is None unless that is text."""
-    match, prefix = state_headers.GMAT_NAME.fullmatch(state[0]), state[0][:-1]
+    match = state_headers.GMAT_NAME.fullmatch(state[0])
+    prefix = state[0][:-1]
     if match is None or state != [prefix + x for x in ("X", "Y", "Z", "VX", "VY", "VZ")]:
         return Convention()
     usual = Convention(u.km, KM_S)

@@ -78,7 +78,8 @@ def _groups(codes: Array) -> Iterator[tuple[str, Array | slice]]:
     texts = patterns.view(f"S{codes.shape[1]}").ravel()
     starts = np.r_[True, texts[1:] != texts[:-1]]
     runs = [seen.setdefault(text, len(seen)) for text in texts[starts].tolist()]
-    labels, names = np.array(runs)[np.cumsum(starts) - 1], list(seen)
+    labels = np.array(runs)[np.cumsum(starts) - 1]
+    names = list(seen)
     rows = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     for name, members in zip(names, rows, strict=True):
         yield name.decode().lower(), members

@@ -149,7 +149,8 @@ def read_header(name: str) -> ElementHeader:
     name = re.sub(r"\s*[(\[]-*[)\]]$", "", name.strip())
     for gap in re.finditer(_GAP, name[:60]):
         stem = name[: gap.start()]
-        element, is_time = _plain_meaning(stem), _TIME_STEM.fullmatch(stem)
+        element = _plain_meaning(stem)
+        is_time = _TIME_STEM.fullmatch(stem)
         if element or is_time or stem in _OTHER_STEMS or _CLASHING.fullmatch(stem):
             unit = any_unit(name[gap.end() :])
             if unit is not None and (not is_kind(unit, "time") or (is_time and not element)):
@@ -177,10 +178,12 @@ def candidates(names: Sequence[str]) -> Candidates:
             name: read_header(name.lower()) for name in names
         }  # as a database gives them back
     stems = {header.stem for header in headers.values()}
-    source, settled = None, {}
+    source = None
+    settled = {}
     for name, (signs, meanings) in reversed(_SOURCES.items()):
         if all(stems.intersection(sign.split("|")) for sign in signs.split()):
-            source, settled = name, meanings
+            source = name
+            settled = meanings
     found = Candidates({}, [], source)
     for name, header in headers.items():
         if element := settled.get(header.stem, header.element):

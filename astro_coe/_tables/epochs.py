@@ -74,7 +74,8 @@ def read_header(name: str, owner: tuple[str, ...] = ()) -> TimeHeader | None:
 
 def _from_blocks(texts: Array, systems: Any, date_order: str | None) -> Any:
     """The same from bytes, in blocks that stay in the cache. They must agree on their scale."""
-    days, scales = np.empty((2, len(texts))), set()
+    days = np.empty((2, len(texts)))
+    scales = set()
     for start in range(0, len(texts), _BLOCK):
         part = texts[start : start + _BLOCK]
         fields, stated = dates.read_dates(part, date_order, whole=False)
@@ -195,5 +196,6 @@ def from_argument(argument: str, text: str, scale: str | None = None) -> Any:
             f"'MJD 61100' or 'now', not {text!r}"
         )
     count = match["count"] or ("jd" if len(match["whole"]) == 7 else "mjd")
-    days, fraction = _ZERO[count] + int(match["whole"]), float(f"0{match['fraction'] or ''}")
+    days = _ZERO[count] + int(match["whole"])
+    fraction = float(f"0{match['fraction'] or ''}")
     return as_time(days, fraction, *settle_system(match["system"], scale), "isot")

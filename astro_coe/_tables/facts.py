@@ -86,7 +86,10 @@ def _from_list(entries: Any) -> Facts:
         stated.setdefault(key, []).append(json.loads(text))
     from_file = any(stated.pop("from_file", ()))
     from_sgp4 = any(stated.pop("from_sgp4", ()))
-    labels, disputed, headers, scales = {}, {}, {}, {}
+    labels = {}
+    disputed = {}
+    headers = {}
+    scales = {}
     for key, values in stated.items():
         kind, _, which = key.partition(" ")
         if len(values) > 1:

@@ -101,7 +101,8 @@ def with_times_restored(table: RawTable, time_scale: str | None) -> RawTable:
     It also drops the column's time scale, and its TIMESYS is not that. So the scale is the one
     that `to_table` recorded, or else the caller's.
     """
-    columns, extras = dict(table.columns), dict(table.extras)
+    columns = dict(table.columns)
+    extras = dict(table.extras)
     for name, column in table.extras.items():
         if not (name.endswith("epoch") and column.shape[1:] == (2,) and "JDREF" in table.meta):
             continue

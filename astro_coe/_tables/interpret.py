@@ -199,7 +199,8 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     table = fits_time.with_times_restored(table, options.time_scale)
     if "FORMAT" in map(str.upper, table.columns):
         table, options = sorcha.standardise(table, options)
-    columns, known = table.columns, table.facts
+    columns = table.columns
+    known = table.facts
     schema: Schema = table.schema or _schema(table, options)
     numeric = [columns[field.name] for field in schema.fields.values()]
     decimal = table.decimal or options.decimal or cells.require_decimal_mark(numeric)

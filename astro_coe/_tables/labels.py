@@ -89,7 +89,8 @@ class Labels:
     """Those of one table. A cell that is empty takes the value in the meta."""
 
     def __init__(self, table: RawTable, schema: Schema, decimal: str) -> None:
-        self.table, self._decimal = table, decimal
+        self.table = table
+        self._decimal = decimal
         self.common: dict[str, Any] = {}
         for name, value in table.meta.items():
             # The OBJECT of a FITS file is what the telescope looked at.
@@ -189,7 +190,8 @@ def _gm(column: Any, name: str, decimal: str) -> Array:
     own = units.unit_of(column) or (
         u.m**3 / u.s**2 if re.search(r"(?i)gm[\W_]*m", name) else KM3_S2
     )
-    stated, kinds = [""], np.zeros(len(column), int)
+    stated = [""]
+    kinds = np.zeros(len(column), int)
     if cells.is_text(column):
         texts, at = cells.distinct_texts(column)
         column, suffixes = np.array([_GM.findall(x)[0] for x in texts], object).reshape(-1, 2)[at].T
@@ -206,7 +208,9 @@ def _gm(column: Any, name: str, decimal: str) -> Array:
 
 def _frames(labels: Labels, schema: Schema) -> Label:
     """The frame of each row, from the labels and the headers together."""
-    named, title, columns = schema.frame, labels.common.get("title"), labels.table.columns
+    named = schema.frame
+    title = labels.common.get("title")
+    columns = labels.table.columns
     frames = labels.read("frame", None if title or named else schema.convention.frame)
     if named:
         frames.values[:] = [frame_words.agree([name, named]) or "" for name in frames.values]
@@ -274,16 +278,19 @@ def groups(
     `frame` is the caller's. The `timeless` rows have no epoch, and so stay apart from the others.
     """
     usual = schema.convention.centre if schema.of_elements or "title" not in labels.common else None
-    centres, objects = labels.read("center", schema.centre or usual), labels.read("target")
+    centres = labels.read("center", schema.centre or usual)
+    objects = labels.read("target")
     frames = _callers_frame(frame, labels, schema) if frame else _frames(labels, schema)
     _heed_equinox(labels, frames)
-    gm, frame_epoch = labels.gm(schema.of_elements), None
+    gm = labels.gm(schema.of_elements)
+    frame_epoch = None
     # Beside ITRF it may be a year, which is of no use here.
     with suppress(*[ValueError] * (not any(names.lookup(x).freezes for x in frames.values if x))):
         frame_epoch = read_frame_epoch()
     # Our own states take axes of date as still.
     rate = schema.rate and str(labels.table.meta.get("PLANE")) not in planes.OF_DATE
-    ephemerides, known = labels.read("ephemeris"), labels.table.facts
+    ephemerides = labels.read("ephemeris")
+    known = labels.table.facts
     gm_unit = u.one if known.in_code_units else KM3_S2
     keys = (
         ephemerides.codes(str),
@@ -292,7 +299,8 @@ def groups(
     )
     for rows in _alike_rows(*keys, timeless, np.isnan(gm), getattr(frame_epoch, "mask", False)):
         axes = names.lookup(name) if (name := frames.of_rows(rows)[0]) else None
-        frozen, own = scales.take(frame_epoch, rows), np.ravel(gm[rows] if gm.ndim else gm)
+        frozen = scales.take(frame_epoch, rows)
+        own = np.ravel(gm[rows] if gm.ndim else gm)
         centre = _centre(centres.of_rows(rows), known.has_default_centre)
         if own.size and np.all(own == own[0]):
             own = own[0]

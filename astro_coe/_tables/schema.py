@@ -183,7 +183,9 @@ def _given(*values: Any) -> list[Any]:
 
 def _of_states(found: Survey, options: TableOptions, header_line: str | None) -> Schema:
     columns = state_headers.choose(found.names, found.states, found.chosen)
-    names, pair, usual = list(columns.values()), None, Convention()
+    names = list(columns.values())
+    pair = None
+    usual = Convention()
     if isinstance(options.units, Mapping):
         texts = [options.units.get(name, options.units.get(key)) for key, name in columns.items()]
         asked = [None if text is None else parse_unit(text) for text in texts]
@@ -222,10 +224,8 @@ def _of_elements(found: Survey, elements: Candidates, options: TableOptions) -> 
     schema.used.update(columns.values(), *elements.columns.values())
 
     if name := columns.pop("periapsis_epoch", None):
-        schema.periapsis_epoch, schema.times[name] = (
-            name,
-            element_headers.time_header(name) or TimeHeader(),
-        )
+        schema.periapsis_epoch = name
+        schema.times[name] = element_headers.time_header(name) or TimeHeader()
         if elements.source in ("sbdb", "horizons", "mpc"):
             schema.times[name] = conventions.SBDB_TIMES.get(name.lower(), schema.times[name])
     for key, name in columns.items():
@@ -237,10 +237,8 @@ def _of_elements(found: Survey, elements: Candidates, options: TableOptions) -> 
 
 def _add_times(schema: Schema, names: Sequence[str], options: TableOptions) -> None:
     if name := next((x for x in names if f"{x}_".startswith("plane_epoch_")), ""):
-        schema.plane_epoch, schema.times[name] = (
-            name,
-            element_headers.time_header(name) or TimeHeader(),
-        )
+        schema.plane_epoch = name
+        schema.times[name] = element_headers.time_header(name) or TimeHeader()
         schema.used.add(name)
     # The words of a state's name may name its object. But mjd_j2000 is not the MJD of x_j2000.
     words = state_headers.read_header(schema.first).words

@@ -60,10 +60,8 @@ def _times(stem: str, name: str, column: Any, options: Any) -> dict[str, Any]:
     header = (
         epochs.read_header(re.sub(r"(?i)^(epoch|t_0|t_p)", "time_", name)) or epochs.TimeHeader()
     )
-    count, scale = (
-        header.counts or options.time_format or "mjd",
-        header.system or options.time_scale or "tt",
-    )
+    count = header.counts or options.time_format or "mjd"
+    scale = header.system or options.time_scale or "tt"
     if hasattr(column, "jd1"):
         return {stem: column}
     if cells.is_text(column) and dates.is_date(cells.first_filled(column)):
@@ -79,11 +77,9 @@ def _times(stem: str, name: str, column: Any, options: Any) -> dict[str, Any]:
 
 def _numbers(column: Any, name: str, key: str, decimal: str) -> Array:
     """In the format's unit, though the table may state another."""
-    values, own, usual = (
-        cells.numbers(column, name, decimal),
-        units.unit_of(column),
-        _UNITS.get(key, u.deg),
-    )
+    values = cells.numbers(column, name, decimal)
+    own = units.unit_of(column)
+    usual = _UNITS.get(key, u.deg)
     if own is None or key == "periapsis_epoch":
         return values
     if not own.is_equivalent(usual):
@@ -99,7 +95,8 @@ def _orbits(table: RawTable, kinds: Array, gm: Array, decimal: str | None) -> di
     decimal = decimal or cells.require_decimal_mark(table.columns[name] for name in sorted(names))
     for kind in dict.fromkeys(kinds.tolist()):
         # In OpenOrb's files the six columns hold whichever kind a row has.
-        headers, rows = sets.get(kind) or next(iter(sets.values())), kinds == kind
+        headers = sets.get(kind) or next(iter(sets.values()))
+        rows = kinds == kind
         if kind not in sets and "t_0" not in table.columns:
             raise RowError(
                 int(rows.argmax()),

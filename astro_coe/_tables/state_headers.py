@@ -53,7 +53,8 @@ def read_header(name: str) -> StateHeader:
     # A lone v or d means a velocity only before the axis.
     words[:at] = ["vel" if word.lower() == "v" else word for word in words[:at]]
     if at and words[at - 1].lower() == "d":
-        before, words[at - 1] = "d", ""
+        before = "d"
+        words[at - 1] = ""
     words[at] = number
     moves = (
         before in ("v", "d") or after == "v" or _VELOCITY & {before, after, *map(str.lower, words)}

@@ -145,7 +145,8 @@ def _read(
     if _kind(column) == "number":
         header = header._replace(counts=header.counts or options.time_format)
         if header.counts is None and fits_time.has_reference(meta):
-            numbers, unit = cells.numbers(column, name, None), getattr(column, "unit", None)
+            numbers = cells.numbers(column, name, None)
+            unit = getattr(column, "unit", None)
             return fits_time.from_offsets(numbers, unit, meta, system, options.time_scale)
         if header.counts is None and not re.fullmatch(r"[12]\d{7}", first_text(column)):  # 20260131
             error = ValueError(
@@ -159,10 +160,12 @@ def _read(
 
 def _by_system(column: Any, systems: Label, skip: Array, read: Callable[..., Any]) -> Any:
     """One Time from ``read(cells, system=)`` for each time system, masked in the rows to `skip`."""
-    parts, codes = [], np.where(skip, -1, systems.codes(lambda x: scales.SYSTEMS.get(x.lower())))
+    parts = []
+    codes = np.where(skip, -1, systems.codes(lambda x: scales.SYSTEMS.get(x.lower())))
     for code in np.flatnonzero(np.bincount(codes + 1)[1:]):
         rows = np.flatnonzero(codes == code)
-        index, system = slice(None) if len(rows) == len(column) else rows, systems.of_row(rows[0])
+        index = slice(None) if len(rows) == len(column) else rows
+        system = systems.of_row(rows[0])
         try:
             parts.append(
                 (index, read(column[index], system=system if scales.is_known(system) else None))
@@ -187,14 +190,17 @@ class Times:
     ) -> None:
         """`systems` are those that the table's labels state."""
         options = options._replace(time_scale=options.time_scale or schema.convention.time_scale)
-        self._table, self._schema, self._options = table, schema, options
+        self._table = table
+        self._schema = schema
+        self._options = options
         self.names = _find(table, schema, options)
         if options.epoch is not None:
             self._take_callers_epoch(options.epoch)
         elif self.names and table.size:
             systems = self._read_epochs(table, systems)
         elif self.names and isinstance(column := table.columns[self.names[0]], Time):
-            self.epoch, self.timeless = column, False
+            self.epoch = column
+            self.timeless = False
         self._systems = systems.or_else(options.time_scale).or_else(
             getattr(self.epoch, "scale", None)
         )
@@ -209,7 +215,8 @@ class Times:
             raise ValueError("in code units a time is a plain number: leave out epoch=")
         if epoch.shape not in ((), (self._table.size,)):
             raise ValueError(f"epoch has shape {epoch.shape}: give one, or {self._table.size}")
-        self.epoch, self.timeless = epoch, False
+        self.epoch = epoch
+        self.timeless = False
 
     def _with_count(self, name: str, header: TimeHeader) -> TimeHeader:
         """One `time_format` cannot serve a catalogue that has its epochs and its perihelia in two.
@@ -235,13 +242,16 @@ class Times:
         return header
 
     def _read_epochs(self, table: RawTable, systems: Label) -> Label:
-        (name, *clocks), options, headers = self.names, self._options, self._schema.times
+        name, *clocks = self.names
+        options = self._options
+        headers = self._schema.times
         column = table.columns[name]
         if isinstance(column, Time):
             scales.settle_system(
                 *([column.scale, options.time_scale] if options.time_scale else [])
             )
-            self.epoch, self.timeless = column, False
+            self.epoch = column
+            self.timeless = False
             return systems
         for mask in (np.asarray(getattr(table.columns[x], "mask", False)) for x in self.names):
             if mask.any():

@@ -39,7 +39,8 @@ _USUAL_PAIRS = (
     "cm,cm/s",
 )
 _USUAL_LENGTHS = ("km", "au", "m", "cm")
-_LENGTH, _TIME = "|".join(_LENGTHS), "|".join(TIMES)
+_LENGTH = "|".join(_LENGTHS)
+_TIME = "|".join(TIMES)
 _UNIT = rf"(?P<length>{_LENGTH})(?:[ _/]*(?:per|p)?[ _]*(?P<time>{_TIME})(?:\^?-1|⁻¹)?)?"
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 # A first word "m" is rather a name. The factor is caught so that 1e3_km cannot pass for km.

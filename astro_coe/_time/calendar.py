@@ -52,9 +52,11 @@ def iso_dates(epoch: Any, decimals: int) -> Array:
     """As bytes, and empty where masked. Before the year -4799, erfa has only Julian dates."""
     whole, part = (np.ravel(x) for x in julian_dates(epoch))
     masked = np.ravel(np.broadcast_to(epoch.mask, epoch.shape))
-    whole, part = np.where(masked, 2451545.0, whole), np.where(masked, 0.0, part)
+    whole = np.where(masked, 2451545.0, whole)
+    part = np.where(masked, 0.0, part)
     years = 2000 + (whole + part - 2451545.0) / 365.2425
-    first_year, last_year = years.min(initial=np.inf), years.max(initial=-np.inf)
+    first_year = years.min(initial=np.inf)
+    last_year = years.max(initial=-np.inf)
     days_of = scale_for_days(epoch.scale, first_year - 1.01, last_year + 0.01)
     year, month, day, clock, status = erfa.ufunc.d2dtf(days_of, decimals, whole, part)
     layout = b"0000-00-00T00:00:00" + (b"." + b"0" * decimals if decimals else b"")

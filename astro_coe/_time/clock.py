@@ -26,7 +26,8 @@ class Clock:
     """
 
     def __init__(self, epoch: Any = None, lacking: str = "an epoch") -> None:
-        self.epoch, self.lacking = epoch, lacking
+        self.epoch = epoch
+        self.lacking = lacking
 
     def require(self, work: str, cure: str = "") -> None:
         if self.epoch is None:
@@ -52,12 +53,14 @@ class Clock:
         epoch = self.epoch
         # astropy's own transforms honour a delta_ut1_utc that was set by hand.
         if hasattr(epoch, "_delta_ut1_utc"):
-            (day, fraction), (ut1_day, ut1_fraction) = self._days(epoch.tt), self._days(epoch.ut1)
+            day, fraction = self._days(epoch.tt)
+            ut1_day, ut1_fraction = self._days(epoch.ut1)
             return Instants(day, fraction, "tt", (ut1_day - day) + (ut1_fraction - fraction))
         if epoch.scale == "ut1":
             return self._rotation.from_ut1(*self._days(epoch))
         if epoch.location is not None:
-            (day, fraction), (tt_day, tt_fraction) = self._days(epoch.tdb), self._days(epoch.tt)
+            day, fraction = self._days(epoch.tdb)
+            tt_day, tt_fraction = self._days(epoch.tt)
             return Instants(day, fraction, "tdb", None, (tt_day - day) + (tt_fraction - fraction))
         if epoch.scale in ("tdb", "tcb"):
             return Instants(*self._days(epoch.tdb), "tdb")
@@ -110,7 +113,8 @@ def _in_blocks(
     def flat(values: Array) -> Array:
         return np.broadcast_to(values, shape).reshape(-1)
 
-    given, instants = [flat(c) for c in (*states.r, *states.v)], instants.each(flat)
+    given = [flat(c) for c in (*states.r, *states.v)]
+    instants = instants.each(flat)
     out = np.empty((6, math.prod(shape)))
     for start in range(0, out.shape[1], _BLOCK):
         rows = slice(start, start + _BLOCK)

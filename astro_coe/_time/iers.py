@@ -44,7 +44,8 @@ class EarthRotation:
         # With a status asked for, astropy neither raises nor warns of epochs outside the table.
         ut1_utc, status = self._table.ut1_utc(*utc, return_status=True)
         pole = u.Quantity(self._table.pm_xy(*utc, return_status=True)[:2]).to_value(u.rad)
-        self._status, self._ut1_utc = status[:, 0], ut1_utc.to_value(u.s)[:, 0]
+        self._status = status[:, 0]
+        self._ut1_utc = ut1_utc.to_value(u.s)[:, 0]
         pole[:, self._status < 0] = _MEAN_POLE[..., None]
 
         whole, part, _ = erfa.ufunc.utcut1(*utc, ut1_utc.to_value(u.s))

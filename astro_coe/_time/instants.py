@@ -66,7 +66,8 @@ def tt_minus_utc(midnights: Array) -> tuple[Array, Array]:
     It is linear within a day, since a Julian date in UTC spreads a leap second over the whole.
     """
     _update_leap_seconds()
-    starts, noon = J2000 + midnights[:, None], np.array([0.0, 0.5])
+    starts = J2000 + midnights[:, None]
+    noon = np.array([0.0, 0.5])
     # The ufunc does not warn of years for which leap seconds are not known yet.
     whole, part, status = erfa.ufunc.utctai(starts, noon)
     if np.any(status < 0):

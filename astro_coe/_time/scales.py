@@ -47,7 +47,8 @@ def unmasked(epoch: Any) -> Any:
     # The view does without the mask, which the pickle of a Time may have lost.
     whole, part = (np.ndarray.view(np.asanyarray(x), np.ndarray) for x in _stored_parts(epoch))
     is_date = np.isfinite(whole + part)
-    whole, part = np.where(is_date, whole, _J2000), np.where(is_date, part, 0.0)
+    whole = np.where(is_date, whole, _J2000)
+    part = np.where(is_date, part, 0.0)
     plain = type(epoch)(whole, part, format="jd", scale=epoch.scale, location=epoch.location)
     plain.format = epoch.format
     plain.precision = epoch.precision
@@ -107,7 +108,8 @@ def join(parts: list[tuple[Any, Any]], size: int) -> Any:
     for rows, part in parts:
         jd1[rows], jd2[rows] = julian_dates(getattr(part, first.scale))
         missing[rows] = part.masked and part.mask
-    jd1[missing], jd2[missing] = _J2000, 0.0
+    jd1[missing] = _J2000
+    jd2[missing] = 0.0
     epoch = as_time(jd1, jd2, first.scale, 0.0, first.format)
     if missing.any():
         epoch[missing] = np.ma.masked

@@ -195,7 +195,8 @@ def _verdict(reading: _Reading) -> Verdict:
 
 def _implied(reading: _Reading) -> str:
     """The first plausible orbit, in as many words as tell the choices apart."""
-    record, options = reading.record, reading.options
+    record = reading.record
+    options = reading.options
     row = int(np.argmin(np.maximum(_verdicts(record), Verdict.POSSIBLE)))
     orbit = Attributes(take(record, row))
     unit = "au" if record.centre in ("sun", bodies.SSB) else "km"

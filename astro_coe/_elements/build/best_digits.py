@@ -41,9 +41,12 @@ def _sensitivity(ecc: Array, nu: Array) -> Array:
 def _best_shape(values: dict[str, Array], rows: Array) -> tuple[Array, Array]:
     """Of a, r_p and ecc, leave out the worst in `rows`. Returns a and its relative error."""
     absent = np.full(len(rows), np.nan)
-    a, r_p, ecc = values.get("a", absent), values.get("r_p", absent), values["ecc"]
+    a = values.get("a", absent)
+    r_p = values.get("r_p", absent)
+    ecc = values["ecc"]
     of_a = _last_digit(a, 10 ** (np.floor(np.log10(abs(a))) - 3)) / abs(a)
-    of_r_p, of_gap = _last_digit(r_p, 1e-3) / r_p, _last_digit(ecc, 1e-4) / abs(1 - ecc)
+    of_r_p = _last_digit(r_p, 1e-3) / r_p
+    of_gap = _last_digit(ecc, 1e-4) / abs(1 - ecc)
     if {"a", "r_p"} <= values.keys():
         implied = 1 - r_p / a
         rounded = (abs(implied - ecc) > 2e-15) & (abs(implied - ecc) < 2e-4)
@@ -51,10 +54,8 @@ def _best_shape(values: dict[str, Array], rows: Array) -> tuple[Array, Array]:
         from_a = (
             rows & ~from_sizes & (of_r_p + of_gap > of_a) & (of_gap <= np.maximum(of_r_p, 1e-12))
         )
-        values["ecc"], values["r_p"] = (
-            np.where(from_sizes, implied, ecc),
-            np.where(from_a, np.nan, r_p),
-        )
+        values["ecc"] = np.where(from_sizes, implied, ecc)
+        values["r_p"] = np.where(from_a, np.nan, r_p)
     return np.where(np.isnan(a), r_p / (1 - ecc), a), np.fmin(of_a, of_r_p + of_gap)
 
 
@@ -67,7 +68,8 @@ def _time_is_better(
     of_time = _last_digit(np.add(*scales.julian_dates(passage)), 0.01) * 86400
     # The error of the mean motion moves a body near periapsis that is placed by its mean anomaly,
     # and one far from it that is placed by its time.
-    drift, near = 1.5 * abs(since) * of_a, (abs(since * rate) < 0.3) | (a < 0)
+    drift = 1.5 * abs(since) * of_a
+    near = (abs(since * rate) < 0.3) | (a < 0)
     better = of_time + drift * ~near < of_mean + drift * near
     miss = abs((since * rate - mean + math.pi) % math.tau - math.pi) / rate
     return np.asarray(np.isinf(a) | (better & (cometary | (miss < of_mean + of_time + drift))))
@@ -99,7 +101,8 @@ def best_values(
                     "some orbits are so nearly radial that nu places them poorly: keep t_p as well"
                 )
 
-        open_rows, cometary = ~by_nu & np.isnan(since) & ~np.isnan(ecc), abs(1 - ecc) < _COMETARY
+        open_rows = ~by_nu & np.isnan(since) & ~np.isnan(ecc)
+        cometary = abs(1 - ecc) < _COMETARY
         only_place = not given.keys() & {"nu", "t_p", "mean_anomaly"}
         passage = None
         if periapsis is not None and open_rows.any() and (epoch is not None or only_place):

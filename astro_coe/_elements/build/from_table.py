@@ -48,7 +48,8 @@ def _other_centres(table: OrbitTable, asked: str | None) -> dict[str, Array]:
     """For each centre that the table has and that is not the one asked for, a mask of its rows."""
     found: dict[str, Array] = {}
     for group in table.groups:
-        centre, frame = group.centre, group.frame
+        centre = group.centre
+        frame = group.frame
         body = centre.body if centre and not centre.is_default else frame and frame.centre
         if body and body != asked:
             found.setdefault(body, np.zeros(table.size, bool))[group.rows] = True

@@ -74,7 +74,8 @@ def _check_digits(values: dict[str, Array], conic: Conic) -> None:
 
     Such an `ecc` may be exact, as for a parabola, but nothing tells it from a rounded one.
     """
-    ecc, limit = np.asarray(values["ecc"]), _ROUNDING / _HALF_THE_DIGITS
+    ecc = np.asarray(values["ecc"])
+    limit = _ROUNDING / _HALF_THE_DIGITS
     near = np.broadcast_to((ecc > 1 - limit) & (ecc < 1 + limit), conic.p.shape)
     if not near.any():
         return
@@ -83,7 +84,10 @@ def _check_digits(values: dict[str, Array], conic: Conic) -> None:
         return np.asarray(np.broadcast_to(values.get(name, default), near.shape)[near])
 
     conic = Conic(*(x[near] for x in conic))
-    p, a, ecc, p_over_r = conic.p, conic.a, conic.ecc, conic.p_over_r()
+    p = conic.p
+    a = conic.a
+    ecc = conic.ecc
+    p_over_r = conic.p_over_r()
     by_axis = np.isnan(pick("p")) & np.isnan(pick("r_p"))
     by_mean = pick("mean_anomaly", 0.0) != 0
     timed = by_mean | (pick("t_p", 0.0) != 0) | (pick("periapsis_epoch", 0.0) != 0)
@@ -123,7 +127,8 @@ def build(
     if values.keys() & PLACES[1:]:
         since = values.get("t_p", values.get("periapsis_epoch", 0.0))
         moved = conic.after(k, since, values.get("mean_anomaly", 0.0))
-        conic.nu[...], conic.phase[...] = moved.nu, moved.phase
+        conic.nu[...] = moved.nu
+        conic.phase[...] = moved.phase
 
     if np.isnan(conic.nu.sum()):
         bad = np.isnan(conic.nu)
@@ -182,7 +187,8 @@ def from_equinoctial(
     cause = "h or k is infinite: use the other retrograde_factor"
     _invalid.refuse(np.isinf(tangent), [], "element set", lambda: cause)
     half = np.where(factor > 0, np.arctan(tangent), np.arctan2(1, tangent))
-    raan, periapsis = np.arctan2(k, h), np.arctan2(g, f)
+    raan = np.arctan2(k, h)
+    periapsis = np.arctan2(g, f)
     values = {"p": p.values, "ecc": np.hypot(f, g), "inc": 2 * half, "raan": raan}
     values |= {"argp": periapsis - factor * raan, "nu": longitude - periapsis}
     record = build(known, p.unit, values, "raise", **carried)

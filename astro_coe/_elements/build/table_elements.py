@@ -72,7 +72,8 @@ def _own_gm(group: Group, target: Target) -> Any:
     """The GM that the elements of a group were made with."""
     if group.gm is not None:
         return group.gm
-    centre, given = group.centre and group.centre.body, target.attractor
+    centre = group.centre and group.centre.body
+    given = target.attractor
     if given is None or (centre and given.name and bodies.known_name(given.name) != centre):
         given = settle_centre(None, group.centre)[0]
     return masses.with_secondary(given._replace(name=given.name or centre), target.secondary).k
@@ -82,7 +83,9 @@ def _covariance(
     record: Record, given: Mapping[str, Array], values: dict[str, Array], stated: StatedCovariances
 ) -> StoredCovariance:
     """Each row's covariance is of the size that it has, and the place that goes with that."""
-    au, degree, day = u.au.to(record.units.length), math.pi / 180, 86400.0
+    au = u.au.to(record.units.length)
+    degree = math.pi / 180
+    day = 86400.0
     basis = np.full((*record.shape, 6, 6), np.nan)
     # The rows that have p came as states.
     basis[~np.isnan(given.get("p", np.full(record.shape, np.nan)))] = np.diag(
@@ -121,7 +124,9 @@ def as_stated(
     table: OrbitTable, columns: ElementColumns, target: Target, conversion: Conversion
 ) -> tuple[Record, Sequence[Group]]:
     """The table's own elements, and its groups. `target` only tells a GM that it leaves open."""
-    groups, usual, given = table.groups, table.schema.convention, target.attractor
+    groups = table.groups
+    usual = table.schema.convention
+    given = target.attractor
     if usual.gm is not None and target.secondary is None and (given is None or given.name):
         groups = [x._replace(gm=usual.gm) if x.gm is None else x for x in groups]
     units = UnitSystem(columns.length, columns.speed)

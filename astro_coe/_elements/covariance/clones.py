@@ -32,7 +32,8 @@ def _square_root(triangle: Array) -> Array:
 def _by_elements(conic: Conic, view: jacobians.Orbits, changes: Array) -> Array:
     """The states of orbits whose `REGULAR` elements differ by `changes`, however much time does."""
     dq, de, energy, turn, tilt, swing, delay = np.moveaxis(changes, -1, 0)
-    e, is_round = conic.ecc, conic.ecc < _ROUND
+    e = conic.ecc
+    is_round = conic.ecc < _ROUND
     ecc = np.where(is_round, np.hypot(e + de, turn), e + de)
     argp = np.where(is_round, np.arctan2(turn, e + de), turn / e)
     by_energy = (1 - ecc**2) / (1 / conic.a - 2 * energy / view.k)
@@ -42,7 +43,8 @@ def _by_elements(conic: Conic, view: jacobians.Orbits, changes: Array) -> Array:
         *apply(element_sets.normalise, [view.k, p, np.nan, np.nan, ecc, 0, 0, argp, -argp], 8)
     )
     flat = np.stack(start.after(view.k, view.t_p + delay).vectors(view.k), axis=-2)
-    cos, sin = np.cos(conic.argp), np.sin(conic.argp)
+    cos = np.cos(conic.argp)
+    sin = np.sin(conic.argp)
     lean = np.stack([tilt * cos + swing * sin, swing * cos - tilt * sin, 0 * tilt], axis=-1)
     towards, ahead = conic.perifocal_axes()
     axes = np.stack([towards, ahead, np.cross(towards, ahead)], axis=-2)
@@ -59,7 +61,8 @@ def _cartesian_serves(view: jacobians.Orbits, of_state: Array, regular: Array) -
     speed_squared = np.maximum(v, view.k / np.sqrt(r))
     bend = variances[..., :3].sum(-1) / r + variances[..., 3:].sum(-1) / speed_squared
     dq, de, energy, turn = np.moveaxis(regular[..., :4, :], -2, 0)
-    e, p = view.ecc[..., None], view.p[..., None]
+    e = view.ecc[..., None]
+    p = view.p[..., None]
     changes = dq * (1 + e) / p + de / (1 + e), energy / speed_squared[..., None], np.hypot(de, turn)
     of_p, *others = np.linalg.norm(changes, axis=-1)
     return np.asarray((bend < _NEGLIGIBLE * np.min([of_p, *others], axis=0)) | (of_p > 0.1))

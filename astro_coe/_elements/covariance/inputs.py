@@ -46,7 +46,8 @@ def of_states(record: Record, states: States, covariance: Any, axes: str) -> Rec
         raise ValueError(f"covariance_axes must be 'xyz', 'rtn' or 'tnw', not {axes!r}")
     if covariance is None:
         return record
-    triangle, rows = _checked(covariance, record.shape), as_rows(states)
+    triangle = _checked(covariance, record.shape)
+    rows = as_rows(states)
     basis = None if kind == "xyz" else orbital_axes(rows, kind)
     return replace(record, covariance=StoredCovariance(triangle, basis, rows))
 
@@ -64,9 +65,11 @@ def _as_given(record: Record, values: dict[str, Array]) -> jacobians.Orbits:
 
     On a flat or circular orbit those still say in which direction inc and ecc are uncertain.
     """
-    conic, view = record.conic, for_kernels(record, None, timed=True)
+    conic = record.conic
+    view = for_kernels(record, None, timed=True)
     sense = np.where(conic.inc == 0, 1.0, np.where(conic.inc == math.pi, -1.0, 0.0))
-    circular, raan = conic.ecc == 0, values["raan"]
+    circular = conic.ecc == 0
+    raan = values["raan"]
     nu = np.where(
         circular, anomalies.wrap(conic.nu - values["argp"] - sense * raan, -math.pi), conic.nu
     )
@@ -93,13 +96,15 @@ def basis_of(record: Record, values: dict[str, Array], scales: list[float]) -> A
 
     `values` are those six, and `scales` their units in the record's length, radians and seconds.
     """
-    view, (size, *_, place) = _as_given(record, values), values
+    view = _as_given(record, values)
+    size, *_, place = values
     k, p, a, ecc, inc, _, _, since = (np.asarray(x)[..., None] for x in view[2:10])
     d_size, de, d_inc, d_raan, d_argp, d_place = np.diag(scales)
 
     q = p / (1 + ecc)
     if size == "a":
-        dq, d_alpha = q / a * d_size - a * de, -d_size / a / a
+        dq = q / a * d_size - a * de
+        d_alpha = -d_size / a / a
     else:
         dq = d_size if size == "r_p" else (d_size - q * de) / (1 + ecc)
         d_alpha = -(de + dq / a) / q
@@ -116,19 +121,22 @@ def basis_of(record: Record, values: dict[str, Array], scales: list[float]) -> A
 
 def of_equinoctial(record: Record, factor: Array, angle: float, covariance: Any) -> Record:
     """`factor` is the retrograde one, and `angle` the unit of L in radians."""
-    triangle, view = _checked(covariance, record.shape), for_kernels(record, None, timed=True)
+    triangle = _checked(covariance, record.shape)
+    view = for_kernels(record, None, timed=True)
     given = record.k, factor, *record.conic[:5], record.conic.a
     k, factor, p, ecc, inc, raan, argp, a = (np.asarray(x)[..., None] for x in given)
     dp, df, dg, dh, dk, d_longitude = np.diag([1.0] * 5 + [angle])
 
     def along_and_across(x: Array, y: Array, direction: Array) -> tuple[Array, Array]:
-        cos, sin = np.cos(direction), np.sin(direction)
+        cos = np.cos(direction)
+        sin = np.sin(direction)
         return cos * x + sin * y, cos * y - sin * x
 
     de, turn = along_and_across(df, dg, argp + factor * raan)
     tilt, swing = along_and_across(dh, dk, raan)
     stretch = 2 * np.where(factor > 0, np.cos(inc / 2), np.sin(inc / 2)) ** 2  # 1 + I cos i
-    drift, q = factor * np.sin(inc) * swing, p / (1 + ecc)
+    drift = factor * np.sin(inc) * swing
+    q = p / (1 + ecc)
     dq = (dp - q * de) / (1 + ecc)
     shape = dq, de, k / 2 * (de + dq / a) / q, turn - ecc * drift
     rows = np.broadcast_arrays(

@@ -64,7 +64,8 @@ def _names(of: Any) -> Sequence[str]:
 
 def for_kernels(record: Record, states: Array | None, timed: bool = False) -> jacobians.Orbits:
     """The record for the kernels. `states` are the ones it was made from, if they are at hand."""
-    conic, original = record.conic, states is not None
+    conic = record.conic
+    original = states is not None
     if states is None:
         states = np.concatenate(conic.vectors(record.k), axis=-1)
     t_p = Attributes(record).t_p.value * record.units.second if timed else np.zeros(())
@@ -152,7 +153,8 @@ def _usable(record: Record, partly: bool) -> StoredCovariance:
         bad = np.argwhere(faults != "")
         if len(bad):
             where = f"{len(bad)} of {faults.size}, the first at index {', '.join(map(str, bad[0]))}"
-            fault, sound = faults[tuple(bad[0])], ~np.isnan(stored.triangle[..., 0])
+            fault = faults[tuple(bad[0])]
+            sound = ~np.isnan(stored.triangle[..., 0])
             if not sound.any():
                 raise ReadError(fault)
             if not partly:
@@ -169,7 +171,8 @@ def _misleading(names: Sequence[str], flags: Array) -> str:
         Singular.INC_PI: tiles.NEAR_INC_PI,
     }
     cases = [_traits(name).undefined | _traits(name).kinked for name in names]
-    bits, found = sum(bit for case, bit in near.items() if any(case in x for x in cases)), []
+    bits = sum(bit for case, bit in near.items() if any(case in x for x in cases))
+    found = []
     if count := np.count_nonzero(flags & bits):
         found.append(
             f"{count} of {flags.size} orbits are circular or equatorial to within "
@@ -238,7 +241,8 @@ def of_states(record: Record) -> Array | None:
 def covariance(
     record: Record, of: Any, partly: bool = False, retrograde: bool | None = None
 ) -> Array:
-    names, stored = _names(of), _usable(record, partly)
+    names = _names(of)
+    stored = _usable(record, partly)
     result, flags = unchecked_covariance(record, names, stored, retrograde)
     if _set_name(of) == "tnw":
         result = _to_tnw(record, np.swapaxes(_to_tnw(record, result), -1, -2))

@@ -40,7 +40,8 @@ def _states_in_teme(record: Record, ephemeris: Ephemeris | None) -> Array:
 
 def _perigees(states: Array) -> Array:
     """In km. Raises for an orbit that the model cannot have."""
-    r, v = states[:, :3], states[:, 3:]
+    r = states[:, :3]
+    v = states[:, 3:]
     distance = np.linalg.norm(r, axis=1)
     alpha = 2 / distance - np.sum(v**2, axis=1) / model.GM
     for is_bad, problem in (alpha <= 0, "are open"), (distance < RADII["earth"], "lie inside it"):

@@ -77,7 +77,8 @@ def observe(
     if (epoch := record.epoch) is None:
         raise ValueError("observe needs an epoch: make the orbits with epoch=")
     position, velocity = _site(location, epoch)
-    site, site_velocity = position.get_xyz(-1).to_value(u.km), velocity.get_xyz(-1).to_value(KM_S)
+    site = position.get_xyz(-1).to_value(u.km)
+    site_velocity = velocity.get_xyz(-1).to_value(KM_S)
     shape = np.broadcast_shapes(record.shape, site.shape[:-1])
     record = replace(record, covariance=None)
     if shape != record.shape:

@@ -48,7 +48,8 @@ class Windows(NamedTuple):
 def _nodes(track: Track, windows: Windows, count: int) -> Array:
     """The rows of each window on the first axis: as many on each side as the arc allows."""
     gap = windows.after - windows.before - 1
-    first, stop = track.first[windows.before], track.stop[windows.before]
+    first = track.first[windows.before]
+    stop = track.stop[windows.before]
     start = np.clip(windows.before - count // 2 + 1, first, stop - gap - count)
     rows = start + np.arange(count)[:, None]
     return np.asarray(rows + gap * (rows > windows.before))
@@ -60,8 +61,11 @@ def _divided_differences(times: Array, values: Array, slopes: Array | None) -> t
     if slopes is not None:
         chords = np.diff(values, axis=0) / np.diff(times, axis=0)[..., None]
         start = values[0]
-        times, values = np.repeat(times, 2, axis=0), np.repeat(values, 2, axis=0)
-        values[0], values[1::2], values[2::2] = start, slopes, chords
+        times = np.repeat(times, 2, axis=0)
+        values = np.repeat(values, 2, axis=0)
+        values[0] = start
+        values[1::2] = slopes
+        values[2::2] = chords
         first_order = 2
     values = values.copy()
     for order in range(first_order, len(times)):

@@ -28,7 +28,8 @@ def _inside_companion(record: Record, barycentre: str) -> Array:
 
 def _governing_bodies(own: Record, asked: Record, preference: Preference) -> Array:
     """For each orbit, the name of the body. `own` has the orbits about their first centre."""
-    first, second = str(own.centre), str(asked.centre)
+    first = str(own.centre)
+    second = str(asked.centre)
     governing = np.full(own.shape, first, object)
     barycentre = hill.barycentre_among(first, second)
     if barycentre in hill.COMPANION_DISTANCES and bodies.primary_of(barycentre) in (first, second):

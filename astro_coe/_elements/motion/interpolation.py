@@ -69,7 +69,8 @@ def _one_trajectory(record: Record) -> tuple[Record, trajectories.Arcs]:
 
 
 def _spans(record: Record, arcs: trajectories.Arcs, origin: Time, seconds: Array) -> _Spans:
-    start, end = seconds[arcs.starts], seconds[arcs.stops - 1]
+    start = seconds[arcs.starts]
+    end = seconds[arcs.stops - 1]
     segments = record.segments
     places = np.zeros(record.size, int) if segments.places is None else segments.places
     headers = [segments.items[i].header for i in places[arcs.starts]]
@@ -137,13 +138,15 @@ def _refuse_outside(when: Time, is_outside: Array, origin: Time, spans: _Spans) 
 
 def _row_before(seconds: Array, spans: _Spans, arc: Array, times: Array) -> Array:
     """The last row of each time's arc that is not later; but never the last of several rows."""
-    low, high = spans.first[arc], np.maximum(spans.stop[arc] - 2, spans.first[arc])
+    low = spans.first[arc]
+    high = np.maximum(spans.stop[arc] - 2, spans.first[arc])
     if np.all(np.diff(seconds) >= 0):
         return np.asarray(np.clip(np.searchsorted(seconds, times, "right") - 1, low, high))
     while np.any(low < high):  # Segments overlap, so each time is sought in its own.
         middle = (low + high + 1) // 2
         is_later = seconds[middle] > times
-        low, high = np.where(is_later, low, middle), np.where(is_later, middle - 1, high)
+        low = np.where(is_later, low, middle)
+        high = np.where(is_later, middle - 1, high)
         high = np.maximum(low, high)
     return np.asarray(low)
 
@@ -201,7 +204,8 @@ def _covariance(record: Record, seconds: Array, before: Array, times: Array) -> 
     assert record.covariance is not None
     is_known = np.broadcast_to(np.isfinite(record.covariance.triangle).all(axis=-1), record.shape)
     has_both = is_known[before] & is_known[before + 1]
-    before, times = before[has_both], times[has_both]
+    before = before[has_both]
+    times = times[has_both]
     share = (times - seconds[before]) / (seconds[before + 1] - seconds[before])
     total = np.zeros((len(before), 6, 6))
     for rows, weight in (before, 1 - share), (before + 1, share):
@@ -259,7 +263,8 @@ def interpolate(record: Record, when: Any, on_invalid: OnInvalid) -> Record:
     parts.append((inside[is_row], rearrange.take(rows, own[is_row])))
     if (between := inside[~is_row]).size:
         sizes = arcs.stops - arcs.starts
-        first, stop = np.repeat(arcs.starts, sizes), np.repeat(arcs.stops, sizes)
+        first = np.repeat(arcs.starts, sizes)
+        stop = np.repeat(arcs.stops, sizes)
         k = np.broadcast_to(record.k, record.shape)
         track = Track(seconds * record.units.second, as_rows(record.states), k, first, stop)
         dates = when.ravel()[between]

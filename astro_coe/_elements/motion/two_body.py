@@ -42,7 +42,8 @@ def _warn_outside_hill_sphere(record: Record) -> None:
         radius = hill.mean_radius(centre if centre in BODIES else None)
         if radius is None:
             continue
-        a, limit = record.conic.a, radius.to_value(record.units.length)
+        a = record.conic.a
+        limit = radius.to_value(record.units.length)
         if a.min(initial=1) > 0 and a.max(initial=0) < limit / 2:  # the usual case, told quickly
             continue
         is_outside = record.distance > radius

@@ -71,7 +71,8 @@ class Builtin:
         return True
 
     def between(self, body: str, centre: str, epochs: Instants) -> Callable[[Instants], Array]:
-        up, down = _chain(body), _chain(centre)
+        up = _chain(body)
+        down = _chain(centre)
 
         def state(when: Instants) -> Array:
             links = _links(up ^ down, *when.julian("tdb"))

@@ -119,7 +119,8 @@ def move(
         return all(ephemeris.has(_stand_in(body, ephemeris)) for body in (source, target))
 
     ephemeris = choice.choose(preference, epochs, has_bodies)
-    start, end = _stand_in(source, ephemeris), _stand_in(target, ephemeris)
+    start = _stand_in(source, ephemeris)
+    end = _stand_in(target, ephemeris)
     causes = []
     used = None
     if start != end:

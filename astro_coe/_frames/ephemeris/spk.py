@@ -16,7 +16,9 @@ from ..axes import TO_ECLIPTIC
 from ..bodies import naif_ids
 from ..interpolation import Interpolator
 
-_J2000_AXES, _ECLIPTIC_AXES = 1, 17  # SPICE's codes
+# SPICE's codes
+_J2000_AXES = 1
+_ECLIPTIC_AXES = 17
 _STEP = 1 / 8  # days, between nodes
 _TOLERANCE = np.array([5e-6] * 3 + [5e-9] * 3)  # km and km/s, for interpolation
 
@@ -67,7 +69,8 @@ class Kernel:
         while code in self._segments and code not in chain:
             for segment in self._segments[code]:
                 if segment.start_second <= second <= segment.end_second:
-                    chain[code], code = segment, segment.center
+                    chain[code] = segment
+                    code = segment.center
                     break
             else:
                 break
@@ -75,14 +78,16 @@ class Kernel:
 
     def _links(self, body: str, centre: str, second: float) -> list[tuple[int, Any]]:
         """The segments between two bodies at one time, each with its sign."""
-        (up, top), (down, other) = self._chain(body, second), self._chain(centre, second)
+        up, top = self._chain(body, second)
+        down, other = self._chain(centre, second)
         if top == other:
             codes = sorted(up.keys() ^ down.keys())
             return [(1, up[code]) if code in up else (-1, down[code]) for code in codes]
         segments = self._segments.get(top) or self._segments.get(other)
         problem = f"does not link {body} to {centre}"
         if segments:
-            first, last = min(s.start_second for s in segments), max(s.end_second for s in segments)
+            first = min(s.start_second for s in segments)
+            last = max(s.end_second for s in segments)
             gap = "has a gap on" if first < second < last else "lacks"
             problem = (
                 f"of body {segments[0].target} runs from {_date(first)} to {_date(last)} and "
@@ -105,13 +110,15 @@ class Kernel:
             r, per_day = segment.compute_and_differentiate(whole, part)
             v = per_day / DAY
         if segment.frame == _ECLIPTIC_AXES:
-            r, v = TO_ECLIPTIC.T @ r, TO_ECLIPTIC.T @ v
+            r = TO_ECLIPTIC.T @ r
+            v = TO_ECLIPTIC.T @ v
         return np.vstack([r, v]).T
 
     def between(self, body: str, centre: str, epochs: Instants) -> Callable[[Instants], Array]:
         def state(when: Instants) -> Array:
             whole, part = when.julian("tdb")
-            seconds, total = (whole - J2000 + part) * DAY, np.empty((len(whole), 6))
+            seconds = (whole - J2000 + part) * DAY
+            total = np.empty((len(whole), 6))
             # The same segments serve all epochs on one edge, or between the same two.
             pieces = self._edges.searchsorted(seconds) + self._edges.searchsorted(seconds, "right")
             for piece in np.unique(pieces):

@@ -133,7 +133,8 @@ def _like_template(heading: _Heading, found: list[Array]) -> Table:
 
 def _first_fault(header: list[str], lines: list[str]) -> int:
     """The index of the first line that astropy cannot read."""
-    start, stop = 0, len(lines)
+    start = 0
+    stop = len(lines)
     while stop - start > 1:
         middle = (start + stop) // 2
         try:

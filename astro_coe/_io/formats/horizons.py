@@ -36,14 +36,16 @@ _FIRST_UTC = 2437665.5  # Before 1962, Horizons' UT is UT1.
 
 def _tables(lines: list[str]) -> Iterator[tuple[range, range]]:
     """The indices of the header and of the data of each table in the file."""
-    header, start = 0, None
+    header = 0
+    start = None
     for i, line in enumerate(lines):
         mark = "$$" in line and line.strip(_PADDING).upper()
         if mark == "$$SOE" and start is None:
             start = i
         elif mark == "$$EOE" and start is not None:
             yield range(header, start), range(start + 1, i)
-            header, start = i + 1, None
+            header = i + 1
+            start = None
         elif mark in ("$$SOE", "$$EOE"):
             raise ReadError(f"line {i + 1}: unexpected {mark}: a table is truncated")
     if start is not None:
@@ -76,7 +78,8 @@ def _column_lines(lines: list[str], header: range) -> list[str]:
 
 
 def _check_kind(settings: Settings, names: list[str], has_elements: bool) -> None:
-    (kind, kind_line), (site, site_line) = settings["output type"], settings["center-site name"]
+    kind, kind_line = settings["output type"]
+    site, site_line = settings["center-site name"]
     if not has_elements and not set(_STATE) <= set(names):
         has = "positions only and no velocities" if "X" in names else "no positions"
         what = f"the table has {has}"
@@ -131,7 +134,8 @@ def _read_records(
     starts = [i for i, line in enumerate(lines) if _RECORD.match(line)]
     if starts[:1] != [0]:
         raise ReadError(f"line {numbers[0]}: expected a Julian date, found {lines[0][:50]!r}")
-    table, lengths = [], set()
+    table = []
+    lengths = set()
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
         body = " ".join(lines[start + 1 : stop])
         pairs = [pair for pair in _LABELLED.findall(body.upper()) if pair[0] in wanted]
@@ -166,7 +170,8 @@ def _epochs(name: str, dates: Array, numbers: Array) -> Any:
 
 def _element_columns(columns: list[Array], units: str) -> dict[str, Any]:
     """Those of `_ELEMENTS` that make an orbit, under our names."""
-    found, length = dict(zip(_ELEMENTS, columns, strict=True)), parse_units(units)[0]
+    found = dict(zip(_ELEMENTS, columns, strict=True))
+    length = parse_units(units)[0]
     sizes = {"a": found["A"] << length, "r_p": found["QR"] << length, "ecc": found["EC"] << u.one}
     return sizes | {name: found[field] << u.deg for name, field in _ANGLES.items()}
 
@@ -186,7 +191,8 @@ def _gm(settings: Settings) -> dict[str, float]:
 
 def _segment(lines: list[str], header: range, data: range) -> tuple[Any, ...]:
     """The name of the dates, the dates, the other columns, the labels and the lines of a table."""
-    settings, titles = _settings(lines, header), _column_lines(lines, header)
+    settings = _settings(lines, header)
+    titles = _column_lines(lines, header)
     names = re.findall(r"[\w-]+", " ".join(titles).upper())
     has_elements = "element" in settings["output type"][0].lower() or {"EC", "QR"} <= set(names)
     _check_kind(settings, names, has_elements)
@@ -229,8 +235,10 @@ def parse(text: str, options: TableOptions) -> RawTable:
     kinds, dates, values, labels, numbers = zip(*parts, strict=True)
     if any(x.keys() != values[0].keys() for x in values):
         raise ReadError("the file has tables of both vectors and elements: split it")
-    sizes, line = list(map(len, numbers)), np.concatenate(numbers)
-    date, kind = np.concatenate(dates), np.repeat(np.array(kinds, object), sizes)
+    sizes = list(map(len, numbers))
+    line = np.concatenate(numbers)
+    date = np.concatenate(dates)
+    kind = np.repeat(np.array(kinds, object), sizes)
     times = [
         (kind == x, _epochs(x, date[kind == x], line[kind == x])) for x in dict.fromkeys(kinds)
     ]

@@ -44,14 +44,16 @@ def split(line: str, delimiter: str | None) -> list[str]:
 
 
 def _cells(line: str, layout: Layout) -> list[str]:
-    found, count = split(line, layout.delimiter), len(layout.names)
+    found = split(line, layout.delimiter)
+    count = len(layout.names)
     while len(found) > count and not found[-1].strip():
         found.pop()
     return found
 
 
 def _split_slowly(lines: Sequence[str], layout: Layout) -> list[Array]:
-    table, count = [_cells(line, layout) for line in lines], len(layout.names)
+    table = [_cells(line, layout) for line in lines]
+    count = len(layout.names)
     for row, found in enumerate(table):
         if len(found) != count:
             cause = "truncated or damaged" if len(found) < count else "too long"
@@ -66,7 +68,8 @@ def _split_slowly(lines: Sequence[str], layout: Layout) -> list[Array]:
 
 def _read(lines: Sequence[str], layout: Layout) -> list[Array]:
     # Whatever the quick way does not take is read again line by line, to mend or to report it.
-    count, closed = len(layout.names), len(split(lines[0], layout.delimiter)) > len(layout.names)
+    count = len(layout.names)
+    closed = len(split(lines[0], layout.delimiter)) > len(layout.names)
     floats = layout.numeric if layout.decimal == "." else ()
     columns = cells.from_lines(
         lines, count + (closed and bool(layout.delimiter)), floats, layout.delimiter

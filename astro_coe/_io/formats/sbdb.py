@@ -33,7 +33,8 @@ def _time(value: Any, name: str) -> Any:
 
 
 def _covariance(covariance: Any) -> dict[str, Any]:
-    labels, data = covariance["labels"], covariance["data"]
+    labels = covariance["labels"]
+    data = covariance["data"]
     if data and not isinstance(data[0], list):  # A triangle and its square root look alike.
         return {
             covariances.PROBLEM: np.array(["the covariance is packed: ask for it with cov=mat"])

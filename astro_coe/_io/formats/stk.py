@@ -26,7 +26,9 @@ _ELAPSED = {"epsec": u.s, "epmin": u.min, "ephr": u.h, "epday": u.day}
 def _sections(lines: list[str]) -> tuple[Keywords, str, list[int]]:
     """The keywords, the form of the ephemeris, and the lines of its points."""
     keywords: Keywords = {}
-    form, section, numbers = "", "", []
+    form = ""
+    section = ""
+    numbers = []
     for number, line in enumerate(lines, 1):
         text = line.strip()
         if not text or text[0] == "#":
@@ -38,13 +40,16 @@ def _sections(lines: list[str]) -> tuple[Keywords, str, list[int]]:
                 raise ReadError(f"line {number}: numbers stand outside a list of points")
             continue
         key, *words = text.partition("#")[0].split()
-        key, value = key.lower(), " ".join(words)
+        key = key.lower()
+        value = " ".join(words)
         if re.match(r"ephemeris\w*time", key):
             if form:
                 raise ReadError(f"line {number}: a second list of points: split the file")
-            form, section = key, "points"
+            form = key
+            section = "points"
         elif key == "end":
-            section, key = "", f"end {value.lower()}"
+            section = ""
+            key = f"end {value.lower()}"
         elif re.match(r"(covariance|stateerrortransition)time", key) or key == "begin":
             section = "" if value.lower() == "ephemeris" else "other"
         elif section == "points" and not re.match(r"covariance|numberof|stateerror", key):
@@ -115,7 +120,8 @@ def parse(text: str, options: TableOptions) -> RawTable:
     keywords, form, numbers = _sections(lines)
     _check_form(keywords, form)
     _check_count(keywords, numbers)
-    body, count = [lines[number - 1] for number in numbers], 9 if form.endswith("acc") else 6
+    body = [lines[number - 1] for number in numbers]
+    count = 9 if form.endswith("acc") else 6
     if numbers[-1] == len(lines):
         rows.check_last_number(body, len(lines), None)
     layout = rows.Layout(

@@ -55,7 +55,8 @@ def _designator(text: str) -> str:
 
 
 def _element_set(name: str, first: tuple[int, str], second: tuple[int, str]) -> ElementSet:
-    one, two = _checked(first[1], first[0], "1"), _checked(second[1], second[0], "2")
+    one = _checked(first[1], first[0], "1")
+    two = _checked(second[1], second[0], "2")
     if one["number"].lstrip("0 ") != two["number"].lstrip("0 "):
         raise ReadError(f"line {second[0]}: its catalogue number is not that of the line above")
     if one["theory"] in "456":

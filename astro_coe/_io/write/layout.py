@@ -73,7 +73,8 @@ def _in_usual_units(table: QTable) -> None:
 
 
 def _have_same_texts(first: Any, second: Any) -> bool:
-    one, other = cells.as_plain(first), cells.as_plain(second)
+    one = cells.as_plain(first)
+    other = cells.as_plain(second)
     if one.dtype.kind == other.dtype.kind and np.array_equal(one, other):
         return True
     return bool(np.array_equal(cells.texts(one), cells.texts(other)))

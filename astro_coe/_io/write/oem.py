@@ -135,7 +135,8 @@ def _rows(record: Record, frame: str | None, ephemeris: Ephemeris | None) -> _Ro
             name, found = _in_own_frame(part, ephemeris)
         else:
             output = OutputFrame.named(frame)
-            name, found = output.frame.name, in_frame(part, output, ephemeris)
+            name = output.frame.name
+            found = in_frame(part, output, ephemeris)
             found = found._replace(segments=found.segments.changed(_without_frozen_frame))
         for row, values, factor in zip(
             rows.states, (*found.states.r, *found.states.v), scale, strict=True
@@ -243,7 +244,8 @@ def _segment_texts(
     part: "Part", rows: _Rows, dates: Array, losses: _Losses
 ) -> Iterator[SegmentText]:
     record, arcs, reach = part
-    firsts, lasts = arcs.order[arcs.starts], arcs.order[arcs.stops - 1]
+    firsts = arcs.order[arcs.starts]
+    lasts = arcs.order[arcs.stops - 1]
     each = zip(
         names_at(record.name, firsts),
         names_at(record.object_id, firsts),
@@ -302,7 +304,8 @@ def _segment_texts(
             gm=None if gm == bodies.GM.get(segment.centre_name or "") else gm,
             ephemeris=segment.ephemeris,
         )
-        before, after = oem_text.before_states(metadata), oem_text.covariance_block(covariances)
+        before = oem_text.before_states(metadata)
+        after = oem_text.covariance_block(covariances)
         yield SegmentText(before, accelerations, after)
 
 

@@ -155,7 +155,8 @@ class Interleaver:
     def around(self, block: bytes) -> bytes:
         """The next lines of states, with all that stands before, among and after them."""
         ends = (np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1).tolist()
-        first, last = self._row, self._row + len(ends)
+        first = self._row
+        last = self._row + len(ends)
         pieces = []
         done = 0
         while self._row < last:

@@ -12,7 +12,9 @@ from ..._optional import require
 from ..._types import Ephemeris
 from ..._warnings import OncePerKind
 
-_FIRST_DAY, _LAST_DAY = 2435839.5, 2472363.5  # of 1957 and 2056, between which two digits tell
+# of 1957 and 2056, between which two digits tell
+_FIRST_DAY = 2435839.5
+_LAST_DAY = 2472363.5
 
 
 def _lines(satellite: Any) -> list[str]:

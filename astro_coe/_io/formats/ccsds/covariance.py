@@ -20,7 +20,8 @@ from .message import Block, unit_factor
 
 _XYZ = [name.upper() for name in covariances.NAMES]
 _RTN = [name.upper() for name in covariances.names(("r", "t", "n", "rdot", "tdot", "ndot"))]
-_KM, _METRES = covariances.units(u.km, u.km / u.s), covariances.units(u.m, u.m / u.s)
+_KM = covariances.units(u.km, u.km / u.s)
+_METRES = covariances.units(u.m, u.m / u.s)
 _SAME_TIME = 1e-3  # seconds; one of two epochs may be written to the millisecond only
 
 
@@ -105,7 +106,8 @@ def _uncut(block: Block, names: list[str], last_line: int) -> Array:
 def of_states(table: RawTable, blocks: list[Block], text: str, in_rtn: bool) -> RawTable:
     """For an OPM, or for a CDM, which has them on RTN axes and in metres."""
     last_line = 0 if source.is_xml(text) else len(source.split_lines(text))
-    names, by_row = _RTN if in_rtn else _XYZ, {}
+    names = _RTN if in_rtn else _XYZ
+    by_row = {}
     for row, block in enumerate(blocks):
         if lines := [block.where[name] for name in (*_XYZ, *_RTN) if name in block.where]:
             frame = "RTN" if in_rtn else block.keywords.get("COV_REF_FRAME", "")
@@ -188,10 +190,8 @@ def of_ephemeris(
         offsets = {system: _seconds_after(epoch[0], list(x), system) for system, x in dates.items()}
     else:  # In a time system that astropy lacks, dates match only if they are spelled alike.
         names = {text: float(i) for i, text in enumerate(dict.fromkeys(epoch.tolist()))}
-        seconds, offsets = (
-            np.array([names[text] for text in epoch.tolist()]),
-            defaultdict(lambda: names),
-        )
+        seconds = np.array([names[text] for text in epoch.tolist()])
+        offsets = defaultdict(lambda: names)
 
     by_row: dict[int, Matrix] = {}
     left_out: list[int] = []

@@ -46,7 +46,8 @@ class Block:
         if key != "OBJECT_NAME" or value[:1] == value[-1:]:  # A name may end in a quote of its own.
             value = value.strip("\"'")
         if key not in self.keywords:
-            self.keywords[key], self.where[key] = value, number
+            self.keywords[key] = value
+            self.where[key] = number
         elif key in _SINGLE and self.keywords[key] != value:
             raise ReadError(f"line {number}: the segment gives two values for {key}")
 

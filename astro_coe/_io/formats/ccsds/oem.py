@@ -62,7 +62,8 @@ class Scanner:
                 self._read_other(text, key, value if equals else None, number)
 
     def _read_other(self, text: str, key: str, value: str | None, number: int) -> None:
-        blocks, section = self.blocks, self.section
+        blocks = self.blocks
+        section = self.section
         is_keyword = value is not None and key.replace(".", "").isidentifier()
         if key == "ORIGINATOR":
             self._is_ours = (value or "").strip() == message.ORIGINATOR

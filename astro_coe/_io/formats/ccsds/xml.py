@@ -17,15 +17,18 @@ class _Reader:
         parser.buffer_text = True
         self.text: list[str] = []
         parser.CharacterDataHandler = self.text.append
-        parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
+        parser.StartElementHandler = self.start
+        parser.EndElementHandler = self.end
         # Entities, internal or external, can only be declared in a DOCTYPE.
         parser.StartDoctypeDeclHandler = lambda *_: self.fail(
             "a DOCTYPE is not allowed, since it could declare entities: remove it"
         )
-        self.message, self.skipped_lines = message, skipped_lines
+        self.message = message
+        self.skipped_lines = skipped_lines
         self.path: list[str] = []
         self.blocks: list[Block] = []
-        self.header, self.unit = Block(0), ""
+        self.header = Block(0)
+        self.unit = ""
         self.state: dict[str, str] = {}
 
     @property
@@ -55,7 +58,8 @@ class _Reader:
             self.blocks[-1].numbers.append(self.line)
 
     def end(self, tag: str) -> None:
-        name, text = self.path.pop(), "".join(self.text).strip()
+        name = self.path.pop()
+        text = "".join(self.text).strip()
         self.text.clear()
         if self.message not in self.path or name == "COMMENT":
             return

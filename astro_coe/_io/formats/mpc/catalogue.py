@@ -73,7 +73,8 @@ def _first_row(text: str, row: re.Pattern[str]) -> int:
 
 def _by_lines(block: str, first: int, form: Format, with_details: bool) -> Chunk | None:
     """The rows of a block whose first line has the number `first`."""
-    numbers, matches = [], []
+    numbers = []
+    matches = []
     for number, line in enumerate(source.split_lines(block, first), first):
         if not line or line.isspace() or line.startswith(("#", "-----", "Des'n")):
             continue

@@ -44,7 +44,8 @@ def _dates(rows: list[re.Match[str]]) -> list[Array]:
     passage[2] = np.maximum(passage[2], 1)
     stated = np.array([int(row["epoch"] or 0) for row in rows])
     # Without perturbations the elements hold at any time, so at perihelion too.
-    year, rest = np.sign(stated) * (abs(stated) // 10_000), abs(stated) % 10_000
+    year = np.sign(stated) * (abs(stated) // 10_000)
+    rest = abs(stated) % 10_000
     epoch = np.where(stated, [year, rest // 100, rest % 100], passage)
     if (cut := (epoch[0] < 1000) & (abs(epoch[0] - passage[0]) > 100)).any():
         raise RowError(int(cut.argmax()), "the epoch has lost a digit, so the row is damaged")

@@ -44,7 +44,8 @@ def _name(row: re.Match[str]) -> str:
 
 def _details(row: re.Match[str]) -> dict[str, Any]:
     """H and G are in columns 9 to 19, and four hexadecimal digits of flags in 162 to 165."""
-    start, line = row.start("epoch") - 20, row.string
+    start = row.start("epoch") - 20
+    line = row.string
     if row.end() - start != 103:
         flags = re.search(r" ([0-9A-F]{4}) +(?:\(\d+\)|\d{4} [A-Z])", line[row.end() :])
         pair = row["magnitudes"].split()
@@ -75,7 +76,8 @@ def _is_aligned(shape: bytes) -> bool:
 def _characters(block: str) -> Array | None:
     """A row of 194 codes for each line, or None if a line may hold two rows."""
     data = block.encode()
-    codes, width = np.frombuffer(data, np.uint8), data.find(b"\n") + 1
+    codes = np.frombuffer(data, np.uint8)
+    width = data.find(b"\n") + 1
     if (
         194 < width <= 2 * 103  # A row's elements end in column 103.
         and width * data.count(b"\n") == len(data)

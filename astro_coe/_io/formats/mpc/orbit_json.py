@@ -46,7 +46,8 @@ def _epoch(orbits: list[Any]) -> Any:
 
 
 def _labels(orbit: Any) -> dict[str, str]:
-    names, system = orbit.get("designation_data") or {}, str(orbit["system_data"]["refsys"])
+    names = orbit.get("designation_data") or {}
+    system = str(orbit["system_data"]["refsys"])
     name = names.get("permid") or names.get("unpacked_primary_provisional_designation") or ""
     return {"object": str(name), "center": "sun", "frame": _FRAMES.get(system.lower(), system)}
 

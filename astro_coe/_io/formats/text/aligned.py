@@ -75,7 +75,8 @@ def _date_edges(count: int, words: list[str], clocks: bool) -> list[int]:
     """Where each of `count` cells starts, if every date takes as many spare words as it can."""
     edges = [0]
     for i in range(count):
-        start, spare = edges[-1], min(len(words) - count - edges[-1] + i, 8)
+        start = edges[-1]
+        spare = min(len(words) - count - edges[-1] + i, 8)
         texts = (" ".join(words[start : start + 1 + size]) for size in range(spare, 0, -1))
         date = next((x for x in texts if is_date(x) and (clocks or ":" not in x)), "")
         edges.append(start + 1 + date.count(" "))

@@ -47,7 +47,8 @@ def _first_cells(lines: list[str], header: Header) -> dict[str, list[str]]:
 
 def _units_row(line: str, layout: rows.Layout, schema: Schema) -> dict[str, Any]:
     """The units by column, if the line holds units and not numbers."""
-    cells, fields = rows.split(line.lstrip("#% "), layout.delimiter), layout.numeric
+    cells = rows.split(line.lstrip("#% "), layout.delimiter)
+    fields = layout.numeric
     read = any_unit if schema.of_elements else parse_unit
     units = [None if re.match(r"\W*\d", cell) else read(cell) for cell in cells[:2000]]
     if layout.delimiter is None and len(cells) != len(layout.names):
@@ -126,7 +127,8 @@ def _split_report(
     line = re.sub(r"^[#% ]*", lambda x: " " * len(x[0]), lines[header.at]).translate(WIDE_BRACKETS)
     rule = next(filter(_RULE.fullmatch, lines[header.at + 1 : header.at + 4]), "")
     # Cutting is slow, and cannot change a table that has a number under every name.
-    own, cells = list(header.survey.names), [row.split() for row in body[:200]]
+    own = list(header.survey.names)
+    cells = [row.split() for row in body[:200]]
     is_full = all(len(x) == len(own) and all(map(is_number, x)) for x in cells)
     if is_full and not has_words("".join(body).encode()):
         return header, body
@@ -225,7 +227,8 @@ def with_delimiter(
     heading: Heading, lines: list[str], body: list[str], options: TableOptions
 ) -> tuple[Heading, list[str]]:
     """The heading with what really sets the cells of the rows apart, and the rows to go with it."""
-    header, layout = heading.header, heading.layout
+    header = heading.header
+    layout = heading.layout
     if header.written and len(rows.split(body[0], layout.delimiter)) == 1:
         # numpy's savetxt writes the header as it is given, whatever delimits the rows.
         fit = (x for x in DELIMITERS if len(rows.split(body[0], x)) == len(layout.names))

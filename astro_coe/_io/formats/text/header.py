@@ -67,7 +67,8 @@ def find(lines: list[str], options: TableOptions) -> Header:
     early = sum(total <= _MOST_SEARCHED for total in accumulate(len(line) for _, line in filled))
     row = _first_row(filled) if early < len(filled) else None
     late = filled[max(early, row[0] - 2) : row[0] + 1] if row else []
-    best, most = None, 0
+    best = None
+    most = 0
     for index, line in filled[:early] + late:
         # Elements in a comment may only be the title of a table of states.
         settled = most == 7 or (most == 6 and line.lstrip()[0] not in "#%")
@@ -76,7 +77,8 @@ def find(lines: list[str], options: TableOptions) -> Header:
         for delimiter in reversed(DELIMITERS):
             for names in (x for x in namings(line, delimiter) if len(x) >= 3):
                 if (found := survey(names, options)).score >= max(most, 3):
-                    best, most = Header(index, delimiter, found), found.score
+                    best = Header(index, delimiter, found)
+                    most = found.score
     if best is not None and best.delimiter == "\t":
         below = [line for index, line in filled if index > best.at and line[0] != "#"]
         best = _with_tabs_as_spaces(best, [lines[best.at], *below], options)
@@ -107,7 +109,8 @@ def _unknown(filled: list[tuple[int, str]], options: TableOptions) -> Header:
 
 def schema_of(header: Header, line: str, options: TableOptions) -> tuple[list[str], Schema]:
     """The names, made unique, and their schema. `line` is the header as it is written."""
-    found, counts = header.survey, Counter(header.survey.names)
+    found = header.survey
+    counts = Counter(header.survey.names)
     try:
         for name in (name for name, count in counts.items() if count > 1):
             if state_headers.read_header(name).component or name in options.chosen.values():

@@ -87,7 +87,8 @@ def read(title: list[str]) -> dict[str, str]:
 
     Any other mention of a frame that turns is passed on, to be refused if no column settles it.
     """
-    found, mentioned = {}, {}
+    found = {}
+    mentioned = {}
     for line in title:
         key, value = _setting(line)
         if key and _meaning(key, value):
