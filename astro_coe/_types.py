@@ -1,13 +1,32 @@
-"""Type aliases that every package shares."""
+"""Type aliases and lists of names that every package shares."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
-from typing import Any, Literal, Protocol, TypeAlias
+from types import EllipsisType
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
 from numpy.typing import NDArray
 
+if TYPE_CHECKING:
+    from astropy.table import Column
+    from astropy.time import Time
+    from astropy.units import Quantity, UnitBase
+
 Array: TypeAlias = NDArray[Any]
 Components: TypeAlias = tuple[Array, Array, Array]  # x, y and z
+Rows: TypeAlias = Array | EllipsisType  # some rows of a table, by index or by mask; or all of them
+
+Index: TypeAlias = Any  # whatever numpy takes between brackets
+AnyColumn: TypeAlias = "Array | Column | Quantity | Time"
+UnitPair: TypeAlias = "tuple[UnitBase, UnitBase]"  # of length and of speed
+
+# An orbit is given by one of its sizes and one of its places, beside ecc, inc, raan and argp.
+SIZES = ("a", "p", "r_p")
+PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
+
+FIXED_PLANES = ("equator", "ecliptic")
+PLANES_OF_DATE = ("body", "teme")
+NAMED_PLANES = (*FIXED_PLANES, *PLANES_OF_DATE)
 
 # The newest format of pickles and tables. docs/conventions.rst says what each one added.
 STORED_FORMAT = 3

@@ -31,14 +31,14 @@ class Stripped(NamedTuple):
     unit: Any
     missing: Array | None
 
-    def to(self, unit: Any) -> Array:
+    def to(self, unit: u.UnitBase | None) -> Array:
         if unit is self.unit or unit == self.unit:
             return self.values
         # In float64: astropy would round a float32 array again.
         return np.asarray(self.unit.to(unit, np.asarray(self.values, dtype=float)))
 
 
-def is_kind(unit: Any, kind: str) -> bool:
+def is_kind(unit: u.UnitBase | None, kind: str) -> bool:
     return unit is not None and bool(unit.is_equivalent(_REFERENCE[kind]))
 
 

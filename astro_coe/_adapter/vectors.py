@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy import units as u
 
-from .._types import Array, Components
+from .._types import Array, Components, Rows
 from .quantities import KM_S, Stripped, WrongUnitsError, any_missing, is_kind, strip, unmask
 
 
@@ -14,8 +14,8 @@ class States(NamedTuple):
 
     r: Components
     v: Components
-    length: Any
-    speed: Any
+    length: u.UnitBase
+    speed: u.UnitBase
     missing: Array | None
 
     def stacked(self) -> tuple[Array, Array]:
@@ -27,7 +27,7 @@ class States(NamedTuple):
         r, v = self.stacked()
         return r * self.length, v * self.speed
 
-    def take(self, rows: Any) -> "States":
+    def take(self, rows: Rows) -> "States":
         part = self.with_components(c[rows] for c in (*self.r, *self.v))
         return part._replace(missing=None if self.missing is None else self.missing[rows])
 

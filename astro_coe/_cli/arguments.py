@@ -3,7 +3,7 @@
 import argparse
 from typing import NoReturn, get_args
 
-from .._types import DateOrder, DecimalMark, Method, OnInvalid, TimeFormat
+from .._types import NAMED_PLANES, DateOrder, DecimalMark, Method, OnInvalid, TimeFormat
 from .._version import __version__
 
 
@@ -17,10 +17,10 @@ def _names(text: str) -> list[str]:
 
 
 def _plane(text: str) -> str:
-    if text.lower() in ("equator", "ecliptic", "body", "teme") or text.lower().startswith("pole"):
+    if text.lower() in NAMED_PLANES or text.lower().startswith("pole"):
         return text.lower()
     raise argparse.ArgumentTypeError(
-        f"invalid choice: {text!r} (choose from equator, ecliptic, body, teme, pole=RA,DEC)"
+        f"invalid choice: {text!r} (choose from {', '.join(NAMED_PLANES)}, pole=RA,DEC)"
     )
 
 

@@ -24,6 +24,7 @@ from astro_coe import Elements
 from .._files import atomically, check_free
 from .._iterators import Peekable
 from .._optional import require
+from .._types import FIXED_PLANES, OnInvalid
 from .preview import Overview
 
 _GM_UNIT = u.km**3 / u.s**2
@@ -86,15 +87,15 @@ def _is_oem(arguments: argparse.Namespace) -> bool:
 def _check_flags(arguments: argparse.Namespace) -> None:
     """Fail before the work, not after it."""
     for target in filter(None, (arguments.output, arguments.plot)):
-        inputs = filter(os.path.exists, arguments.files if os.path.exists(target) else ())
-        if any(os.path.samefile(target, name) for name in inputs):
+        inputs = filter(os.path.exists, arguments.files)
+        if os.path.exists(target) and any(os.path.samefile(target, name) for name in inputs):
             raise ValueError(f"{target} is the input: write to another file")
     if arguments.plot is not None:
         if Path(arguments.plot).suffix.lower() not in _PICTURES:
             raise ValueError(f"{arguments.plot} must end in one of {', '.join(_PICTURES)}")
         check_free(Path(arguments.plot), arguments.overwrite)
         require("matplotlib", "plot").use("agg")
-    elif _is_oem(arguments) and arguments.plane not in (None, "equator", "ecliptic"):
+    elif _is_oem(arguments) and arguments.plane not in (None, *FIXED_PLANES):
         raise ValueError(f"an OEM has no plane {arguments.plane}: choose its frame with --to-frame")
     if arguments.interpolate is not None and (arguments.at or arguments.keep):
         raise ValueError("--interpolate makes new rows: leave out --at and --keep")
@@ -107,7 +108,7 @@ def _check_flags(arguments: argparse.Namespace) -> None:
 
 def _write_options(arguments: argparse.Namespace) -> dict[str, Any]:
     frame = arguments.to_frame
-    if _is_oem(arguments) and arguments.plane in ("equator", "ecliptic"):
+    if _is_oem(arguments) and arguments.plane in FIXED_PLANES:
         frame = arguments.plane
     # Beside states, --elements can only be meant for the plot.
     is_for_plot = arguments.plot is not None and (arguments.states or _is_oem(arguments))
@@ -151,7 +152,7 @@ def _read(arguments: argparse.Namespace, sources: Callable[[], Any]) -> Iterator
     attractor = _mass(arguments.attractor, "attractor")
     needs_all_rows = arguments.plot is not None or arguments.interpolate is not None
 
-    def read_about(attractor: Any) -> tuple[Elements, Iterator[QTable]]:
+    def read_about(attractor: str | u.Quantity | None) -> tuple[Elements, Iterator[QTable]]:
         """The first orbit, and all the tables."""
         if needs_all_rows:
             tables = iter([astro_coe.read_table(sources(), attractor, **options)])
@@ -189,13 +190,15 @@ def _kept(table: QTable, keep: list[str] | None) -> QTable:
 
 
 def _check_keep(keep: list[str] | None, others: Collection[str]) -> None:
-    for name in () if keep in (None, ["all"]) else keep or ():
+    if keep is None or keep == ["all"]:
+        return
+    for name in keep:
         if name not in others and f"input_{name}" not in others:
             listed = ", ".join(others) or "none"
             raise ValueError(f"--keep names {name!r}, but the file's other columns are: {listed}")
 
 
-def _interpolated(orbits: Elements, text: str, on_invalid: Any) -> QTable:
+def _interpolated(orbits: Elements, text: str, on_invalid: OnInvalid) -> QTable:
     """Each object apart, at a date or in steps."""
     is_step = re.fullmatch(r"[\d.]+(e[-+]?\d+)? *(s|min|h|d|yr)", text.strip())
     when = u.Quantity(text) if is_step else text

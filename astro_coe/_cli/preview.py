@@ -41,7 +41,8 @@ def _summary(samples: Elements, size: int, frame: str | None, left_out: list[str
     is_plain = table["k"].unit == u.one
     gms = table["k"].value if is_plain else table["k"].to_value(u.km**3 / u.s**2)
     listed = _listed(list(map(repr, dict.fromkeys(gms.tolist()))), " / ")
-    parts = [f"centre {_listed(names, ' / ')}", f"GM {listed}" + ("" if is_plain else " km3/s2")]
+    unit = "" if is_plain else " km3/s2"
+    parts = [f"centre {_listed(names, ' / ')}", f"GM {listed}{unit}"]
     if "FRAME" in table.meta:
         parts.append(f"frame {table.meta['FRAME']}")
     else:
@@ -63,8 +64,13 @@ def _printable(text: str) -> str:
 def _rounded(cell: str, name: str, unit: str) -> str:
     if date := _DATE.fullmatch(cell):
         return date[1]
+    if name.startswith("sigma_"):
+        spec = ".3g"
+    elif unit == "deg":
+        spec = ".4f"
+    else:
+        spec = ".7g"
     with suppress(ValueError):
-        spec = ".3g" if name.startswith("sigma_") else ".4f" if unit == "deg" else ".7g"
         return format(float(cell), spec)
     return _printable(cell)[:24]
 

@@ -11,7 +11,7 @@ import numpy as np
 from astropy.utils.data_info import MixinInfo
 from astropy.utils.shapes import ShapedLikeNDArray
 
-from .._types import Array
+from .._types import Array, Index
 from .._warnings import warn
 from . import display, rearrange
 from .attributes import DEFAULT_COLUMNS, Attributes
@@ -143,7 +143,7 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
             return super().__array_function__(function, types, args, kwargs)
         return self._new(_moved(function, list(args), dict(kwargs)))
 
-    def insert(self: S, index: Any, orbits: S, axis: int = 0) -> S:
+    def insert(self: S, index: Index, orbits: S, axis: int = 0) -> S:
         """A copy with `orbits` put in before `index`, as `numpy.insert` makes one.
 
         Returns
@@ -196,7 +196,7 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
     def __iter__(self: S) -> Iterator[S]:
         return (self[i] for i in range(len(self)))
 
-    def __getitem__(self: S, index: Any) -> S:
+    def __getitem__(self: S, index: Index) -> S:
         if not self.shape:
             raise TypeError("a single orbit cannot be indexed")
         part = self._like(rearrange.take(self._record, index))
@@ -218,7 +218,7 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
                 "sort a copy"
             )
 
-    def __setitem__(self, index: Any, value: Any) -> None:
+    def __setitem__(self, index: Index, value: Any) -> None:
         """astropy masks the rows that have no orbit, in a column that it has just made."""
         if value is not np.ma.masked:
             self._warn_of_relatives()
@@ -266,7 +266,7 @@ class _Draft(ArrayProtocol):
     def shape(self) -> tuple[int, ...]:
         return self._shape
 
-    def __setitem__(self, index: Any, value: Any) -> None:
+    def __setitem__(self, index: Index, value: Any) -> None:
         is_blank = value is np.ma.masked
         record = rearrange.blank_like(self._model._record) if is_blank else value._record
         self._parts.append((index, record))

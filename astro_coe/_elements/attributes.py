@@ -137,19 +137,17 @@ class Attributes:
     @_attribute(plot="size", undefined=Singular.OPEN, kinked=Singular.CIRCLE)
     def r_a(self) -> u.Quantity:
         """Distance at apoapsis. Infinite for an open orbit."""
-        return (
-            np.where(self._conic.a < 0, np.inf, self._conic.a * (1 + self._conic.ecc))
-            << self._record.units.length
-        )
+        a = self._conic.a
+        distance = np.where(a < 0, np.inf, a * (1 + self._conic.ecc))
+        return distance << self._record.units.length
 
     @property
     @_attribute(plot="size", undefined=Singular.PARABOLA, seconds=-1)
     def n(self) -> u.Quantity:
         """Mean motion, √(k / ``|a|``\\ ³). For a parabola it is 2 √(k / p³), so M = n t always."""
-        return (
-            self._conic.mean_motion(self._record.k) * self._record.units.second
-            << u.rad / self._record.units.time
-        )
+        units = self._record.units
+        rate = self._conic.mean_motion(self._record.k) * units.second
+        return rate << u.rad / units.time
 
     @property
     @_attribute(plot="size", undefined=Singular.OPEN, seconds=1)
@@ -168,10 +166,8 @@ class Attributes:
     @_attribute(plot="size")
     def h_mag(self) -> u.Quantity:
         """Magnitude of the specific angular momentum."""
-        return (
-            np.sqrt(self._record.k * self._conic.p)
-            << self._record.units.length * self._record.units.speed
-        )
+        units = self._record.units
+        return np.sqrt(self._record.k * self._conic.p) << units.length * units.speed
 
     @property
     @_attribute(is_vector=True)

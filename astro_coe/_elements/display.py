@@ -42,9 +42,9 @@ def _date_of_plane(record: Record) -> str:
     if frozen is None or not frozen.size:
         return ""
     dates = np.unique(iso_dates(frozen, 0))
-    return (
-        f" of {dates[0].decode()} {frozen.scale.upper()}" if len(dates) == 1 else " of other dates"
-    )
+    if len(dates) > 1:
+        return " of other dates"
+    return f" of {dates[0].decode()} {frozen.scale.upper()}"
 
 
 def _cells(record: Record) -> list[list[str]]:

@@ -16,7 +16,7 @@ from .._frames.bodies import Attractor
 from .._frames.planes import check_plane
 from .._hosts import objects
 from .._tables.cells import as_strings
-from .._types import Array, ColumnChoice, DateOrder, HostName, Method, OnInvalid, TimeFormat
+from .._types import PLACES, Array, ColumnChoice, DateOrder, HostName, Method, OnInvalid, TimeFormat
 from ..core._arguments import Conversion
 from . import display, pickling, record, reframe
 from .array_protocol import ArrayProtocol
@@ -235,9 +235,7 @@ class Elements(ArrayProtocol):
         """
         known = _attractor(attractor, secondary, epoch)
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
-        given |= dict(
-            zip(from_values.PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True)
-        )
+        given |= dict(zip(PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
         plane = check_plane(plane)
         return cls._new(
             from_values.from_classical(known, given, on_invalid, epoch, covariance, plane=plane)

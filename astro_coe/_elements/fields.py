@@ -3,6 +3,8 @@
 A value holds either one entry for all the orbits, or one for each. None is no value.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -16,7 +18,7 @@ from .._frames.segments import FileCovariance, Header, Segment, Segments
 from .._tables.cells import as_strings
 from .._time import scales
 from .._time.durations import check_time
-from .._types import Array
+from .._types import Array, Index
 from ..core._conics.conic import Conic
 from .stored_covariance import StoredCovariance
 
@@ -28,7 +30,7 @@ Parts: TypeAlias = Sequence[tuple[Any, Shape]]  # the value and the shape of eac
 
 
 # The Times that records hold. They are read-only copies, and so need not be copied again.
-_fitted: "WeakValueDictionary[int, Time]" = WeakValueDictionary()
+_fitted: WeakValueDictionary[int, Time] = WeakValueDictionary()
 
 
 def _flat(values: Any, shape: Shape, *tail: int) -> Any:
@@ -44,7 +46,7 @@ class Field:
         """The value as a record of this shape keeps it."""
         return value
 
-    def take(self, value: Any, shape: Shape, index: Any) -> Any:
+    def take(self, value: Any, shape: Shape, index: Index) -> Any:
         """The value for the orbits at `index`."""
         return value[index] if value.shape else value
 
@@ -65,7 +67,7 @@ class Field:
 
 
 class ConicField(Field):
-    def take(self, value: Conic, shape: Shape, index: Any) -> Conic:
+    def take(self, value: Conic, shape: Shape, index: Index) -> Conic:
         if isinstance(index, slice) and index.step is None:  # These views are read-only too.
             return Conic(*(values[index] for values in value))
         return Conic.from_rows(np.array([values[index] for values in value]))
@@ -104,7 +106,7 @@ class GMField(Field):
 
 
 class TimeField(Field):
-    def fit(self, value: "Time", shape: Shape) -> "Time":
+    def fit(self, value: Time, shape: Shape) -> Time:
         if check_time("epoch", value).isscalar:
             return value
         if value.shape == shape and id(value) in _fitted:
@@ -118,7 +120,7 @@ class TimeField(Field):
         _fitted[id(fitted)] = fitted
         return fitted
 
-    def join(self, parts: Parts) -> "Time | None":
+    def join(self, parts: Parts) -> Time | None:
         first = parts[0][0]
         if first is None or all(self._is_one_for_all(time, first) for time, _ in parts):
             return first
@@ -133,21 +135,21 @@ class TimeField(Field):
         return joined
 
     @staticmethod
-    def _is_one_for_all(time: "Time", first: "Time") -> bool:
+    def _is_one_for_all(time: Time, first: Time) -> bool:
         return bool(time.isscalar and first.isscalar and (time is first or time == first))
 
-    def keys(self, value: "Time", size: int) -> list[Array]:
+    def keys(self, value: Time, size: int) -> list[Array]:
         if value.isscalar:
             return []
         return [np.where(value.mask, np.nan, part) for part in scales.julian_dates(value)]
 
-    def store(self, value: "Time") -> Any:
+    def store(self, value: Time) -> Any:
         """astropy's own pickle of a Time loses its mask."""
         if not value.masked:
             return value
         return {"time": scales.unmasked(value), "mask": np.array(value.mask)}
 
-    def load(self, stored: Any) -> "Time":
+    def load(self, stored: Any) -> Time:
         if isinstance(stored, dict):
             return scales.masked_where(scales.up_to_date(stored["time"]), stored["mask"])
         return scales.up_to_date(stored)
@@ -166,7 +168,7 @@ class NameField(Field):
             return str(as_strings(value)) or None
         return np.broadcast_to(value, shape)
 
-    def take(self, value: str | Array, shape: Shape, index: Any) -> str | Array:
+    def take(self, value: str | Array, shape: Shape, index: Index) -> str | Array:
         return value if isinstance(value, str) else np.asarray(value[index])
 
     def join(self, parts: Parts) -> str | Array | None:
@@ -184,7 +186,7 @@ class NameField(Field):
 class NumbersField(Field):
     """A tuple of arrays, each with a number for each orbit. NaN is no number."""
 
-    def take(self, value: tuple[Array, ...], shape: Shape, index: Any) -> tuple[Array, ...]:
+    def take(self, value: tuple[Array, ...], shape: Shape, index: Index) -> tuple[Array, ...]:
         return tuple(np.array(np.broadcast_to(numbers, shape)[index]) for numbers in value)
 
     def join(self, parts: Parts) -> tuple[Array, ...] | None:
@@ -203,7 +205,7 @@ class SegmentsField(Field):
             return value
         return value._replace(places=np.broadcast_to(value.places, shape))
 
-    def take(self, value: Segments, shape: Shape, index: Any) -> Segments:
+    def take(self, value: Segments, shape: Shape, index: Index) -> Segments:
         if value.places is None:
             return value
         return Segments.of(value.items, np.asarray(value.places[index]))
@@ -246,7 +248,7 @@ class SegmentsField(Field):
 
 
 class CovarianceField(Field):
-    def take(self, value: StoredCovariance, shape: Shape, index: Any) -> StoredCovariance:
+    def take(self, value: StoredCovariance, shape: Shape, index: Index) -> StoredCovariance:
         return value.take(shape, index)
 
     def join(self, parts: Parts) -> StoredCovariance | None:

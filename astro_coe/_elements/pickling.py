@@ -1,16 +1,21 @@
 """A record as the state of a pickle, and back from the pickles of every release."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._adapter.unit_system import UnitSystem
 from .._frames.segments import Segment, Segments
 from .._time import scales
-from .._types import STORED_FORMAT
+from .._types import STORED_FORMAT, Array
 from .._warnings import warn
 from ..core._arguments import Conversion
 from .record import PER_ORBIT, Record, names_of
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 # The keys under which the first formats have some of the fields.
 _KEYS = {"conic": "values", "gm": "k", "covariance": "uncertainty", "name": "object_name"}
@@ -45,7 +50,7 @@ def to_pickle(record: Record) -> dict[str, Any]:
     return state
 
 
-def _with_its_mask(time: Any, has_no_orbit: Any) -> Any:
+def _with_its_mask(time: Time | None, has_no_orbit: Array) -> Time | None:
     """Up to format 2, a Time was left to astropy, whose pickle may lose which rows are masked."""
     if time is None or not scales.has_lost_its_mask(time):
         return time

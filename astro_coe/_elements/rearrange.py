@@ -1,9 +1,11 @@
 """Index, join and compare records, as numpy does arrays."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -11,13 +13,16 @@ from astropy import units as u
 from .._adapter.unit_system import UnitSystem
 from .._frames.segments import Segments
 from .._time import scales
-from .._types import Array
+from .._types import Array, Index
 from ..core._conics.conic import Conic
 from .record import PER_ORBIT, Record
 from .stored_covariance import StoredCovariance
 
+if TYPE_CHECKING:
+    from astropy.time import Time
 
-def take(record: Record, index: Any) -> Record:
+
+def take(record: Record, index: Index) -> Record:
     """The orbits at an index of numpy's."""
     if isinstance(index, slice) and index == slice(None) and record.shape:  # as in every Table
         return record
@@ -131,7 +136,7 @@ def assembled(shape: tuple[int, ...], parts: Sequence[tuple[Any, Record]]) -> Re
 def blank_like(record: Record) -> Record:
     """One orbit of NaNs that can be joined with `record`. It stands in a row that has none."""
 
-    def blank_time(time: Any) -> Any:
+    def blank_time(time: Time | None) -> Time | None:
         if time is None or time.isscalar:
             return time
         return scales.masked_like(time)

@@ -1,9 +1,11 @@
 """The one way to a record about some centre and on some plane. Every constructor ends here."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,11 +14,11 @@ from .._adapter.vectors import States
 from .._frames import bodies, names, planes
 from .._frames.bodies import Attractor, known_name
 from .._frames.centres import Centre
-from .._frames.groups import Group
+from .._frames.groups import Group, count_rows
 from .._frames.segments import Segment, Segments
 from .._frames.transform import Target, Transform
 from .._time.scales import take
-from .._types import Array
+from .._types import PLANES_OF_DATE, Array
 from ..core._arguments import Conversion
 from .rearrange import reshaped
 from .record import Record, from_states
@@ -24,6 +26,7 @@ from .stored_covariance import StoredCovariance, as_rows
 
 if TYPE_CHECKING:
     from astropy.time import Time
+    from astropy.units import Quantity
 
     from .._tables.stated_covariances import StatedCovariances
 
@@ -58,7 +61,7 @@ def in_a_row(record: Record) -> Record:
     return record if record.segments.places is None else reshaped(record, -1)
 
 
-def frozen_at(groups: Sequence[Group], plane_epoch: "Time | None") -> Sequence[Group]:
+def frozen_at(groups: Sequence[Group], plane_epoch: Time | None) -> Sequence[Group]:
     """With their axes of date held at `plane_epoch`, if there is one and they name no other."""
     if plane_epoch is None:
         return groups
@@ -82,7 +85,7 @@ def segments_after(
 
     if len(groups) == 1:
         return segments.changed(lambda segment: change(segment, 0))
-    pairs = np.empty(sum(len(group.rows) for group in groups), np.intp)
+    pairs = np.empty(count_rows(groups), np.intp)
     for i, group in enumerate(groups):
         pairs[group.rows] = i
     if segments.places is not None:
@@ -105,7 +108,7 @@ def _keep_plane_of_date(groups: Sequence[Group], target: Target) -> tuple[Target
             "the elements are in a frame that turns with its body, and so describe no orbit: "
             "give them in an inertial frame"
         )
-    own = next((x for x in planes.OF_DATE if frames == {planes.axes_of(x)}), None)
+    own = next((x for x in PLANES_OF_DATE if frames == {planes.axes_of(x)}), None)
     centres = {x.centre and x.centre.body for x in groups} - {None}
     name = target.attractor and target.attractor.name
     moves = bool(name and centres - {known_name(name)})
@@ -115,11 +118,11 @@ def _keep_plane_of_date(groups: Sequence[Group], target: Target) -> tuple[Target
 def of_states(
     states: States,
     groups: Sequence[Group],
-    epoch: "Time | None",
+    epoch: Time | None,
     target: Target,
     conversion: Conversion,
     segments: Segments | None = None,
-    covariances: "StatedCovariances | None" = None,
+    covariances: StatedCovariances | None = None,
 ) -> Record:
     """The elements that `target` asks for, of states that `groups` describe.
 
@@ -141,7 +144,7 @@ def of_elements(
     own: Record,
     groups: Sequence[Group],
     target: Target,
-    covariances: "StatedCovariances | None" = None,
+    covariances: StatedCovariances | None = None,
 ) -> Record:
     """The same for elements. They keep their numbers unless the centre, GM or axes change."""
     target, keeps_axes = _keep_plane_of_date(groups, target)
@@ -170,7 +173,7 @@ def of_elements(
     )
 
 
-def _same_gm(first: Any, second: Any) -> bool:
+def _same_gm(first: Quantity, second: Quantity) -> bool:
     unit = usual_gm_unit(first)
     one = first.to_value(unit)
     other = second.to_value(unit)
@@ -178,7 +181,7 @@ def _same_gm(first: Any, second: Any) -> bool:
 
 
 def _from_table(
-    stated: "StatedCovariances", states: States, groups: Sequence[Group], transform: Transform
+    stated: StatedCovariances, states: States, groups: Sequence[Group], transform: Transform
 ) -> StoredCovariance:
     """A table's covariances on the new plane. What is wrong with one is told on request."""
     triangles, frames, faults, remark, _ = stated

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._adapter.vectors import States
-from .._types import Array
+from .._types import Array, Index
 from ..core._derivatives.covariance import IN_TRIANGLE
 
 
@@ -35,7 +35,7 @@ class StoredCovariance(NamedTuple):
         """Whether the entries of the velocity are NaN, and those of the position are not."""
         return np.asarray(np.isnan(self.triangle[..., -1]) & ~np.isnan(self.triangle[..., 0]))
 
-    def take(self, shape: tuple[int, ...], index: Any) -> "StoredCovariance":
+    def take(self, shape: tuple[int, ...], index: Index) -> "StoredCovariance":
         chosen = np.arange(np.prod(shape, dtype=int)).reshape(shape)[index]
         where = np.unravel_index(chosen, shape) if np.size(chosen) else (chosen,) * len(shape)
 

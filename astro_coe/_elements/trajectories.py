@@ -46,9 +46,7 @@ class Arcs(NamedTuple):
     order: Array  # the rows, run after run
     starts: Array  # where in `order` each run starts
     objects: Array  # the number of each run's object
-    overlap: (
-        bool  # whether an object's time goes back from one run to the next, with no cause known
-    )
+    overlap: bool  # whether an object's time goes back between two runs, for no known cause
 
     @property
     def stops(self) -> Array:

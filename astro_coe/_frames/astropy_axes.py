@@ -1,7 +1,5 @@
 """The axes of those of astropy's frames that hold still."""
 
-from typing import Any
-
 import erfa
 import numpy as np
 from astropy import coordinates as coord
@@ -24,7 +22,7 @@ _BARYCENTRIC_TWINS = {
 }
 
 
-def _matrix_between(source: Any, target: Any) -> Array:
+def _matrix_between(source: coord.BaseCoordinateFrame, target: coord.BaseCoordinateFrame) -> Array:
     """The rotation from one frame to another with the same origin, as astropy applies it."""
     # astropy 5 does not broadcast data against the attributes of its frame.
     shape = np.broadcast_shapes(*(np.shape(getattr(source, x)) for x in source.frame_attributes))
@@ -34,7 +32,7 @@ def _matrix_between(source: Any, target: Any) -> Array:
     return np.moveaxis(turned, (0, 1), (-2, -1))
 
 
-def fixed_axes(frame: Any) -> Axes | Array | None:
+def fixed_axes(frame: coord.BaseCoordinateFrame) -> Axes | Array | None:
     """The axes of a non-rotating frame, or else its rotation to the ICRS axes.
 
     None if the frame is of no kind known here.
@@ -55,7 +53,7 @@ def fixed_axes(frame: Any) -> Axes | Array | None:
     return _matrix_between(twin(**attributes), coord.ICRS())
 
 
-def direction(pole: Any) -> Array:
+def direction(pole: coord.SkyCoord | coord.BaseCoordinateFrame) -> Array:
     """One direction on the ICRS axes. A pole is no light ray, so it suffers no aberration."""
     frame = getattr(pole, "frame", pole)
     if not frame.has_data or frame.size != 1:

@@ -7,12 +7,14 @@ else. `GM` has the bodies whose mass is known.
 import re
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from astropy import units as u
 
 from .._adapter.quantities import KM3_S2, strip
+from .._types import Array, Rows
+from .._types import Body as HostBody
 
 SSB = "solar system barycenter"
 EMB = "earth-moon barycenter"
@@ -25,13 +27,13 @@ class Body(NamedTuple):
 
 
 class Attractor(NamedTuple):
-    k: Any  # a Quantity, scalar or one per state
+    k: u.Quantity  # a Quantity, scalar or one per state
     name: str | None = None
-    body: Any = None  # the host's Body, if one was given
+    body: HostBody | None = None  # the host's Body, if one was given
     host: str | None = None
-    missing: Any = None  # where k was masked
+    missing: Array | None = None  # where k was masked
 
-    def take(self, rows: Any, size: int) -> "Attractor":
+    def take(self, rows: Rows, size: int) -> "Attractor":
         """That of some of `size` orbits."""
         if self.k.isscalar:
             return self
@@ -146,20 +148,24 @@ def is_barycentre(name: str) -> bool:
 def barycentre_of(name: str) -> str | None:
     """The barycentre of the system that a planet, a moon or a binary asteroid belongs to."""
     code = BODIES[name].naif_id
-    return _BY_ID.get(code // 100 if code < 1000 else code % 10**8) if _is_member(code) else None
-
-
-def _is_member(code: int) -> bool:
-    return 100 < code < 1000 or code > 10**8
+    if 100 < code < 1000:  # a planet or a moon
+        return _BY_ID.get(code // 100)
+    if code > 10**8:  # one of a pair of asteroids
+        return _BY_ID.get(code % 10**8)
+    return None
 
 
 def primary_of(barycentre: str) -> str | None:
     """The heaviest member of a system."""
     code = BODIES[barycentre].naif_id
-    return _BY_ID.get(10 if code == 0 else code * 100 + 99 if code < 10 else code + 9 * 10**8)
+    if code == 0:
+        return "sun"
+    if code < 10:  # a planet's system
+        return _BY_ID.get(code * 100 + 99)
+    return _BY_ID.get(code + 9 * 10**8)
 
 
-def stated_gm(value: Any, argument: str, in_code_units: bool = False) -> Attractor:
+def stated_gm(value: str | u.Quantity, argument: str, in_code_units: bool = False) -> Attractor:
     k = strip(argument, value, "gravitational parameter", in_code_units)
     return Attractor(u.Quantity(k.values, k.unit, dtype=float), missing=k.missing)
 
@@ -171,7 +177,7 @@ def _attractor_called(name: str) -> Attractor:
     return Attractor(gm, name)
 
 
-def gravity(value: Any, argument: str) -> Attractor:
+def gravity(value: str | u.Quantity, argument: str) -> Attractor:
     """A mass from a body's name or a GM."""
     if isinstance(value, str):
         name = body_name(value, argument)

@@ -1,6 +1,8 @@
 """Reconcile the centre that the states have with the attractor that the caller gives."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from .._warnings import warn
 from . import bodies
 from .bodies import GM, Attractor
 
+if TYPE_CHECKING:
+    from astropy.units import Quantity
+
 
 class Centre(NamedTuple):
     name: str  # as it was written
@@ -17,7 +22,7 @@ class Centre(NamedTuple):
     is_default: bool = False  # only a format's default, which yields to a body that is named
 
     @classmethod
-    def named(cls, name: str) -> "Centre":
+    def named(cls, name: str) -> Centre:
         return cls(name, bodies.known_name(name))
 
 
@@ -28,8 +33,10 @@ def _warn_of_another_body(given: Attractor, origin: str) -> None:
     ratio = given.k.to_value(KM3_S2) / GM[origin]
     # The heavier member of a pair feels only a small part of the mass at their barycentre.
     of_a_pair = bodies.is_barycentre(origin) and origin != bodies.SSB
-    if np.any(ratio > 10):
-        size = f"over {1000 if np.any(ratio > 1000) else 10} times"
+    if np.any(ratio > 1000):
+        size = "over 1000 times"
+    elif np.any(ratio > 10):
+        size = "over 10 times"
     elif np.any(ratio < 0.1) and not of_a_pair:
         size = "under a tenth of"
     else:
@@ -54,22 +61,23 @@ def refuse_gm_of_another_body(given: Attractor | None, origin: str) -> None:
 
 
 def settle_centre(
-    given: Attractor | None, centre: Centre | None, gm: Any = None
+    given: Attractor | None, centre: Centre | None, gm: Quantity | None = None
 ) -> tuple[Attractor, str | None, str | None]:
     """The attractor, the body at the origin of the states, and the body to move the origin to.
 
     `gm` is one that comes with the states. It serves unless the caller gives a GM, a host's Body
     or another centre.
     """
-    name, origin = (centre.name, centre.body) if centre else (None, None)
+    name = None if centre is None else centre.name
+    origin = None if centre is None else centre.body
     if given is None:
         if gm is not None:
             return Attractor(gm, origin or name), origin, origin
         if origin is None:
-            problem = "no centre is stated" if name is None else f"the centre {name!r} is not known"
             cure = "pass attractor= with the name or the GM of the central body"
-            error = ValueError(f"{problem}: {cure}")
-            raise asking(error, "attractor") if name is None else error
+            if name is None:
+                raise asking(ValueError(f"no centre is stated: {cure}"), "attractor")
+            raise ValueError(f"the centre {name!r} is not known: {cure}")
         return bodies.gravity(origin, "attractor"), origin, origin
     if given.name is None:
         if origin is not None:

@@ -1,14 +1,21 @@
 """What is known of the centre, the frame and the epochs of some states."""
 
-from collections.abc import Collection
-from typing import Any, NamedTuple
+from __future__ import annotations
 
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from .._types import Rows
 from .._warnings import warn
 from . import bodies
 from .axes import INERTIAL
 from .bodies import Attractor
 from .centres import Centre
 from .names import Frame
+
+if TYPE_CHECKING:
+    from astropy.time import Time
+    from astropy.units import Quantity
 
 
 class Group(NamedTuple):
@@ -19,14 +26,19 @@ class Group(NamedTuple):
 
     centre: Centre | None
     frame: Frame | None
-    epoch: Any = None
-    frame_epoch: Any = None  # at which a frame of date is frozen
-    gm: Any = None  # a Quantity, if the source gives one for orbits about its centre
-    rows: Any = ...  # an index into all the states
+    epoch: Time | None = None
+    frame_epoch: Time | None = None  # at which a frame of date is frozen
+    gm: Quantity | None = None  # a Quantity, if the source gives one for orbits about its centre
+    rows: Rows = ...  # an index into all the states
     objects: Collection[str] = ()  # what the source calls the bodies in orbit
     ephemeris: str | None = None  # the one that moved these states before
     from_file: bool = False
     no_epoch: str = "an epoch"  # ends the sentence "... needs", if there is none
+
+
+def count_rows(groups: Sequence[Group]) -> int:
+    """Of several groups together. A single group does not know how many rows it has."""
+    return sum(1 if group.rows is ... else len(group.rows) for group in groups)
 
 
 def resolve_frame(group: Group, frame: Frame, attractor: Attractor | None) -> Frame:

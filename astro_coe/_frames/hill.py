@@ -1,6 +1,8 @@
 """Hill spheres, inside which a body governs an orbit rather than the one that it goes round."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 from astropy import units as u
@@ -12,6 +14,9 @@ from . import bodies
 from .bodies import EMB, GM, SSB
 from .ephemeris import origins
 from .ephemeris.choice import Preference
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 # Mean distances from the Sun in au, after Standish and Williams; and the Moon's from the Earth.
 _DISTANCES = {
@@ -55,13 +60,13 @@ def _share(body: str) -> float:
     return float(np.cbrt(GM[body] / GM[_parent(body)] / 3))
 
 
-def mean_radius(body: str | None) -> Any:
+def mean_radius(body: str | None) -> u.Quantity | None:
     """A Quantity for a planet, its barycentre or the Moon, and otherwise None."""
     body = _primary(body or SSB)
     return _DISTANCES[body] * _share(body) * u.au if body in _DISTANCES else None
 
 
-def radius(body: str, epoch: Any, ephemeris: Preference) -> Any:
+def radius(body: str, epoch: Time, ephemeris: Preference) -> u.Quantity:
     """For any body but the Sun. The ephemeris tells how far a small one is from its parent."""
     if (known := mean_radius(body)) is not None:
         return known

@@ -47,7 +47,9 @@ class Frame(NamedTuple):
             return Frame(INERTIAL, centre=body, name=self.name)
         if body == "earth" and _squeezed(self.name) == "inertialcb":  # STK's Inertial
             return self._replace(axes=EQUATOR)
-        return _of_body(self, body)._replace(name=self.name) if body and self.of_centre else self
+        if body and self.of_centre:
+            return _of_body(self, body)._replace(name=self.name)
+        return self
 
 
 def _refused(why: str, turns: bool = True) -> Frame:
@@ -188,10 +190,11 @@ def _is_meant(words: list[str], prose: bool) -> bool:
         return len(words) == 1 or len(key) > 4
     # In moon_j2000_x the Moon is the object, so a body counts only if the axes are its own.
     frame = _with_body(key)
-    joined = len(words) == 1 and frame is not None and frame.turns
-    return joined or (
-        frame is not None and bool(re.search(r"fixed|of(date|epoch)|^(iau|[tm]o[de])", key))
-    )
+    if frame is None:
+        return False
+    if len(words) == 1 and frame.turns:
+        return True
+    return bool(re.search(r"fixed|of(date|epoch)|^(iau|[tm]o[de])", key))
 
 
 def search(text: str, prose: bool = False) -> Frame | None:
@@ -214,9 +217,8 @@ def search(text: str, prose: bool = False) -> Frame | None:
             # The longest name from here, unless it lies within an earlier one.
             for stop in range(last, max(start, reached), -1):
                 run = words[start:stop]
-                if _ANY_NAME.fullmatch(letters, edges[start], edges[stop]) and _is_meant(
-                    run, prose
-                ):
+                spells_a_name = _ANY_NAME.fullmatch(letters, edges[start], edges[stop])
+                if spells_a_name and _is_meant(run, prose):
                     found.append(lookup("_".join(run)))
                     reached = stop
                     break
@@ -224,9 +226,13 @@ def search(text: str, prose: bool = False) -> Frame | None:
 
 
 def _rank(frame: Frame) -> tuple[int, int]:
-    kind = 0 if frame.axes is None or frame.spins else 1 if frame.turns or frame.of_epoch else None
-    still = {ECLIPTIC: 2, INERTIAL: 4}.get(frame.axes or EQUATOR, 3)
-    return still if kind is None else kind, -frame.name.count("_")
+    if frame.axes is None or frame.spins:
+        kind = 0
+    elif frame.turns or frame.of_epoch:
+        kind = 1
+    else:
+        kind = {ECLIPTIC: 2, INERTIAL: 4}.get(frame.axes, 3)
+    return kind, -frame.name.count("_")
 
 
 def orbital_frame(name: str) -> tuple[str, bool] | None:

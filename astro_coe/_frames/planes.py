@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from .._types import NAMED_PLANES
 from .axes import ECLIPTIC, EQUATOR, INERTIAL, Axes
 
-OF_DATE = ("body", "teme")
-_AXES = {"equator": EQUATOR, "ecliptic": ECLIPTIC, "body": Axes("body"), "teme": Axes("TEME")}
+_AXES = dict(zip(NAMED_PLANES, (EQUATOR, ECLIPTIC, Axes("body"), Axes("TEME")), strict=True))
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)"
 _POLE = re.compile(rf"\s*pole[\s:=(]+{_NUMBER}[\s,]+{_NUMBER}[\s)]*", re.I)
 
@@ -51,9 +51,9 @@ def check_plane(plane: Any) -> str | None:
         from .astropy_axes import direction
 
         x, y, z = direction(plane)
-        return _write_pole(
-            *np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))]).tolist()
-        )
+        ra = math.atan2(y, x)
+        dec = math.atan2(z, math.hypot(x, y))
+        return _write_pole(*np.degrees([ra, dec]).tolist())
     raise ValueError(
         "plane must be 'equator' or 'ecliptic', 'body', 'teme', or a pole: a SkyCoord, or text "
         f"such as 'pole 317.68 52.89' in ICRS degrees; not {plane!r}"
@@ -63,7 +63,9 @@ def check_plane(plane: Any) -> str | None:
 def axes_of(plane: str | None) -> Axes:
     """The axes of a plane as `check_plane` gives it."""
     pole = read_pole(plane or "")
-    return _AXES.get(plane or "", INERTIAL) if pole is None else Axes("pole", pole=pole)
+    if pole is not None:
+        return Axes("pole", pole=pole)
+    return _AXES.get(plane or "", INERTIAL)
 
 
 def plane_of(axes: Axes) -> str | None:

@@ -37,7 +37,8 @@ def _reach(centre: str | None) -> tuple[float, float]:
     if centre in ("sun", bodies.SSB):
         return RADII["sun"], 1e4 * _AU
     sphere = hill.mean_radius(centre if centre in bodies.BODIES else None)
-    return RADII.get(centre or "", 0), np.inf if sphere is None else 1.5 * sphere.to_value(u.km)
+    farthest = np.inf if sphere is None else 1.5 * sphere.to_value(u.km)
+    return RADII.get(centre or "", 0), farthest
 
 
 def speed_ratio(distance: Array, a: Array) -> Array:

@@ -115,8 +115,12 @@ def _turn(states: States, axes: Axes, clock: Clock, rate: bool, backwards: bool)
             turns += _to_cirs(axes, epochs._replace(fraction=fraction, scale="tt"), clock)
         found = matrices.with_rate(epochs) if rate or axes.spins else [matrices.at(epochs)]
         turns.append(tuple(inverse(_square(rows)) for rows in found))
-        for turn in reversed(turns) if backwards else turns:
-            part = (rotate_back if backwards else rotate)(part, *turn)
+        if backwards:
+            for turn in reversed(turns):
+                part = rotate_back(part, *turn)
+        else:
+            for turn in turns:
+                part = rotate(part, *turn)
         return part
 
     return clock.apply(step, states)

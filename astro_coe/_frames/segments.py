@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Array
+from .._types import Body as HostBody
 from . import names
 from .bodies import Attractor, known_name
 
@@ -75,7 +76,7 @@ class Segment(NamedTuple):
 
     centre: str | None = None  # as it was named
     host: str | None = None  # whose Body the centre was
-    body: Any = None  # that Body, which a pickle leaves out
+    body: HostBody | None = None  # that Body, which a pickle leaves out
     ephemeris: str | None = None  # the one that moved the origin
     from_file: bool = False
     header: Header | None = None

@@ -1,6 +1,8 @@
 """To and from a SkyCoord or an astropy frame: its states, their centre and their axes."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy import coordinates as coord
@@ -15,6 +17,9 @@ from .bodies import SSB, Attractor
 from .centres import Centre, refuse_gm_of_another_body
 from .groups import Group
 from .names import Frame
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _OF_DATE = {
     coord.ITRS: Axes("ITRS"),
@@ -36,7 +41,9 @@ _GEOCENTRIC = (
 )
 
 
-def _obstime(coordinate: Any, frame: Any) -> Any:
+def _obstime(
+    coordinate: coord.SkyCoord | coord.BaseCoordinateFrame, frame: coord.BaseCoordinateFrame
+) -> Time | None:
     """The obstime that the user gave. astropy fills in J2000 where there was none."""
     if "obstime" in frame.frame_attributes:
         return None if frame.is_frame_attr_default("obstime") else frame.obstime
@@ -61,14 +68,16 @@ class Placing(NamedTuple):
         return states.moved_to(*vectors)
 
     def from_frame(self, states: States) -> States:
-        return self._shifted(states if self.matrix is None else rotate(states, self.matrix), 1)
+        if self.matrix is not None:
+            states = rotate(states, self.matrix)
+        return self._shifted(states, 1)
 
     def to_frame(self, states: States) -> States:
         states = self._shifted(states, -1)
         return states if self.matrix is None else rotate(states, np.linalg.inv(self.matrix))
 
 
-def placing(frame: Any, body: str | None) -> Placing:
+def placing(frame: coord.BaseCoordinateFrame, body: str | None) -> Placing:
     """`body` is the centre of a host's frame with the ICRS axes, if it is one."""
     kind = type(frame)
     if body:
@@ -89,19 +98,28 @@ def placing(frame: Any, body: str | None) -> Placing:
             f"the {kind.__name__} frame rotates or has no body at its origin, so a state "
             "in it has no elements: give the state in an inertial frame such as GCRS or ICRS"
         )
-    origin = "sun" if kind in _HELIOCENTRIC else "earth" if kind in _GEOCENTRIC else SSB
+    if kind in _HELIOCENTRIC:
+        origin = "sun"
+    elif kind in _GEOCENTRIC:
+        origin = "earth"
+    else:
+        origin = SSB
     offsets = (frame.obsgeoloc, frame.obsgeovel) if hasattr(frame, "obsgeoloc") else ()
     if isinstance(axes, Axes):
         return Placing(origin, axes, None, offsets)
     return Placing(origin, EQUATOR, axes, offsets)
 
 
-def empty_frame(given: Any, epoch: Any) -> tuple[Any, Any]:
+def empty_frame(
+    given: str | type | coord.SkyCoord | coord.BaseCoordinateFrame, epoch: Time | None
+) -> tuple[Any, Any]:
     """A frame without data from a name, a class or an instance; and the epoch of its states."""
-    frame = (
-        coord.frame_transform_graph.lookup_name(given.lower()) if isinstance(given, str) else given
-    )
-    frame = frame() if isinstance(frame, type) else getattr(frame, "frame", frame)
+    frame = given
+    if isinstance(frame, str):
+        frame = coord.frame_transform_graph.lookup_name(frame.lower())
+    if isinstance(frame, type):
+        frame = frame()
+    frame = getattr(frame, "frame", frame)  # that of a SkyCoord
     if not isinstance(frame, coord.BaseCoordinateFrame):
         raise ValueError(
             f"frame must be one of astropy's frames, or its name such as 'gcrs', 'itrs', 'teme', "
@@ -113,12 +131,14 @@ def empty_frame(given: Any, epoch: Any) -> tuple[Any, Any]:
             "the obstime of the frame is not the epoch of the orbits: propagate them to it, or "
             "leave it out"
         )
-    dated = epoch is not None and "obstime" in frame.frame_attributes
-    frame = frame.replicate_without_data(**({"obstime": epoch} if dated else {}))
-    return frame, own if epoch is None else epoch
+    if epoch is None:
+        return frame.replicate_without_data(), own
+    if "obstime" in frame.frame_attributes:
+        return frame.replicate_without_data(obstime=epoch), epoch
+    return frame.replicate_without_data(), epoch
 
 
-def write(states: States, frame: Any, epoch: Any) -> Any:
+def write(states: States, frame: coord.BaseCoordinateFrame, epoch: Time | None) -> coord.SkyCoord:
     """A SkyCoord of states that are in an `empty_frame` already."""
     extra = {} if epoch is None or "obstime" in frame.frame_attributes else {"obstime": epoch}
     r = [x << states.length for x in states.r]
@@ -128,7 +148,11 @@ def write(states: States, frame: Any, epoch: Any) -> Any:
     return coord.SkyCoord(frame.realize_frame(data), copy=False, **extra)
 
 
-def read(coordinate: Any, attractor: Attractor | None, body: str | None) -> tuple[States, Group]:
+def read(
+    coordinate: coord.SkyCoord | coord.BaseCoordinateFrame,
+    attractor: Attractor | None,
+    body: str | None,
+) -> tuple[States, Group]:
     """`body` is as for `placing`."""
     frame = coordinate.frame if isinstance(coordinate, coord.SkyCoord) else coordinate
     if not isinstance(frame, coord.BaseCoordinateFrame) or not frame.has_data:

@@ -1,8 +1,10 @@
 """The one change of centre and plane, for states from any source."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from .._errors import RowError
 from .._questions import asking
 from .._time.clock import Clock
 from .._time.scales import take
-from .._types import Array, Ephemeris
+from .._types import Array, Ephemeris, Rows
 from ..core._derivatives.covariance import orbital_axes
 from . import masses, planes, rotation
 from .axes import INERTIAL, Axes
@@ -20,8 +22,11 @@ from .bodies import Attractor
 from .centres import Centre, settle_centre
 from .ephemeris import origins
 from .ephemeris.choice import Preference
-from .groups import Group, resolve_frame
+from .groups import Group, count_rows, resolve_frame
 from .names import Frame, lookup, orbital_frame
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 
 class Target(NamedTuple):
@@ -32,14 +37,14 @@ class Target(NamedTuple):
     ephemeris: Ephemeris | None = None
     secondary: Attractor | None = None
     frame: Frame | None = None  # in place of a plane, for states that become no elements
-    frame_epoch: Any = None  # at which that frame is frozen
+    frame_epoch: Time | None = None  # at which that frame is frozen
 
-    def for_rows(self, rows: Any, size: int) -> "Target":
+    def for_rows(self, rows: Rows, size: int) -> Target:
         """With the masses of some of `size` orbits."""
         attractor, secondary = (x and x.take(rows, size) for x in (self.attractor, self.secondary))
         return self._replace(attractor=attractor, secondary=secondary)
 
-    def flattened(self, shape: tuple[int, ...]) -> "Target":
+    def flattened(self, shape: tuple[int, ...]) -> Target:
         """With the masses of orbits of this shape in one row."""
         attractor, secondary = (x and x.flattened(shape) for x in (self.attractor, self.secondary))
         return self._replace(attractor=attractor, secondary=secondary)
@@ -61,7 +66,7 @@ class _Step(NamedTuple):
         return (self.frame.axes or INERTIAL).about(self.origin)
 
     @property
-    def frozen_at(self) -> Any:
+    def frozen_at(self) -> Time | None:
         epoch = self.group.frame_epoch
         return epoch if self.frame.axes != INERTIAL and self.frame.freezes else None
 
@@ -71,7 +76,9 @@ def _common_plane(frames: list[Frame]) -> str | None:
     first, *others = {frame.axes or INERTIAL for frame in frames}
     if first == INERTIAL and not others:
         return None
-    return "equator" if others or first.kind == "TEME" else planes.plane_of(first) or "equator"
+    if others or first.kind == "TEME":
+        return "equator"
+    return planes.plane_of(first) or "equator"
 
 
 @contextmanager
@@ -91,17 +98,18 @@ class Transform:
     def __init__(self, groups: Sequence[Group], target: Target) -> None:
         self._target = target
         self._steps = []
-        self._size = sum(np.size(x.rows) for x in groups)
+        self._size = count_rows(groups)
         if target.attractor is not None and target.attractor.name is not None:
             groups = [
                 x._replace(centre=None) if x.centre and x.centre.is_default else x for x in groups
             ]
         frames = []
-        for x in groups:
-            with _naming_row(x):
-                frames.append(
-                    resolve_frame(x, x.frame, target.attractor) if x.frame else Frame(INERTIAL)
-                )
+        for group in groups:
+            if group.frame is None:
+                frames.append(Frame(INERTIAL))
+                continue
+            with _naming_row(group):
+                frames.append(resolve_frame(group, group.frame, target.attractor))
         self.plane = target.plane or _common_plane(frames)
         heavy = set()
         for group, frame in zip(groups, frames, strict=True):
@@ -206,7 +214,7 @@ class Transform:
             clock.require(f"{what} moves with time and")
         return rotation.from_equator(states, step.new_axes, clock, step.new_rate), used
 
-    def jacobians(self, group: int, states: States, name: str = "", members: Any = ...) -> Array:
+    def jacobians(self, group: int, states: States, name: str = "", members: Rows = ...) -> Array:
         """6×6 Jacobians from a covariance's frame to the output frame.
 
         `states` are the `members` of a group, as they were given. `name` is that of the
@@ -214,8 +222,9 @@ class Transform:
         and its neighbours alike.
         """
         step = self._steps[group]
-        times = {x: take(getattr(step.group, x), members) for x in ("epoch", "frame_epoch")}
-        step = step._replace(group=step.group._replace(**times))
+        epoch = take(step.group.epoch, members)
+        frame_epoch = take(step.group.frame_epoch, members)
+        step = step._replace(group=step.group._replace(epoch=epoch, frame_epoch=frame_epoch))
 
         def turn(states: States) -> Array:
             turned = self._apply(step, states._replace(missing=None), move=False)[0]
@@ -242,7 +251,7 @@ def _why_epochs(frame: Frame, axes: Axes) -> tuple[str, str]:
     """What needs epochs, and what else a user without any can do."""
     if not frame.name and (plane := planes.plane_of(frame.axes or axes)) and not frame.rate:
         return f"plane={plane!r} moves with time and", ""
-    cure = "; or pass frame='inertial' for elements on its own axes"
-    return f"the frame {frame.name or axes.kind} turns with time and", cure * bool(
-        frame.name and not frame.spins
-    )
+    cure = ""
+    if frame.name and not frame.spins:
+        cure = "; or pass frame='inertial' for elements on its own axes"
+    return f"the frame {frame.name or axes.kind} turns with time and", cure

@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -78,14 +78,17 @@ class Content:
     """A file, unpacked if it is gzip, bzip2 or xz. A large pipe is first copied to the disk."""
 
     def __init__(self, file: Source) -> None:
-        self._stored = self._keep(file) if hasattr(file, "read") else self._find(file)
+        if hasattr(file, "read"):
+            self._stored = self._keep(cast(IO[Any], file))
+        else:
+            self._stored = self._find(file)
         with self._open_stored() as stream:
             self.packer = _packer(stream.read(10))
         with self._open() as (stream, _):
             self._start = stream.read(max(SMALL, source.HEAD) + 1)
         self.is_small = len(self._start) <= SMALL
 
-    def _find(self, file: Any) -> str | bytes:
+    def _find(self, file: str | os.PathLike[str]) -> str | bytes:
         path = os.path.expanduser(file)
         with open(path, "rb") as stream:
             status = os.fstat(stream.fileno())
@@ -93,7 +96,7 @@ class Content:
                 return os.path.abspath(os.fsdecode(path))
             return self._keep(stream)
 
-    def _keep(self, stream: Any) -> str | bytes:
+    def _keep(self, stream: IO[Any]) -> str | bytes:
         """The bytes of a stream, or else the path of a copy that lasts as long as this object."""
         parts = _parts(stream)
         kept = b""
@@ -185,17 +188,18 @@ class Content:
         then begin the next.
         """
         first = 1
-        carried = b""
+        left_over = b""
         assumed = False
         for data, is_last in self._runs_of_lines():
             if not source.is_plain(data):
                 text, assumed_here = source.plain_text(data, is_end=is_last)
                 data = text.encode()
                 assumed |= assumed_here
-            data = carried + data
+            data = left_over + data
             if not is_last:
                 stop = end(data)
-                data, carried = data[:stop], data[stop:]
+                left_over = data[stop:]
+                data = data[:stop]
             if data or is_last:
                 yield Piece(data, first, is_last, assumed)
                 first += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))

@@ -62,7 +62,9 @@ def _may_change(record: Record, found: OrbitTable, table: QTable, request: Reque
         return True
     # Text stays text. Numbers may turn out to be text, and so may booleans with gaps.
     kinds = {_kind_of(table[name])[0] for name in table.colnames if name in found.unused}
-    return bool(kinds & (set("b") if found.raw.lines is None else set("iuf")))
+    is_text_file = found.raw.lines is not None
+    changeable = "iuf" if is_text_file else "b"
+    return not kinds.isdisjoint(changeable)
 
 
 def _settle_date_order(first: RawTable, blocks: Blocks, request: Request) -> Request:
@@ -96,7 +98,9 @@ def _sample(first: RawTable, blocks: Blocks, request: Request) -> RawTable:
     """The file's telling rows. Only if later rows may matter does this read the whole file."""
     sample = first.take(np.arange(min(first.size, cells.SAMPLE)))
     with held_back():
-        for block in blocks() if _may_change(*_convert(request, sample), request) else [first]:
+        may_change = _may_change(*_convert(request, sample), request)
+        searched = blocks() if may_change else [first]
+        for block in searched:
             rows = telling_rows(block.size, partial(_form_with, request, sample, block))
             sample = stack_blocks([sample, block.take(rows)]) if len(rows) else sample
     return sample

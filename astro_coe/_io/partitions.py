@@ -17,6 +17,7 @@ from .._tables import cells
 from .._tables.columns import ORBIT
 from .._tables.stacking import stack_tables
 from .._time.calendar import iso_dates
+from .._types import AnyColumn
 from .._warnings import held_back
 from .many_files import check_joinable
 from .read import read_table
@@ -45,7 +46,9 @@ def _members_of_folder(folder: Path) -> Iterator[Member]:
 def find_members(paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]]) -> list[Member]:
     """Each of the `paths` is a file, a folder, or a pattern such as ``*.oem``."""
     members: list[Member] = []
-    for given in [paths] if isinstance(paths, (str, os.PathLike)) else paths:
+    if isinstance(paths, (str, os.PathLike)):
+        paths = [paths]
+    for given in paths:
         pattern = os.path.abspath(os.path.expanduser(given))  # Workers may be in other folders.
         found = [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern, recursive=True))
         if not found:
@@ -57,7 +60,7 @@ def find_members(paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]
     return members
 
 
-def _as_series(column: Any) -> Any:
+def _as_series(column: AnyColumn) -> Any:
     """In a type that can have gaps, since another file may lack the column."""
     pandas = require("pandas", "dask")
     if isinstance(column, Time):

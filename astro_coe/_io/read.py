@@ -53,9 +53,8 @@ def read(
 
     The file may be a CCSDS OEM, OPM, OMM or CDM, TLEs, an STK ephemeris, a JPL Horizons table, a
     GMAT or STK report, orbits from the Minor Planet Center, JPL's small-body database, Sorcha,
-    layup or OpenOrb,
-    CSV, a workbook, or any table that astropy reads. It may be packed with gzip, bzip2 or
-    xz. Its content tells which.
+    layup or OpenOrb, CSV, a workbook, or any table that astropy reads. It may be packed with gzip,
+    bzip2 or xz. Its content tells which.
 
     Parameters
     ----------
@@ -65,9 +64,9 @@ def read(
         the centre's own.
     format : str, optional
         ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.omm"``, ``"ccsds.cdm"``, ``"tle"``,
-        ``"stk.ephemeris"``,
-        ``"jpl.horizons"``, ``"jpl.sbdb"``, ``"mpc.json"``, ``"mpc.extended"``, ``"mpc.mpcorb"``,
-        ``"mpc.comets"``, ``"csv"`` or the name of one of astropy's formats.
+        ``"stk.ephemeris"``, ``"jpl.horizons"``, ``"jpl.sbdb"``, ``"mpc.json"``,
+        ``"mpc.extended"``, ``"mpc.mpcorb"``, ``"mpc.comets"``, ``"csv"`` or the name of one of
+        astropy's formats.
     columns, units, angle_unit, frame, plane, secondary, time_scale, date_order, time_format
         As for `Elements.from_table`.
     ephemeris : {"builtin", "de440"} or path, optional
@@ -78,8 +77,7 @@ def read(
         The decimal mark of a CSV file whose numbers leave it open.
     epoch : Time or str, optional
         For a file that has no epochs: one for all the rows, or a Time with one for each. Text is
-        in `time_scale` or else UTC, unless it names a scale,
-        as in ``"2026-03-01 12:00 TDB"``.
+        in `time_scale` or else UTC, unless it names a scale, as in ``"2026-03-01 12:00 TDB"``.
     at : Time or str, optional
         Move every orbit to this date, by two-body motion about the body that governs it. That is
         the file's centre, unless `attractor` names another: see :ref:`governing-body`. TLEs and

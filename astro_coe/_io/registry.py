@@ -1,9 +1,14 @@
 """Register the formats with astropy, and take nothing from it that it could read."""
 
+from __future__ import annotations
+
 from functools import lru_cache, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import formats, source
+
+if TYPE_CHECKING:
+    pass
 
 
 @lru_cache(maxsize=1)  # astropy asks once for each format.
@@ -29,9 +34,8 @@ def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) ->
     name = _signed(data)
     # A catalogue's rows may follow a title, but in a CSV file that line is astropy's header.
     if name in ("mpc.mpcorb", "mpc.comets") and str(path).endswith(".csv"):
-        return (
-            name if formats.SIGNED[name].claims(source.head_text(data).partition("\n")[0]) else None
-        )
+        first_line = source.head_text(data).partition("\n")[0]
+        return name if formats.SIGNED[name].claims(first_line) else None
     return name
 
 

@@ -151,7 +151,8 @@ def with_other_columns(record: Record, table: OrbitTable, is_moved: bool) -> QTa
     others = other_columns(table, keeps_centres=centres_differ and not is_one_new_centre)
     for name, column in others.items():
         is_stale = is_moved and is_time(name, table)
-        key = free_name(name, {*columns, *others} if is_stale else {ORBIT})
+        taken = {*columns, *others} if is_stale else {ORBIT}
+        key = free_name(name, taken)
         columns[key] = column
         if tells_rows_apart(name, column, table):
             identifiers.append(key)

@@ -1,6 +1,8 @@
 """The sgp4 package's model, in our units and with our epochs."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import erfa
 import numpy as np
@@ -8,6 +10,9 @@ import numpy as np
 from .._optional import require
 from .._time import scales
 from .._types import Array
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 GM = 398600.8  # km³/s², of WGS 72, which TLEs are made with
 _DAY_ZERO = 2433281.5  # The model counts days from this Julian date.
@@ -28,7 +33,7 @@ def library() -> Any:
     return require("sgp4.api", "tle")
 
 
-def days_of(epoch: Any) -> tuple[Array, Array]:
+def days_of(epoch: Time) -> tuple[Array, Array]:
     """The Julian date of midnight in UTC, and the time since then in days of 86400 s."""
     year, month, day, clock = erfa.d2dtf("UTC", 9, *scales.julian_dates(epoch.utc))
     seconds = 3600 * clock["h"] + 60 * clock["m"] + clock["s"] + clock["f"] * 1e-9
@@ -50,7 +55,7 @@ def satellite(
     return found
 
 
-def states_of(satellites: list[Any], at: Any) -> tuple[Array, dict[int, str]]:
+def states_of(satellites: list[Any], at: Time | None) -> tuple[Array, dict[int, str]]:
     """Rows of six in TEME, at one Time or else at each one's epoch; and why some are NaN."""
     if at is None:
         results = [one.sgp4_tsince(0.0) for one in satellites]

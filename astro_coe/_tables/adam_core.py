@@ -3,15 +3,21 @@
 Their states are in au and au/d. The frame and the time scale stand in the table's metadata.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
 
 from .._time import scales
+from .._types import Array
 from . import covariances
 from .state_headers import COMPONENTS
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _FRAMES = {"equatorial": "ICRF", "unspecified": "inertial"}
 
@@ -25,7 +31,7 @@ def _prefix(columns: Mapping[str, Any], metadata: Mapping[str, str]) -> str | No
     return None
 
 
-def _epochs(days: Any, nanos: Any, scale: str) -> Any:
+def _epochs(days: Array, nanos: Array, scale: str) -> Time:
     """An MJD, and 86400e9 parts of that day, whether or not it has a leap second."""
     whole = np.ma.filled(days, 51544) + 2400000.5
     epoch = scales.as_time(whole, np.ma.filled(nanos, 0) / 86400e9, scale, 0.0, "isot")

@@ -13,7 +13,7 @@ import numpy as np
 from .._adapter.quantities import unmask
 from .._errors import RowError
 from .._questions import asking
-from .._types import Array
+from .._types import AnyColumn, Array
 
 BLANKS = {"", "nan", "n.a.", "n/a", "na", "#n/a", "null", "none", "--"}
 WIDEST = 64  # characters; a column with longer text is kept as objects
@@ -35,15 +35,15 @@ _TO_PLAIN = {
 }
 
 
-def is_text(column: Any) -> bool:
+def is_text(column: AnyColumn) -> bool:
     return isinstance(column, np.ndarray) and column.dtype.kind in "OSUT"
 
 
-def is_masked(column: Any) -> bool:
+def is_masked(column: AnyColumn) -> bool:
     return bool(np.any(getattr(column, "mask", False)))
 
 
-def as_plain(column: Any) -> Array:
+def as_plain(column: AnyColumn) -> Array:
     """The cells in a plain array: as they are, or as `texts` if any is masked."""
     return texts(column) if is_masked(column) else np.asarray(column)
 
@@ -52,7 +52,7 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
-def _text(cell: Any) -> str:
+def _text(cell: object) -> str:
     if isinstance(cell, bytes):
         return cell.decode(errors="replace").strip()
     if isinstance(cell, float):
@@ -60,7 +60,7 @@ def _text(cell: Any) -> str:
     return "" if cell is None else str(cell).strip()
 
 
-def texts(column: Any) -> Array:
+def texts(column: AnyColumn) -> Array:
     """The cells as stripped strings, in an array of objects. A masked one or a NaN is empty."""
     values = np.asarray(column)
     cells = (values.astype(str) if values.dtype.kind == "M" else values).tolist()
@@ -97,15 +97,15 @@ def as_ascii(strings: Array) -> Array:
     return np.asarray(np.char.encode(strings, "ascii", "backslashreplace"))
 
 
-def first_text(column: Any) -> str:
+def first_text(column: AnyColumn) -> str:
     return str(texts(column[:1])[0]) if len(column) else ""
 
 
-def first_filled(column: Any) -> str:
+def first_filled(column: AnyColumn) -> str:
     return first_text(column) or next(filter(None, distinct_texts(column)[0]), "")
 
 
-def distinct_texts(column: Any) -> tuple[list[str], Array]:
+def distinct_texts(column: AnyColumn) -> tuple[list[str], Array]:
     """Each of the `texts` once, and the index of every cell among them. Runs cost little."""
     values = np.asarray(column)
     mask = np.broadcast_to(getattr(column, "mask", False), len(column))
@@ -160,7 +160,7 @@ def decimal_mark(columns: Iterable[Any]) -> str | None:
         return None
 
 
-def numbers(column: Any, name: str, decimal: str | None = ".") -> Array:
+def numbers(column: AnyColumn, name: str, decimal: str | None = ".") -> Array:
     """The cells as floats. A masked or empty one gives NaN, and any other non-number raises.
 
     With a `decimal` of None the column settles its own mark, and 60,000 is sixty thousand.

@@ -1,8 +1,10 @@
 """A table before it is interpreted, and the ways between it and astropy's or pandas'."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy.table import QTable, Row
@@ -11,6 +13,9 @@ from .._adapter.quantities import KM3_S2
 from .._types import Array
 from . import adam_core, cells, dataframes, facts
 from .facts import Facts
+
+if TYPE_CHECKING:
+    from astropy.units import Quantity
 
 ORBIT = "orbit"  # the column of Elements in a table from `read_table`
 IDENTIFIERS = "identifiers"  # in its meta: the other columns that tell its rows apart
@@ -41,7 +46,7 @@ class RawTable(NamedTuple):
             return f"line {self.lines[row]}"
         return f"row {(row if self.rows is None else self.rows[row]) + 1}"
 
-    def take(self, rows: Array) -> "RawTable":
+    def take(self, rows: Array) -> RawTable:
         """The rows at some indices."""
         facts = self.facts
         if facts.oem_fields is not None:
@@ -56,7 +61,7 @@ class RawTable(NamedTuple):
             faults={row: self.faults[int(rows[row])] for row in faulty},
         )
 
-    def sample(self, most: int) -> "RawTable":
+    def sample(self, most: int) -> RawTable:
         """At most so many rows, from the first to the last."""
         if self.size <= most:
             return self
@@ -93,7 +98,7 @@ def from_table(table: Any) -> RawTable:
     return RawTable(columns, meta, facts=facts.from_meta(meta), extras=extras)
 
 
-def gm_as_text(gm: Any) -> Array:
+def gm_as_text(gm: Quantity) -> Array:
     """The label center_gm as astropy's tables hold it: text, which FITS headers do not round."""
     return np.array(
         ["" if x != x else f"{x!r} km3/s2" for x in np.ravel(gm.to_value(KM3_S2)).tolist()]

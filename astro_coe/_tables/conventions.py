@@ -37,13 +37,13 @@ SBDB_TIMES = {  # with the epochs in order of preference
 class Convention(NamedTuple):
     """Defaults for the table of a source that is recognised. The caller's options replace them."""
 
-    length: Any = None
-    speed: Any = None
-    angle: Any = None
+    length: u.UnitBase | None = None
+    speed: u.UnitBase | None = None
+    angle: u.UnitBase | None = None
     centre: str | None = None
     frame: str | None = None
     time_scale: str | None = None
-    gm: Any = None
+    gm: u.Quantity | None = None
 
 
 def of_gmat_states(names: Sequence[str], state: list[str], header_line: str | None) -> Convention:

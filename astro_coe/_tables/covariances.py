@@ -1,10 +1,15 @@
 """Covariances as columns: the lower triangle of the state's, under the names of CCSDS messages."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._types import Array
+
+if TYPE_CHECKING:
+    from astropy.units import UnitBase
 
 TRIANGLE = [(i, j) for i in range(6) for j in range(i + 1)]
 FRAME = "cov_ref_frame"  # empty, or absent, for the frame of the states
@@ -27,10 +32,10 @@ def names(axes: Iterable[str]) -> list[str]:
 NAMES = names(("x", "y", "z", "x_dot", "y_dot", "z_dot"))
 
 
-def units(length: Any, speed: Any) -> list[Any]:
+def units(length: UnitBase, speed: UnitBase) -> list[Any]:
     kinds = length * length, length * speed, speed * speed
     return [kinds[i // 3 + j // 3] for i, j in TRIANGLE]
 
 
-def as_columns(triangles: Iterable[Array], length: Any, speed: Any) -> dict[str, Any]:
+def as_columns(triangles: Iterable[Array], length: UnitBase, speed: UnitBase) -> dict[str, Any]:
     return {n: x << unit for n, x, unit in zip(NAMES, triangles, units(length, speed), strict=True)}

@@ -112,7 +112,8 @@ def _fields(match: re.Match[str], codes: Array) -> dict[str, Array] | None:
         fields["year"] *= -1
     if "half" in found:
         hour = fields["hour"]
-        fields["hour"] = np.where(hour > 12, 99, hour % 12 + 12 * (found["half"] == "pm"))
+        start_of_half = 12 if found["half"] == "pm" else 0
+        fields["hour"] = np.where(hour > 12, 99, start_of_half + hour % 12)  # 99 is refused later.
     if "zone" in found:
         minutes = 60 * fields["zone"] + fields.pop("zone_minute", 0)
         fields["zone"] = minutes if found["sign"] == "+" else -minutes

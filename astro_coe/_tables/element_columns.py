@@ -18,8 +18,8 @@ from .schema import Schema
 
 class ElementColumns(NamedTuple):
     values: dict[str, Array]  # by element or stand-in, in `length`, radians and seconds
-    length: Any
-    speed: Any
+    length: u.UnitBase
+    speed: u.UnitBase
     periapsis: Callable[[], Any] | None  # reads that Time, which may be slow and not needed
 
     def judge_angles(self) -> Verdict:
@@ -51,7 +51,8 @@ def _check_sizes(values: dict[str, Array], names: Mapping[str, str]) -> None:
 
     misses = {pair: miss(*pair) for pair in combinations(sizes, 2)}
     differ = {pair: x > 1e-5 * (1 + ecc) for pair, x in misses.items()}
-    for odd in sizes if len(sizes) == 3 else ():
+    outvotable = sizes if len(sizes) == 3 else []
+    for odd in outvotable:
         is_odd = np.all([differ[pair] == (odd in pair) for pair in differ], axis=0)
         if is_odd.any():
             others = " and ".join(names[size] for size in sizes if size != odd)

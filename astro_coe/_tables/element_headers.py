@@ -4,19 +4,24 @@ A name that means one thing wherever it is used counts on its own. The others co
 the names of a source that uses them.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._adapter.quantities import is_kind
 from .._questions import asking
+from .._types import PLACES, SIZES
 from . import epochs
 from .state_headers import words_of
 from .units import any_unit
 
-SIZES = ("a", "p", "r_p")
-PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
+if TYPE_CHECKING:
+    from astropy.units import UnitBase
+
+
 ELEMENTS = (*SIZES, "ecc", "inc", "raan", "argp", *PLACES)
 _NEEDED = (SIZES, ("ecc",), ("inc",), ("raan",), ("argp",), PLACES)
 
@@ -98,7 +103,7 @@ _TIME_STEM = re.compile(rf"t_?p(_m?jd)?|period|.*{_APSE}.*", re.I)
 
 class ElementHeader(NamedTuple):
     stem: str  # the name without its unit
-    unit: Any = None
+    unit: UnitBase | None = None
     element: str | None = None  # if the name means one wherever it is used
 
 
@@ -116,10 +121,10 @@ def _worded_meaning(name: str) -> str | None:
     if not 8 < len(name) < 200:
         return None
     text = name.lower()
-    if unit := next(
-        (x for x in re.finditer(_GAP, text) if _is_size_or_angle(text[x.end() :])), None
-    ):
-        text = text[: unit.start()]
+    for gap in re.finditer(_GAP, text):
+        if _is_size_or_angle(text[gap.end() :]):
+            text = text[: gap.start()]
+            break
     words = re.findall(r"[a-z\d]+", _IDLE_WORDS.sub(" ", text.replace("_", " ")))
     words = ["periapsis" if word == "periap" else word for word in words]
     if len("".join(words)) < 4:  # A letter or two among idle words could be anything.
@@ -158,7 +163,7 @@ def read_header(name: str) -> ElementHeader:
     return ElementHeader(name, None, _plain_meaning(name))
 
 
-def unit_in(name: str, kind: str) -> Any:
+def unit_in(name: str, kind: str) -> UnitBase | None:
     """The unit at the end of a header that is known to be an element's, or None."""
     units = (any_unit(name[gap.end() :]) for gap in re.finditer(_GAP, name[:200]))
     return next((x for x in units if x and (kind == "time" or not is_kind(x, "time"))), None)
@@ -174,9 +179,8 @@ def candidates(names: Sequence[str]) -> Candidates:
     headers = {name: read_header(name) for name in names}
     lowered = {name.lower() for name in names}
     if {"om", "w"} <= lowered and SBDB_FIELDS & lowered and len(lowered) == len(names):
-        headers = {
-            name: read_header(name.lower()) for name in names
-        }  # as a database gives them back
+        # A database may give the names back in capitals.
+        headers = {name: read_header(name.lower()) for name in names}
     stems = {header.stem for header in headers.values()}
     source = None
     settled = {}

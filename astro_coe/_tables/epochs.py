@@ -1,10 +1,10 @@
 """Turn dates, or counts of days or seconds, into a Time."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import erfa
 import numpy as np
@@ -13,7 +13,7 @@ from astropy.time import Time
 from .._errors import RowError
 from .._time.calendar import iso_dates
 from .._time.scales import SYSTEMS, as_time, in_system, settle_system
-from .._types import Array
+from .._types import AnyColumn, Array
 from .._warnings import warn
 from . import cells, dates
 from .state_headers import words_of
@@ -72,7 +72,7 @@ def read_header(name: str, owner: tuple[str, ...] = ()) -> TimeHeader | None:
     return TimeHeader(system, count, bool(count and _EVEN_DAYS.search(name)))
 
 
-def _from_blocks(texts: Array, systems: Any, date_order: str | None) -> Any:
+def _from_blocks(texts: Array, systems: Sequence[str | None], date_order: str | None) -> Time:
     """The same from bytes, in blocks that stay in the cache. They must agree on their scale."""
     days = np.empty((2, len(texts)))
     scales = set()
@@ -86,7 +86,7 @@ def _from_blocks(texts: Array, systems: Any, date_order: str | None) -> Any:
     return as_time(days[0], days[1], *system, "isot")
 
 
-def from_text(texts: Array, *systems: str | None, date_order: str | None = None) -> Any:
+def from_text(texts: Array, *systems: str | None, date_order: str | None = None) -> Time:
     if texts.dtype.kind == "S":
         with suppress(ValueError):  # If bytes will not do, text mends the fault or names it.
             return _from_blocks(texts, systems, date_order)
@@ -103,7 +103,7 @@ def finite(values: Array, name: str, limit: float) -> Array:
     return values
 
 
-def from_even_days(days: Array, seconds: Array, zero: float, scale: str, ahead: float) -> Any:
+def from_even_days(days: Array, seconds: Array, zero: float, scale: str, ahead: float) -> Time:
     """For counts in which every day has 86400 s, even one that has a leap second in UTC."""
     hour, minute = np.divmod(seconds.astype(int) // 60, 60)
     date = erfa.ufunc.jd2cal(zero, days)[:3]
@@ -111,15 +111,15 @@ def from_even_days(days: Array, seconds: Array, zero: float, scale: str, ahead: 
     return as_time(jd1, jd2, scale, ahead, "isot")
 
 
-def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | None) -> Any:
+def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | None) -> Time:
     count = str(header.counts)
-    if (
-        count == "j2000"
-    ):  # As in SPICE, the seconds are those of TDB unless another scale is stated.
+    if count == "j2000":
+        # As in SPICE, the seconds are those of TDB unless another scale is stated.
         stated = [name for name in (header.system, *systems) if name] or ["tdb"]
         days, rest = np.divmod(finite(values, name, 1e12) + 43200, 86400)
         return from_even_days(days, rest, _J2000 - 0.5, *settle_system(*stated))
-    scale, seconds = settle_system(header.system, *systems, "gps" if count == "gps" else None)
+    implied = "gps" if count == "gps" else None
+    scale, seconds = settle_system(header.system, *systems, implied)
     if count in ("unix", "gps"):
         days, rest = np.divmod(finite(values, name, 1e11), 86400)
         return from_even_days(days, rest, _ZERO[count], scale, seconds)
@@ -128,24 +128,27 @@ def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | No
         kinds = "GMAT's ModJulian and MJD" if count == "modjulian" else "JD and MJD"
         warn(f"the dates in {name!r} lie far away: are {kinds} mixed up?")
     whole = np.floor(values)
-    epoch = as_time(
-        whole + _ZERO[count], values - whole, scale, seconds, "jd" if count == "jd" else "mjd"
-    )
+    shown_as = "jd" if count == "jd" else "mjd"
+    epoch = as_time(whole + _ZERO[count], values - whole, scale, seconds, shown_as)
     if header.even_days and scale == "utc":
         # Only a day that ends in a leap second differs, so the others keep their bits.
         days, part = np.divmod(values + (_ZERO[count] + 0.5) % 1, 1)
         zero = np.floor(_ZERO[count] + 0.5) - 0.5
         even = from_even_days(days, part * 86400, zero, scale, seconds)
-        leaps = (abs((even.jd1 - epoch.jd1) + (even.jd2 - epoch.jd2)) > 1e-9) & (
-            days + zero > 2436934
-        )
+        difference = (even.jd1 - epoch.jd1) + (even.jd2 - epoch.jd2)
+        has_utc = days + zero > 2436934  # since 1960
+        leaps = (abs(difference) > 1e-9) & has_utc
         epoch[leaps] = even[leaps]
     return epoch
 
 
 def from_column(
-    column: Any, name: str, header: TimeHeader, *systems: str | None, date_order: str | None = None
-) -> Any:
+    column: AnyColumn,
+    name: str,
+    header: TimeHeader,
+    *systems: str | None,
+    date_order: str | None = None,
+) -> Time:
     """The epochs in a column of dates, or of the numbers that `header` describes."""
     julian = TimeHeader(header.system, "jd")
     if header.counts == "calendar":
@@ -154,9 +157,8 @@ def from_column(
         return from_counts(cells.numbers(column, name, None), name, header, *systems)
     if dates.is_packed(cells.first_text(column)):  # The Minor Planet Center's are in TT.
         stated = [system for system in (header.system, *systems) if system] or ["tt"]
-        return as_time(
-            dates.packed_dates(cells.texts(column)), 0.0, *settle_system(*stated), "isot"
-        )
+        days = dates.packed_dates(cells.texts(column))
+        return as_time(days, 0.0, *settle_system(*stated), "isot")
     if cells.first_text(column).startswith("JD "):  # as we write dates before any calendar
         days = np.array([x.removeprefix("JD ") for x in cells.texts(column)], object)
         return from_counts(cells.numbers(days, name), name, julian, *systems)
@@ -182,7 +184,7 @@ def in_iso(texts: Collection[str], system: str, written_in: str | None = None) -
     return in_iso(texts[:half], system, written_in) | in_iso(texts[half:], system, written_in)
 
 
-def from_argument(argument: str, text: str, scale: str | None = None) -> Any:
+def from_argument(argument: str, text: str, scale: str | None = None) -> Time:
     """One Time from what a caller typed. `scale` is for a text that names none."""
     if text.strip().lower() == "now":
         return Time.now()

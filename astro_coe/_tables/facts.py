@@ -6,7 +6,7 @@ still shows on what its parts disagree.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -52,7 +52,7 @@ class Facts(NamedTuple):
     covariance_remark: str = ""  # what a reader found no row for
 
 
-def _entry(key: str, value: Any) -> str:
+def _entry(key: str, value: object) -> str:
     # A FITS header holds only ASCII, and may cut a long text between the halves of a doubled quote.
     return f"{key}={json.dumps(value, separators=(',', ':'))}".replace("'", "\\u0027")
 
@@ -79,7 +79,7 @@ def _header(stated: dict[str, Any]) -> Header:
     return Header(**stated | spans)
 
 
-def _from_list(entries: Any) -> Facts:
+def _from_list(entries: Iterable[str]) -> Facts:
     stated: dict[str, list[Any]] = {}
     for entry in dict.fromkeys(entries):
         key, _, text = entry.partition("=")

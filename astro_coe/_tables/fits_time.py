@@ -4,9 +4,11 @@ astropy's own reading knows neither MJDREFI nor TIMEZERO, and counts from 1858 w
 is given.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -19,6 +21,9 @@ from .._warnings import warn
 from . import epochs
 from .columns import RawTable
 from .units import TIMES, from_astropy
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _REFERENCES = ("MJDREFI", "MJDREF", "JDREFI", "JDREF", "DATEREF")  # in order of precedence
 
@@ -38,7 +43,7 @@ def system(meta: Mapping[str, Any]) -> str | None:
     return str(meta.get("TIMESYS", "")).partition("(")[0].strip().replace("IAT", "TAI") or None
 
 
-def _unit(text: Any) -> Any:
+def _unit(text: str | u.UnitBase) -> u.UnitBase:
     name = str(text).strip().lower()
     for pattern, unit in (TIMES | {"cy": 100 * u.yr}).items():
         if re.fullmatch(pattern, name):
@@ -65,14 +70,18 @@ def _parts(meta: Mapping[str, Any], key: str, stem: str) -> list[float]:
     return [_number(meta, key), 0.0]
 
 
-def from_offsets(values: Array, unit: Any, meta: Mapping[str, Any], *systems: str | None) -> Any:
+def from_offsets(
+    values: Array, unit: str | u.UnitBase | None, meta: Mapping[str, Any], *systems: str | None
+) -> Time:
     """Epochs from the times since the reference, as single numbers or as pairs to be added."""
     key = next((key for key in _REFERENCES if key in meta), "MJDREF").removesuffix("I")
     if key == "DATEREF":
         start = epochs.from_text(np.array([str(getattr(meta[key], "isot", meta[key]))]), *systems)
     else:
-        whole, rest = _parts(meta, key, key)
-        whole, rest = np.floor(whole) + 2400000.5 * (key == "MJDREF"), whole % 1 + rest
+        days, fraction = _parts(meta, key, key)
+        zero = 2400000.5 if key == "MJDREF" else 0.0
+        whole = np.floor(days) + zero
+        rest = days % 1 + fraction
         start = scales.as_time(whole, rest, *scales.settle_system(*systems), "isot")
     default = _unit(meta.get("TIMEUNIT", "s"))
     offset = sum(_parts(meta, "TIMEZERO", "TIMEZER")) + _number(meta, "TIMEOFFS")
@@ -87,7 +96,9 @@ def from_offsets(values: Array, unit: Any, meta: Mapping[str, Any], *systems: st
     return start + offset * default if offset else start
 
 
-def _with_gaps(values: Array, unit: Any, meta: Mapping[str, Any], system: str) -> Any:
+def _with_gaps(
+    values: Array, unit: str | u.UnitBase | None, meta: Mapping[str, Any], system: str
+) -> Time:
     """As `from_offsets`. astropy writes a masked Time as a pair with a NaN."""
     if values.ndim == 1 or not (gaps := np.isnan(values).any(axis=1)).any():
         return from_offsets(values, unit, meta, system)
@@ -117,7 +128,7 @@ def with_times_restored(table: RawTable, time_scale: str | None) -> RawTable:
     return table._replace(columns=columns, extras=extras)
 
 
-def read_table(file: Any) -> Any:
+def read_table(file: IO[bytes]) -> Table:
     """The first table of a FITS file, with a Time for each column that has a time scale."""
     from astropy.io import fits
 
@@ -130,7 +141,8 @@ def read_table(file: Any) -> Any:
             table.meta.setdefault(key, hdus[0].header[key])
         for i, column in enumerate(hdu.columns, 1):
             kind = system({"TIMESYS": column.coord_type or ""})
-            kind = system(table.meta) or "UTC" if kind == "TIME" else kind
+            if kind == "TIME":
+                kind = system(table.meta) or "UTC"
             if kind is None or not scales.is_known(kind):
                 continue
             values = np.asarray(table[column.name])
@@ -138,10 +150,10 @@ def read_table(file: Any) -> Any:
                 table[column.name] = epochs.from_text(values.astype(str), kind)
             elif has_reference(table.meta):
                 if values.ndim == 1:
-                    values = (_number(hdu.header, f"TCDLT{i}") or 1) * (
-                        values - _number(hdu.header, f"TCRPX{i}")
-                    )
-                    values += _number(hdu.header, f"TCRVL{i}")
+                    step = _number(hdu.header, f"TCDLT{i}") or 1
+                    reference_point = _number(hdu.header, f"TCRPX{i}")
+                    reference_value = _number(hdu.header, f"TCRVL{i}")
+                    values = step * (values - reference_point) + reference_value
                 unit = column.coord_unit or column.unit
                 table[column.name] = _with_gaps(values, unit, table.meta, kind)
     return table

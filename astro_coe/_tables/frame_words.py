@@ -55,8 +55,9 @@ def frame_in(text: str) -> str | None:
     if special:
         frame = special[0]
         # Fixed axes, or axes of date, may be another body's, or be fixed in space.
+        owners = bodies if frame.of_centre or not frame.spins else []
         doubt = unknown if frame.of_centre else []
-        return "_".join([*bodies * (frame.of_centre or not frame.spins), *doubt, frame.name])
+        return "_".join([*owners, *doubt, frame.name])
     if unknown or (bodies and EQUATOR in planes):
         return None
     axes = planes | {frame.axes for frame in found}
@@ -76,9 +77,8 @@ def _centre_in(name: str) -> tuple[str | None, str]:
                 return frame.centre, name
             return frame.centre, name.replace(part, frame.axes.kind)
     words = [word.lower() for word in words_of(name)]
-    centres = [_CENTRES.get(x) for x in words] + list(
-        map(known_name, _CENTRED.findall(" ".join(words)))
-    )
+    centres = [_CENTRES.get(word) for word in words]
+    centres += [known_name(body) for body in _CENTRED.findall(" ".join(words))]
     return next(filter(None, centres), None), name
 
 
@@ -92,7 +92,8 @@ def _system(name: str) -> str:
 def _frame_of(name: str) -> str | None:
     name = _centre_in(name)[1]
     column = read_header(name)
-    found = frame_in(" ".join(column.words) if column.component else name)
+    words = " ".join(column.words) if column.component else name
+    found = frame_in(words)
     frame = names.lookup(found or "")
     # Axes that hold still, as those of B1950 do, give elements though their plane is not known.
     return None if frame.refusal and not frame.turns else found

@@ -107,17 +107,17 @@ def columns_for(question: Question) -> list[dict[str, str]]:
     taken = set(question.roles.values())
     free = {name: texts for name, texts in question.cells.items() if name not in taken}
     is_of_states = question.lacking[0][0] in COMPONENTS
-    return (_for_states if is_of_states else _for_elements)(question, free)[:_MOST]
+    guess = _for_states if is_of_states else _for_elements
+    return guess(question, free)[:_MOST]
 
 
 def epochs_for(unused: Mapping[str, Any], title_epoch: str | None) -> Options:
     """Options that would give epochs to a table that has none, if its cells leave no doubt."""
     for name, column in unused.items():
-        first = (
-            cells.first_text(column) if cells.is_text(column) or column.dtype.kind == "f" else ""
-        )
-        if re.search(r"(?i)first|last|disc|launch|peri|^t_?p", name):
+        could_be_dates = cells.is_text(column) or column.dtype.kind == "f"
+        if not could_be_dates or re.search(r"(?i)first|last|disc|launch|peri|^t_?p", name):
             continue
+        first = cells.first_text(column)
         if re.fullmatch(r"2[3-5]\d{5}\.\d+", first):
             return {"columns": {"epoch": name}, "time_format": "jd"}
         if dates.is_packed(first) or (dates.is_date(first) and not first.isdigit()):

@@ -1,5 +1,7 @@
 """Which columns say whose orbit a row is: the object's name, and its id."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -7,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._frames.bodies import known_name
-from .._types import Array
+from .._types import AnyColumn, Array
 from . import cells
 from .facts import Facts
 
@@ -34,7 +36,7 @@ LABELS = tuple(_HEADERS)
 LIKE_A_NAME = re.compile(r"name|(^|[\W_]|obj|prov|perm|spk)id$|^id|designation|number|norad", re.I)
 
 
-def _is_the_centre(column: Any) -> bool:
+def _is_the_centre(column: AnyColumn) -> bool:
     """A column called body may name the central one."""
     texts, _ = cells.distinct_texts(column)
     return len(texts) == 1 and known_name(texts[0]) is not None
@@ -49,7 +51,7 @@ def _best(label: str, columns: Mapping[str, Any]) -> str | None:
     return None
 
 
-def _can_be_names(column: Any) -> bool:
+def _can_be_names(column: AnyColumn) -> bool:
     is_array = isinstance(column, np.ndarray) and column.ndim == 1
     return is_array and column.dtype.kind in "OSUTiuf" and getattr(column, "unit", None) is None
 
@@ -67,7 +69,7 @@ def choose(columns: Mapping[str, Any], stated: Collection[str] = ()) -> dict[str
     return found
 
 
-def read(label: str, column: Any, facts: Facts) -> str | Array | None:
+def read(label: str, column: AnyColumn | None, facts: Facts) -> str | Array | None:
     """One name for all the rows if the source states one, or else a copy of the column, if any."""
     common: str | None = facts.labels.get(label)
     if column is None:

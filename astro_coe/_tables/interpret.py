@@ -1,8 +1,10 @@
 """From the columns of any table to its orbits, as the table has them."""
 
+from __future__ import annotations
+
 import re
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -14,7 +16,7 @@ from .._frames.groups import Group
 from .._frames.segments import Header, Segment, Segments
 from .._questions import question_in
 from .._time import scales
-from .._types import Array
+from .._types import AnyColumn, Array
 from .._warnings import warn
 from . import (
     cells,
@@ -36,6 +38,9 @@ from .schema import Field, Schema, TableOptions, make, survey
 from .stated_covariances import StatedCovariances
 from .time_columns import Times
 
+if TYPE_CHECKING:
+    from astropy.time import Time
+
 
 class OrbitTable(NamedTuple):
     """All that a table says of its orbits."""
@@ -47,8 +52,8 @@ class OrbitTable(NamedTuple):
     has_no_orbit: Array  # the rows of one of our own tables that were blank when it was written
     groups: list[Group]
     segments: Segments  # as yet without their centres
-    epoch: Any  # a Time, if every row has one
-    plane_epoch: Any  # at which a plane of date was frozen, if the table has such a column
+    epoch: Time | None  # a Time, if every row has one
+    plane_epoch: Time | None  # at which a plane of date was frozen, if the table has such a column
     covariances: StatedCovariances | None
     names: dict[str, str | Array | None]  # by each of `identities.LABELS`
     identities: dict[str, str]  # and the columns that they came from
@@ -73,7 +78,7 @@ class OrbitTable(NamedTuple):
 
 
 def _field(
-    field: Field, column: Any, decimal: str, schema: Schema, in_code_units: bool
+    field: Field, column: AnyColumn, decimal: str, schema: Schema, in_code_units: bool
 ) -> Stripped:
     stated = [unit for unit in (units.unit_of(column), *field.units) if unit is not None]
     if field.kind == "number":
@@ -129,7 +134,7 @@ def _states(schema: Schema, fields: list[Stripped], options: TableOptions) -> St
     return vectors.from_components(fields[:3], fields[3:])
 
 
-def _frame_epoch(labels: Labels, times: Times) -> Any:
+def _frame_epoch(labels: Labels, times: Times) -> Time | None:
     """At which axes of date are frozen. It is masked in rows that have none."""
     name = labels.columns.get("frame_epoch", "")
     column = labels.table.columns.get(name)
@@ -175,7 +180,7 @@ def _warn_of_what_stacking_lost(known: Facts, stated: dict[str, str]) -> None:
         )
 
 
-def _plane_epoch(times: Times, name: str) -> Any:
+def _plane_epoch(times: Times, name: str) -> Time:
     """A row of a stacked table that has none is on the plane of its own epoch."""
     frozen = times.read(name)
     if times.epoch is None or not frozen.masked:
@@ -228,9 +233,9 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
         own = None if is_timeless else scales.take(times.epoch, part.rows)
         parts.append(part._replace(epoch=own, no_epoch=times.why_not))
     freezes = schema.of_elements or any(x.frame and x.frame.freezes for x in parts)
-    plane_epoch = (
-        _plane_epoch(times, schema.plane_epoch) if schema.plane_epoch and freezes else None
-    )
+    plane_epoch = None
+    if schema.plane_epoch and freezes:
+        plane_epoch = _plane_epoch(times, schema.plane_epoch)
 
     used = set(schema.used)
     if epoch is not None:
@@ -244,10 +249,10 @@ def interpret(table: RawTable, options: TableOptions) -> OrbitTable:
     taken = {name for name, label in labelled.items() if label != "target"} | set(schema.times)
     stated = [label for label in identities.LABELS if known.labels.get(label)]
     named = identities.choose({x: y for x, y in unused.items() if x not in taken}, stated)
-    names = {
-        label: identities.read(label, columns[named[label]] if label in named else None, known)
-        for label in identities.LABELS
-    }
+    names = {}
+    for label in identities.LABELS:
+        column = columns[named[label]] if label in named else None
+        names[label] = identities.read(label, column, known)
     _warn_of_what_stacking_lost(known, named)
     return OrbitTable(
         table,

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -12,12 +11,12 @@ from astropy.time import Time
 
 from .._adapter.quantities import KM3_S2, is_kind
 from .._errors import RowError
-from .._frames import bodies, names, planes
+from .._frames import bodies, names
 from .._frames.axes import ECLIPTIC, EQUATOR, INERTIAL
 from .._frames.centres import Centre
 from .._frames.groups import Group
 from .._time import scales
-from .._types import Array
+from .._types import PLANES_OF_DATE, AnyColumn, Array, Rows
 from .._warnings import warn
 from . import cells, facts, fits_time, frame_words, units
 from .columns import RawTable
@@ -52,7 +51,7 @@ def holds_label(name: str, value: str) -> bool:
 def other_meta(meta: Mapping[str, Any]) -> dict[str, Any]:
     """The entries of a table's meta that say nothing of its orbits."""
 
-    def is_read(key: str, value: Any) -> bool:
+    def is_read(key: str, value: object) -> bool:
         if key in facts.META_KEYS or key == "units" or fits_time.KEYWORDS.fullmatch(key):
             return True
         return key != "OBJECT" and bool(label_of(key)) and holds_label(key, str(value))
@@ -72,7 +71,7 @@ class Label(NamedTuple):
     def of_row(self, row: int) -> str:
         return self.values[0 if self.at is None else self.at[row]]
 
-    def of_rows(self, rows: Any) -> list[str]:
+    def of_rows(self, rows: Rows) -> list[str]:
         if self.at is None or rows is ...:
             return self.values
         return [self.values[i] for i in np.unique(self.at[rows])]
@@ -185,23 +184,24 @@ class Labels:
         return gm
 
 
-def _gm(column: Any, name: str, decimal: str) -> Array:
+def _gm(column: AnyColumn, name: str, decimal: str) -> Array:
     """In km³/s², which is also the unit of a number that states none."""
-    own = units.unit_of(column) or (
-        u.m**3 / u.s**2 if re.search(r"(?i)gm[\W_]*m", name) else KM3_S2
-    )
+    by_name = u.m**3 / u.s**2 if re.search(r"(?i)gm[\W_]*m", name) else KM3_S2
+    own = units.unit_of(column) or by_name
     stated = [""]
     kinds = np.zeros(len(column), int)
     if cells.is_text(column):
         texts, at = cells.distinct_texts(column)
-        column, suffixes = np.array([_GM.findall(x)[0] for x in texts], object).reshape(-1, 2)[at].T
+        numbers_and_units = np.array([_GM.findall(x)[0] for x in texts], object).reshape(-1, 2)
+        column, suffixes = numbers_and_units[at].T
         stated, kinds = cells.distinct_texts(suffixes)
     found = [units.from_astropy(text) if text else own for text in stated]
+    factors = np.empty(len(found))
     for i, unit in enumerate(found):
-        if not is_kind(unit, "gravitational parameter"):
+        if unit is None or not is_kind(unit, "gravitational parameter"):
             problem = f"{name} must be a GM, not in '{stated[i] or own}'"
             raise RowError(int(np.argmax(kinds == i)), problem)
-    factors = np.array([unit.to(KM3_S2) for unit in found])
+        factors[i] = unit.to(KM3_S2)
     decimal = cells.decimal_mark([column]) or decimal
     return np.asarray(cells.numbers(column, name, decimal) * factors[kinds])
 
@@ -211,7 +211,8 @@ def _frames(labels: Labels, schema: Schema) -> Label:
     named = schema.frame
     title = labels.common.get("title")
     columns = labels.table.columns
-    frames = labels.read("frame", None if title or named else schema.convention.frame)
+    default = None if title or named else schema.convention.frame
+    frames = labels.read("frame", default)
     if named:
         frames.values[:] = [frame_words.agree([name, named]) or "" for name in frames.values]
     if title and "" in frames.values:
@@ -238,7 +239,9 @@ def _callers_frame(name: str, labels: Labels, schema: Schema) -> Label:
 def _heed_equinox(labels: Labels, frames: Label) -> None:
     """An equinox that is stated apart from the frame must be that of J2000."""
     others = [x for x in labels.read("equinox").values if x and not _J2000.fullmatch(x)]
-    for name in frames.values if others else ():
+    if not others:
+        return
+    for name in frames.values:
         names_its_own = re.search(r"(?i)2000|2k|icr|gcr", name)
         if name and not names_its_own and names.lookup(name).axes in (EQUATOR, ECLIPTIC):
             raise ValueError(
@@ -270,7 +273,7 @@ def groups(
     labels: Labels,
     schema: Schema,
     frame: str | None,
-    timeless: Any,
+    timeless: Array | bool,
     read_frame_epoch: Callable[[], Any],
 ) -> Iterator[Group]:
     """One for each kind of row, however the rows spell it, and as yet without epochs.
@@ -283,12 +286,14 @@ def groups(
     frames = _callers_frame(frame, labels, schema) if frame else _frames(labels, schema)
     _heed_equinox(labels, frames)
     gm = labels.gm(schema.of_elements)
-    frame_epoch = None
-    # Beside ITRF it may be a year, which is of no use here.
-    with suppress(*[ValueError] * (not any(names.lookup(x).freezes for x in frames.values if x))):
+    try:
         frame_epoch = read_frame_epoch()
+    except ValueError:
+        if any(names.lookup(name).freezes for name in frames.values if name):
+            raise
+        frame_epoch = None  # Beside ITRF it may be a year, which is of no use here.
     # Our own states take axes of date as still.
-    rate = schema.rate and str(labels.table.meta.get("PLANE")) not in planes.OF_DATE
+    rate = schema.rate and str(labels.table.meta.get("PLANE")) not in PLANES_OF_DATE
     ephemerides = labels.read("ephemeris")
     known = labels.table.facts
     gm_unit = u.one if known.in_code_units else KM3_S2
@@ -298,8 +303,11 @@ def groups(
         frames.codes(lambda name: name and names.lookup(name)._replace(name="")),
     )
     for rows in _alike_rows(*keys, timeless, np.isnan(gm), getattr(frame_epoch, "mask", False)):
-        axes = names.lookup(name) if (name := frames.of_rows(rows)[0]) else None
+        name = frames.of_rows(rows)[0]
+        axes = names.lookup(name) if name else None
         frozen = scales.take(frame_epoch, rows)
+        if frozen is not None and np.any(frozen.mask):
+            frozen = None
         own = np.ravel(gm[rows] if gm.ndim else gm)
         centre = _centre(centres.of_rows(rows), known.has_default_centre)
         if own.size and np.all(own == own[0]):
@@ -309,7 +317,7 @@ def groups(
         yield Group(
             centre,
             axes and axes._replace(rate=axes.rate and rate),
-            frame_epoch=None if frozen is None or np.any(frozen.mask) else frozen,
+            frame_epoch=frozen,
             gm=own * gm_unit if is_stated else None,
             rows=rows,
             objects=list(filter(None, objects.of_rows(rows))),

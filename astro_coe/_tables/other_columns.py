@@ -8,7 +8,7 @@ import numpy as np
 from astropy.table import MaskedColumn
 from astropy.time import Time
 
-from .._types import Array
+from .._types import AnyColumn, Array
 from . import cells, epochs, identities, units
 from .interpret import OrbitTable
 from .state_headers import words_of
@@ -69,7 +69,7 @@ def _as_numbers(name: str, column: Array, decimal: str) -> Array | None:
     return None
 
 
-def _typed(name: str, column: Any, table: OrbitTable) -> Any:
+def _typed(name: str, column: AnyColumn, table: OrbitTable) -> AnyColumn:
     """A text file's column as numbers or as text. Other formats state their types."""
     if table.raw.lines is None or not cells.is_text(column) or type(column) is not np.ndarray:
         return column
@@ -104,7 +104,7 @@ def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
     return found
 
 
-def tells_rows_apart(name: str, column: Any, table: OrbitTable) -> bool:
+def tells_rows_apart(name: str, column: AnyColumn, table: OrbitTable) -> bool:
     """Whether one of the `other_columns` holds names, other text or times."""
     if name in table.raw.extras:
         return False

@@ -1,9 +1,11 @@
 """What the names of a table's columns mean, with the caller's options. No cell is read here."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from astropy import units as u
 
@@ -17,6 +19,9 @@ from .element_headers import ELEMENTS, Candidates
 from .epochs import TimeHeader
 from .state_headers import COMPONENTS
 from .units import any_unit, parse_unit, parse_units
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _CHOICES = {"date_order": DateOrder, "time_format": TimeFormat, "decimal": DecimalMark}
 _LABELS = {
@@ -47,14 +52,14 @@ class TableOptions(NamedTuple):
 
     columns: ColumnChoice | None = None
     units: Any = None
-    angle_unit: Any = None
+    angle_unit: str | u.UnitBase | None = None
     frame: str | None = None
     time_scale: str | None = None
     date_order: DateOrder | None = None
     time_format: TimeFormat | None = None
     decimal: DecimalMark | None = None
-    epoch: Any = None  # a Time, for a table that has none
-    at: Any = None  # a Time, for a reader whose own model moves the orbits there
+    epoch: Time | None = None  # a Time, for a table that has none
+    at: Time | None = None  # a Time, for a reader whose own model moves the orbits there
     details: bool = False  # whether a reader is to keep the columns that no orbit needs
 
     def check(self) -> None:
@@ -68,7 +73,7 @@ class TableOptions(NamedTuple):
         _ = self.angle, self.chosen
 
     @property
-    def angle(self) -> Any:
+    def angle(self) -> u.UnitBase | None:
         given = self.angle_unit
         unit = any_unit(given) if isinstance(given, str) else given
         if given is not None and not (isinstance(unit, u.UnitBase) and is_kind(unit, "angle")):
@@ -81,10 +86,8 @@ class TableOptions(NamedTuple):
         columns = {} if self.columns is None else self.columns
         if isinstance(columns, Mapping):
             chosen = {"epoch" if key == "time" else key: name for key, name in columns.items()}
-            if set(chosen) <= {*COMPONENTS, "epoch"} or set(chosen) <= {
-                *element_headers.KINDS,
-                "epoch",
-            }:
+            roles = set(chosen) - {"epoch"}
+            if roles <= set(COMPONENTS) or roles <= set(element_headers.KINDS):
                 return chosen
         elif not isinstance(columns, str) and len(columns) in (6, 7):
             return dict(zip((*COMPONENTS, "epoch"), columns, strict=False))
@@ -119,7 +122,8 @@ def survey(names: Sequence[str], options: TableOptions) -> Survey:
         if chosen or count > max(most, 2):
             return Survey(names, chosen, states, elements, count)
     count = max(map(len, states), default=0) + len(present)
-    return Survey(names, chosen, states, None, count if count < 6 else 7)
+    score = count if count < 6 else 7
+    return Survey(names, chosen, states, None, score)
 
 
 class Field(NamedTuple):
@@ -128,7 +132,7 @@ class Field(NamedTuple):
     name: str
     kind: str  # "length", "speed", "angle", "time" or "number"
     units: list[Any]  # what its name and the caller state, which must agree with its own
-    default_unit: Any = None
+    default_unit: u.UnitBase | None = None
 
 
 @dataclass
@@ -157,10 +161,10 @@ class Schema:
     periapsis_epoch: str | None = None
     plane_epoch: str | None = None
 
-    found: "Survey | None" = None  # what it was made from, with the `header_line`
+    found: Survey | None = None  # what it was made from, with the `header_line`
     header_line: str | None = None
 
-    def remade(self, options: "TableOptions") -> "Schema":
+    def remade(self, options: TableOptions) -> Schema:
         """For the same names with other options."""
         assert self.found is not None
         return make(self.found, options, self.header_line)
@@ -201,7 +205,8 @@ def _of_states(found: Survey, options: TableOptions, header_line: str | None) ->
     has_units = len({header.units for header in headers}) > 1 or names[0][-1] not in "xX"
     for key, header, unit in zip(COMPONENTS, headers, asked, strict=True):
         kind = "speed" if key[0] == "v" else "length"
-        stated = _given(*header.units * has_units, unit)
+        in_header = header.units if has_units else ()
+        stated = _given(*in_header, unit)
         schema.fields[key] = Field(columns[key], kind, stated, getattr(usual, kind))
     if any(header.words for header in headers):
         schema.centre = frame_words.centre_of(names)

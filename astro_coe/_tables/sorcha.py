@@ -4,9 +4,11 @@ Their FORMAT column gives each row's kind of elements, its centre and its plane.
 degrees and days, and so are layup's covariances, which are those of a row's own six values.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -14,12 +16,15 @@ from astropy import units as u
 from .._adapter.quantities import KM3_S2
 from .._errors import RowError
 from .._frames.bodies import GM, SSB
-from .._types import Array
+from .._types import AnyColumn, Array
 from .._warnings import warn
 from ..core import rv2coe
 from . import cells, covariances, dates, element_headers, epochs, units
 from .columns import RawTable
 from .state_headers import COMPONENTS
+
+if TYPE_CHECKING:
+    from .schema import TableOptions
 
 _CODE = re.compile(r"(?P<barycentric>B)?(?P<kind>CAR|COM|KEP)T?(?P<equatorial>_?EQ)?")
 _UNREAD = {
@@ -55,11 +60,10 @@ def orbit_columns(names: Sequence[str]) -> dict[str, str]:
     return next(iter(_sets(names).values()), {})
 
 
-def _times(stem: str, name: str, column: Any, options: Any) -> dict[str, Any]:
+def _times(stem: str, name: str, column: AnyColumn, options: TableOptions) -> dict[str, Any]:
     """A column of times under our name. OpenOrb's names say nothing, and are of MJDs in TT."""
-    header = (
-        epochs.read_header(re.sub(r"(?i)^(epoch|t_0|t_p)", "time_", name)) or epochs.TimeHeader()
-    )
+    as_time_column = re.sub(r"(?i)^(epoch|t_0|t_p)", "time_", name)
+    header = epochs.read_header(as_time_column) or epochs.TimeHeader()
     count = header.counts or options.time_format or "mjd"
     scale = header.system or options.time_scale or "tt"
     if hasattr(column, "jd1"):
@@ -75,7 +79,7 @@ def _times(stem: str, name: str, column: Any, options: Any) -> dict[str, Any]:
     return {f"{stem}_{count}_{scale}": days}
 
 
-def _numbers(column: Any, name: str, key: str, decimal: str) -> Array:
+def _numbers(column: AnyColumn, name: str, key: str, decimal: str) -> Array:
     """In the format's unit, though the table may state another."""
     values = cells.numbers(column, name, decimal)
     own = units.unit_of(column)
@@ -113,15 +117,14 @@ def _orbits(table: RawTable, kinds: Array, gm: Array, decimal: str | None) -> di
         if kind == "CAR" and not rows.all():  # One table cannot hold both states and elements.
             six = np.array(list(values.values()))
             p, ecc, *angles = rv2coe(gm[rows], six[:3].T, six[3:].T, on_invalid="nan")
-            values = {"p": p, "ecc": ecc} | dict(
-                zip((*_ANGLES, "nu"), np.degrees(angles), strict=True)
-            )
+            values = {"p": p, "ecc": ecc}
+            values.update(zip((*_ANGLES, "nu"), np.degrees(angles), strict=True))
         for key, column in values.items():
             found.setdefault(key, np.full(table.size, np.nan))[rows] = column
     return found
 
 
-def standardise(table: RawTable, options: Any) -> tuple[RawTable, Any]:
+def standardise(table: RawTable, options: TableOptions) -> tuple[RawTable, Any]:
     """The table under our names, and the `TableOptions` that go with those; or both as they are."""
     names = list(table.columns)
     label = next(name for name in names if name.upper() == "FORMAT")
@@ -153,20 +156,20 @@ def standardise(table: RawTable, options: Any) -> tuple[RawTable, Any]:
         return table._replace(columns=labels | table.columns, schema=None), options
 
     gm = KM3_S2.to(u.au**3 / u.day**2, np.array([GM[centre] for centre in centres])[at])
-    orbits = _orbits(
-        table, np.array([x["kind"] for x in parts])[at], gm, table.decimal or options.decimal
-    )
+    kinds = np.array([x["kind"] for x in parts])[at]
+    orbits = _orbits(table, kinds, gm, table.decimal or options.decimal)
     columns = {key: values << _UNITS.get(key, u.deg) for key, values in orbits.items()}
     if "periapsis_epoch" in columns:
         header = sets.get("COM", {}).get("periapsis_epoch", "t_p")
         columns |= _times("periapsis", header, columns.pop("periapsis_epoch").value, options)
     spent = {label, *(name for six in sets.values() for name in six.values())}
+    new_epoch = None  # the name of that column
     if epoch := options.chosen.get("epoch", _find(_EPOCH, names)):
         spent.add(epoch)
-        columns |= (time := _times("epoch", epoch, table.columns[epoch], options))
-    options = options._replace(
-        columns={"epoch": next(iter(time)) if epoch else None}, time_format=None
-    )
+        time = _times("epoch", epoch, table.columns[epoch], options)
+        columns |= time
+        (new_epoch,) = time
+    options = options._replace(columns={"epoch": new_epoch}, time_format=None)
     rest = [name for name in names if name not in spent]
     # A further column may have the name of an element, as p does for an albedo.
     rivals = set().union(*element_headers.candidates([*columns, *rest]).columns.values())

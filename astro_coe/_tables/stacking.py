@@ -9,17 +9,18 @@ from astropy.table import Column, QTable, vstack
 from astropy.time import Time
 
 from .._time import scales
+from .._types import AnyColumn
 from . import cells
 from .columns import IDENTIFIERS, RawTable
 
 
-def _stack_texts(parts: Sequence[Any]) -> Any:
+def _stack_texts(parts: Sequence[Any]) -> AnyColumn:
     """Of columns that hold text in different ways, or text and numbers."""
     texts = np.concatenate([cells.texts(part) for part in parts])
     return Column(cells.narrowed(texts), copy=False) if isinstance(parts[0], Column) else texts
 
 
-def _stack_with_astropy(parts: Sequence[Any], sizes: Sequence[int]) -> Any:
+def _stack_with_astropy(parts: Sequence[Any], sizes: Sequence[int]) -> AnyColumn:
     tables = [
         QTable({"gap": np.empty(size)} if part is None else {"column": part}, copy=False)
         for part, size in zip(parts, sizes, strict=True)
@@ -27,14 +28,14 @@ def _stack_with_astropy(parts: Sequence[Any], sizes: Sequence[int]) -> Any:
     return vstack(tables, metadata_conflicts="silent")["column"]
 
 
-def _with_info_of(first: Any, column: Any) -> Any:
+def _with_info_of(first: Any, column: Any) -> AnyColumn:
     """It holds the description of a column, and the way in which it is to be stored."""
     if "info" in getattr(first, "__dict__", ()):
         column.info = first.info
     return column
 
 
-def stack_columns(parts: Sequence[Any]) -> Any:
+def stack_columns(parts: Sequence[Any]) -> AnyColumn:
     first = parts[0]
     if len(parts) == 1:
         return first

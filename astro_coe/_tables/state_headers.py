@@ -56,12 +56,14 @@ def read_header(name: str) -> StateHeader:
         before = "d"
         words[at - 1] = ""
     words[at] = number
-    moves = (
-        before in ("v", "d") or after == "v" or _VELOCITY & {before, after, *map(str.lower, words)}
-    )
-    spent = _POSITION | _VELOCITY | ({"dt"} if before == "d" else set())
+    has_velocity_word = not _VELOCITY.isdisjoint({before, after, *map(str.lower, words)})
+    is_velocity = before in ("v", "d") or after == "v" or has_velocity_word
+    spent = _POSITION | _VELOCITY
+    if before == "d":
+        spent.add("dt")
     rest = tuple(word for word in words if word and word.lower() not in spent)
-    return StateHeader("v" * bool(moves) + axis, rest, tuple(units))
+    component = f"v{axis}" if is_velocity else axis
+    return StateHeader(component, rest, tuple(units))
 
 
 def is_uncertainty(name: str) -> bool:
@@ -89,7 +91,7 @@ def _why_not(names: Sequence[str], groups: Iterable[Mapping[str, list[str]]]) ->
         moving = [x for x in names if re.search(r"(?<![a-z])v[xyz]|vel|dot|speed|/s", x.lower())]
         moving = [x for x in names if (read_header(x).component or "")[:1] == "v"] or moving
         if len(moving) < 3:
-            cure = ": if other columns hold them, pass columns=" * (len(names) >= 6)
+            cure = ": if other columns hold them, pass columns=" if len(names) >= 6 else ""
             return f"the names are of positions only, and an orbit needs velocities too{cure}"
         return (
             f"the names {best['x'][0]!r} and {moving[0]!r} do not match, perhaps for an "

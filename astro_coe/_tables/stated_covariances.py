@@ -1,16 +1,21 @@
 """Read the covariance of each row of a table."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._types import Array
+from .._types import AnyColumn, Array, UnitPair
 from ..core._derivatives.covariance import IN_TRIANGLE, PROBLEMS, check_matrices
 from . import cells
 from .columns import RawTable
 from .covariances import FRAME, NAMES, NUMBERED, PART, PROBLEM, units
 from .units import from_astropy
+
+if TYPE_CHECKING:
+    from astropy.units import UnitBase
 
 
 class StatedCovariances(NamedTuple):
@@ -23,10 +28,11 @@ class StatedCovariances(NamedTuple):
     of_elements: bool  # as `Facts.covariance_of_elements` says
 
 
-def _entries(header: str, column: Any, stated: Any, wanted: Any, decimal: str) -> Array:
+def _entries(found: _Found, default: UnitBase | None, wanted: UnitBase, decimal: str) -> Array:
+    header, column, stated = found
     if not wanted.bases:  # code units
         return cells.numbers(column, header, decimal)
-    unit = getattr(column, "unit", None) or stated
+    unit = getattr(column, "unit", None) or stated or default
     if not unit:
         raise ValueError(
             f"the column {header!r} has no units: call it '{header} [km2]' or the like"
@@ -37,7 +43,17 @@ def _entries(header: str, column: Any, stated: Any, wanted: Any, decimal: str) -
     return np.asarray(cells.numbers(column, header, decimal) * known.to(wanted))
 
 
-def _matrices(table: RawTable, found: dict[str, Any], pair: Any, asked: Any, decimal: str) -> Array:
+class _Found(NamedTuple):
+    """A column that holds a part of the covariances."""
+
+    header: str
+    column: AnyColumn
+    unit: str | None  # as the header states it
+
+
+def _matrices(
+    table: RawTable, found: dict[str, _Found], pair: UnitPair, asked: UnitPair | None, decimal: str
+) -> Array:
     if table.facts.covariance_of_elements:
         entries = [
             cells.numbers(table.columns[x], x, decimal) for x in NUMBERED if x in table.columns
@@ -46,7 +62,7 @@ def _matrices(table: RawTable, found: dict[str, Any], pair: Any, asked: Any, dec
     elif not (lacking := [name for name in NAMES if name not in found]):
         defaults = [None] * 21 if asked is None else units(*asked)
         entries = [
-            _entries(found[name][0], found[name][1], found[name][2] or default, wanted, decimal)
+            _entries(found[name], default, wanted, decimal)
             for name, wanted, default in zip(NAMES, units(*pair), defaults, strict=True)
         ]
     if lacking:
@@ -55,7 +71,7 @@ def _matrices(table: RawTable, found: dict[str, Any], pair: Any, asked: Any, dec
 
 
 def read(
-    table: RawTable, headers: Sequence[str], pair: tuple[Any, Any], asked: Any, decimal: str
+    table: RawTable, headers: Sequence[str], pair: UnitPair, asked: UnitPair | None, decimal: str
 ) -> StatedCovariances:
     """What is wrong with a covariance does not stop its table: it is told when that is asked for.
 
@@ -63,9 +79,9 @@ def read(
     `asked` is the pair for columns that state none, if any.
     """
     matches = (match for match in map(PART.fullmatch, headers) if match)
-    found = {x[1].lower(): (x[0], table.columns[x[0]], x[2]) for x in matches}
+    found = {x[1].lower(): _Found(x[0], table.columns[x[0]], x[2]) for x in matches}
     frames, faults = (
-        cells.texts(found[name][1]) if name in found else np.full(table.size, "", object)
+        cells.texts(found[name].column) if name in found else np.full(table.size, "", object)
         for name in (FRAME, PROBLEM)
     )
     remark = table.facts.covariance_remark

@@ -11,7 +11,7 @@ from astropy.time import Time
 from .._errors import RowError
 from .._questions import asking
 from .._time import scales
-from .._types import Array
+from .._types import AnyColumn, Array
 from .._warnings import warn
 from . import cells, epochs, fits_time
 from .cells import first_text
@@ -25,12 +25,13 @@ from .state_headers import GMAT_NAME
 _CALENDAR_NUMBER = re.compile(r"[12]\d{3}(0[1-9]|1[0-2])[0-3]\d")
 _LESSER = re.compile(r"unix|julian.?day|jdate|\bjed\b|field|midpoint|8601|ymd", re.I)
 _ZONE = re.compile(r"tz|time.?zone|utc.?offset", re.I)
+_UTC_ZONE = re.compile(r"utc?|gmt|z|[-+0:.]*", re.I)
 _REST_OF_DAY = re.compile(
     r"sod|(sec(ond)?s?|frac(tion)?|time)(of)?day|(jd|day)?fr(ac(tion)?)?|sec(ond)?s?|hours?|hr|hh"
 )
 
 
-def _kind(column: Any) -> str:
+def _kind(column: AnyColumn) -> str:
     if isinstance(column, Time):
         return "Time"
     if not cells.is_text(column):
@@ -41,7 +42,7 @@ def _kind(column: Any) -> str:
     return "number" if cells.is_number(first) or not first else "date"
 
 
-def _is_other_count(name: str, column: Any) -> bool:
+def _is_other_count(name: str, column: AnyColumn) -> bool:
     """A "Julian day" is often the day of the year, and "Unix time" in milliseconds."""
     if re.search(r"(?i)^julian.?day", name):
         return not re.match(r"2[2-5]\d{5}\b", first_text(column))
@@ -61,19 +62,16 @@ def _warn_of_rest(table: Mapping[str, Any], schema: Schema, used: str) -> None:
     """A day, or the start of a run, may stand in one column and the time since it in another."""
     whole_day = re.fullmatch(r"[^:]*[-/][^:]*|\d+(\.[05]0*)?", first_text(table[used]))
     for name, other in table.items():
-        if _ZONE.fullmatch(name) and not re.fullmatch(
-            r"(?i)utc?|gmt|z|[-+0:.]*", first_text(other)
-        ):
+        if _ZONE.fullmatch(name) and not _UTC_ZONE.fullmatch(first_text(other)):
             warn(f"the time zone in {name!r} is not applied: write it into the dates, as +01:00")
         rest = _REST_OF_DAY.fullmatch(re.sub(r"[\W_]", "", name.lower()))
-        if (
-            name == used
-            or not (rest or schema.times.get(name) == TimeHeader())
-            or _kind(other) != "number"
-        ):
+        could_be_rest = rest or schema.times.get(name) == TimeHeader()
+        if name == used or not could_be_rest or _kind(other) != "number":
             continue
-        stands = [len(set(cells.texts(x[:2]))) for x in (table[used], other)] == [1, 2]
-        if stands or (rest and whole_day and first_text(other).strip("0.")):
+        epoch_stands_still = len(set(cells.texts(table[used][:2]))) == 1
+        other_runs = len(set(cells.texts(other[:2]))) == 2
+        adds_to_a_day = rest and whole_day and first_text(other).strip("0.")
+        if (epoch_stands_still and other_runs) or adds_to_a_day:
             warn(
                 f"the epochs are taken from {used!r} alone, though {name!r} may hold the time "
                 f"since then: join the two, or confirm it with columns={{'epoch': {used!r}}}"
@@ -105,7 +103,8 @@ def _choose(raw: RawTable, schema: Schema, time_format: str | None) -> list[str]
     # Columns that state their scale are the same instants, so the first will do.
     stated = [name for name in usable if name in dated + counted and headers[name].system]
     times = [name for name in times if name in usable] or times
-    for names in (plain * bool(time_format), times, stated[:1], counted[:1], dated, plain):
+    asked_for = plain if time_format else []
+    for names in (asked_for, times, stated[:1], counted[:1], dated, plain):
         usual = ("epoch", "time") if names == plain else ("epoch",)
         names = [name for name in names if name.lower() in usual] or names
         if len(names) > 1:
@@ -139,8 +138,13 @@ def _formats_that_fit(values: Array) -> list[str]:
 
 
 def _read(
-    column: Any, name: str, header: TimeHeader, system: str | None, meta: Any, options: TableOptions
-) -> Any:
+    column: AnyColumn,
+    name: str,
+    header: TimeHeader,
+    system: str | None,
+    meta: Mapping[str, Any],
+    options: TableOptions,
+) -> Time:
     """A column with no gaps, in one time system."""
     if _kind(column) == "number":
         header = header._replace(counts=header.counts or options.time_format)
@@ -158,7 +162,7 @@ def _read(
     return epochs.from_column(column, name, header, *systems, date_order=options.date_order)
 
 
-def _by_system(column: Any, systems: Label, skip: Array, read: Callable[..., Any]) -> Any:
+def _by_system(column: AnyColumn, systems: Label, skip: Array, read: Callable[..., Any]) -> Time:
     """One Time from ``read(cells, system=)`` for each time system, masked in the rows to `skip`."""
     parts = []
     codes = np.where(skip, -1, systems.codes(lambda x: scales.SYSTEMS.get(x.lower())))
@@ -166,10 +170,9 @@ def _by_system(column: Any, systems: Label, skip: Array, read: Callable[..., Any
         rows = np.flatnonzero(codes == code)
         index = slice(None) if len(rows) == len(column) else rows
         system = systems.of_row(rows[0])
+        known_system = system if scales.is_known(system) else None
         try:
-            parts.append(
-                (index, read(column[index], system=system if scales.is_known(system) else None))
-            )
+            parts.append((index, read(column[index], system=known_system)))
         except RowError as error:
             raise RowError(int(rows[error.row]), error.problem) from None
     return scales.join(parts, len(column))
@@ -178,7 +181,7 @@ def _by_system(column: Any, systems: Label, skip: Array, read: Callable[..., Any
 class Times:
     """A table's epochs, and a reader for its other times, which by default share their scale."""
 
-    epoch: Any = None  # masked in the `timeless` rows
+    epoch: Time | None = None  # masked in the `timeless` rows
     timeless: Any = True  # the rows without one, such as those whose time system astropy lacks
     why_not = (
         "epochs: name their column with columns=, and for plain numbers time_format=; or read the "
@@ -201,9 +204,8 @@ class Times:
         elif self.names and isinstance(column := table.columns[self.names[0]], Time):
             self.epoch = column
             self.timeless = False
-        self._systems = systems.or_else(options.time_scale).or_else(
-            getattr(self.epoch, "scale", None)
-        )
+        scale_of_epochs = None if self.epoch is None else self.epoch.scale
+        self._systems = systems.or_else(options.time_scale).or_else(scale_of_epochs)
 
     def _take_callers_epoch(self, epoch: Time) -> None:
         if self.names:
@@ -234,7 +236,9 @@ class Times:
         ]
         if len(numbers) != 2 or not all(numbers):
             return header
-        own, other = map(np.median, numbers if name == pair[0] else numbers[::-1])
+        own, other = map(np.median, numbers)
+        if name != pair[0]:
+            own, other = other, own
         if own > 1e7 > other:
             return header._replace(counts="calendar")
         if abs(abs(own - other) - 2400000.5) < 3e5:
@@ -247,9 +251,8 @@ class Times:
         headers = self._schema.times
         column = table.columns[name]
         if isinstance(column, Time):
-            scales.settle_system(
-                *([column.scale, options.time_scale] if options.time_scale else [])
-            )
+            if options.time_scale:  # It must not contradict the column.
+                scales.settle_system(column.scale, options.time_scale)
             self.epoch = column
             self.timeless = False
             return systems
@@ -260,11 +263,8 @@ class Times:
         for clock in clocks:  # as in "Date" beside "Time (TDB)"
             header = TimeHeader(header.system or headers[clock].system)
             column = cells.texts(column) + " " + cells.texts(table.columns[clock])
-        if (
-            options.time_format not in (None, header.counts)
-            and header.counts
-            and name.lower() != "epoch"
-        ):
+        is_contradicted = header.counts and options.time_format not in (None, header.counts)
+        if is_contradicted and name.lower() != "epoch":
             passage = headers.get(self._schema.periapsis_epoch or "")
             if passage is None or passage.counts:
                 raise ValueError(
@@ -273,22 +273,20 @@ class Times:
         header = self._with_count(name, header)
 
         systems = systems.or_else(header.system)
-        stated = systems.or_else(fits_time.system(table.meta) if table.meta else None)
+        stated = systems.or_else(fits_time.system(table.meta))
         lacks = [bool(x) and not (scales.is_known(x) or options.time_scale) for x in stated.values]
-        self.timeless = np.take(
-            lacks, np.zeros(table.size, int) if stated.at is None else stated.at
-        )
+        system_of_row = np.zeros(table.size, int) if stated.at is None else stated.at
+        self.timeless = np.take(lacks, system_of_row)
         self.why_not = (
             f"epochs, but astropy lacks their time system {stated.of_row(self.timeless.argmax())}: "
             "pass time_scale= if they are really in another"
         )
         read = partial(_read, name=name, header=header, meta=table.meta, options=options)
-        self.epoch = (
-            None if self.timeless.all() else _by_system(column, stated, self.timeless, read)
-        )
+        if not self.timeless.all():
+            self.epoch = _by_system(column, stated, self.timeless, read)
         return systems
 
-    def read(self, name: str) -> Any:
+    def read(self, name: str) -> Time:
         """Another column of times. It is masked in any gaps."""
         if isinstance(column := self._table.columns[name], Time):
             return column
@@ -301,9 +299,5 @@ class Times:
         else:
             gaps = np.isin(cells.texts(column), ["", "nan", "NaT"])
         options = self._options._replace(time_scale=None)
-        return _by_system(
-            column,
-            systems,
-            gaps,
-            partial(_read, name=name, header=header, meta={}, options=options),
-        )
+        read = partial(_read, name=name, header=header, meta={}, options=options)
+        return _by_system(column, systems, gaps, read)

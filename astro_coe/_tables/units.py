@@ -9,6 +9,7 @@ from astropy import units as u
 
 from .._adapter.quantities import KM3_S2, WrongUnitsError, is_kind
 from .._questions import asking
+from .._types import AnyColumn
 
 _LENGTHS = {
     r"km|kilomet(?:er|re)s?": u.km,
@@ -49,12 +50,12 @@ _AMONG_WORDS = re.compile(
 )
 
 
-def _lookup(table: Mapping[str, Any], text: str) -> Any:
+def _lookup(table: Mapping[str, u.UnitBase], text: str) -> Any:
     return next((x for pattern, x in table.items() if re.fullmatch(pattern, text, re.I)), None)
 
 
 @lru_cache(maxsize=1024)
-def from_astropy(text: str) -> Any:
+def from_astropy(text: str) -> u.UnitBase | None:
     """The unit that astropy makes of a text, or None."""
     text = re.sub(r"[⁻⁰¹²³]+", lambda x: "^" + x[0].translate(_POWERS), re.sub(r"[×·⋅]", " ", text))
     # astropy takes milliseconds to fail on an unknown name, since it looks for similar ones.
@@ -70,7 +71,7 @@ def from_astropy(text: str) -> Any:
 
 
 @lru_cache(maxsize=1024)
-def _parse(text: str) -> Any:
+def _parse(text: str) -> u.UnitBase | None:
     text = text.strip().strip("()[]").strip()
     if re.match(r"(nm|mph)(?![a-z])", text, re.I):
         return None  # nautical miles to a navigator, nanometres to astropy; miles, or metres
@@ -82,17 +83,17 @@ def _parse(text: str) -> Any:
     return unit if is_kind(unit, "length") or is_kind(unit, "speed") else None
 
 
-def parse_unit(text: Any) -> Any:
+def parse_unit(text: str | u.UnitBase) -> u.UnitBase | None:
     """A unit of length or speed, or None."""
     return _parse(text) if isinstance(text, str) else u.Unit(text)
 
 
-def any_unit(text: str) -> Any:
+def any_unit(text: str) -> u.UnitBase | None:
     """A unit of length, speed, angle, time or GM, or None."""
     return _lookup(_OTHERS, text.strip().strip("()[]").strip()) or parse_unit(text)
 
 
-def unit_of(column: Any) -> Any:
+def unit_of(column: AnyColumn) -> u.UnitBase | None:
     """The unit that a column carries, or None."""
     unit = getattr(column, "unit", None)
     if isinstance(unit, u.UnrecognizedUnit):
@@ -116,7 +117,7 @@ def _no_unit(name: str, kind: str, of_elements: bool) -> WrongUnitsError:
     return asking(error, "units", _USUAL_PAIRS)
 
 
-def one_unit(name: str, stated: Sequence[Any], kind: str, of_elements: bool) -> Any:
+def one_unit(name: str, stated: Sequence[Any], kind: str, of_elements: bool) -> u.UnitBase:
     """The one unit that a column, its name and the caller state."""
     if not stated:
         raise _no_unit(name, kind, of_elements)

@@ -1,6 +1,8 @@
 """From the calendar of catalogues, which is Julian before October 1582; and to ISO dates."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import erfa
 import numpy as np
@@ -8,6 +10,9 @@ import numpy as np
 from .._errors import RowError
 from .._types import Array
 from .scales import julian_dates
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _FIRST_GREGORIAN = 2299160.5
 
@@ -48,7 +53,7 @@ def _digits(target: Array, values: Array) -> None:
         values = tens
 
 
-def iso_dates(epoch: Any, decimals: int) -> Array:
+def iso_dates(epoch: Time, decimals: int) -> Array:
     """As bytes, and empty where masked. Before the year -4799, erfa has only Julian dates."""
     whole, part = (np.ravel(x) for x in julian_dates(epoch))
     masked = np.ravel(np.broadcast_to(epoch.mask, epoch.shape))

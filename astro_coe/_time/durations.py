@@ -1,6 +1,8 @@
 """Durations, and epochs that lie a duration apart. astropy.time is loaded only if it is needed."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -8,6 +10,9 @@ from astropy import units as u
 from .._adapter.quantities import strip, unmask
 from .._types import Array
 from ..core._arguments import common_shape
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 
 def check_time(name: str, value: Any) -> Any:
@@ -30,7 +35,7 @@ def as_seconds(name: str, value: Any) -> Array:
     return np.where(value.mask, np.nan, days[0] * 86400 + days[1] * 86400)
 
 
-def elapsed(epoch: Any, name: str, time: Any) -> Array:
+def elapsed(epoch: Time | None, name: str, time: Time) -> Array:
     """Seconds from `epoch` to `time` on the clock of `epoch`, from both floats of each."""
     if epoch is None:
         cure = "a duration" if name == "when" else "t_p"
@@ -40,7 +45,7 @@ def elapsed(epoch: Any, name: str, time: Any) -> Array:
     return as_seconds(name, getattr(time, "tai" if epoch.scale == "utc" else epoch.scale) - epoch)
 
 
-def add_seconds(epoch: Any, seconds: Array) -> Any:
+def add_seconds(epoch: Time, seconds: Array) -> Time:
     """`epoch` + `seconds`, masked where those are NaN."""
     missing = np.isnan(seconds)
     result = epoch + np.where(missing, 0.0, seconds) * u.s

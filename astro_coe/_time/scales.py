@@ -1,11 +1,17 @@
 """Time systems, and epochs in them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Index
+
+if TYPE_CHECKING:
+    from astropy.time import Time
+    from numpy.typing import ArrayLike
 
 _J2000 = 2451545.0  # It stands under a mask.
 
@@ -28,7 +34,9 @@ def is_known(system: str) -> bool:
     return lookup(system) is not None
 
 
-def as_time(jd1: Array | float, jd2: Array | float, scale: str, seconds: float, layout: str) -> Any:
+def as_time(
+    jd1: Array | float, jd2: Array | float, scale: str, seconds: float, layout: str
+) -> Time:
     from astropy.time import Time  # Orbits without epochs do not wait for it.
 
     epoch = Time(jd1, jd2 + seconds / 86400, format="jd", scale=scale)
@@ -36,13 +44,13 @@ def as_time(jd1: Array | float, jd2: Array | float, scale: str, seconds: float, 
     return epoch
 
 
-def julian_dates(epoch: Any) -> tuple[Array, Array]:
+def julian_dates(epoch: Time) -> tuple[Array, Array]:
     """The two parts as plain arrays, with anything where the epoch is masked."""
     whole, part = (np.asarray(getattr(x, "unmasked", x)) for x in (epoch.jd1, epoch.jd2))
     return whole, part
 
 
-def unmasked(epoch: Any) -> Any:
+def unmasked(epoch: Time) -> Time:
     """A copy without the mask, and with any date where that was."""
     # The view does without the mask, which the pickle of a Time may have lost.
     whole, part = (np.ndarray.view(np.asanyarray(x), np.ndarray) for x in _stored_parts(epoch))
@@ -55,15 +63,15 @@ def unmasked(epoch: Any) -> Any:
     return plain
 
 
-def _stored_parts(epoch: Any) -> tuple[Any, Any]:
+def _stored_parts(epoch: Time) -> tuple[Any, Any]:
     return epoch._time.jd1, epoch._time.jd2
 
 
-def has_lost_its_mask(epoch: Any) -> bool:
+def has_lost_its_mask(epoch: Time) -> bool:
     return getattr(_stored_parts(epoch)[1], "mask", False) is None
 
 
-def up_to_date(epoch: Any) -> Any:
+def up_to_date(epoch: Time) -> Time:
     """A Time from a pickle, which an older astropy than this one may have written.
 
     Before 6.1, astropy kept the location under another name, and a NaN in place of a mask.
@@ -75,7 +83,7 @@ def up_to_date(epoch: Any) -> Any:
     return epoch
 
 
-def masked_where(epoch: Any, mask: Any) -> Any:
+def masked_where(epoch: Time, mask: ArrayLike) -> Time:
     """A copy that is masked where `mask` is true."""
     row = epoch.reshape(-1).copy()
     if np.any(mask):
@@ -83,19 +91,19 @@ def masked_where(epoch: Any, mask: Any) -> Any:
     return row.reshape(epoch.shape)
 
 
-def masked_like(epoch: Any) -> Any:
+def masked_like(epoch: Time) -> Time:
     """One masked Time, in the scale and the format of `epoch`."""
     return masked_where(as_time(_J2000, 0.0, epoch.scale, 0.0, epoch.format), True)
 
 
-def in_system(epoch: Any, system: str) -> Any:
+def in_system(epoch: Time, system: str) -> Time:
     """A Time whose dates read as a clock of `system` does. Its own scale may not be that one."""
     scale, seconds = SYSTEMS[system.strip().lower()]
     epoch = getattr(epoch, scale)
     return as_time(*julian_dates(epoch), scale, -seconds, "isot") if seconds else epoch
 
 
-def join(parts: list[tuple[Any, Any]], size: int) -> Any:
+def join(parts: list[tuple[Any, Any]], size: int) -> Time:
     """One Time, in the scale of the first part, from the rows and the Time of each.
 
     It is masked in rows that no part has.
@@ -116,7 +124,7 @@ def join(parts: list[tuple[Any, Any]], size: int) -> Any:
     return epoch
 
 
-def concatenate(times: Sequence[Any]) -> Any:
+def concatenate(times: Sequence[Any]) -> Time:
     """Some rows of epochs end to end, in the scale and the format of the first."""
     first = times[0]
     in_scale = [getattr(time, first.scale) for time in times]
@@ -149,6 +157,6 @@ def settle_system(*stated: str | None) -> tuple[str, float]:
     return systems.pop()
 
 
-def take(time: Any, rows: Any) -> Any:
+def take(time: Time | None, rows: Index) -> Time | None:
     """Some rows of a Time or a Quantity, which may also be None or one for all."""
     return time if time is None or rows is ... or time.isscalar else time[rows]

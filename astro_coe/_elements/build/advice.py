@@ -4,9 +4,11 @@ The table is read again on a few rows, with each usual answer to each question t
 whatever is offered has been tried, and goes through the same code as the call that will follow.
 """
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -22,11 +24,15 @@ from ..._tables.interpret import OrbitTable, interpret
 from ..._tables.schema import TableOptions
 from ..._time.calendar import iso_dates
 from ..._time.scales import julian_dates
+from ..._types import Array
 from ...core._arguments import Conversion
 from ..attributes import Attributes
 from ..rearrange import take
 from ..record import Record
 from .from_table import from_orbit_table, require_epochs
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _ROWS = 200
 _MOST_ATTEMPTS = 600
@@ -165,13 +171,13 @@ class _Search:
             return reading
 
 
-def _verdicts(record: Record) -> Any:
+def _verdicts(record: Record) -> Array:
     orbits = Attributes(record)
     lengths = (x.to_value(u.km) for x in (record.distance, orbits.r_p, orbits.a))
     return plausibility.judge(record.centre, *lengths)
 
 
-def _is_of_our_time(epoch: Any) -> bool:
+def _is_of_our_time(epoch: Time | None) -> bool:
     return epoch is None or 2.2e6 < np.median(np.add(*julian_dates(epoch))) < 2.6e6
 
 

@@ -1,9 +1,10 @@
 """Where a table gives an orbit twice over, which values to use: row by row, those printed best."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,11 +13,14 @@ from ..._time.durations import elapsed
 from ..._types import Array
 from ..._warnings import warn
 
+if TYPE_CHECKING:
+    from astropy.time import Time
+
 # This near e = 1, a time of periapsis is worth reading even if that may fail.
 _COMETARY = 0.1
 
 
-def _last_digit(values: Array, coarsest: Any) -> Array:
+def _last_digit(values: Array, coarsest: Array | float) -> Array:
     """What the last printed digit of each value is worth.
 
     Zeros at the end are lost in a float, so none counts as coarser than `coarsest`, for which the
@@ -60,7 +64,7 @@ def _best_shape(values: dict[str, Array], rows: Array) -> tuple[Array, Array]:
 
 
 def _time_is_better(
-    mean: Array, since: Array, passage: Any, k: Array, a: Array, of_a: Array, cometary: Array
+    mean: Array, since: Array, passage: Time, k: Array, a: Array, of_a: Array, cometary: Array
 ) -> Array:
     """Whether the time `since` periapsis places an orbit better than its `mean` anomaly."""
     rate = np.sqrt(k / abs(a) ** 3)
@@ -70,7 +74,9 @@ def _time_is_better(
     # and one far from it that is placed by its time.
     drift = 1.5 * abs(since) * of_a
     near = (abs(since * rate) < 0.3) | (a < 0)
-    better = of_time + drift * ~near < of_mean + drift * near
+    error_by_time = of_time + drift * ~near
+    error_by_mean = of_mean + drift * near
+    better = error_by_time < error_by_mean
     miss = abs((since * rate - mean + math.pi) % math.tau - math.pi) / rate
     return np.asarray(np.isinf(a) | (better & (cometary | (miss < of_mean + of_time + drift))))
 
@@ -80,7 +86,7 @@ def best_values(
     k: Array,
     periapsis: Callable[[], Any] | None,
     dated: bool,
-    epoch: Any,
+    epoch: Time | None,
 ) -> tuple[dict[str, Array], Any]:
     """The values as `from_values.build` takes them, with one place in each row; and the epoch.
 
@@ -107,8 +113,11 @@ def best_values(
         passage = None
         if periapsis is not None and open_rows.any() and (epoch is not None or only_place):
             needed = np.any(open_rows & (np.isnan(mean) | cometary))
-            with suppress(*[ValueError] * (not needed)):
+            try:
                 passage = periapsis()
+            except ValueError:
+                if needed:
+                    raise
         elif dated and epoch is None:
             since = np.where(np.isnan(mean), 0.0, since)
         if open_rows.any() and (passage is not None or {"a", "r_p"} <= values.keys()):

@@ -1,7 +1,9 @@
 """Records of vectors, coordinates, ephemerides and a host's orbits."""
 
+from __future__ import annotations
+
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +17,9 @@ from ...core._arguments import Conversion
 from .. import reframe
 from ..rearrange import reshaped
 from ..record import Record
+
+if TYPE_CHECKING:
+    from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 
 # The modules for coordinates are imported where they are used: they load astropy.coordinates,
 # which takes longer than converting a million states.
@@ -31,7 +36,9 @@ def as_target(attractor: Any, plane: Any, ephemeris: Ephemeris | None, secondary
     )
 
 
-def from_coords(coordinate: Any, target: Target, conversion: Conversion) -> Record:
+def from_coords(
+    coordinate: SkyCoord | BaseCoordinateFrame, target: Target, conversion: Conversion
+) -> Record:
     from ..._hosts import frames
 
     states, group = frames.read_coordinate(coordinate, target.attractor)

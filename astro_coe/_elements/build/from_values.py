@@ -1,8 +1,10 @@
 """Records of classical or equinoctial elements, whichever size and place they are given by."""
 
+from __future__ import annotations
+
 import math
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -12,7 +14,7 @@ from ..._adapter.unit_system import UnitSystem
 from ..._frames.bodies import Attractor
 from ..._frames.segments import Segments
 from ..._time.durations import as_seconds, check_time, elapsed
-from ..._types import Array, OnInvalid
+from ..._types import PLACES, SIZES, Array, OnInvalid
 from ..._warnings import warn
 from ...core import _invalid
 from ...core._arguments import check_on_invalid, common_shape
@@ -23,8 +25,11 @@ from ...core._jit.trigonometry import MAX_ANGLE
 from ..covariance.inputs import of_elements, of_equinoctial
 from ..record import Record
 
-SIZES = ("a", "p", "r_p")
-PLACES = ("nu", "mean_anomaly", "t_p", "periapsis_epoch")
+if TYPE_CHECKING:
+    from astropy.time import Time
+    from numpy.typing import ArrayLike
+
+
 _ROUNDING = 2.0**-53  # of an ecc near 1
 _HALF_THE_DIGITS = 1e-8
 
@@ -32,14 +37,14 @@ _HALF_THE_DIGITS = 1e-8
 def _one_of(names: tuple[str, ...], what: str, given: dict[str, Any]) -> str:
     chosen = [name for name in names if given[name] is not None]
     if len(chosen) != 1:
-        raise TypeError(
-            f"give {what} as exactly one of {', '.join(names[:-1])} and {names[-1]}"
-            + (f", not as {' and '.join(chosen)}" if chosen else "")
-        )
+        problem = f"give {what} as exactly one of {', '.join(names[:-1])} and {names[-1]}"
+        if chosen:
+            problem += f", not as {' and '.join(chosen)}"
+        raise TypeError(problem)
     return chosen[0]
 
 
-def _number(name: str, value: Any) -> Array:
+def _number(name: str, value: ArrayLike | u.Quantity) -> Array:
     stripped = unmask(name, value)
     if stripped.unit is not None and not stripped.unit.is_equivalent(u.one):
         raise WrongUnitsError(f"{name} must be a plain number, not in '{stripped.unit}'")
@@ -107,7 +112,11 @@ def _check_digits(values: dict[str, Array], conic: Conic) -> None:
 
 
 def build(
-    known: Attractor, length: Any, values: dict[str, Array], on_invalid: OnInvalid, **carried: Any
+    known: Attractor,
+    length: u.UnitBase,
+    values: dict[str, Array],
+    on_invalid: OnInvalid,
+    **context: Any,
 ) -> Record:
     """The record of plain `values` in `length`, radians and seconds, named as the attributes.
 
@@ -141,16 +150,16 @@ def build(
             cause = partial(_cause, list(given))
             _invalid.refuse(bad, list(given.values()), "element set", cause, "convert")
     _check_digits(values, conic)
-    return Record(Conic.from_rows(rows), units, known.k, Segments.about(known), **carried)
+    return Record(Conic.from_rows(rows), units, known.k, Segments.about(known), **context)
 
 
 def from_classical(
     known: Attractor,
     given: dict[str, Any],
     on_invalid: OnInvalid,
-    epoch: Any,
-    covariance: Any = None,
-    **carried: Any,
+    epoch: Time | None,
+    covariance: ArrayLike | None = None,
+    **context: Any,
 ) -> Record:
     """`given` has the arguments of `Elements.from_classical` that are elements."""
     size_name = _one_of(SIZES, "the size of the orbit", given)
@@ -169,12 +178,12 @@ def from_classical(
             values[name] = as_seconds(name, given[name])
         else:
             values[name] = strip(name, given[name], "angle").to(u.rad)
-    record = build(known, size.unit, values, on_invalid, epoch=epoch, **carried)
+    record = build(known, size.unit, values, on_invalid, epoch=epoch, **context)
     return record if covariance is None else of_elements(record, given, values, covariance)
 
 
 def from_equinoctial(
-    known: Attractor, given: dict[str, Any], covariance: Any, **carried: Any
+    known: Attractor, given: dict[str, Any], covariance: ArrayLike | None, **context: Any
 ) -> Record:
     p = strip("p", given["p"], "length", in_code_units=known.k.unit == u.one)
     longitude = strip("L", given["L"], "angle").to(u.rad)
@@ -191,7 +200,7 @@ def from_equinoctial(
     periapsis = np.arctan2(g, f)
     values = {"p": p.values, "ecc": np.hypot(f, g), "inc": 2 * half, "raan": raan}
     values |= {"argp": periapsis - factor * raan, "nu": longitude - periapsis}
-    record = build(known, p.unit, values, "raise", **carried)
+    record = build(known, p.unit, values, "raise", **context)
     if covariance is None:
         return record
     return of_equinoctial(record, factor, unmask("L", given["L"]).unit.to(u.rad), covariance)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from astropy import units as u
@@ -68,7 +67,7 @@ def _without_stand_ins(given: Mapping[str, Array], k: Array) -> dict[str, Array]
     return values
 
 
-def _own_gm(group: Group, target: Target) -> Any:
+def _own_gm(group: Group, target: Target) -> u.Quantity:
     """The GM that the elements of a group were made with."""
     if group.gm is not None:
         return group.gm
@@ -88,9 +87,9 @@ def _covariance(
     day = 86400.0
     basis = np.full((*record.shape, 6, 6), np.nan)
     # The rows that have p came as states.
-    basis[~np.isnan(given.get("p", np.full(record.shape, np.nan)))] = np.diag(
-        [au] * 3 + [(u.au / u.day).to(record.units.speed)] * 3
-    )
+    if "p" in given:
+        au_per_day = (u.au / u.day).to(record.units.speed)
+        basis[~np.isnan(given["p"])] = np.diag([au] * 3 + [au_per_day] * 3)
     for size, place, unit in (("a", "mean_anomaly", degree), ("r_p", "periapsis_epoch", day)):
         if size in given and (rows := ~np.isnan(given[size])).any():
             six = {name: values[name][rows] for name in (size, "ecc", "inc", "raan", "argp")}

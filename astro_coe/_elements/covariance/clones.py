@@ -1,7 +1,5 @@
 """Orbits drawn at random from a covariance."""
 
-from typing import Any
-
 import erfa
 import numpy as np
 
@@ -68,7 +66,7 @@ def _cartesian_serves(view: jacobians.Orbits, of_state: Array, regular: Array) -
     return np.asarray((bend < _NEGLIGIBLE * np.min([of_p, *others], axis=0)) | (of_p > 0.1))
 
 
-def clones(record: Record, count: int, seed: Any) -> Record:
+def clones(record: Record, count: int, seed: int | np.random.Generator | None) -> Record:
     if isinstance(count, bool) or not isinstance(count, (int, np.integer)) or count < 0:
         raise ValueError(f"n must be a whole number of clones, not {count!r}")
     outputs.covariance(record, "cartesian")  # for its errors and warnings

@@ -1,8 +1,10 @@
 """Give a record the covariance of its states or its elements, and carry that through time."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -18,8 +20,12 @@ from ..record import Record
 from ..stored_covariance import StoredCovariance, as_rows
 from .outputs import for_kernels
 
+if TYPE_CHECKING:
+    from astropy.time import Time
+    from numpy.typing import ArrayLike
 
-def _checked(covariance: Any, shape: tuple[int, ...]) -> Array:
+
+def _checked(covariance: ArrayLike, shape: tuple[int, ...]) -> Array:
     given = unmask("covariance", covariance)
     if given.unit is not None and given.unit != u.one:
         raise TypeError(
@@ -35,13 +41,13 @@ def _checked(covariance: Any, shape: tuple[int, ...]) -> Array:
     if problems.any():
         bad = np.argwhere(problems)
         first = ", ".join(map(str, bad[0]))
-        where = f" ({len(bad)} of {problems.size}, the first at index {first})"
+        where = f" ({len(bad)} of {problems.size}, the first at index {first})" if leading else ""
         problem = PROBLEMS[problems[tuple(bad[0])]]
-        raise ValueError(f"covariance{where if leading else ''} {problem}")
+        raise ValueError(f"covariance{where} {problem}")
     return triangle
 
 
-def of_states(record: Record, states: States, covariance: Any, axes: str) -> Record:
+def of_states(record: Record, states: States, covariance: ArrayLike | None, axes: str) -> Record:
     if (kind := str(axes).lower()) not in ("xyz", "rtn", "tnw"):
         raise ValueError(f"covariance_axes must be 'xyz', 'rtn' or 'tnw', not {axes!r}")
     if covariance is None:
@@ -52,7 +58,7 @@ def of_states(record: Record, states: States, covariance: Any, axes: str) -> Rec
     return replace(record, covariance=StoredCovariance(triangle, basis, rows))
 
 
-def _scale(name: str, value: Any, length: Any) -> float:
+def _scale(name: str, value: ArrayLike | u.Quantity | Time, length: u.UnitBase) -> float:
     """The unit that `value` was given in, in `length`, radians or seconds."""
     if hasattr(value, "jd1"):
         return 1.0  # A Time or a TimeDelta has no unit of its own.
@@ -79,7 +85,7 @@ def _as_given(record: Record, values: dict[str, Array]) -> jacobians.Orbits:
 
 
 def of_elements(
-    record: Record, given: dict[str, Any], values: dict[str, Array], covariance: Any
+    record: Record, given: dict[str, Any], values: dict[str, Array], covariance: ArrayLike
 ) -> Record:
     """`values` are the six of `given`, in the order of `covariance`, as plain numbers."""
     triangle = _checked(covariance, record.shape)
@@ -119,7 +125,7 @@ def basis_of(record: Record, values: dict[str, Array], scales: list[float]) -> A
     return jacobians.basis_from(view, np.stack(rows, axis=-2), by_time=place != "nu")
 
 
-def of_equinoctial(record: Record, factor: Array, angle: float, covariance: Any) -> Record:
+def of_equinoctial(record: Record, factor: Array, angle: float, covariance: ArrayLike) -> Record:
     """`factor` is the retrograde one, and `angle` the unit of L in radians."""
     triangle = _checked(covariance, record.shape)
     view = for_kernels(record, None, timed=True)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 from astropy import units as u
@@ -30,18 +29,21 @@ SETS = {
 }
 
 
-def _set_name(of: Any) -> str:
+def _set_name(of: str | Sequence[str]) -> str:
     return of.lower() if isinstance(of, str) else ""
 
 
 def retrograde_above(record: Record, retrograde: bool | None) -> float:
     """The inclination above which equinoctial elements take the retrograde factor -1."""
-    if retrograde is not None and np.any(record.conic.inc == (0.0 if retrograde else math.pi)):
+    if retrograde is None:
+        return math.pi / 2
+    singular_degrees = 0 if retrograde else 180
+    if np.any(record.conic.inc == math.radians(singular_degrees)):
         raise ValueError(
-            f"with retrograde={retrograde} an orbit at inc = {0 if retrograde else 180} deg "
+            f"with retrograde={retrograde} an orbit at inc = {singular_degrees} deg "
             "is singular: leave the choice to each orbit"
         )
-    return math.pi / 2 if retrograde is None else -1.0 if retrograde else math.pi
+    return -1.0 if retrograde else math.pi
 
 
 def _to_tnw(record: Record, rows: Array) -> Array:
@@ -51,9 +53,9 @@ def _to_tnw(record: Record, rows: Array) -> Array:
     return np.concatenate([turn[..., :3, :3] @ x for x in np.split(rows, 2, axis=-2)], axis=-2)
 
 
-def _names(of: Any) -> Sequence[str]:
+def _names(of: str | Sequence[str]) -> Sequence[str]:
     if _set_name(of) in SETS:
-        return SETS[of.lower()]
+        return SETS[_set_name(of)]
     names = [of] if isinstance(of, str) else list(of)
     try:
         check_columns(names)
@@ -125,7 +127,8 @@ def _finish(record: Record, names: Sequence[str], known: Array, *views: Array) -
     }
     for view, (i, name) in product(views, enumerate(names)):
         if power := _traits(name).seconds:
-            view[..., i, :] *= (-1 if name == "periapsis_epoch" else 1) / record.units.second**power
+            sign = -1 if name == "periapsis_epoch" else 1  # The kernels give the time since then.
+            view[..., i, :] *= sign / record.units.second**power
     for view, (i, name), (case, where) in product(views, enumerate(names), cases.items()):
         if case in _traits(name).undefined and where.any():
             view[..., i, :][where] = np.inf
@@ -133,7 +136,7 @@ def _finish(record: Record, names: Sequence[str], known: Array, *views: Array) -
         views[0][~known] = np.nan
 
 
-def jacobian(record: Record, of: Any, retrograde: bool | None = None) -> Array:
+def jacobian(record: Record, of: str | Sequence[str], retrograde: bool | None = None) -> Array:
     names = _names(of)
     result = _named_rows(record, names, jacobians.jacobian(*_request(record, names, retrograde)))
     _finish(record, names, ~np.isnan(record.conic.ecc), result)
@@ -239,7 +242,7 @@ def of_states(record: Record) -> Array | None:
 
 
 def covariance(
-    record: Record, of: Any, partly: bool = False, retrograde: bool | None = None
+    record: Record, of: str | Sequence[str], partly: bool = False, retrograde: bool | None = None
 ) -> Array:
     names = _names(of)
     stored = _usable(record, partly)

@@ -51,7 +51,9 @@ def _astropy_frame(record: Record, asked: Any) -> Any:
     return frame(equinox=record.epoch)
 
 
-def _from_station(record: Record, frame: Any, ephemeris: Ephemeris | None) -> coord.SkyCoord:
+def _from_station(
+    record: Record, frame: coord.BaseCoordinateFrame, ephemeris: Ephemeris | None
+) -> coord.SkyCoord:
     """From a topocentric ITRS, astropy only turns the axes, and adds refraction if asked to."""
     if frame.location is None:
         raise ValueError(f"give the {type(frame).__name__} frame the location of the station")

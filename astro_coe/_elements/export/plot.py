@@ -17,10 +17,12 @@ def plot(record: Record, columns: Sequence[str] | None, against: str | None) -> 
 
     if against is None and trajectories.names_many_objects(record):
         against = "a"
-        columns = columns and ([name for name in values_of(record, columns) if name != "a"] or None)
+        if columns:
+            columns = [name for name in values_of(record, columns) if name != "a"] or None
     elif against is None and columns is None and trajectories.looks_like_many_objects(record):
         against = "a"
-    against = None if against == "epoch" else against
+    if against == "epoch":
+        against = None
     if len(record.shape) > 2 and against is None:
         raise ValueError(f"plot takes one or two axes, not {record.shape}: index the others")
     if columns is None:

@@ -1,8 +1,10 @@
 """Where an observer on the Earth sees the orbits. Importing this loads astropy.coordinates."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import erfa
 import numpy as np
@@ -21,6 +23,9 @@ from ..motion import two_body
 from ..record import Record
 from .frames import OutputFrame, in_frame
 
+if TYPE_CHECKING:
+    from astropy.time import Time
+
 _C = erfa.CMPS / 1000  # km/s
 _AU = erfa.DAU / 1000  # km
 
@@ -36,13 +41,13 @@ def _geocentric(record: Record, ephemeris: Ephemeris | None) -> tuple[Array, Arr
     return r.reshape(*record.shape, 3), v.reshape(*record.shape, 3)
 
 
-def _earth_about(centre: str, epoch: Any, preference: choice.Preference) -> tuple[Array, Array]:
+def _earth_about(centre: str, epoch: Time, preference: choice.Preference) -> tuple[Array, Array]:
     zero = np.zeros(epoch.shape)
     earth = States((zero, zero, zero), (zero, zero, zero), u.km, KM_S, None)
     return _in_km(origins.move(earth, "earth", centre, Clock(epoch), preference)[0])
 
 
-def _site(location: Any, epoch: Any) -> tuple[Any, Any]:
+def _site(location: coord.EarthLocation | None, epoch: Time) -> tuple[Any, Any]:
     """Its position and velocity about the geocentre, as astropy has them."""
     if location is None:
         return tuple(coord.CartesianRepresentation([0, 0, 0] * unit) for unit in (u.m, u.m / u.s))
@@ -52,7 +57,7 @@ def _site(location: Any, epoch: Any) -> tuple[Any, Any]:
     return position, velocity
 
 
-def _light_time(offset: Array, velocity: Array, taken: Any) -> Array:
+def _light_time(offset: Array, velocity: Array, taken: Array | float) -> Array:
     """The seconds for light from a body that was at `offset`, `taken` seconds ago."""
     distance = np.linalg.norm(offset, axis=-1)
     receding = np.sum(offset * velocity, axis=-1) / distance
@@ -70,7 +75,10 @@ def _apparent(offset: Array, from_sun: Array, velocity: Array) -> Array:
 
 
 def observe(
-    record: Record, location: Any, astrometric: bool, ephemeris: Ephemeris | None
+    record: Record,
+    location: coord.EarthLocation | None,
+    astrometric: bool,
+    ephemeris: Ephemeris | None,
 ) -> coord.SkyCoord:
     choice.check(ephemeris)
     reframe.require_centres(record)

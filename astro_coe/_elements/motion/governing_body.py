@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from astropy import units as u
 
-from ..._frames import bodies, hill, planes
+from ..._frames import bodies, hill
 from ..._frames.bodies import EMB, GM, SSB
 from ..._frames.ephemeris.choice import Preference
 from ..._frames.transform import Target
-from ..._types import Array
+from ..._types import PLANES_OF_DATE, Array
 from ..._warnings import warn
 from .. import rearrange, reframe
 from ..attributes import Attributes
@@ -82,7 +82,8 @@ def propagate_as_governed(
 
     parts = []
     rest = np.ones(asked.shape, bool)
-    for body in sorted(set(governing.tolist()) - {asked.centre}) if first_centres else ():
+    other_bodies = set(governing.tolist()) - {asked.centre} if first_centres else set()
+    for body in sorted(other_bodies):
         rows = (governing == body) & ~np.isnan(about(body).conic.p)
         if rows.any():
             later = propagate(rearrange.take(about(body), rows), when)
@@ -98,4 +99,4 @@ def propagate_as_governed(
 
 def _on_plane_of_date(record: Record) -> Record:
     """`propagate` keeps the axes of the first epoch, and the caller asks for those of the new."""
-    return reframe.change_plane(record, record.plane) if record.plane in planes.OF_DATE else record
+    return reframe.change_plane(record, record.plane) if record.plane in PLANES_OF_DATE else record

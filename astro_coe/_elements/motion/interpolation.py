@@ -1,19 +1,18 @@
 """One object's trajectory between its rows."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from astropy import units as u
 from astropy.time import Time, TimeDelta
 
 from ..._adapter.vectors import States, split
-from ..._frames.planes import OF_DATE
 from ..._tables import epochs
 from ..._time import scales
 from ..._time.calendar import iso_dates
 from ..._time.durations import as_seconds, elapsed
-from ..._types import Array, OnInvalid
+from ..._types import PLANES_OF_DATE, Array, OnInvalid
 from ..._warnings import warn
 from ...core._arguments import check_on_invalid
 from .. import rearrange, reframe, trajectories
@@ -103,7 +102,9 @@ def _arc_of(spans: _Spans, seconds: Array, tolerance: float) -> Array:
     return arc
 
 
-def _dates(when: Any, origin: Time, spans: _Spans, tolerance: float) -> Time:
+def _dates(
+    when: Time | TimeDelta | u.Quantity | str, origin: Time, spans: _Spans, tolerance: float
+) -> Time:
     """`when` itself, or the dates that a step gives within the useable spans."""
     if isinstance(when, str):
         return epochs.from_argument("when", when)
@@ -210,8 +211,8 @@ def _covariance(record: Record, seconds: Array, before: Array, times: Array) -> 
     total = np.zeros((len(before), 6, 6))
     for rows, weight in (before, 1 - share), (before + 1, share):
         start = rearrange.take(replace(record, epoch=None), rows)
-        carried = outputs.of_states(two_body.after(start, times - seconds[rows]))
-        total += weight[:, None, None] * carried
+        propagated = outputs.of_states(two_body.after(start, times - seconds[rows]))
+        total += weight[:, None, None] * propagated
     triangles = np.full((len(has_both), 21), np.nan)
     triangles[has_both] = total[(slice(None), *np.tril_indices(6))]
     return StoredCovariance(triangles)
@@ -233,9 +234,11 @@ def _at_dates(
     return replace(found, covariance=_covariance(record, seconds, before, times))
 
 
-def interpolate(record: Record, when: Any, on_invalid: OnInvalid) -> Record:
+def interpolate(
+    record: Record, when: Time | TimeDelta | u.Quantity | str, on_invalid: OnInvalid
+) -> Record:
     check_on_invalid(on_invalid)
-    if record.plane in OF_DATE:  # Each row has axes of its own.
+    if record.plane in PLANES_OF_DATE:  # Each row has axes of its own.
         found = interpolate(reframe.change_plane(record, "equator"), when, on_invalid)
         return reframe.change_plane(found, record.plane)
     record, arcs = _one_trajectory(record)

@@ -1,9 +1,11 @@
 """Move elements along their conics."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -11,16 +13,18 @@ from astropy import units as u
 from ..._adapter.quantities import is_plain, unmask
 from ..._frames import hill
 from ..._frames.bodies import BODIES
-from ..._frames.planes import OF_DATE
 from ..._frames.segments import Segment, Segments
 from ..._time.durations import add_seconds, as_seconds, elapsed
-from ..._types import Array
+from ..._types import PLANES_OF_DATE, Array
 from ..._warnings import warn
 from ...core._arguments import common_shape
 from ...core._conics.conic import Conic
 from ...core._invalid import refuse
 from ..covariance.inputs import propagated
 from ..record import Record
+
+if TYPE_CHECKING:
+    from astropy.time import Time, TimeDelta
 
 
 def _cause(dt: float) -> str:
@@ -29,7 +33,7 @@ def _cause(dt: float) -> str:
     return "when lies too many revolutions away, or too far out on an open orbit, for float64"
 
 
-def _later(epoch: Any, duration: Any, dt: Any) -> Any:
+def _later(epoch: Time, duration: u.Quantity | TimeDelta, dt: Array) -> Time:
     """`epoch` + `duration`, masked where that is missing."""
     if not np.isnan(dt).any() and (type(duration) is u.Quantity or hasattr(duration, "sec")):
         return epoch + duration  # As it was given, it has not been rounded to seconds.
@@ -56,7 +60,7 @@ def _warn_outside_hill_sphere(record: Record) -> None:
             )
 
 
-def _duration_and_epoch(record: Record, when: Any) -> tuple[Array, Any]:
+def _duration_and_epoch(record: Record, when: Time | TimeDelta | u.Quantity) -> tuple[Array, Any]:
     """The time to go, in the record's unit of durations, and its end if `when` is that."""
     if record.units.in_code_units:
         if not is_plain(when):
@@ -95,11 +99,13 @@ def later_segments(segments: Segments, keeps_scale: bool) -> Segments:
     return segments.changed(later)
 
 
-def _with_place(record: Record, conic: Conic, dt: Array, epoch: Any) -> Record:
+def _with_place(record: Record, conic: Conic, dt: Array, epoch: Time | None) -> Record:
     plane_epoch = record.plane_epoch
-    if record.plane in OF_DATE and plane_epoch is None:
+    if record.plane in PLANES_OF_DATE and plane_epoch is None:
         plane_epoch = record.epoch
-    keeps_scale = record.epoch is not None and epoch.scale == record.epoch.scale
+    keeps_scale = bool(
+        record.epoch is not None and epoch is not None and epoch.scale == record.epoch.scale
+    )
     end = replace(
         record,
         conic=conic,
@@ -111,12 +117,12 @@ def _with_place(record: Record, conic: Conic, dt: Array, epoch: Any) -> Record:
     return propagated(record, end, dt)
 
 
-def after(record: Record, dt: Array, epoch: Any = None) -> Record:
+def after(record: Record, dt: Array, epoch: Time | None = None) -> Record:
     """The orbits `dt` seconds on, at `epoch`, for a caller who needs no warning."""
     return _with_place(record, _conic_after(record, dt), dt, epoch)
 
 
-def propagate(record: Record, when: Any) -> Record:
+def propagate(record: Record, when: Time | TimeDelta | u.Quantity) -> Record:
     _warn_outside_hill_sphere(record)
     if any(segment.from_sgp4 for segment in record.segments.items):
         warn(

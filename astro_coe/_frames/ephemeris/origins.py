@@ -1,7 +1,6 @@
 """Geometric shifts of origin: no light time, aberration or deflection enters a state."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from astropy import units as u
@@ -44,7 +43,7 @@ def _require(body: str, name: str, other: str, ephemeris: Ephemeris) -> None:
         )
 
 
-def _smallest(vector: Components, unit: Any, wanted: Any) -> float:
+def _smallest(vector: Components, unit: u.UnitBase, wanted: u.UnitBase) -> float:
     with np.errstate(over="ignore"):
         squares = np.ravel(sum(np.square(component, dtype=float) for component in vector))
     return float(np.sqrt(np.fmin.reduce(squares, initial=np.inf)) * unit.to(wanted))

@@ -16,7 +16,7 @@ from ..axes import TO_ECLIPTIC
 from ..bodies import naif_ids
 from ..interpolation import Interpolator
 
-# SPICE's codes
+# SPICE's codes for axes
 _J2000_AXES = 1
 _ECLIPTIC_AXES = 17
 _STEP = 1 / 8  # days, between nodes

@@ -26,8 +26,9 @@ def ccsds_kind(head: str) -> str | None:
     if source.is_xml(head):
         found = [name.upper() for name in _ELEMENT.findall(head)]
         return next((name for name in [*CCSDS_READ, *found] if name in found), None)
-    match = _VERSION.search(head)
-    return match[1].upper() if match else "OEM" if _META.search(head) else None
+    if match := _VERSION.search(head):
+        return match[1].upper()
+    return "OEM" if _META.search(head) else None
 
 
 def _is_stk(head: str) -> bool:

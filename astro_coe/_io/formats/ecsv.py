@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -21,7 +21,7 @@ from ..._tables import cells
 from ..._tables.columns import RawTable, from_table
 from ..._tables.schema import TableOptions
 from ..._tables.stacking import stack_blocks
-from ..._types import Array
+from ..._types import AnyColumn, Array
 from .. import arrow, source
 from ..content import Content, Piece
 from . import bulk
@@ -44,7 +44,7 @@ def _with_astropy(header: list[str], lines: list[str]) -> Table:
         return Table.read([*header, *lines], format=_NAME)
 
 
-def _is_plain(name: str, column: Any, kinds: dict[str, str]) -> bool:
+def _is_plain(name: str, column: AnyColumn, kinds: dict[str, str]) -> bool:
     if isinstance(column, Time):
         is_stored = f"{name}.jd1" in kinds or kinds.get(name) == "string"
         return is_stored and column.location is None and f"{name}.mask" not in kinds

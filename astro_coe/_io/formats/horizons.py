@@ -1,10 +1,12 @@
 """Tables of vectors and of elements from JPL Horizons, labelled or CSV."""
 
+from __future__ import annotations
+
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -21,6 +23,9 @@ from ..._types import Array
 from ..._warnings import warn
 from .. import source
 from . import json_text, rows, segments
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 Settings = dict[str, tuple[str, int]]
 
@@ -110,7 +115,8 @@ def _frame(settings: Settings) -> str:
     # A body's equator does not spin, though it goes by the name of a frame that does. Like words
     # that conflict, it makes a name that is not known, which frame= can mend.
     with suppress(ValueError):
-        said = said if "node of date" in said.lower() else frame_in(text) or said
+        if "node of date" not in said.lower():
+            said = frame_in(text) or said
     return said or "UNSTATED"
 
 
@@ -141,11 +147,8 @@ def _read_records(
         pairs = [pair for pair in _LABELLED.findall(body.upper()) if pair[0] in wanted]
         values = [value for _, value in pairs] or body.replace("XYZ", "").replace(":", " ").split()
         lengths.add((stop - start, len(values)))
-        if (
-            len(lengths) > 1
-            or len(values) < len(wanted)
-            or tuple(k for k, _ in pairs) not in ((), wanted)
-        ):
+        has_right_labels = tuple(label for label, _ in pairs) in ((), wanted)
+        if len(lengths) > 1 or len(values) < len(wanted) or not has_right_labels:
             raise ReadError(f"line {numbers[start]}: the record is incomplete or damaged")
         table.append([lines[start].partition("=")[0], *values[: len(wanted)]])
     numbers = [numbers[start] for start in starts]
@@ -154,7 +157,7 @@ def _read_records(
         return [dates, *map(cells.numbers, state, wanted)], numbers
 
 
-def _epochs(name: str, dates: Array, numbers: Array) -> Any:
+def _epochs(name: str, dates: Array, numbers: Array) -> Time:
     header = epochs.read_header(name)
     if header is None or header.system is None:
         raise ReadError(f"line {numbers[0]}: the first column, {name!r}, is no known kind of date")
@@ -164,8 +167,10 @@ def _epochs(name: str, dates: Array, numbers: Array) -> Any:
         if header.system != "ut" or not early.any():
             return epoch
         ut1 = epochs.from_column(dates, name, header._replace(system="ut1"))
-    parts = [(early, ut1[early]), (~early, epoch[~early])]
-    return scales.join(parts[: 2 - early.all()], len(dates))
+    parts = [(early, ut1[early])]
+    if not early.all():
+        parts.append((~early, epoch[~early]))
+    return scales.join(parts, len(dates))
 
 
 def _element_columns(columns: list[Array], units: str) -> dict[str, Any]:
@@ -183,8 +188,9 @@ def _gm(settings: Settings) -> dict[str, float]:
             text, line = settings[key]
             value, _, unit = text.lower().replace(",", ".").replace("day", "d").partition(" ")
             try:
-                return {"center_gm": float(from_astropy(unit.strip()).to(KM3_S2, float(value)))}
-            except (AttributeError, ValueError, u.UnitsError):
+                gm = u.Quantity(float(value), from_astropy(unit.strip()))
+                return {"center_gm": float(gm.to_value(KM3_S2))}
+            except (ValueError, u.UnitsError):
                 raise ReadError(f"line {line}: {text!r} is no GM with its units") from None
     return {}
 

@@ -36,9 +36,10 @@ def _through_astropy(rows: Any) -> Table:
             long_texts[name] = np.array(rows[name].fill_null("").to_pylist(), object)
             rows = rows.set_column(i, name, pa.repeat("", len(rows)))
             metadata[key] = b"1"
+    file = io.BytesIO()
     import_module("pyarrow.parquet").write_table(
         rows.replace_schema_metadata(metadata),
-        file := io.BytesIO(),
+        file,
         compression="none",
         use_dictionary=False,
         write_statistics=False,
@@ -59,9 +60,8 @@ def _batches(file: Any) -> Iterator[Any]:
     for group in range(file.num_row_groups):  # One reader for all keeps what it has read.
         for batch in file.iter_batches(bulk.ROWS, [group]):
             if len(batch):
-                yield pa.Table.from_batches([batch]).replace_schema_metadata(
-                    file.schema_arrow.metadata
-                )
+                rows = pa.Table.from_batches([batch])
+                yield rows.replace_schema_metadata(file.schema_arrow.metadata)
 
 
 def _in_blocks(batches: Iterator[Any]) -> Iterator[Any]:

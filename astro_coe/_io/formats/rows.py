@@ -57,7 +57,8 @@ def _split_slowly(lines: Sequence[str], layout: Layout) -> list[Array]:
     for row, found in enumerate(table):
         if len(found) != count:
             cause = "truncated or damaged" if len(found) < count else "too long"
-            cause += "" if any(map(cells.is_number, found)) else " (if it is no row, remove it)"
+            if not any(map(cells.is_number, found)):
+                cause += " (if it is no row, remove it)"
             raise RowError(
                 row,
                 f"expected {count} fields but found {len(found)}, so the row is {cause}: "
@@ -69,11 +70,10 @@ def _split_slowly(lines: Sequence[str], layout: Layout) -> list[Array]:
 def _read(lines: Sequence[str], layout: Layout) -> list[Array]:
     # Whatever the quick way does not take is read again line by line, to mend or to report it.
     count = len(layout.names)
-    closed = len(split(lines[0], layout.delimiter)) > len(layout.names)
+    ends_in_delimiter = layout.delimiter and len(split(lines[0], layout.delimiter)) > count
+    fields = count + 1 if ends_in_delimiter else count
     floats = layout.numeric if layout.decimal == "." else ()
-    columns = cells.from_lines(
-        lines, count + (closed and bool(layout.delimiter)), floats, layout.delimiter
-    )
+    columns = cells.from_lines(lines, fields, floats, layout.delimiter)
     # The field after a closing delimiter must be empty.
     if columns is None or any("".join(x).strip() for x in columns[count:]):
         columns = _split_slowly(lines, layout)

@@ -1,6 +1,9 @@
 """The JSON that JPL's small-body database gives for one object, with its covariance."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -10,7 +13,11 @@ from ..._tables import covariances
 from ..._tables.columns import RawTable
 from ..._tables.epochs import TimeHeader, from_counts
 from ..._tables.schema import TableOptions
+from ..._types import Array
 from . import json_text, segments
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _COLUMNS = {
     "q": "r_p",
@@ -21,26 +28,33 @@ _COLUMNS = {
     "a": "a",
     "ma": "mean_anomaly",
 }
+_OPTIONAL = ("a", "ma")
 _UNITS = {"q": u.au, "a": u.au, "e": u.one}
 _LABELS = ("q", "e", "i", "node", "peri", "tp")  # of the covariance, in our order
 
 
-def _time(value: Any, name: str) -> Any:
+def _time(value: object, name: str) -> Time:
     days = json_text.numbers([value], name)
     if not np.isfinite(days).all():
         raise ReadError(f"the orbit has no {name}")
     return from_counts(days, name, TimeHeader("tdb", "jd"))
 
 
-def _covariance(covariance: Any) -> dict[str, Any]:
+def _epoch(part: Mapping[str, Any]) -> Time:
+    return _time(part["epoch"], "epoch")
+
+
+def _unusable(problem: str) -> dict[str, Array]:
+    return {covariances.PROBLEM: np.array([problem])}
+
+
+def _covariance(covariance: Mapping[str, Any]) -> dict[str, Array]:
     labels = covariance["labels"]
     data = covariance["data"]
     if data and not isinstance(data[0], list):  # A triangle and its square root look alike.
-        return {
-            covariances.PROBLEM: np.array(["the covariance is packed: ask for it with cov=mat"])
-        }
+        return _unusable("the covariance is packed: ask for it with cov=mat")
     if not set(_LABELS) <= set(labels):
-        return {covariances.PROBLEM: np.array([f"the covariance is not of {', '.join(_LABELS)}"])}
+        return _unusable(f"the covariance is not of {', '.join(_LABELS)}")
     at = list(map(labels.index, _LABELS))
     found = json_text.triangles(lambda i, j: [data[at[i]][at[j]]], 1)
     return found if isinstance(found, dict) else dict(zip(covariances.NUMBERED, found, strict=True))
@@ -54,20 +68,17 @@ def parse(text: str, options: TableOptions) -> RawTable:
         more = _covariance(covariance) if covariance else {}
         if "cov_0_0" in more and covariance.get("elements"):
             source = covariance
-        elif "cov_0_0" in more and _time(covariance["epoch"], "epoch") != _time(
-            orbit["epoch"], "epoch"
-        ):
-            more = {
-                covariances.PROBLEM: np.array(["the covariance lacks the elements of its epoch"])
-            }
+        elif "cov_0_0" in more and _epoch(covariance) != _epoch(orbit):
+            more = _unusable("the covariance lacks the elements of its epoch")
         has_covariance = "cov_0_0" in more
         values = {element["name"]: element["value"] for element in source["elements"]}
-        columns = {"epoch": _time(source["epoch"], "epoch")}
+        columns = {"epoch": _epoch(source)}
         # Only the elements of a covariance go with it.
-        for name in list(_COLUMNS)[: 5 if has_covariance else None]:
-            columns[_COLUMNS[name]] = json_text.numbers(
-                [values.get(name) if name in ("a", "ma") else values[name]], name
-            ) << _UNITS.get(name, u.deg)
+        for name, column in _COLUMNS.items():
+            if has_covariance and name in _OPTIONAL:
+                continue
+            value = values.get(name) if name in _OPTIONAL else values[name]
+            columns[column] = json_text.numbers([value], name) << _UNITS.get(name, u.deg)
         columns["periapsis_epoch"] = _time(values["tp"], "tp")
         equinox = str(orbit.get("equinox", "J2000"))
         frame = "ecliptic" if equinox == "J2000" else f"equinox {equinox}"

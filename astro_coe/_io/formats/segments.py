@@ -1,7 +1,9 @@
 """The table of a file whose rows come in segments, each with its own labels."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,12 +12,15 @@ from ..._tables.columns import RawTable
 from ..._tables.facts import Facts
 from ..._tables.state_headers import COMPONENTS
 from ..._tables.units import parse_units
-from ..._types import Array
+from ..._types import Array, UnitPair
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 _LONGEST = {"object": 254, "object_id": 254}  # as a line of a CCSDS message
 
 
-def state_columns(state: Sequence[Array], units: Any) -> dict[str, Any]:
+def state_columns(state: Sequence[Array], units: str | UnitPair) -> dict[str, Any]:
     pair = parse_units(units)
     return {name: state[i] << pair[i // 3] for i, name in enumerate(COMPONENTS)}
 
@@ -27,7 +32,10 @@ def repeated(texts: Sequence[str], sizes: Sequence[int]) -> Array:
 
 
 def table(
-    columns: dict[str, Any], labels: Sequence[Mapping[str, Any]], sizes: Sequence[int], lines: Any
+    columns: dict[str, Any],
+    labels: Sequence[Mapping[str, Any]],
+    sizes: Sequence[int],
+    lines: ArrayLike | None,
 ) -> RawTable:
     """`columns`, then the labels of the segments, which have these `sizes`. A GM is in km³/s²."""
     common = {}

@@ -59,7 +59,8 @@ class Blocks:
         self._file: IO[bytes] | None = None
         self._starts: list[int] = []  # of each block in the file
         is_one = isinstance(given, (Elements, Table)) or not isinstance(given, Iterable)
-        self._unread: Peekable[Any] = Peekable(map(_checked, [given] if is_one else given))
+        parts = [given] if is_one else given
+        self._unread: Peekable[Any] = Peekable(map(_checked, parts))
         if not self._unread.has(1):
             raise ValueError("orbits is empty: give at least one Elements or table")
         if self._unread.has(2):

@@ -1,7 +1,9 @@
 """The table that a file gets: the orbits' own columns, and the others beside them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -18,8 +20,11 @@ from ..._tables.columns import IDENTIFIERS, ORBIT, free_name
 from ..._tables.dates import is_date
 from ..._tables.labels import holds_label, other_meta
 from ..._tables.schema import TableOptions, label_of, make, survey
-from ..._types import Ephemeris
+from ..._types import AnyColumn, Ephemeris
 from ..._warnings import warn
+
+if TYPE_CHECKING:
+    from astropy.table import Table
 
 
 class Choices(NamedTuple):
@@ -40,7 +45,7 @@ class Orbits(NamedTuple):
     meta: Mapping[str, Any]
 
     @classmethod
-    def of(cls, given: Any) -> "Orbits":
+    def of(cls, given: Elements | Table) -> Orbits:
         """From `Elements`, or from a table with a column of them."""
         if isinstance(given, Elements):
             return cls(given._record, {}, {})
@@ -72,7 +77,7 @@ def _in_usual_units(table: QTable) -> None:
     table["k"] = table["k"].to(usual_gm_unit(table["k"]))
 
 
-def _have_same_texts(first: Any, second: Any) -> bool:
+def _have_same_texts(first: AnyColumn, second: AnyColumn) -> bool:
     one = cells.as_plain(first)
     other = cells.as_plain(second)
     if one.dtype.kind == other.dtype.kind and np.array_equal(one, other):
@@ -90,7 +95,7 @@ def _without_repeated_names(orbits: Orbits) -> Record:
     return record
 
 
-def _states_the_centres(name: str, column: Any, table: QTable) -> bool:
+def _states_the_centres(name: str, column: AnyColumn, table: QTable) -> bool:
     """Whether a column has the centre of each orbit of the table, however it spells them."""
     if label_of(name) != "center" or not cells.is_text(column):
         return False
@@ -108,7 +113,7 @@ def _roles(names: Sequence[str]) -> set[str] | None:
         return None
 
 
-def _gives_epochs(name: str, column: Any, others: Iterable[str]) -> bool:
+def _gives_epochs(name: str, column: AnyColumn, others: Iterable[str]) -> bool:
     """Whether a reader would find dates in a column. In a time system such as MET it would not."""
     if isinstance(column, Time):
         return not name.startswith("input_")
@@ -118,7 +123,7 @@ def _gives_epochs(name: str, column: Any, others: Iterable[str]) -> bool:
     return header.counts is not None or is_date(cells.first_filled(column))
 
 
-def _would_be_misread(name: str, column: Any, table: QTable, others: Iterable[str]) -> bool:
+def _would_be_misread(name: str, column: AnyColumn, table: QTable, others: Iterable[str]) -> bool:
     """Whether a reader would take a further column for a part of the table's orbits."""
     if name in table.colnames or name.upper() == "FORMAT":
         return True
@@ -168,7 +173,7 @@ def _segments_add_nothing(record: Record) -> bool:
     return bool(keys) and len(pairs) == len({row for row, _ in pairs})
 
 
-def _as_in_a_text_file(column: Any) -> Any:
+def _as_in_a_text_file(column: AnyColumn) -> AnyColumn:
     """One of the other columns with its gaps empty, and whole numbers without a point."""
     if not isinstance(column, np.ndarray) or column.dtype.kind not in "fiu":
         return column

@@ -9,7 +9,7 @@ import numpy as np
 from ... import _progress
 from ..._iterators import Peekable
 from ..._time.calendar import iso_dates
-from ..._types import Array
+from ..._types import AnyColumn, Array
 from .. import arrow, threads
 from .blocks import ROWS
 
@@ -17,7 +17,7 @@ _SLICE = 10_000  # rows
 _AHEAD = 10  # slices, so that the threads have work while the next block is made
 
 
-def _plain(column: Any) -> Array:
+def _plain(column: AnyColumn) -> Array:
     if hasattr(column, "jd1"):
         return iso_dates(column, 9)
     values = np.asarray(column)
@@ -34,7 +34,9 @@ def _slices(tables: Iterable[Sequence[Any]]) -> Iterator[list[Any]]:
     for columns in tables:
         starts = range(0, len(columns[0]), _SLICE)
         # Blocks are too short for a bar of their own, and show the progress of reading.
-        for start in _progress.track(starts, len(starts) * (len(columns[0]) > ROWS), "writing"):
+        is_block = len(columns[0]) <= ROWS
+        shown = starts if is_block else _progress.track(starts, len(starts), "writing")
+        for start in shown:
             yield [column[start : start + _SLICE] for column in columns]
 
 
@@ -45,9 +47,11 @@ def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[bytes]
     """
     remaining = Peekable(tables)
     size = len(remaining.peek()[0])
-    size_in_bytes = 20 * size * len(remaining.peek())
+    size_in_bytes: float = 20 * size * len(remaining.peek())
     # pyarrow spells some floats in another way, so the choice must hold for the whole file.
-    is_large = arrow.pays_for(math.inf if size >= ROWS else size_in_bytes)
+    if size >= ROWS:  # More blocks may follow.
+        size_in_bytes = math.inf
+    is_large = arrow.pays_for(size_in_bytes)
     slices = _slices(remaining)
 
     def lines_of(columns: list[Any]) -> bytes:

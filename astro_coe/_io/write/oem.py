@@ -1,11 +1,13 @@
 """CCSDS Orbit Ephemeris Messages (502.0-B), as text of version 2.0."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -29,12 +31,17 @@ from . import oem_text
 from .lines import as_lines, write_lines
 from .oem_text import Interleaver, Metadata, SegmentText
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 _FRAME_BIAS = 1.12e-7  # radians, between EME2000 and the ICRF
 _NOTICEABLE_BIAS = 0.1  # km
 _NO_HEADER = Header(0)
+_FIRST_DAY = 1721425.5  # the Julian date at the start of the year 1
+_LAST_DAY = 5373484.5  # and at the end of 9999
 
 
-def with_names(record: Record, name: Any, object_id: Any) -> Record:
+def with_names(record: Record, name: ArrayLike | None, object_id: ArrayLike | None) -> Record:
     """The record with a caller's `name` and `object_id`, which may be one for each object."""
     for label, field, value in ("object", "name", name), ("object_id", "object_id", object_id):
         if value is None:
@@ -66,7 +73,8 @@ def check(record: Record) -> None:
         raise ValueError(
             f"an OEM has no gaps, and {count} orbits are NaN or lack an epoch: leave those out"
         )
-    if np.any(abs(np.add(*scales.julian_dates(record.epoch)) - 3547455) > 1826029.5):
+    days = np.add(*scales.julian_dates(record.epoch))
+    if np.any((days < _FIRST_DAY) | (days > _LAST_DAY)):
         raise ValueError("an OEM has dates from the year 1 to 9999 only: write a table instead")
 
 
@@ -127,7 +135,7 @@ def _rows(record: Record, frame: str | None, ephemeris: Ephemeris | None) -> _Ro
     covariances = None if record.covariance is None else np.empty((size, 6, 6))
     rows = _Rows(np.empty((6, size)), covariances, np.empty(size), [], np.empty(size, np.intp))
     scale = np.repeat([record.units.length.to(u.km), record.units.speed.to(KM_S)], 3)
-    kinds, places = record.segments.distinct(_own_frame if frame is None else lambda _: None)
+    kinds, places = record.segments.distinct(lambda segment: frame or _own_frame(segment))
     for i in range(len(kinds)):
         index = slice(None) if places is None else places == i
         part = record if places is None else take(record, index)
@@ -138,9 +146,8 @@ def _rows(record: Record, frame: str | None, ephemeris: Ephemeris | None) -> _Ro
             name = output.frame.name
             found = in_frame(part, output, ephemeris)
             found = found._replace(segments=found.segments.changed(_without_frozen_frame))
-        for row, values, factor in zip(
-            rows.states, (*found.states.r, *found.states.v), scale, strict=True
-        ):
+        components = (*found.states.r, *found.states.v)
+        for row, values, factor in zip(rows.states, components, scale, strict=True):
             row[index] = values * factor
         if covariances is not None:
             covariances[index] = found.covariance * np.outer(scale, scale)
@@ -240,9 +247,7 @@ class Reach(NamedTuple):
     end: Time | None = None  # the epoch of the last of those
 
 
-def _segment_texts(
-    part: "Part", rows: _Rows, dates: Array, losses: _Losses
-) -> Iterator[SegmentText]:
+def _segment_texts(part: Part, rows: _Rows, dates: Array, losses: _Losses) -> Iterator[SegmentText]:
     record, arcs, reach = part
     firsts = arcs.order[arcs.starts]
     lasts = arcs.order[arcs.stops - 1]
@@ -289,7 +294,8 @@ def _segment_texts(
             losses.covariances += header.damaged_covariances
         elif record.covariance is not None:
             covariances = _covariances(record, rows, members, dates, frame, losses)
-            losses.covariances += 0 if place in counted else header.loose_covariances
+            if place not in counted:
+                losses.covariances += header.loose_covariances
             counted.add(place)
         metadata = Metadata(
             name=oem_text.as_value(name or object_id, losses.names),

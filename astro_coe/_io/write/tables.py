@@ -21,7 +21,7 @@ from astropy.utils.data_info import serialize_context_as
 from ..._optional import require
 from ..._tables import cells
 from ..._tables.stacking import stack_tables
-from ..._types import Array
+from ..._types import AnyColumn, Array
 from ..._warnings import warn
 from .. import arrow, source, threads
 from .blocks import ROWS
@@ -44,7 +44,7 @@ def _csv_cell(cell: str) -> str:
     return _quote(_as_text(cell)) if re.search(r'[",\r\n]|^\s*#', cell) else _as_text(cell)
 
 
-def _encoded(column: Any, encode: Callable[[str], str]) -> Any:
+def _encoded(column: AnyColumn, encode: Callable[[str], str]) -> AnyColumn:
     """A column as `as_lines` takes it."""
     if isinstance(column, Time) or column.dtype.kind in "fiu":
         return column
@@ -52,14 +52,14 @@ def _encoded(column: Any, encode: Callable[[str], str]) -> Any:
     return np.array(list(map(encode, texts)), object)[at]
 
 
-def heading_of(name: str, column: Any) -> str:
+def heading_of(name: str, column: Column | Time) -> str:
     if isinstance(column, Time):
         return f"{name}_{column.scale}"
     unit = column.info.unit or (column.info.meta or {}).get("unit") or ""
     return "_".join([name, *re.findall(r"\w+", str(unit))])
 
 
-def _is_plain(column: Any) -> bool:
+def _is_plain(column: AnyColumn) -> bool:
     return isinstance(column, (Time, np.ndarray)) and column.ndim == 1
 
 
@@ -145,12 +145,13 @@ def breaks_lines(column: Array) -> bool:
 
 def _ecsv_by_astropy(table: QTable) -> tuple[bytes, bytes]:
     """The header and the rows."""
-    table.write(text := io.StringIO(), format="ascii.ecsv")
+    text = io.StringIO()
+    table.write(text, format="ascii.ecsv")
     header = re.findall(r"(?:#.*\n)+.*\n", text.getvalue())[0]
     return header.encode(), text.getvalue()[len(header) :].encode()
 
 
-def _ecsv_cells(column: Any, is_json: bool) -> Any:
+def _ecsv_cells(column: Column, is_json: bool) -> AnyColumn:
     """As `as_lines` takes them. A masked cell is empty."""
     if is_json:
         texts = np.array([_quote(json.dumps(x)) for x in np.asarray(column).tolist()], object)
@@ -208,10 +209,10 @@ def _as_arrow(table: QTable) -> Any:
         arrays = [arrow.from_numpy(np.asarray(column)) for column in stored.itercols()]
         return arrow.library().Table.from_arrays(arrays, stored.colnames)
     with tempfile.TemporaryDirectory() as folder:  # astropy writes only to a path.
-        _with_texts(table, _as_str).write(path := Path(folder, "block.parquet"))
-        return (
-            require("pyarrow.parquet", "parquet").ParquetFile(io.BytesIO(path.read_bytes())).read()
-        )
+        path = Path(folder, "block.parquet")
+        _with_texts(table, _as_str).write(path)
+        written = io.BytesIO(path.read_bytes())
+    return require("pyarrow.parquet", "parquet").ParquetFile(written).read()
 
 
 def _is_simple_for_parquet(stored: Table) -> bool:

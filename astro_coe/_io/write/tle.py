@@ -12,7 +12,7 @@ from ..._optional import require
 from ..._types import Ephemeris
 from ..._warnings import OncePerKind
 
-# of 1957 and 2056, between which two digits tell
+# A TLE's year has two digits, which run from the start of 1957 to the end of 2056.
 _FIRST_DAY = 2435839.5
 _LAST_DAY = 2472363.5
 

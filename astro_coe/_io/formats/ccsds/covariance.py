@@ -1,10 +1,13 @@
 """The covariances of CCSDS messages, as columns. Whatever is wrong with one, the file is read."""
 
+from __future__ import annotations
+
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -17,6 +20,9 @@ from ...._tables.dates import is_date
 from ...._types import Array
 from ... import source
 from .message import Block, unit_factor
+
+if TYPE_CHECKING:
+    from astropy.time import Time
 
 _XYZ = [name.upper() for name in covariances.NAMES]
 _RTN = [name.upper() for name in covariances.names(("r", "t", "n", "rdot", "tdot", "ndot"))]
@@ -33,7 +39,8 @@ class Matrix(NamedTuple):
 
 
 def _factor(entry: int, stated: str, in_metres: bool) -> float:
-    factor = unit_factor(stated or (_METRES if in_metres else _KM)[entry], _KM[entry])
+    usual = _METRES if in_metres else _KM
+    factor = unit_factor(stated or usual[entry], _KM[entry])
     if factor is None:
         raise ValueError(f"has [{stated}] where it needs a unit like [{_KM[entry]}]")
     return factor
@@ -48,7 +55,8 @@ def _numbers(texts: Sequence[str]) -> Array:
 
 def _from_keywords(keywords: dict[str, str], names: list[str]) -> Array:
     if lacking := [name for name in names if not keywords.get(name)]:
-        raise ValueError(f"lacks {', '.join(lacking[:6])}{' and more' * (len(lacking) > 6)}")
+        more = " and more" if len(lacking) > 6 else ""
+        raise ValueError(f"lacks {', '.join(lacking[:6])}{more}")
     texts, _, units = zip(*(keywords[name].partition("[") for name in names), strict=True)
     factors = [_factor(i, unit.strip("] ").lower(), names is _RTN) for i, unit in enumerate(units)]
     return _numbers(texts) * factors
@@ -60,11 +68,11 @@ def _from_rows(rows: list[list[str]]) -> Array:
     return _numbers([cell for row in rows for cell in row])
 
 
-def _read(line: int, frame: str, block: Block, function: Any, *arguments: Any) -> Matrix:
+def _read(line: int, frame: str, block: Block, read_entries: Callable[[], Array]) -> Matrix:
     # Under the name of the states' frame it has their axes, whatever `frame=` says those are.
     frame = "" if frame.upper() == block.keywords.get("REF_FRAME", "").upper() else frame[:80]
     try:
-        return Matrix(line, frame, function(*arguments))
+        return Matrix(line, frame, read_entries())
     except ValueError as error:
         return Matrix(line, frame, np.nan, f"line {line}: the covariance {error}")
 
@@ -77,12 +85,8 @@ def _with_columns(table: RawTable, by_row: dict[int, Matrix], remark: str = "") 
         if (empty := ~np.nan_to_num(triangles).any(axis=0) & (triangles[0] == 0)).any():
             triangles[:, empty] = np.nan
             zeros = f"line {by_row[int(empty.argmax())].line}: a covariance of zeros is not known"
-            remark = "; ".join(
-                filter(
-                    None,
-                    [remark, f"{zeros}, so sigma is NaN for {empty.sum()} of {table.size} orbits"],
-                )
-            )
+            zeros += f", so sigma is NaN for {empty.sum()} of {table.size} orbits"
+            remark = f"{remark}; {zeros}" if remark else zeros
         columns = covariances.as_columns(triangles, u.km, u.km / u.s)
         for name, field in ((covariances.FRAME, "frame"), (covariances.PROBLEM, "problem")):
             texts = np.array([getattr(found, field) for found in by_row.values()])
@@ -111,15 +115,11 @@ def of_states(table: RawTable, blocks: list[Block], text: str, in_rtn: bool) -> 
     for row, block in enumerate(blocks):
         if lines := [block.where[name] for name in (*_XYZ, *_RTN) if name in block.where]:
             frame = "RTN" if in_rtn else block.keywords.get("COV_REF_FRAME", "")
-            by_row[row] = _read(min(lines), frame, block, _uncut, block, names, last_line)
-            if (
-                in_rtn
-                and not np.any(np.ravel(by_row[row].triangle)[6:])
-                and not by_row[row].problem
-            ):
-                by_row[row].triangle[6:] = (
-                    np.nan
-                )  # A CDM must have all 21, so zeros are "not known".
+            matrix = _read(min(lines), frame, block, partial(_uncut, block, names, last_line))
+            # A CDM must have all 21 entries, so zeros for the velocity mean "not known".
+            if in_rtn and not matrix.problem and not np.any(matrix.triangle[6:]):
+                matrix.triangle[6:] = np.nan
+            by_row[row] = matrix
     return _with_columns(table, by_row)
 
 
@@ -135,15 +135,15 @@ def _read_section(section: list[tuple[int, str]], block: Block) -> tuple[str, Ma
     pairs = [text.partition("=") for _, text in section]
     keywords = {key.strip().upper(): x.strip().strip("\"'") for key, equals, x in pairs if equals}
     rows = [text.split() for text, equals, _ in pairs if not equals]
-    entries = (_from_rows, rows) if rows else (_from_keywords, keywords, _XYZ)
-    found = _read(section[0][0], keywords.get("COV_REF_FRAME", ""), block, *entries)
+    entries = partial(_from_rows, rows) if rows else partial(_from_keywords, keywords, _XYZ)
+    found = _read(section[0][0], keywords.get("COV_REF_FRAME", ""), block, entries)
     if len(keywords) + len(rows) < len(pairs):
         problem = f"line {found.line}: the covariance repeats a keyword, so an EPOCH may be lost"
         found = found._replace(triangle=np.nan, problem=problem)
     return keywords.get("EPOCH", ""), found
 
 
-def _seconds_after(start: Any, texts: list[str], system: str) -> dict[str, float]:
+def _seconds_after(start: Time, texts: list[str], system: str) -> dict[str, float]:
     """For those of the texts that are dates."""
     with suppress(ValueError):
         times = epochs.from_text(np.array(texts, object), system)
@@ -202,9 +202,8 @@ def of_ephemeris(
         part = seconds[first : first + len(block.lines)]
         order = np.argsort(part, kind="stable")
         for text, matrix in own:
-            rows = _rows_at(
-                offsets[block.keywords.get("TIME_SYSTEM", "")].get(text, np.inf), part, order
-            )
+            offset = offsets[block.keywords.get("TIME_SYSTEM", "")].get(text, np.inf)
+            rows = _rows_at(offset, part, order)
             # Two states at one epoch, as around a manoeuvre, take their matrices in turn.
             if free := [first + row for row in rows if first + row not in by_row]:
                 by_row[free[0]] = matrix

@@ -1,9 +1,11 @@
 """What CCSDS messages share, as text or XML: their keywords and labels."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +16,10 @@ from ...._tables.units import from_astropy
 from ...._time import scales
 from ...._types import Array
 from .. import rows, segments
+
+if TYPE_CHECKING:
+    from astropy.time import Time
+    from astropy.units import UnitBase
 
 FIELDS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 UNITS = dict(zip(FIELDS[1:], ["km"] * 3 + ["km/s"] * 3, strict=True))
@@ -51,7 +57,7 @@ class Block:
         elif key in _SINGLE and self.keywords[key] != value:
             raise ReadError(f"line {number}: the segment gives two values for {key}")
 
-    def branch(self, start: int) -> "Block":
+    def branch(self, start: int) -> Block:
         """A block under this one, which holds the header of a message."""
         return Block(start, dict(self.keywords), dict(self.where))
 
@@ -66,13 +72,13 @@ class Block:
 
 
 @lru_cache(maxsize=256)
-def unit_factor(stated: Any, wanted: Any) -> float | None:
+def unit_factor(stated: str | UnitBase, wanted: str | UnitBase) -> float | None:
     """The factor from the unit that a message states to the one wanted, if there is one."""
     unit = from_astropy(stated.lower()) if isinstance(stated, str) else stated
     return float(unit.to(wanted)) if unit is not None and unit.is_equivalent(wanted) else None
 
 
-def read_epochs(texts: Array, systems: Array, numbers: Array) -> Any:
+def read_epochs(texts: Array, systems: Array, numbers: Array) -> Time | None:
     """One Time from dates that each have a time system, or None if astropy lacks one of those."""
     parts = []
     names, at = cells.distinct_texts(systems)

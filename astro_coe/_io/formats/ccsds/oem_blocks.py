@@ -102,7 +102,8 @@ def _read_piece(outline: _Outline, has_accelerations: bool, piece: Piece) -> lis
     if runs is not None and not len(runs):
         return []
     data, numbers = _states_in(piece, runs)
-    columns = bulk.regular_rows(data, _WITH_ACCELERATIONS if has_accelerations else oem.LAYOUT)
+    layout = _WITH_ACCELERATIONS if has_accelerations else oem.LAYOUT
+    columns = bulk.regular_rows(data, layout)
     lines = [] if columns else source.split_lines(data.decode().removesuffix("\n"), piece.first)
     if numbers is None:
         numbers = piece.first + np.arange(len(columns[0] if columns else lines))

@@ -3,12 +3,14 @@
 Both are heliocentric, on the J2000 ecliptic, in TT, and made with the Gaussian constant.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -23,13 +25,16 @@ from ...content import Content, Piece
 from .. import bulk, rows
 from . import MOST_TITLE_LINES
 
+if TYPE_CHECKING:
+    from astropy.time import Time
+
 _META = {"center": "sun", "frame": "ecliptic", "center_gm": GAUSSIAN_GM}
 _UNITS = {"a": u.au, "r_p": u.au, "ecc": u.one}
 # After a row's own elements, these are the angles of another whose line break was lost.
 ANOTHER_ROW = re.compile(r"\.\d{4,9} {1,9}\d{1,3}\.\d{4,9} {1,9}\d{1,3}\.\d{4}")
 
 
-def in_tt(days: Array, fraction: Any = 0.0) -> Any:
+def in_tt(days: Array, fraction: Array | float = 0.0) -> Time:
     return scales.as_time(days, np.zeros_like(days) + fraction, "tt", 0.0, "isot")
 
 

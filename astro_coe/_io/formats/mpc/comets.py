@@ -30,7 +30,8 @@ def _details(row: re.Match[str]) -> dict[str, Any]:
     """The absolute magnitude and the slope are in columns 92 to 100."""
     start = row.end("year") - 18
     if row.start("ecc") - start != 41:
-        return catalogue.details(row, *[*row.string[row.end() :].split(), "", ""][:2])
+        h, g, *_ = *row.string[row.end() :].split(), "", ""
+        return catalogue.details(row, h, g)
     return catalogue.details(
         row, row.string[start + 90 : start + 95], row.string[start + 95 : start + 100]
     )

@@ -10,13 +10,14 @@ import numpy as np
 
 from ...._tables.columns import RawTable
 from ...._tables.schema import TableOptions
+from ...._types import Array
 from .. import json_text
 
 _NUMBERS = ("Epoch", "a", "e", "i", "Node", "Peri", "M")
 _NAMES = ("Principal_desig", "Number", "Name")
 
 
-def _column(values: list[Any]) -> Any:
+def _column(values: list[Any]) -> Array:
     if all(isinstance(value, (int, float, type(None))) for value in values):
         return np.array(values, float)
     texts = (", ".join(map(str, x)) if isinstance(x, list) else x for x in values)

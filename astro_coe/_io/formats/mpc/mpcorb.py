@@ -49,7 +49,8 @@ def _details(row: re.Match[str]) -> dict[str, Any]:
     if row.end() - start != 103:
         flags = re.search(r" ([0-9A-F]{4}) +(?:\(\d+\)|\d{4} [A-Z])", line[row.end() :])
         pair = row["magnitudes"].split()
-        found = catalogue.details(row, *(pair if len(pair) == 2 else ("", "")))
+        h, g = pair if len(pair) == 2 else ("", "")
+        found = catalogue.details(row, h, g)
     else:
         flags = re.fullmatch(r"([0-9A-Fa-f]{4})", line[start + 161 : start + 165])
         found = catalogue.details(row, line[start + 7 : start + 13], line[start + 13 : start + 19])

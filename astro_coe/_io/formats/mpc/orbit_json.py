@@ -1,7 +1,9 @@
 """The Minor Planet Center's mpc_orb JSON: a fitted orbit with its covariance."""
 
-from collections.abc import Iterator
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy import units as u
@@ -15,11 +17,14 @@ from ...._tables.schema import TableOptions
 from ...._time import scales
 from .. import json_text, segments
 
+if TYPE_CHECKING:
+    from astropy.time import Time
+
 _NAMES = ["x", "y", "z", "vx", "vy", "vz"]
 _FRAMES = {"ecliptic": "ecliptic", "equatorial": "ICRF"}
 
 
-def _orbits(document: Any, depth: int = 0) -> Iterator[Any]:
+def _orbits(document: object, depth: int = 0) -> Iterator[Any]:
     """The MPC's API wraps them in lists, and in a key mpc_orb."""
     if isinstance(document, dict) and "epoch_data" in document:
         yield document
@@ -28,16 +33,13 @@ def _orbits(document: Any, depth: int = 0) -> Iterator[Any]:
             yield from _orbits(item, depth + 1)
 
 
-def _epoch(orbits: list[Any]) -> Any:
+def _epoch(orbits: list[Any]) -> Time:
     kinds = {
         (x["epoch_data"]["timesystem"].lower(), x["epoch_data"]["timeform"].lower()) for x in orbits
     }
     system, count = min(kinds)
-    if (
-        len({(scales.SYSTEMS.get(x), y) for x, y in kinds}) > 1
-        or not scales.is_known(system)
-        or count not in ("jd", "mjd")
-    ):
+    meanings = {(scales.SYSTEMS.get(own_system), own_count) for own_system, own_count in kinds}
+    if len(meanings) > 1 or not scales.is_known(system) or count not in ("jd", "mjd"):
         raise ReadError("the epoch_data must be JDs or MJDs, in one known time system")
     days = json_text.numbers([x["epoch_data"]["epoch"] for x in orbits], "the epoch")
     if not np.isfinite(days).all():
@@ -45,7 +47,7 @@ def _epoch(orbits: list[Any]) -> Any:
     return from_counts(days, "epoch", TimeHeader(system, count))
 
 
-def _labels(orbit: Any) -> dict[str, str]:
+def _labels(orbit: Mapping[str, Any]) -> dict[str, str]:
     names = orbit.get("designation_data") or {}
     system = str(orbit["system_data"]["refsys"])
     name = names.get("permid") or names.get("unpacked_primary_provisional_designation") or ""

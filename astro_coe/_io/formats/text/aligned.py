@@ -42,7 +42,8 @@ def _cuts(header: str, rule: str, sample: list[str]) -> list[int]:
             i += 1
             continue
         # A piece of a name or of a date belongs to the nearer neighbour.
-        i -= left <= right
+        if left <= right:
+            i -= 1
         spans[i : i + 2] = [[spans[i][0], spans[i + 1][1]]]
     return [(before[1] + after[0]) // 2 for before, after in pairwise(spans)]
 
@@ -89,8 +90,11 @@ def by_words(names: list[str], body: list[str]) -> list[str] | None:
     if len(words) <= len(names):
         return None
     # A date gives up its clock only where a second time column may be meant for it.
-    for clocks in (True, False)[: 1 + (sum(bool(read_header(name)) for name in names) > 1)]:
-        if (edges := _date_edges(len(names), words, clocks))[-1] == len(words):
+    time_columns = [name for name in names if read_header(name)]
+    ways = (True, False) if len(time_columns) > 1 else (True,)
+    for clocks in ways:
+        edges = _date_edges(len(names), words, clocks)
+        if edges[-1] == len(words):
             cells = [slice(*pair) for pair in pairwise(edges)]
             return [
                 CUT.join([*(" ".join(row[x]) for x in cells if row[x]), *row[len(words) :]])

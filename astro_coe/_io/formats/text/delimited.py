@@ -85,7 +85,8 @@ def _is_row(line: str, layout: rows.Layout, schema: Schema) -> bool:
     cells = rows.split(line, layout.delimiter)
     fits = len(cells) == len(layout.names) and re.match(r"\W*\d", cells[max(layout.numeric)])
     holds_values = 0 in layout.numeric or layout.names[0] in schema.times
-    return bool(fits) and not re.match(r"#[-+.\d\s]" if holds_values else r"#\s", line.lstrip())
+    comment = r"#[-+.\d\s]" if holds_values else r"#\s"
+    return bool(fits) and not re.match(comment, line.lstrip())
 
 
 def _footer(lines: list[str], numbers: list[int], layout: rows.Layout) -> int:
@@ -138,7 +139,8 @@ def _split_report(
         state = itemgetter(*_layout(placed, line, options)[0].numeric)
         if any(all(map(is_number, state(row.split(rows.CUT)))) for row in cut[1][:200]):
             return placed, cut[1]
-    for names in [*headers.namings(line, None)[: header.written], own, aligned.joined(own)]:
+    widely_spaced = headers.namings(line, None)[:1] if header.written else []
+    for names in [*widely_spaced, own, aligned.joined(own)]:
         if (found := survey(names, options)).score < 6:
             continue
         if joined := aligned.by_words(names, body):
@@ -208,8 +210,8 @@ def read_heading(lines: list[str], options: TableOptions, has_quotes: bool) -> H
         if question := question_in(error):
             question.cells = _first_cells(lines, header)
         raise
-    title = lines[: header.at + (not header.written)]
     first = header.at + 1
+    title = lines[: header.at] if header.written else lines[:first]
     for number, line in enumerate(title, 1):
         if headers.holds_a_state(line, layout.delimiter) and _is_row(line, layout, schema):
             raise ReadError(f"line {number}: a row stands above the header, on line {first}")
@@ -219,7 +221,8 @@ def read_heading(lines: list[str], options: TableOptions, has_quotes: bool) -> H
     units = {} if filled is None else _units_row(lines[filled], layout, schema)
     first = filled or first
     unit_cells = rows.split(lines[first].lstrip("#% "), layout.delimiter) if units else []
-    repeats = set(lines[len(title) : first + bool(units)])
+    end_of_header = first + 1 if units else first
+    repeats = set(lines[len(title) : end_of_header])
     return Heading(header, layout, schema, title, first, repeats, units, unit_cells)
 
 

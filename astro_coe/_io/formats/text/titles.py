@@ -46,10 +46,11 @@ def _setting(line: str) -> tuple[str | None, str]:
     key, value = match.groups() if match else ("", "")
     if key.lower() == "units":
         return "units", value
-    return label_of(key) if labels.holds_label(key, value) else None, value
+    label = label_of(key) if labels.holds_label(key, value) else None
+    return label, value
 
 
-def _meaning(key: str, value: str) -> Any:
+def _meaning(key: str, value: str) -> object:
     """None if the key or the value is not known."""
     with suppress(ValueError):
         return _MEANING[key](value) if key in _MEANING else None
