@@ -178,6 +178,12 @@ def _read(arguments: argparse.Namespace, sources: Callable[[], Any]) -> Iterator
     return tables
 
 
+def _to_keep(arguments: argparse.Namespace) -> list[str] | None:
+    """The writer of TLEs takes what it can hold from the other columns."""
+    keep: list[str] | None = arguments.keep
+    return ["all"] if (arguments.output or "").lower().endswith(".tle") else keep
+
+
 def _kept(table: QTable, keep: list[str] | None) -> QTable:
     """The table without the columns that neither tell rows apart nor are asked for."""
     if keep == ["all"]:
@@ -249,7 +255,7 @@ class _Conversion:
             if len(arguments.files) == 1:  # Otherwise a later file may have the column.
                 _check_keep(arguments.keep, others)
             if arguments.interpolate is None:
-                table = _kept(whole, arguments.keep)
+                table = _kept(whole, _to_keep(arguments))
             else:
                 table = _interpolated(whole["orbit"], arguments.interpolate, arguments.on_invalid)
             if is_shown:

@@ -59,7 +59,10 @@ class Request(NamedTuple):
         )
         at = _as_time("at", given["at"])
         if at is not None and not at.isscalar:
-            raise ValueError("at= is one date: for more, read the file and then call propagate")
+            raise ValueError(
+                "at= is one date: for more, read the file and then call propagate or interpolate, "
+                "or read TLEs once for each date"
+            )
         epoch = _as_time("epoch", options.epoch, options.time_scale)
         return cls(function, given, options._replace(epoch=epoch, at=at), target, conversion)
 

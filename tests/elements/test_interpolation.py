@@ -1,6 +1,7 @@
 """States between rows, against numerical integration and against rows that were left out."""
 
 import pickle
+import re
 import warnings
 
 import numpy as np
@@ -125,6 +126,24 @@ def test_a_useable_span(low, tmp_path):
 def test_rows_far_apart_warn():
     with pytest.warns(AstropyUserWarning, match="the rows are far apart"):
         orbits_of(flown(LOW, 12, 2400, 100), 2400).interpolate(START + 9000 * u.s)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        *(np.r_[:20, 20 + lacking : 40 + lacking] for lacking in (8, 10, 13, 30, 100)),
+        *(np.r_[:140:stride] for stride in (20, 23, 24, 25)),  # A revolution is 23.8 steps.
+    ],
+)
+def test_the_warning_of_a_wide_gap_gives_the_size_of_the_error(rows):
+    orbits = orbits_of(flown(LOW, 140, 240), 240)
+    between = np.setdiff1d(np.arange(rows[-1]), rows)
+    with pytest.warns(AstropyUserWarning, match="the rows are far apart") as caught:
+        found = orbits[rows].interpolate(orbits.epoch[between])
+    stated = 1000 * float(re.search(r"about (\S+) km", str(caught[0].message))[1])
+    error = misses(found, orbits[between]).max()
+    assert stated / 10 < error < 3 * stated
+    assert error < 100_000
 
 
 def test_two_objects_are_not_mixed(low, tmp_path):

@@ -22,6 +22,7 @@ AU = 149597870.7
 BODIES = {
     "asteroid": ("sun", 10, GM_SUN, (2.5 * AU, 0.2, 0.3, 0.2, 1, 2)),
     "comet": ("sun", 10, GM_SUN, (0.4 * AU, 1.001, 2.2, 1, 3, -0.8)),
+    "distant": ("sun", 10, GM_SUN, (77 * AU, 0.1, 0.7, 1, 3, 1.5)),
     "satellite": ("earth", 399, GM_EARTH, (6900, 0.001, 0.9, 3.25, 0, -0.7)),
 }
 
@@ -65,6 +66,26 @@ def test_observe(sky, kind):
 
     found = ours.observe(SITE, ephemeris="de440").transform_to(AltAz(location=SITE))
     assert separation(found, *seen.apparent().altaz()[:2]) < 2 * u.arcsec
+
+
+@pytest.mark.parametrize("centre", ["earth", "moon", "mercury"])
+def test_a_distant_body_is_in_one_place_whatever_its_centre(sky, centre):
+    planets, time, site = sky
+    ours, theirs = both("distant", time)
+    ra, dec, _ = (planets["earth"] + site).at(time).observe(planets["sun"] + theirs).radec()
+    moved = ours.change_attractor(centre, ephemeris="de440")
+    for orbits in moved, np.stack([moved, ours]):
+        found = orbits.observe(SITE, astrometric=True, ephemeris="de440")
+        errors = found.separation(SkyCoord(ra.radians * u.rad, dec.radians * u.rad))
+        assert np.all(errors < 0.002 * u.arcsec)
+
+
+def test_shapes_that_do_not_match_are_refused(sky):
+    orbit, _ = both("asteroid", sky[1])
+    sites = EarthLocation.from_geodetic([0, 10, 20] * u.deg, 0 * u.deg)
+    with pytest.raises(ValueError, match=r"pass location\[:, None\]"):
+        np.stack([orbit, orbit]).observe(sites)
+    assert np.stack([orbit, orbit]).observe(sites[:, None], ephemeris="de440").shape == (3, 2)
 
 
 def test_a_satellite_in_a_stations_altaz(sky):

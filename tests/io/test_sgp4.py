@@ -159,6 +159,36 @@ def test_a_tle_comes_back_but_for_its_drag(read, tmp_path):
     assert (name, one[:32], two[:63]) == ("ISS (ZARYA)", ONE[:32], TWO[:63])
 
 
+@pytest.mark.filterwarnings(f"error:{NO_DRAG}")
+@pytest.mark.parametrize("form", ["three lines", "json"])
+def test_the_command_keeps_a_known_drag_term(form, tmp_path):
+    (path := tmp_path / "a.txt").write_text(FORMS[form])
+    assert main(["convert", str(path), "-o", str(tmp_path / "b.tle")]) == 0
+    later = Time("2020-02-07")
+    assert miss(astro_coe.read(tmp_path / "b.tle", at=later)[0], skyfields(later)) < 1 * u.m
+
+
+@pytest.mark.filterwarnings(f"ignore:{NO_DRAG}")
+def test_a_number_too_large_for_a_tle_warns(read):
+    orbits = read(json.dumps([OMM | {"NORAD_CAT_ID": 799500001}]))
+    with pytest.warns(AstropyUserWarning, match="the first 799500001"):
+        assert orbits[0].to_sgp4().satnum == 99999
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        (TLE.replace(ONE, fix_checksum(ONE.replace("20031.", "20431."))), "line 2: no year has"),
+        (TLE.replace(TWO, fix_checksum(TWO.replace(" 51.6", "251.6"))), "line 3: the inclination"),
+        (json.dumps([OMM | {"INCLINATION": 200}]), "INCLINATION must be"),
+        (json.dumps([{key: OMM[key] for key in OMM if key != "BSTAR"}]), "lacks BSTAR"),
+    ],
+)
+def test_impossible_sets_are_refused(read, text, problem):
+    with pytest.raises(ReadError, match=problem):
+        read(text)
+
+
 def test_a_thousand_tles_at_a_date(tmp_path):
     lines = [fix_checksum(x.replace("25544", f"{i:05}")) for i in range(1000) for x in (ONE, TWO)]
     (path := tmp_path / "many.txt").write_text("\n".join(lines))

@@ -44,7 +44,8 @@ def _perigees(states: Array) -> Array:
     v = states[:, 3:]
     distance = np.linalg.norm(r, axis=1)
     alpha = 2 / distance - np.sum(v**2, axis=1) / model.GM
-    for is_bad, problem in (alpha <= 0, "are open"), (distance < RADII["earth"], "lie inside it"):
+    faults = (alpha <= 0, "are open about it"), (distance < RADII["earth"], "lie inside it")
+    for is_bad, problem in faults:
         if is_bad.any():
             raise ValueError(
                 f"SGP4 is for closed orbits about the Earth, and {is_bad.sum()} of {len(r)} "
@@ -65,7 +66,16 @@ def _number(*texts: str) -> int:
     return next((number for number in numbers if number <= _LARGEST_NUMBER), NO_NUMBER)
 
 
-def _report(misses: Array, perigees: Array) -> None:
+def _warn_of_large_numbers(numbers: list[str]) -> None:
+    lost = [x for x in numbers if x.isascii() and x.isdigit() and int(x) > _LARGEST_NUMBER]
+    if lost:
+        warn(
+            f"{len(lost)} catalogue numbers, the first {lost[0]}, are over {_LARGEST_NUMBER}, "
+            f"which a TLE cannot hold: those orbits get {NO_NUMBER}"
+        )
+
+
+def _report(misses: Array, needs_drag: Array) -> None:
     if (is_lost := np.isinf(misses)).any():
         raise ValueError(
             f"SGP4 has no elements for {is_lost.sum()} of {len(misses)} orbits, the first at index "
@@ -76,28 +86,37 @@ def _report(misses: Array, perigees: Array) -> None:
             f"for {count} of {len(misses)} orbits no mean elements were found that give their "
             f"state: the nearest miss by up to {misses.max():.2g} km, at index {misses.argmax()}"
         )
-    if np.any(perigees < RADII["earth"] + _TOP_OF_DRAG):
+    if needs_drag.any():
         warn("one state gives no drag term, so BSTAR is 0, and a low orbit will not decay")
 
 
-def to_satellites(record: Record, ephemeris: Ephemeris | None = None) -> list[Any]:
-    """A Satrec for each orbit, in C order."""
+def to_satellites(
+    record: Record, ephemeris: Ephemeris | None = None, bstar: Array | float = np.nan
+) -> list[Any]:
+    """A Satrec for each orbit, in C order.
+
+    `bstar` is NaN where it is not known. It has no part in the state at the epoch.
+    """
     model.library()
     record = reshaped(record, -1)
     states = _states_in_teme(record, ephemeris)
     perigees = _perigees(states)
     days = np.array([np.broadcast_to(x, record.shape) for x in model.days_of(record.epoch)])
     elements, misses = fit.mean_elements(states, days)
-    _report(misses, perigees)
+    bstar = np.broadcast_to(bstar, record.shape)
+    is_low = perigees < RADII["earth"] + _TOP_OF_DRAG
+    _report(misses, needs_drag=is_low & np.isnan(bstar))
 
-    labels = (
-        texts_of(x, record.size) for x in (record.catalogue_number, record.object_id, record.name)
-    )
+    numbers = texts_of(record.catalogue_number, record.size)
+    _warn_of_large_numbers(numbers)
+    ids = texts_of(record.object_id, record.size)
+    names = texts_of(record.name, record.size)
     satellites = []
-    for mean, midnight, fraction, number, object_id, name in zip(
-        elements, *days.tolist(), *labels, strict=True
+    for mean, midnight, fraction, drag, number, object_id, name in zip(
+        elements, *days.tolist(), np.nan_to_num(bstar).tolist(), numbers, ids, names, strict=True
     ):
-        satellite = model.satellite(mean, midnight, fraction, _number(number, object_id, name))
+        satnum = _number(number) if number else _number(object_id, name)
+        satellite = model.satellite(mean, midnight, fraction, satnum, drag)
         designator = _DESIGNATOR.fullmatch(object_id)
         satellite.intldesg = "".join(designator.groups()) if designator else ""
         satellite.classification = "U"

@@ -19,6 +19,7 @@ from ..._time import scales
 from ..._time.clock import Clock
 from ..._types import Array, Ephemeris
 from .. import rearrange, reframe
+from ..build.from_states import as_target
 from ..motion import two_body
 from ..record import Record
 from .frames import OutputFrame, in_frame
@@ -47,12 +48,24 @@ def _earth_about(centre: str, epoch: Time, preference: choice.Preference) -> tup
     return _in_km(origins.move(earth, "earth", centre, Clock(epoch), preference)[0])
 
 
+def _common_shape(record: Record, location: coord.EarthLocation | None) -> tuple[int, ...]:
+    if location is None:
+        return record.shape
+    if not isinstance(location, coord.EarthLocation):
+        raise TypeError(f"location must be an EarthLocation or None, not {location!r}")
+    try:
+        return np.broadcast_shapes(record.shape, location.shape)
+    except ValueError:
+        raise ValueError(
+            f"the orbits have the shape {record.shape} and the locations {location.shape}: to see "
+            "every orbit from every location, pass location[:, None]"
+        ) from None
+
+
 def _site(location: coord.EarthLocation | None, epoch: Time) -> tuple[Any, Any]:
     """Its position and velocity about the geocentre, as astropy has them."""
     if location is None:
         return tuple(coord.CartesianRepresentation([0, 0, 0] * unit) for unit in (u.m, u.m / u.s))
-    if not isinstance(location, coord.EarthLocation):
-        raise TypeError(f"location must be an EarthLocation or None, not {location!r}")
     position, velocity = location.get_gcrs_posvel(scales.unmasked(epoch) if epoch.masked else epoch)
     return position, velocity
 
@@ -74,6 +87,19 @@ def _apparent(offset: Array, from_sun: Array, velocity: Array) -> Array:
     return np.asarray(distance[..., None] * seen)
 
 
+def _about_governing_body(record: Record, ephemeris: Ephemeris | None) -> Record:
+    """A body far from its planet does not swerve with it while the light travels."""
+    masks = [is_outside for _, is_outside in two_body.outside_hill_spheres(record)]
+    if not masks:
+        return record
+    is_outside = np.ravel(np.any(masks, axis=0))
+    row = rearrange.reshaped(record, -1)
+    target = as_target("sun", None, ephemeris, None)
+    moved = reframe.change_attractor(rearrange.take(row, is_outside), target)
+    together = rearrange.assembled(row.shape, [(slice(None), row), (is_outside, moved)])
+    return rearrange.reshaped(together, record.shape)
+
+
 def observe(
     record: Record,
     location: coord.EarthLocation | None,
@@ -84,11 +110,11 @@ def observe(
     reframe.require_centres(record)
     if (epoch := record.epoch) is None:
         raise ValueError("observe needs an epoch: make the orbits with epoch=")
+    shape = _common_shape(record, location)
     position, velocity = _site(location, epoch)
     site = position.get_xyz(-1).to_value(u.km)
     site_velocity = velocity.get_xyz(-1).to_value(KM_S)
-    shape = np.broadcast_shapes(record.shape, site.shape[:-1])
-    record = replace(record, covariance=None)
+    record = _about_governing_body(replace(record, covariance=None), ephemeris)
     if shape != record.shape:
         record = rearrange.rearranged(record, lambda places: np.broadcast_to(places, shape))
     first = record.segments.items[0]

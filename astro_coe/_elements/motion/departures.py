@@ -45,14 +45,15 @@ class Windows(NamedTuple):
         return Windows(*(rows[index] for rows in self))
 
 
-def _nodes(track: Track, windows: Windows, count: int) -> Array:
-    """The rows of each window on the first axis: as many on each side as the arc allows."""
-    gap = windows.after - windows.before - 1
-    first = track.first[windows.before]
-    stop = track.stop[windows.before]
-    start = np.clip(windows.before - count // 2 + 1, first, stop - gap - count)
-    rows = start + np.arange(count)[:, None]
-    return np.asarray(rows + gap * (rows > windows.before))
+def _nodes(track: Track, before: Array, after: Array, count: int) -> Array:
+    """The rows of each window on the first axis: as many on each side as the arc allows.
+
+    Where the arc has fewer than `count`, the last ones lie past its end.
+    """
+    gap = after - before - 1
+    start = np.minimum(before - count // 2 + 1, track.stop[before] - gap - count)
+    rows = np.maximum(start, track.first[before]) + np.arange(count)[:, None]
+    return np.asarray(rows + gap * (rows > before))
 
 
 def _divided_differences(times: Array, values: Array, slopes: Array | None) -> tuple[Array, Array]:
@@ -77,7 +78,7 @@ def _divided_differences(times: Array, values: Array, slopes: Array | None) -> t
 def _departures(
     track: Track, windows: Windows, count: int, is_hermite: bool, which: Array, times: Array
 ) -> Array:
-    nodes = _nodes(track, windows, count)
+    nodes = _nodes(track, windows.before, windows.after, count)
     known = track.states[nodes] - track.along_conic(windows.reference, track.times[nodes])
     values, slopes = (known[..., :3], known[..., 3:]) if is_hermite else (known, None)
     places, coefficients = _divided_differences(track.times[nodes], values, slopes)
@@ -112,17 +113,22 @@ def states_at(
     return states
 
 
-def misses_when_left_out(track: Track, rows: Array) -> Array:
-    """How far from each row Lagrange's polynomial and Hermite's pass without it: (2, size).
+def states_from_both_sides(track: Track, before: Array, times: Array) -> Array:
+    """The conics of the rows on both sides of each time, weighed by their nearness."""
+    share = (times - track.times[before]) / (track.times[before + 1] - track.times[before])
+    forward = track.along_conic(before, times)
+    backward = track.along_conic(before + 1, times)
+    return np.asarray(forward + share[:, None] * (backward - forward))
 
-    It is NaN for the first and the last row of an arc.
+
+def leverage(
+    track: Track, before: Array, after: Array, count: int, times: Array, unit: Array
+) -> Array:
+    """The product of each time's distances from the rows of its window, in a unit of time.
+
+    The error of a polynomial through those rows is proportional to it.
     """
-    misses = np.full((2, len(rows)), np.nan)
-    is_inner = (rows > track.first[rows]) & (rows < track.stop[rows] - 1)
-    inner = rows[is_inner]
-    windows = Windows(inner - 1, inner + 1, inner - 1)
-    for miss, is_hermite in zip(misses, (False, True), strict=True):
-        method = np.full(len(inner), is_hermite)
-        found = states_at(track, windows, method, np.arange(len(inner)), track.times[inner])
-        miss[is_inner] = np.linalg.norm(found[:, :3] - track.states[inner, :3], axis=-1)
-    return misses
+    nodes = _nodes(track, before, after, count)
+    last = track.stop[before] - 1
+    distances = abs(times - track.times[np.minimum(nodes, last)]) / unit
+    return np.asarray(np.prod(distances, axis=0, where=nodes <= last))

@@ -19,17 +19,12 @@ from .. import rearrange, reframe, trajectories
 from ..covariance import outputs
 from ..record import Record, with_states
 from ..stored_covariance import StoredCovariance, as_rows
-from . import two_body
-from .departures import Track, Windows, misses_when_left_out, states_at
+from . import gaps, two_body
+from .departures import Track, Windows, states_at, states_from_both_sides
 
 _SAME_TIME = 2e-9  # seconds; files have nanoseconds
 _MOST_STEPS = 10**8
-# Leaving a row out doubles a gap, which costs 13 times the error for Lagrange and 50 for Hermite.
-_OF_A_MISS = 0.1
 _LARGEST_ERROR = 1e-5  # of the distance, and at most 1 km, that passes without a warning
-_SPIKE = 30  # An error this many times that of the rows around it warns at a tenth of that.
-_NEAR = np.arange(-1, 3)  # the rows that judge a gap, from the one before it
-_FAR = np.array([-6, 7])
 
 
 class _Spans(NamedTuple):
@@ -129,8 +124,8 @@ def _refuse_outside(when: Time, is_outside: Array, origin: Time, spans: _Spans) 
     useable = "no time is useable"
     if len(spans.start):
         limits = origin + [spans.start[0], spans.end.max()] * u.s
-        gaps = ", but for the gaps between segments" if len(spans.start) > 1 else ""
-        useable = f"that is {date(limits[0])} to {date(limits[1])} {origin.scale.upper()}{gaps}"
+        breaks = ", but for the gaps between segments" if len(spans.start) > 1 else ""
+        useable = f"that is {date(limits[0])} to {date(limits[1])} {origin.scale.upper()}{breaks}"
     raise ValueError(
         f"{is_outside.sum()} of {when.size} dates lie outside the useable span, the first "
         f"{date(when.ravel()[is_outside.argmax()])}; {useable}: pass on_invalid='nan' for NaN there"
@@ -152,25 +147,6 @@ def _row_before(seconds: Array, spans: _Spans, arc: Array, times: Array) -> Arra
     return np.asarray(low)
 
 
-def _judge_gaps(track: Track, before: Array) -> tuple[Array, Array, Array]:
-    """For the gap after each row: whether Hermite suits it, the error, and whether that is a spike.
-
-    The rows around a gap are left out in turn, and predicted by both methods.
-    """
-    offsets = np.concatenate([_NEAR, _FAR])[:, None]
-    around = np.clip(before + offsets, track.first[before], track.stop[before] - 1)
-    rows, places = np.unique(around, return_inverse=True)
-    misses = misses_when_left_out(track, rows)[:, places.reshape(around.shape)]
-    lagrange, hermite = np.fmax.reduce(misses[:, : len(_NEAR)], axis=1)
-    miss = np.fmin(lagrange, hermite)
-    if (is_pair := np.isnan(miss)).any():  # Two rows show only how far they are from one conic.
-        first = before[is_pair]
-        found = track.along_conic(first, track.times[first + 1]) - track.states[first + 1]
-        miss[is_pair] = np.linalg.norm(found[:, :3], axis=-1)
-    usual = np.fmax.reduce(np.fmin(*misses[:, len(_NEAR) :]), axis=0)
-    return ~(lagrange < hermite), _OF_A_MISS * miss, miss > _SPIKE * usual
-
-
 def _warn_of_errors(record: Record, when: Time, errors: Array, is_spike: Array) -> None:
     """`record` has the row nearest to each date, and `errors` are in its unit of length."""
     errors = record.units.length.to(u.km, errors)
@@ -188,13 +164,18 @@ def _warn_of_errors(record: Record, when: Time, errors: Array, is_spike: Array) 
 
 def _between(track: Track, before: Array, nearest: Array, times: Array) -> tuple[Array, ...]:
     """The states at times that no row has, their errors, and whether those are spikes."""
-    gaps, gap_of = np.unique(before, return_inverse=True)
-    is_hermite, errors, is_spike = _judge_gaps(track, gaps)
+    starts, gap_of = np.unique(before, return_inverse=True)
+    verdicts = gaps.judge(track, starts)
     halves, which = np.unique(2 * gap_of + (nearest - before), return_inverse=True)
     gap, side = np.divmod(halves, 2)
-    windows = Windows(gaps[gap], gaps[gap] + 1, gaps[gap] + side)
-    states = states_at(track, windows, is_hermite[gap], which, times)
-    return states, errors[gap_of], is_spike[gap_of]
+    windows = Windows(starts[gap], starts[gap] + 1, starts[gap] + side)
+    states = states_at(track, windows, verdicts.is_hermite[gap], which, times)
+    is_wide = verdicts.is_too_wide[gap_of]
+    states[is_wide] = states_from_both_sides(track, before[is_wide], times[is_wide])
+
+    share = (times - track.times[before]) / (track.times[before + 1] - track.times[before])
+    errors = verdicts.error[gap_of] * 4 * share * (1 - share)  # none at a row
+    return states, errors, verdicts.is_spike[gap_of]
 
 
 def _covariance(record: Record, seconds: Array, before: Array, times: Array) -> StoredCovariance:

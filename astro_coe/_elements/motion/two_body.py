@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
@@ -40,7 +41,8 @@ def _later(epoch: Time, duration: u.Quantity | TimeDelta, dt: Array) -> Time:
     return add_seconds(epoch, dt)
 
 
-def _warn_outside_hill_sphere(record: Record) -> None:
+def outside_hill_spheres(record: Record) -> Iterator[tuple[str, Array]]:
+    """Each centre that has orbits outside its Hill sphere, with a mask of those."""
     centres, places = record.segments.distinct(lambda segment: segment.centre_name)
     for i, centre in enumerate(centres):
         radius = hill.mean_radius(centre if centre in BODIES else None)
@@ -51,13 +53,20 @@ def _warn_outside_hill_sphere(record: Record) -> None:
         if a.min(initial=1) > 0 and a.max(initial=0) < limit / 2:  # the usual case, told quickly
             continue
         is_outside = record.distance > radius
-        if count := np.count_nonzero(is_outside if places is None else is_outside[places == i]):
-            parent = "earth" if centre == "moon" else "sun"
-            warn(
-                f"{count} of {a.size} orbits start outside the Hill sphere of {centre}, where "
-                f"two-body motion about it is far from the truth: use "
-                f"change_attractor({parent!r}), propagate, and change back"
-            )
+        if places is not None:
+            is_outside = is_outside & (places == i)
+        if is_outside.any():
+            yield str(centre), is_outside
+
+
+def _warn_outside_hill_sphere(record: Record) -> None:
+    for centre, is_outside in outside_hill_spheres(record):
+        parent = "earth" if centre == "moon" else "sun"
+        warn(
+            f"{is_outside.sum()} of {record.size} orbits start outside the Hill sphere of "
+            f"{centre}, where two-body motion about it is far from the truth: use "
+            f"change_attractor({parent!r}), propagate, and change back"
+        )
 
 
 def _duration_and_epoch(record: Record, when: Time | TimeDelta | u.Quantity) -> tuple[Array, Any]:

@@ -71,11 +71,13 @@ def _is_omm(head: str) -> bool:
     if ccsds_kind(head) == "OMM":
         return True
     start = head.lstrip()
-    names = start[:5000] if start[:1] in "[{" else start.partition("\n")[0].upper()
+    is_json = start[:1] in "[{"
+    names = start[:5000] if is_json else start.partition("\n")[0].upper()
     words = set(re.findall(r"\w+", names))
     # A table that has a state beside the mean elements is read for its state.
     has_state = not words.isdisjoint({"X_DOT", "VX"})
-    return words >= {"MEAN_MOTION", "BSTAR"} and not has_state
+    # A CSV without BSTAR may be a table of osculating elements.
+    return words >= {"MEAN_MOTION", "RA_OF_ASC_NODE" if is_json else "BSTAR"} and not has_state
 
 
 class Format(NamedTuple):

@@ -1,5 +1,6 @@
 """Two-line element sets, with or without a line for the name above each."""
 
+import math
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -63,6 +64,10 @@ def _element_set(name: str, first: tuple[int, str], second: tuple[int, str]) -> 
         problem = f"the elements are of type {one['theory']}, {sgp4_sets.ANOTHER_THEORY}"
         raise ReadError(f"line {first[0]}: {problem}")
     satellite = model.library().Satrec.twoline2rv(one[0], two[0])
+    if satellite.epochdays >= 367:
+        raise ReadError(f"line {first[0]}: no year has a day {int(satellite.epochdays)}")
+    if satellite.inclo > math.pi:
+        raise ReadError(f"line {second[0]}: the inclination is over 180°")
     designator = _designator(one["designator"])
     return ElementSet(satellite, first[0], name, designator, str(satellite.satnum))
 

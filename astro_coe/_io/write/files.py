@@ -68,22 +68,28 @@ def _check_oem(choices: Choices) -> None:
         OutputFrame.named(choices.frame)
 
 
-def _without_gaps(record: Record) -> Record:
+def _without_gaps(orbits: Orbits) -> Orbits:
+    record = orbits.record
     is_sound = ~np.isnan(record.conic.p)
     if len(record.shape) != 1 or is_sound.all():
-        return record
+        return orbits
     warn(f"{np.sum(~is_sound)} of {record.size} rows have no orbit, and are left out of the file")
-    return take(record, is_sound)
+    others = {name: column[is_sound] for name, column in orbits.others.items()}
+    return Orbits(take(record, is_sound), others, orbits.meta)
 
 
-def _records(blocks: Blocks) -> Iterator[Record]:
+def _sound_orbits(blocks: Blocks) -> Iterator[Orbits]:
     """Those of the blocks, without the rows that have no orbit."""
     warnings = OncePerKind()
     for table in blocks:
         with warnings.watching():
-            record = _without_gaps(Orbits.of(table).record)
-        if record.size:
-            yield record
+            orbits = _without_gaps(Orbits.of(table))
+        if orbits.record.size:
+            yield orbits
+
+
+def _records(blocks: Blocks) -> Iterator[Record]:
+    return (orbits.record for orbits in _sound_orbits(blocks))
 
 
 def _write_oem(path: Path, blocks: Blocks, choices: Choices) -> None:
@@ -95,7 +101,7 @@ def _write_oem(path: Path, blocks: Blocks, choices: Choices) -> None:
         "an OEM with covariances, or with rows out of order,",
         "sort the rows by object and then by time, or write a table",
     )
-    oem.write_message(path, _without_gaps(orbits.record), choices.frame, choices.ephemeris)
+    oem.write_message(path, _without_gaps(orbits).record, choices.frame, choices.ephemeris)
 
 
 def _check_tle(choices: Choices) -> None:
@@ -105,12 +111,12 @@ def _check_tle(choices: Choices) -> None:
 
 def _write_tle(path: Path, blocks: Blocks, choices: Choices) -> None:
     if blocks.whole is not None:
-        record = _without_gaps(blocks.whole.record)
-        tle.write_sets(path, [record], tle.has_names(record), choices.ephemeris)
+        orbits = _without_gaps(blocks.whole)
+        tle.write_sets(path, [orbits], tle.has_names(orbits.record), choices.ephemeris)
         return
     with held_back():
         has_names = any(map(tle.has_names, _records(blocks)))
-    tle.write_sets(path, _records(blocks), has_names, choices.ephemeris, OncePerKind())
+    tle.write_sets(path, _sound_orbits(blocks), has_names, choices.ephemeris, OncePerKind())
 
 
 WRITERS = {
@@ -152,9 +158,9 @@ def write(
     orbits : Elements, Table, or an iterable of either
         A table has one column of `Elements`, and its other columns are written too. One that a
         reader would take for a part of the orbits gets ``input_`` before its name. An OEM and
-        TLEs hold no other columns, and no rows without an orbit. The parts of an iterable are
-        written as if they were joined, and only a few are in memory at a time: see
-        :doc:`large-files`.
+        TLEs hold no rows without an orbit, and no other columns but a TLE's ``bstar``. The parts
+        of an iterable are written as if they were joined, and only a few are in memory at a
+        time: see :doc:`large-files`.
     elements : sequence of str, optional
         The columns, as for `Elements.to_table`.
     states, sigma : bool, optional

@@ -5,12 +5,16 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..._elements.export.sgp4 import texts_of, to_satellites
 from ..._elements.rearrange import reshaped
 from ..._elements.record import Record
 from ..._optional import require
-from ..._types import Ephemeris
+from ..._tables import cells
+from ..._types import Array, Ephemeris
 from ..._warnings import OncePerKind
+from .layout import Orbits
 
 # A TLE's year has two digits, which run from the start of 1957 to the end of 2056.
 _FIRST_DAY = 2435839.5
@@ -32,9 +36,17 @@ def has_names(record: Record) -> bool:
     return any(_names(reshaped(record, -1)))
 
 
-def _sets(record: Record, with_names: bool, ephemeris: Ephemeris | None) -> Iterator[str]:
+def _drag_terms(orbits: Orbits) -> Array | float:
+    """Those of the column that the readers of TLEs and OMMs give; NaN where there is none."""
+    if (column := orbits.others.get("bstar")) is None:
+        return np.nan
+    return cells.numbers(column, "bstar")
+
+
+def _sets(orbits: Orbits, with_names: bool, ephemeris: Ephemeris | None) -> Iterator[str]:
     """The lines of each set."""
-    satellites = to_satellites(record, ephemeris)
+    record = reshaped(orbits.record, -1)
+    satellites = to_satellites(record, ephemeris, _drag_terms(orbits))
     if not all(_FIRST_DAY <= satellite.jdsatepoch <= _LAST_DAY for satellite in satellites):
         raise ValueError("a TLE has dates from 1957 to 2056 only")
     for name, satellite in zip(_names(record), satellites, strict=True):
@@ -47,14 +59,14 @@ def _sets(record: Record, with_names: bool, ephemeris: Ephemeris | None) -> Iter
 
 def write_sets(
     path: Path,
-    records: Iterable[Record],
+    blocks: Iterable[Orbits],
     with_names: bool,
     ephemeris: Ephemeris | None,
     warnings: OncePerKind | None = None,
 ) -> None:
     """Readers expect either two lines for every set, or three `with_names`."""
     with path.open("w", encoding="utf-8", newline="\n") as file:
-        for record in records:
+        for orbits in blocks:
             with nullcontext() if warnings is None else warnings.watching():
-                lines = _sets(reshaped(record, -1), with_names, ephemeris)
+                lines = _sets(orbits, with_names, ephemeris)
                 file.writelines(f"{line}\n" for line in lines)

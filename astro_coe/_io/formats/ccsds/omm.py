@@ -75,6 +75,8 @@ class _Message(NamedTuple):
         elements = model.MeanElements(*values)
         if not (0 <= elements.ecc < 1 and elements.mean_motion > 0):
             self.fail("SGP4 needs an ECCENTRICITY from 0 to 1, and a positive MEAN_MOTION")
+        if not 0 <= elements.inc <= math.pi:
+            self.fail("the INCLINATION must be from 0 to 180°")
         satellite = model.satellite(elements, midnight, fraction, bstar=self.value("BSTAR", "1/er"))
         name, object_id, number = (
             "" if (text := self.keywords.get(key, "").strip()) == "UNKNOWN" else text
