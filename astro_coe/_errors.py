@@ -50,6 +50,10 @@ class MissingReaderError(ReadError, ImportError):
 InvalidStateError.__module__ = ReadError.__module__ = "astro_coe"
 
 
+class NoRowsError(ReadError):
+    """A table that has a header and nothing below it. Among several files, that is no fault."""
+
+
 class RowError(ValueError):
     """A bad value in a table. A file reader turns the row into a line number."""
 

@@ -307,5 +307,5 @@ def read_table(
     if str(options.get("at")).strip().lower() == "now":  # Each worker would ask its own clock.
         options["at"] = import_module("astropy.time").Time.now()
     options["attractor"] = attractor
-    reader = partitions.Reader(members[0], options, Choices(elements, states, sigma))
+    reader = partitions.Reader(members, options, Choices(elements, states, sigma))
     return dataframe.from_map(reader, members, meta=reader.template, label="read-orbits")

@@ -225,6 +225,31 @@ def test_a_parquet_dataset_on_a_cluster(client, tmp_path):
     assert found["night"].tolist() == frame["night"].astype(str).tolist()
 
 
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [("frame", ["ICRF", "ITRF"]), ("center", ["earth", "moon"]), ("time_scale", ["TDB", "TDB"])],
+)
+@pytest.mark.parametrize("pattern", ["", "/*/*.parquet"])
+def test_a_partitions_name_counts_like_a_column(key, values, pattern, tmp_path):
+    state = {"x_km": 7e3, "y_km": 0.0, "z_km": 0.0, "vx_km_s": 0.0, "vy_km_s": 7.0, "vz_km_s": 1.0}
+    frame = pytest.importorskip("pandas").DataFrame(
+        {"epoch": "2020-01-01", **state, "frame": "ICRF", key: values}
+    )
+    frame.to_parquet(tmp_path / "flat.parquet")
+    frame.to_parquet(tmp_path / "parts", partition_cols=[key])
+    expected = astro_coe.read(tmp_path / "flat.parquet", "earth")
+    found = read_table(f"{tmp_path}/parts{pattern}", "earth").compute()
+    np.testing.assert_allclose(found["a_km"], expected.a.to_value(u.km), rtol=1e-13)
+    assert f"epoch_{expected.epoch.scale}" in found
+
+
+def test_a_file_with_only_its_header_is_an_empty_partition(tmp_path):
+    (tmp_path / "a.csv").write_text(CSV.partition("\n")[0])
+    (tmp_path / "b.csv").write_text(CSV)
+    with pytest.warns(UserWarning, match=r"a\.csv: the table has no rows"):
+        assert len(read_table(tmp_path, "earth").compute(scheduler="synchronous")) == 3
+
+
 def test_files_that_do_not_fit_the_first_are_refused_by_name(tmp_path):
     (tmp_path / "a.csv").write_text(CSV)
     (tmp_path / "b.csv").write_text("mass," + CSV.replace("\n2020", "\n12,2020"))

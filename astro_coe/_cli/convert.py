@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -204,24 +204,43 @@ def _check_keep(keep: list[str] | None, others: Collection[str]) -> None:
             raise ValueError(f"--keep names {name!r}, but the file's other columns are: {listed}")
 
 
-def _interpolated(orbits: Elements, text: str, on_invalid: OnInvalid) -> QTable:
+class _Object(NamedTuple):
+    name: str
+    object_id: str
+    file: str  # which tells objects apart only where they have neither a name nor an id
+
+
+def _rows_of_objects(table: QTable, has_files: bool) -> dict[_Object, list[int]]:
+    orbits = table["orbit"]
+    labels = orbits.name, orbits.object_id, table["file"] if has_files else None
+    columns = [np.broadcast_to("" if x is None else x, len(table)).tolist() for x in labels]
+    rows: dict[_Object, list[int]] = {}
+    for row, (name, object_id, file) in enumerate(zip(*columns, strict=True)):
+        key = _Object(name, object_id, "" if name or object_id else file)
+        rows.setdefault(key, []).append(row)
+    return rows
+
+
+def _interpolated(table: QTable, text: str, on_invalid: OnInvalid, has_files: bool) -> QTable:
     """Each object apart, at a date or in steps."""
     is_step = re.fullmatch(r"[\d.]+(e[-+]?\d+)? *(s|min|h|d|yr)", text.strip())
     when = u.Quantity(text) if is_step else text
-    labels = [x.tolist() for x in (orbits.name, orbits.object_id) if isinstance(x, np.ndarray)]
-    rows: dict[tuple[str, ...], list[int]] = {}
-    for row, names in enumerate(zip(*labels, strict=True)):
-        rows.setdefault(names, []).append(row)
+    objects = _rows_of_objects(table, has_files) or {_Object("", "", ""): []}
     parts = []
-    for names, own in rows.items() or [((), slice(None))]:
+    for key, rows in objects.items():
         try:
-            parts.append(orbits[own].interpolate(when, on_invalid=on_invalid).ravel())
+            parts.append(table["orbit"][rows].interpolate(when, on_invalid=on_invalid).ravel())
         except ValueError as error:
             problem = str(error).replace(
                 "when= needs", "--interpolate needs a step such as 60s, or"
             )
-            raise ValueError(f"{names[0]!r}: {problem}" if names else problem) from None
-    return QTable({"orbit": np.concatenate(parts)})
+            name = key.name or key.object_id or key.file
+            raise ValueError(f"{name!r}: {problem}" if len(objects) > 1 else problem) from None
+    found = QTable({"orbit": np.concatenate(parts)})
+    files = [key.file for key in objects]
+    if any(files):
+        found["file"] = np.repeat(files, [len(part) for part in parts])
+    return found
 
 
 def _collect_garbage_from_now_on() -> None:
@@ -257,7 +276,8 @@ class _Conversion:
             if arguments.interpolate is None:
                 table = _kept(whole, _to_keep(arguments))
             else:
-                table = _interpolated(whole["orbit"], arguments.interpolate, arguments.on_invalid)
+                has_files = len(arguments.files) > 1
+                table = _interpolated(whole, arguments.interpolate, arguments.on_invalid, has_files)
             if is_shown:
                 left_out = [name for name in whole.colnames if name not in table.colnames]
                 self.overview.add(table, [] if _is_oem(arguments) else left_out)

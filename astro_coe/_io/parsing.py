@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._errors import MissingReaderError, ReadError
+from .._errors import MissingReaderError, NoRowsError, ReadError
 from .._questions import unanswerable
 from .._tables.columns import RawTable
 from .._tables.schema import TableOptions
@@ -25,7 +25,8 @@ def _as_read_error(name: str, head: bytes) -> Iterator[None]:
         # Asked only now, since the title of a table may well quote the TLE that it came from.
         if name == formats.CSV and (known := unread.describe(head)):
             raise unanswerable(ReadError(f"the file is {known}")) from None
-        raise ReadError(str(error)) from error.__cause__
+        kind = NoRowsError if isinstance(error, NoRowsError) else ReadError
+        raise kind(str(error)) from error.__cause__
 
 
 def parse(data: bytes, format: str | None, options: TableOptions) -> RawTable:

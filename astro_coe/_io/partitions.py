@@ -11,20 +11,21 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
-from .._errors import ReadError
+from .._errors import NoRowsError, ReadError
 from .._optional import require
 from .._tables import cells
 from .._tables.columns import ORBIT
-from .._tables.stacking import stack_tables
+from .._tables.stacking import in_chunks, stack_tables
 from .._time.calendar import iso_dates
 from .._types import AnyColumn
-from .._warnings import held_back
-from .many_files import check_joinable
-from .read import read_table
+from .._warnings import held_back, warn
+from .many_files import ColumnUnits, check_joinable, tables_of
+from .read import request_of
 from .write.layout import Choices, Orbits, file_table
 from .write.tables import heading_of
 
 _CHUNK = 100_000  # rows
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
 class Member(NamedTuple):
@@ -34,13 +35,18 @@ class Member(NamedTuple):
     keys: Mapping[str, str] = {}  # from folders such as year=2026, in a Parquet dataset
 
 
+def _member(path: Path) -> Member:
+    pairs = (folder.split("=", 1) for folder in path.parent.parts if "=" in folder)
+    keys = {unquote(key): "" if text == _NO_VALUE else unquote(text) for key, text in pairs}
+    return Member(str(path), keys)
+
+
 def _members_of_folder(folder: Path) -> Iterator[Member]:
     """Names that start with a dot or an underscore are those of a dataset's own bookkeeping."""
     for path in sorted(folder.rglob("*")):
         parts = path.relative_to(folder).parts
         if path.is_file() and not any(part.startswith((".", "_")) for part in parts):
-            pairs = (part.split("=", 1) for part in parts[:-1] if "=" in part)
-            yield Member(str(path), {unquote(key): unquote(value) for key, value in pairs})
+            yield _member(path)
 
 
 def find_members(paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]]) -> list[Member]:
@@ -53,8 +59,8 @@ def find_members(paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]
         found = [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern, recursive=True))
         if not found:
             raise FileNotFoundError(f"no file matches {os.fspath(given)!r}")
-        for path in found:
-            members += _members_of_folder(Path(path)) if os.path.isdir(path) else [Member(path)]
+        for path in map(Path, found):
+            members += _members_of_folder(path) if path.is_dir() else [_member(path)]
     if not members:
         raise ValueError("paths names no file")
     return members
@@ -76,22 +82,25 @@ def _as_series(column: AnyColumn) -> Any:
 class Reader:
     """Makes the DataFrame of a file, in the units and with the columns of the first file."""
 
-    def __init__(self, first: Member, options: dict[str, Any], choices: Choices) -> None:
+    def __init__(self, members: list[Member], options: dict[str, Any], choices: Choices) -> None:
         self._options = options
         self._choices = choices
         with held_back():
-            table = next(self._tables(first))
+            tables = ((member, table) for member in members for table in self._tables(member))
+            if (first := next(tables, None)) is None:
+                raise ReadError("none of the files has any rows")
+            member, table = first
             self._first_row = table[[0] if len(table) else slice(0)]
-            self.template = self._frame(self._first_row)[:0]
+            self.template = self._frame(self._first_row, member)[:0]
 
     def _tables(self, member: Member) -> Iterator[QTable]:
-        for table in read_table([member.path], chunksize=_CHUNK, **self._options):
-            for key, value in member.keys.items():
-                if key not in table.colnames:
-                    table[key] = np.full(len(table), value)
-            yield table
+        request = request_of(self._options)._replace(keys=member.keys)
+        try:
+            yield from in_chunks(tables_of([member.path], request, in_blocks=True), _CHUNK)
+        except NoRowsError:
+            warn(f"{member.path}: the table has no rows, and is left out")
 
-    def _frame(self, table: QTable) -> Any:
+    def _frame(self, table: QTable, member: Member) -> Any:
         """What a file's table says in its meta goes into columns, since files may differ in it."""
         orbits = Orbits.of(table)
         laid_out = file_table(orbits, self._choices)
@@ -105,6 +114,8 @@ class Reader:
         for name, value in shared.items():
             if isinstance(value, str) and name not in columns:
                 columns[name] = _as_series(np.full(len(table), value))
+        if "center" in member.keys:  # The first file may be the one whose orbits stay unmoved.
+            columns["input_center"] = _as_series(np.full(len(table), member.keys["center"]))
         return require("pandas", "dask").DataFrame(columns)
 
     def _like_template(self, frame: Any, member: Member) -> Any:
@@ -121,11 +132,13 @@ class Reader:
 
     def __call__(self, member: Member) -> Any:
         frames = [self.template]
-        for table in self._tables(member):
+        units = ColumnUnits()
+        units.set_apart(self._first_row)
+        for table in map(units.set_apart, self._tables(member)):
             try:
                 check_joinable(self._first_row[ORBIT]._record, table[ORBIT]._record)
             except ReadError as error:
                 raise ReadError(f"{member.path}: {error}") from None
-            frame = self._frame(stack_tables([self._first_row, table]))
+            frame = self._frame(stack_tables([self._first_row, table]), member)
             frames.append(self._like_template(frame[len(self._first_row) :], member))
         return require("pandas", "dask").concat(frames, ignore_index=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Iterator, Sequence
 from numbers import Integral
@@ -25,6 +26,13 @@ if TYPE_CHECKING:
 
 def _request(function: str, arguments: dict[str, Any]) -> Request:
     return Request.of(function, {name: x for name, x in arguments.items() if name != "path"})
+
+
+def request_of(options: dict[str, Any]) -> Request:
+    """What `read_table` is asked for by some of its options."""
+    arguments = inspect.signature(read_table).bind(None, **options)
+    arguments.apply_defaults()
+    return _request("read_table", arguments.arguments)
 
 
 def read(

@@ -1,12 +1,12 @@
 """The arguments of `read` or `read_table`, checked; and what they make of a file's columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
-from astropy.table import QTable
+from astropy.table import Column, QTable
 from astropy.time import Time
 
 from .._elements import Elements
@@ -47,6 +47,7 @@ class Request(NamedTuple):
     options: TableOptions  # with their dates as Times
     target: Target
     conversion: Conversion
+    keys: Mapping[str, str] = {}  # columns with one value, which a dataset keeps in folder names
 
     @classmethod
     def of(cls, function: str, given: dict[str, Any]) -> "Request":
@@ -120,7 +121,10 @@ def _warn_of_other_times(table: OrbitTable) -> None:
 def orbits_of(raw: RawTable, request: Request) -> tuple[Record, OrbitTable]:
     """The orbits of a file, with errors that name its lines; and the table that they came from."""
     options = request.options
-    raw = raw._replace(facts=raw.facts._replace(from_file=True))
+    columns = dict(raw.columns)
+    for name, text in request.keys.items():
+        columns.setdefault(name, Column(np.full(raw.size, text)))
+    raw = raw._replace(columns=columns, facts=raw.facts._replace(from_file=True))
     with _naming_lines(raw):
         table = interpret(raw, options)
         record = from_orbit_table(table, request.target, request.conversion)

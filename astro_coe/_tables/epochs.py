@@ -124,9 +124,9 @@ def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | No
         days, rest = np.divmod(finite(values, name, 1e11), 86400)
         return from_even_days(days, rest, _ZERO[count], scale, seconds)
     low, high = {"jd": (-1e5, 1e5), "mjd": (2.3e6, 2.6e6), "modjulian": (5.1e4, 7e4)}[count]
-    if np.all((low < finite(values, name, 1e9)) & (values < high)):
+    if np.any((low < finite(values, name, 1e9)) & (values < high)):
         kinds = "GMAT's ModJulian and MJD" if count == "modjulian" else "JD and MJD"
-        warn(f"the dates in {name!r} lie far away: are {kinds} mixed up?")
+        warn(f"dates in {name!r} lie far away: are {kinds} mixed up?")
     whole = np.floor(values)
     shown_as = "jd" if count == "jd" else "mjd"
     epoch = as_time(whole + _ZERO[count], values - whole, scale, seconds, shown_as)

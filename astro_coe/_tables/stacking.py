@@ -13,11 +13,30 @@ from .._types import AnyColumn
 from . import cells
 from .columns import IDENTIFIERS, RawTable
 
+_EXACT_IN_FLOAT = 2**53
+
 
 def _stack_texts(parts: Sequence[Any]) -> AnyColumn:
     """Of columns that hold text in different ways, or text and numbers."""
     texts = np.concatenate([cells.texts(part) for part in parts])
     return Column(cells.narrowed(texts), copy=False) if isinstance(parts[0], Column) else texts
+
+
+def _has_long_integers(column: AnyColumn) -> bool:
+    """Whether a float would round some of its whole numbers, as it does the ids of surveys."""
+    if column.dtype.kind not in "iu":
+        return False
+    values = np.ma.filled(column, 0)
+    return bool(np.any((values > _EXACT_IN_FLOAT) | (values < -_EXACT_IN_FLOAT)))
+
+
+def _stack_without_rounding(parts: Sequence[Any]) -> AnyColumn:
+    """Of long whole numbers and floats. Floats that are all NaN are cells left empty."""
+    floats = [part for part in parts if part.dtype.kind == "f"]
+    if not all(np.isnan(np.ma.filled(part, np.nan)).all() for part in floats):
+        return _stack_texts(parts)
+    integers = [None if part.dtype.kind == "f" else part for part in parts]
+    return _stack_with_astropy(integers, list(map(len, parts)))
 
 
 def _stack_with_astropy(parts: Sequence[Any], sizes: Sequence[int]) -> AnyColumn:
@@ -42,6 +61,9 @@ def stack_columns(parts: Sequence[Any]) -> AnyColumn:
     kinds = {getattr(part, "dtype", np.dtype(object)).kind for part in parts}
     if len(kinds) > 1 and first.ndim == 1 and any(map(cells.is_text, parts)):
         return _stack_texts(parts)
+    mixes_numbers = kinds in ({"f", "i"}, {"f", "u"}) and first.ndim == 1
+    if mixes_numbers and any(map(_has_long_integers, parts)):
+        return _stack_without_rounding(parts)
     if all(type(part) is type(first) for part in parts):
         if isinstance(first, Time):
             if first.location is None and first.ndim == 1:

@@ -168,3 +168,13 @@ def test_a_time_system_or_zone_is_never_passed_over(read):
 def test_short_words_that_would_be_misread(read, header, cause):
     with pytest.raises(ReadError, match=cause):
         read(f"{header}\n7000,0,0,0,8,0\n", "earth")
+
+
+@pytest.mark.parametrize(
+    ("late", "warning"),
+    [("61041.5,", "JD and MJD mixed up"), ("# times are TDB\n2461042.5,", "line 3: .*passed over")],
+)
+def test_a_late_row_that_changes_the_kind_of_date_warns(read, late, warning):
+    state = "7000,0,0,0,7.5,1\n"
+    with pytest.warns(UserWarning, match=warning):
+        read(f"jd,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n2461041.5,{state}{late}{state}", "earth")

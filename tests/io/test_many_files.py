@@ -1,10 +1,13 @@
 """Several files in one call, in Python, in the command and on a Dask cluster."""
 
+import csv
 import io
 
 import numpy as np
 import pytest
 from astropy import units as u
+from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 import astro_coe
 from astro_coe import ReadError, read_table
@@ -45,6 +48,53 @@ def test_each_row_keeps_its_file_its_name_and_its_instant():
 
 def test_a_column_of_numbers_in_one_file_and_of_words_in_another():
     assert read_table(["mass.csv", "text.csv"])["mass"].tolist() == ["12"] * 3 + ["heavy"] * 3
+
+
+def with_column(path, heading, cell):
+    with open(path, "w") as file:
+        file.write(f"{TITLE}{heading}," + CSV.replace("\n2020", f"\n{cell},2020"))
+    return path
+
+
+@pytest.mark.parametrize(("cell", "shown"), [("", ""), ("nan", ""), ("12.5", "12.5")])
+def test_a_long_id_is_not_rounded_by_another_files_floats(cell, shown, capsys):
+    paths = [with_column("1.csv", "obs", 2**53 + 1), with_column("2.csv", "obs", cell)]
+    assert str(read_table(paths)["obs"][0]) == str(2**53 + 1)
+    assert main(["convert", *paths, "--keep", "obs"]) == 0
+    rows = csv.DictReader(io.StringIO(capsys.readouterr().out))
+    assert [row["obs"] for row in rows] == [str(2**53 + 1)] * 3 + [shown] * 3
+
+
+def test_columns_whose_units_do_not_go_together_are_kept_apart():
+    for name, unit in ("kg", u.kg), ("g", u.g), ("s", u.s), ("none", 1):
+        table = read_table("mass.csv")
+        table["mass"] = np.full(3, 12.0) * unit
+        astro_coe.write(f"{name}.ecsv", table)
+    with pytest.warns(AstropyUserWarning, match=r"\.ecsv: the unit of 'mass'"):
+        table = read_table(["kg.ecsv", "g.ecsv", "s.ecsv", "none.ecsv"])
+    assert table["mass"][3] == 12 * u.g
+    assert (table["input_mass"][6], table["input_input_mass"][9]) == (12 * u.s, 12)
+
+
+def test_a_file_with_only_its_header_is_left_out(tmp_path):
+    (tmp_path / "empty.csv").write_text(TITLE + HEADER)
+    with pytest.warns(AstropyUserWarning, match=r"empty\.csv: the table has no rows"):
+        assert len(read_table(["empty.csv", "mass.csv", "empty.csv"])) == 3
+    with pytest.raises(ReadError, match="no rows"):
+        read_table(["empty.csv"])
+
+
+def test_files_that_name_no_object_are_interpolated_apart(capsys):
+    start = Time("2026-01-01")
+    for name, speed, delay in ("1.ecsv", 7.5, 0), ("2.ecsv", 8, 30):
+        r, v = [7000, 0, 0] * u.km, [0, speed, 0] * u.km / u.s
+        orbit = astro_coe.Elements.from_vectors("earth", r, v, epoch=start, plane="equator")
+        astro_coe.write(name, orbit.propagate((delay + 60 * np.arange(9)) * u.s))
+    assert main(["convert", "1.ecsv", "2.ecsv", "--interpolate", "2026-01-01T00:05:15"]) == 0
+    rows = list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
+    assert [row["file"] for row in rows] == ["1.ecsv", "2.ecsv"]
+    by_energy = 1 / (2 / 7000 - np.array([7.5, 8]) ** 2 / 398600.4418)
+    np.testing.assert_allclose([float(row["a_km"]) for row in rows], by_energy, 1e-12)
 
 
 def test_chunks_run_across_files():

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...._errors import ReadError
+from ...._errors import NoRowsError, ReadError
 from ...._questions import question_in
 from ...._tables.cells import is_number
 from ...._tables.cells import texts as cell_texts
@@ -250,7 +250,7 @@ def parse(text: str, options: TableOptions) -> RawTable:
     heading = read_heading(lines, options, has_quotes='"' in text)
     numbers = heading.find_rows(lines, heading.first)
     if not numbers:
-        raise ReadError(f"line {heading.header.at + 1}: the table has no rows")
+        raise NoRowsError(f"line {heading.header.at + 1}: the table has no rows")
     body = [lines[number - 1] for number in numbers]
     heading, body = with_delimiter(heading, lines, body, options)
     is_open = numbers[-1] == len(lines)

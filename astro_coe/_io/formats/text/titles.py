@@ -117,6 +117,8 @@ def check_comments(
     """Comments among the rows, each with its line, may be the titles of files that were joined."""
     for line, number in comments.items():
         key, value = _setting(line)
+        if (scale := _SCALE.search(line)) and scale[1] != title.get("TIMESYS"):
+            key, value = "time_system", scale[1]
         if key not in _MEANING or key in in_columns:
             continue
         if key not in title or not (meaning := _meaning(key, value)):
