@@ -1,4 +1,6 @@
 import importlib.util
+import re
+from pathlib import Path
 
 import pytest
 from astropy import units as u
@@ -15,6 +17,17 @@ def test_importing_loads_nothing_heavy():
 
 def test_the_core_needs_no_astropy():
     assert run_python("import sys, astro_coe.core; print('astropy' in sys.modules)") == "False"
+
+
+def test_the_lowest_versions_are_those_that_we_allow():
+    root = Path(__file__).parent.parent
+    project = (root / "pyproject.toml").read_text()
+    needed = project[project.index("dependencies = [") : project.index("[project.optional")]
+    extras = project[project.index("ephemeris = [") : project.index("test = [")]
+    floors = re.findall(r'"([\w-]+)(?:\[.*?\])?>=([\d.]+)"', needed + extras)
+    pins = re.findall(r"(\S+)==(\S+)", (root / "tests/lowest-versions.txt").read_text())
+    assert floors
+    assert set(floors) == set(pins)
 
 
 def test_the_public_names():

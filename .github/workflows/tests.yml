@@ -20,6 +20,7 @@ jobs:
             3.11
             3.12
             3.13
+            3.14
       - run: make test
 
   # These two have not been run yet: the package has been tested on Linux alone.

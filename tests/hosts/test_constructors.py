@@ -1,4 +1,5 @@
 import copy
+import doctest
 import pickle
 import warnings
 
@@ -229,3 +230,12 @@ def test_to_orbit_keeps_a_given_gm_and_maps_a_name_to_the_hosts_body(host):
     assert Elements.from_vectors("earth", R, V).to_orbit(host=host.name).attractor is host.Earth
     with pytest.raises(ValueError, match=r"elements\[0\]"):
         Elements.from_vectors("earth", R[None], V).to_orbit()
+
+
+@pytest.mark.parametrize("name", ["from_vectors_robust", "from_coords_robust"])
+def test_the_example_of_a_constructor(host, name):
+    text = getattr(host.Orbit, name).__doc__.replace("from boinor.", f"from {host.name}.")
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted
+    assert not failed
