@@ -104,3 +104,9 @@ def test_a_node_that_drifts_through_zero_is_one_line(pyplot):
     )
     orbits.plot(["raan"])
     assert pyplot.gca().lines[0].get_ydata() == pytest.approx(np.linspace(-10, 10, 21))
+
+
+def test_against_is_the_name_of_an_element():
+    orbits = Elements.from_vectors(1, [[1, 0, 0], [2, 0, 0]], [0, 0.8, 0])
+    with pytest.raises(TypeError, match="name of an element"):
+        orbits.plot(["a"], against=np.arange(2))

@@ -515,7 +515,10 @@ class Elements(ArrayProtocol):
 
     @property
     def epoch(self) -> Time | None:
-        """A Time, scalar or one per orbit, or None."""
+        """A Time, or None. It is a scalar if the orbits were given one epoch for all.
+
+        ``orbits[i].epoch`` is that of one orbit in either case.
+        """
         return self._own_epoch
 
     @property

@@ -34,10 +34,10 @@ def numbered(*keys: Array | None, size: int) -> Array:
     return numbers
 
 
-def objects_of(record: Record) -> Array:
-    """For each of a row of orbits, the number of its object."""
-    names = (x for x in (record.name, record.object_id) if isinstance(x, np.ndarray))
-    return numbered(*map(as_strings, names), size=record.size)
+def objects_of(record: Record, most: int | None = None) -> Array:
+    """For each of a row of orbits, or of the first `most`, the number of its object."""
+    names = (x[:most] for x in (record.name, record.object_id) if isinstance(x, np.ndarray))
+    return numbered(*map(as_strings, names), size=min(record.size, most or record.size))
 
 
 class Arcs(NamedTuple):
@@ -119,11 +119,10 @@ def with_iso_spans(headers: list[Header]) -> list[Header]:
 
 
 def names_many_objects(record: Record) -> bool:
-    names = record.object_id if record.name is None else record.name
-    if not isinstance(names, np.ndarray) or names.ndim != 1:
+    if len(record.shape) != 1:
         return False
-    some = names[:_SAMPLE]  # A million names take long to compare.
-    return len(set(as_strings(some).tolist())) > max(2, len(some) / 2)
+    objects = objects_of(record, _SAMPLE)  # A million names take long to compare.
+    return bool(objects.max(initial=0) + 1 > max(2, len(objects) / 2))
 
 
 def looks_like_many_objects(record: Record) -> bool:
@@ -144,7 +143,6 @@ def has_ephemeris(record: Record) -> bool:
     days = np.add(*julian_dates(record.epoch))
     if np.all(days == days[0]):
         return False
-    names = record.object_id if record.name is None else record.name
-    if isinstance(names, np.ndarray):
-        return not names_many_objects(record) and len(np.unique(as_strings(names))) < record.size
-    return names is not None or not looks_like_many_objects(record)
+    if record.name is None and record.object_id is None:
+        return not looks_like_many_objects(record)
+    return not names_many_objects(record) and bool(objects_of(record).max() + 1 < record.size)

@@ -14,13 +14,14 @@ from . import cells
 from .facts import Facts
 
 _THING = r"(object|obj|sat|satellite|spacecraft|sc|target|body|asteroid|comet)"
+_DESIGNATION = r"(readable|primary)?(designation|desig|des)|pdes"
 # Headers in lower case and without punctuation, the best first.
 _HEADERS = {
     "object": (
         "object",
-        r"principaldesig",  # The MPC has it for every object, and a name only for some.
+        r"principaldesig|fullname",  # Every small body has these, and only some have a name.
         rf"{_THING}?name",
-        r"fullname|(readable|primary)?(designation|desig|des)|pdes",
+        _DESIGNATION,
         r"satellite|sat|spacecraft|target|asteroid|comet",
         "body",
     ),
@@ -28,6 +29,7 @@ _HEADERS = {
         "objectid",
         rf"{_THING}(id|number|num|no)|norad(cat)?(id)?|cospar(id)?|intldes|(spk|perm|prov)id",
         r"id|number|packeddesignation",
+        _DESIGNATION,  # beside a name, which some rows may lack
     ),
     "norad_cat_id": (r"norad(cat)?(id)?",),
 }
@@ -63,6 +65,8 @@ def choose(columns: Mapping[str, Any], stated: Collection[str] = ()) -> dict[str
     """
     free = {x: y for x, y in columns.items() if _can_be_names(y)}
     found = {label: name for label in _HEADERS if (name := _best(label, free))}
+    if found.get("object_id") == found.get("object"):
+        found.pop("object_id", None)
     found = {label: name for label, name in found.items() if label not in stated or name == label}
     if not (found or stated) and (others := list(filter(LIKE_A_NAME.search, free))):
         found["object_id"] = others[0]

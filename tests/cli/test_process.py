@@ -36,7 +36,7 @@ def test_nothing_is_left_after_sigterm(tmp_path):
 
 
 def test_a_large_file_while_python_shuts_down(tmp_path):
-    pytest.importorskip("pyarrow")
+    pytest.importorskip("pyarrow", "15")  # Version 14 crashes by itself if it is imported so late.
     (tmp_path / "in.oem").write_text(OEM + lines(" ") * 14_000, "utf-8")
     code = f"""
         import atexit, astro_coe

@@ -60,7 +60,8 @@ def test_errors_that_cannot_be_had(convert, text, message):
 def test_both_objects_of_a_real_conjunction(convert, reference_samples):
     text = (reference_samples / "cdm" / "ION_SCV8_vs_STARLINK_1233.txt").read_text()
     status, rows, errors = convert(text, "--sigma")
-    assert (status, errors) == (0, "")
+    assert status == 0
+    assert all("IERS table" in line for line in errors.splitlines())  # which an old astropy outruns
     assert [row["object"] for row in rows] == ["ION SCV-008", "STARLINK-1233"]
     # CNDOT_NDOT and CN_N bound the error of the plane: 1e-2 m/s in 7.6 km/s is 7e-5 deg.
     assert 3e-5 < float(rows[0]["sigma_inc_deg"]) < 1e-4

@@ -274,3 +274,15 @@ def test_a_damaged_covariance_does_not_stop_json(read):
             elements.sigma("a")
     mpc["CAR"]["covariance"] = dict.fromkeys(mpc["CAR"]["covariance"], 0.0)
     assert np.isnan(read(json.dumps(mpc)).sigma("a"))
+
+
+@pytest.mark.parametrize("label", ["full_name", "pdes"])
+def test_bodies_without_a_name_are_not_one_object(read, label):
+    orbits = read(
+        f"{label},name,epoch,e,a,i,om,w,ma\n"
+        "433,Eros,2460000.5,.2228,1.458,10.83,304.29,178.93,110.78\n"
+        "1979 VA,,2460000.5,.3,2,10,30,17,11\n"
+        "1980 AA,,2459000.5,.4,2.2,11,40,18,12\n"
+    )
+    with pytest.raises(ValueError, match="of 2 objects"):
+        orbits[1:].interpolate("2022-01-01")

@@ -15,6 +15,11 @@ _OF_A_CATALOGUE = ("a", "ecc", "inc")
 def plot(record: Record, columns: Sequence[str] | None, against: str | None) -> Any:
     from ..._plots import Panel, plot_elements
 
+    if not (against is None or isinstance(against, str)):
+        raise TypeError(
+            "against must be the name of an element, such as 'a': to draw against values of your "
+            "own, give them to matplotlib with an attribute, as in plt.plot(times, orbits.a)"
+        )
     if against is None and trajectories.names_many_objects(record):
         against = "a"
         if columns:

@@ -37,8 +37,10 @@ def _as_table(block: Block) -> QTable:
 
 
 def _store(table: QTable, file: IO[bytes]) -> None:
-    times = {name: TimeField().store(x) for name, x in table.columns.items() if isinstance(x, Time)}
-    pickle.dump((dict(table.columns) | times, list(times), table.meta), file, protocol=5)
+    # A column refers to its table, which astropy 5 cannot pickle. A slice of it does not.
+    columns = {name: x if isinstance(x, Elements) else x[:] for name, x in table.columns.items()}
+    times = {name: TimeField().store(x) for name, x in columns.items() if isinstance(x, Time)}
+    pickle.dump((columns | times, list(times), table.meta), file, protocol=5)
 
 
 def _load(file: IO[bytes]) -> QTable:

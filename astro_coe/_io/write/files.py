@@ -149,6 +149,7 @@ def write(
     """Write orbits as ``astro-coe convert`` does. The file appears whole or not at all.
 
     Angles are in degrees. `read_table` takes the file back, and astropy opens it as a plain table.
+    A CSV does not state its plane, and often not its centre: prefer ECSV for orbits to read back.
 
     Parameters
     ----------
@@ -168,6 +169,7 @@ def write(
     frame, ephemeris : optional
         For `states` or an OEM, as for `write_oem`.
     overwrite : bool, optional
+        Replace a file that exists. Otherwise that is an error.
 
     Returns
     -------
