@@ -8,6 +8,7 @@ import weakref
 import numpy as np
 import pytest
 from astropy import units as u
+from astropy.io import fits
 from astropy.table import MaskedColumn, QTable, vstack
 from astropy.time import Time
 
@@ -82,6 +83,13 @@ def content(path):
     if path.suffix == ".parquet":
         table = pytest.importorskip("pyarrow.parquet").read_table(path)
         return repr(table.to_pylist()), table.schema.types, table.schema.metadata
+    if path.suffix == ".fits":  # Under a masked time, astropy 5 leaves any date beside a NaN.
+        data, header = fits.getdata(path, header=True, memmap=False)
+        columns = [np.array(data[name]) for name in data.names]
+        for column in columns:
+            if column.ndim == 2:
+                column[np.isnan(column).any(axis=1)] = np.nan
+        return header.tostring(), [column.tobytes() for column in columns]
     return re.sub(rb"CREATION_DATE.*", b"", path.read_bytes())
 
 
