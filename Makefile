@@ -1,7 +1,7 @@
 PYTHON ?= python3
-# The dashboard has the first release, and this many commits spread evenly from there to HEAD.
-FIRST ?= a88e9c2
-COMMITS ?= 5
+# The dashboard has these releases, and this many commits spread evenly from the last one to HEAD.
+RELEASES ?= a88e9c2 3b90969 091925b
+COMMITS ?= 4
 # A pattern that picks benchmarks; BENCH=. is all of them, at several minutes a commit.
 dashboard: BENCH ?= $(shell paste -s -d '|' asv_bench/dashboard.txt)
 compare: BENCH ?= .
@@ -32,8 +32,9 @@ docs: .venv-tools/ready
 dashboard: .venv-tools/ready
 	$(ASV) machine --yes
 	$(MEASURE) 'HEAD^!'
-	-$(MEASURE) '$(FIRST)^!'
-	-$(MEASURE) --steps $(COMMITS) '$(FIRST)..HEAD'
+	-for release in $(RELEASES); do ($(MEASURE) "$$release^!"); done
+	-$(MEASURE) --steps $(COMMITS) '$(lastword $(RELEASES))..HEAD'
+	"$(TOOLS)/python" asv_bench/prune.py
 	$(ASV) publish
 	@echo "Serve it with: $(PYTHON) -m http.server --bind 127.0.0.1 -d asv_bench/.asv/html"
 

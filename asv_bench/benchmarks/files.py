@@ -1,5 +1,6 @@
 """Reading and writing files."""
 
+import inspect
 import io
 import os
 import tempfile
@@ -119,6 +120,12 @@ class Segments:
         astro_coe.read(io.BytesIO(self.data))
 
 
+def _require_blocks():
+    reader = getattr(astro_coe, "read_table", None)
+    if reader is None or "chunksize" not in inspect.signature(reader).parameters:
+        raise NotImplementedError  # asv then skips this commit.
+
+
 class Blocks:
     """From CSV to CSV, in chunks."""
 
@@ -128,8 +135,7 @@ class Blocks:
         write_states("states.csv", scaled(1_000_000))
 
     def setup(self):
-        if not hasattr(astro_coe, "read_table"):
-            raise NotImplementedError
+        _require_blocks()
 
     def time_convert_1e6_rows(self):
         chunks = astro_coe.read_table("states.csv", "earth", chunksize=100_000)
@@ -142,8 +148,7 @@ class Blocks:
 
 class Many:
     def setup(self):
-        if not hasattr(astro_coe, "read_table"):
-            raise NotImplementedError
+        _require_blocks()  # which came with lists of files
         self.folder = tempfile.TemporaryDirectory()
         self.paths = [Path(self.folder.name, f"{i}.oem") for i in range(200)]
         message = oem(1, 100)
