@@ -1,7 +1,7 @@
 PYTHON ?= python3
 # The dashboard has these releases, and this many commits spread evenly from the last one to HEAD.
-RELEASES ?= a88e9c2 3b90969 091925b
-COMMITS ?= 4
+RELEASES ?= a88e9c2 091925b
+COMMITS ?= 3
 # A pattern that picks benchmarks; BENCH=. is all of them, at several minutes a commit.
 dashboard: BENCH ?= $(shell paste -s -d '|' asv_bench/dashboard.txt)
 compare: BENCH ?= .

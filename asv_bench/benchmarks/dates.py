@@ -61,9 +61,9 @@ class Interpolation:
 
 class Sgp4:
     def setup(self):
+        self.folder = tempfile.TemporaryDirectory()  # asv tears a skipped benchmark down too.
         _require("to_sgp4")
         warnings.simplefilter("ignore")
-        self.folder = tempfile.TemporaryDirectory()
         self.path = Path(self.folder.name, "sets.tle")
         self.path.write_text(TLE * scaled(1000))
         self.orbits = astro_coe.read(self.path)

@@ -148,8 +148,8 @@ class Blocks:
 
 class Many:
     def setup(self):
+        self.folder = tempfile.TemporaryDirectory()  # asv tears a skipped benchmark down too.
         _require_blocks()  # which came with lists of files
-        self.folder = tempfile.TemporaryDirectory()
         self.paths = [Path(self.folder.name, f"{i}.oem") for i in range(200)]
         message = oem(1, 100)
         for path in self.paths:
