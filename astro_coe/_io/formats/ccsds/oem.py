@@ -118,7 +118,7 @@ def _seconds_after(key: str, blocks: list[Block], epoch: Time) -> Array:
         limit = getattr(message.read_epochs(texts, systems, stated), epoch.scale)
         jd[:, stated] = limit.jd1, limit.jd2
     jd1, jd2 = np.repeat(jd, [len(block.numbers) for block in blocks], axis=1)
-    return np.asarray(np.asarray((epoch.jd1 - jd1) + (epoch.jd2 - jd2)) * 86400)
+    return np.asarray(((epoch.jd1 - jd1) + (epoch.jd2 - jd2)) * 86400)
 
 
 def check_useable_spans(blocks: list[Block], epoch: Time, numbers: Array) -> None:
