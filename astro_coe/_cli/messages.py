@@ -11,11 +11,12 @@ _OPTIONS = (
     "attractor|columns|units|angle_unit|frame|plane|ephemeris|secondary|epoch|at|elements"
     "|time_scale|time_format|date_order|decimal|on_invalid|format"
 )
+_COMMA = rf"(?:,(?= (?:{_OPTIONS})='))?"  # between two arguments, which flags go without
 _ARGUMENT = (
-    r"columns=\{(?P<pairs>.*?)\}"
+    rf"columns=\{{(?P<pairs>.*?)\}}{_COMMA}"
     r"|Elements\.(?P<method>interpolate)"
     r"|\b(?P<switch>overwrite|states|sigma)=True"
-    rf"|\b(?P<option>{_OPTIONS})=(?:'(?P<value>[^']*)')?"
+    rf"|\b(?P<option>{_OPTIONS})=(?:'(?P<value>[^']*)'{_COMMA})?"
 )
 _QUOTED = r"(?<!\w)'[^']*'|\"[^\"]*\""  # a cell or a name from the user's file
 

@@ -39,6 +39,11 @@ KINDS = {
     **dict.fromkeys(("t_p", "period"), "time"),
     "ecc": "number",
 }
+# For each of the six elements, the roles that a caller can give to its column.
+ROLES = tuple(
+    (*group, *(name for name in _STAND_INS.get(group[0], ()) if KINDS[name] == "angle"))
+    for group in _NEEDED
+)
 
 _APSE = "peri(apsis|apse|helion|gee|cent(er|re))"
 _PLAIN = {
@@ -81,7 +86,7 @@ _SOURCES = {
     ),
     # The extended JSON of the Minor Planet Center, whose Semilatus_rectum is half the true one.
     "mpc": (
-        "Epoch Node Peri M Principal_desig",
+        "Epoch Node Peri M Principal_desig|Perihelion_dist",
         {"Peri": "argp", "M": "mean_anomaly", "Semilatus_rectum": "", "Perihelion_dist": ""},
     ),
     "sbdb": (
@@ -228,11 +233,7 @@ def _stand_ins(
 
 def _lacking(columns: Mapping[str, list[str]], clashing: list[str]) -> ValueError:
     """The error for a table that has no column for some element, or for what can stand for it."""
-    gaps = []
-    for group in _NEEDED:
-        roles = (*group, *(x for x in _STAND_INS.get(group[0], ()) if KINDS[x] == "angle"))
-        if columns.keys().isdisjoint(roles):
-            gaps.append(roles)
+    gaps = [roles for roles in ROLES if columns.keys().isdisjoint(roles)]
     gaps = gaps or [group for group in _NEEDED if columns.keys().isdisjoint(group)]
     listed = "; nor ".join(" or ".join(roles) for roles in gaps)
     problem = f"the table holds orbital elements, but no column is known to be {listed}"

@@ -17,9 +17,9 @@ _LIKELY = {
     "r_p": [r"q|(?i:.*peri.*(dist|rad).*)"],
     "ecc": [r"e0?|(?i:.*ecc.*)", "E"],
     "inc": [r"(?i)i0?|.*inc.*"],
-    "raan": [r"W|O|O[mM]|Omega|OMEGA|(?i:.*(node|raan|asc|capom|big).*)", r"om|omega|N"],
+    "raan": [r"W|O|O[mM]|Omega|OMEGA|(?i:.*(node|raan|asc|capom|big).*)", r"om|omega|N|[Nn]0"],
     "argp": [r"w0?|om|omega|(?i:.*(peri|arg|apsi).*)", r"W|OMEGA"],
-    "lonper": [r"(?i)pi|p?omega_?bar|pomega|w_?bar|lp|curly_?pi|(?!.*arg).*peri.*"],
+    "lonper": [r"(?i)pi|p?omega_?bar|pomega|w_?bar|lp|curly_?pi|(?!.*arg).*peri.*", "w0?"],
     "mean_anomaly": [r"M_?0?|(?i:.*mean.?an.*|(?!.*true).*anom.*)", "m0?"],
     "nu": [r"f_?0?|v|(?i:theta|.*true.?an.*|(?!.*mean).*anom.*)"],
     "mean_longitude": [r"(?i)l_?0?|lambda|lam|ml|.*mean.?lon.*", r"(?i)long?"],
@@ -41,6 +41,11 @@ def _numbers(texts: Sequence[str]) -> list[float] | None:
         return None
 
 
+def _stem(name: str) -> str:
+    """The name without its unit, or anything else in brackets at its end."""
+    return re.sub(r"\s*[(\[].*", "", element_headers.read_header(name).stem)
+
+
 def _likely(role: str, free: Mapping[str, Sequence[str]]) -> list[str]:
     def fits(name: str) -> bool:
         if role == "periapsis_epoch":
@@ -50,22 +55,31 @@ def _likely(role: str, free: Mapping[str, Sequence[str]]) -> list[str]:
         return could_be_numbers and not (is_angle and _NO_ANGLE.fullmatch(name))
 
     for pattern in _LIKELY.get(role, ()):
-        stems = {name: element_headers.read_header(name).stem for name in free}
-        if found := [name for name in free if re.fullmatch(pattern, stems[name]) and fits(name)]:
+        if found := [name for name in free if re.fullmatch(pattern, _stem(name)) and fits(name)]:
             return found
     return []
+
+
+def _fillers(roles: Sequence[str], free: Mapping[str, Sequence[str]]) -> list[tuple[str, str]]:
+    """Each role with each column whose name fits it."""
+    return [(role, name) for role in roles for name in _likely(role, free)]
+
+
+def _sets(gaps: Sequence[Sequence[tuple[str, str]]]) -> list[dict[str, str]]:
+    """The ways to take one filler for each gap, with no column taken twice."""
+    sets = (dict(pairs) for pairs in islice(product(*gaps), 1000))
+    return [found for found in sets if len(set(found.values())) == len(found)]
 
 
 def _for_elements(question: Question, free: Mapping[str, Sequence[str]]) -> list[dict[str, str]]:
     numeric = [name for name, texts in free.items() if _numbers(texts) is not None]
     gaps = []
     for roles in question.lacking:
-        fillers = [(role, name) for role in roles for name in _likely(role, free)]
+        fillers = _fillers(roles, free)
         if not fillers and len(numeric) <= len(question.lacking):  # There is nothing else to be.
             fillers = [(role, name) for name in numeric for role in roles if role in _BY_NUMBER]
         gaps.append(fillers)
-    sets = (dict(pairs) for pairs in islice(product(*gaps), 1000))
-    return [found for found in sets if len(set(found.values())) == len(found)]
+    return _sets(gaps)
 
 
 def _runs(
@@ -84,6 +98,8 @@ def _could_be_elements(columns: Sequence[Sequence[str]]) -> bool:
 
 
 def _for_states(question: Question, free: Mapping[str, Sequence[str]]) -> list[dict[str, str]]:
+    if by_names := _sets([_fillers(roles, free) for roles in element_headers.ROLES]):
+        return by_names  # Names such as a0 and e0 are too unsure to mark a table of elements.
     lacking = [roles[0] for roles in question.lacking]
     free = {name: texts for name, texts in free.items() if not read_header(name).component}
     has_no_names = all(re.fullmatch(r"col\d+", name) for name in free)

@@ -82,8 +82,9 @@ def _field(
 ) -> Stripped:
     stated = [unit for unit in (units.unit_of(column), *field.units) if unit is not None]
     if field.kind == "number":
-        if stated:
-            raise WrongUnitsError(f"{field.name!r} must hold plain numbers, not '{stated[0]}'")
+        # JPL's table of the planets, which is much copied, heads its eccentricities "rad".
+        if wrong := [unit for unit in stated if unit != u.rad]:
+            raise WrongUnitsError(f"{field.name!r} must hold plain numbers, not '{wrong[0]}'")
         unit = None
     elif in_code_units and field.kind != "angle":
         if stated:

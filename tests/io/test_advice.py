@@ -32,6 +32,11 @@ TABLES = {
         "degrees,periapsis arg (deg),Mean anomaly at epoch (deg)\n2.5,0.2,10,40,70,90\n",
         ROCK,
     ),
+    "names at an epoch": ("n0,n1,i0,w0,a0,e0,m0\n40,0.1,10,70,2.5,0.2,90\n", ROCK),
+    "JPL's planets": (
+        "a [au],e [rad],I [deg],L [deg],long.peri. [deg],long.node. [deg]\n2.5,0.2,10,200,110,40\n",
+        ROCK,
+    ),
     "elements with no header": ("2.5 0.2 10 40 70 90\n", ROCK),
     "posn": ("POSN_X,POSN_Y,POSN_Z,VEL_X,VEL_Y,VEL_Z\n" + LOW_ROW, LOW),
     "xv": ("x,y,z,xv,yv,zv\n" + LOW_ROW, LOW),
@@ -190,3 +195,22 @@ def test_a_title_in_plain_words(read):
     text += "7e6,0,0,0,2000,1500\n"
     assert [x.options for x in refusal(read, text).choices] == [{"attractor": "mars"}]
     assert "Mars-centred" in str(refusal(read, text, attractor="earth"))
+
+
+def test_w_may_be_the_longitude_of_periapsis(read):
+    text = "a,e,i,node,w,M\n2.5,0.2,10,40,110,90\n"
+    as_argument, as_longitude = refusal(read, text).choices
+    assert "argp = 110.0 deg" in as_argument.implies
+    assert_is(read(text, **as_longitude.options)[0], ROCK)
+
+
+def test_the_row_that_is_shown_tells_the_choices_apart(read):
+    text = "a_au,e,i_deg,raan_deg,argp_deg,anomaly_deg\n2.5,0.2,10,40,70,0\n2.5,0.2,10,40,70,90\n"
+    as_true, as_mean = refusal(read, text, "sun").choices
+    assert as_true.implies.endswith("nu = 90.0 deg (line 3)")
+    assert as_mean.implies.endswith("nu = 112.3 deg (line 3)")
+
+
+def test_the_first_error_names_a_column_that_may_hold_the_centres(read):
+    error = refusal(read, "orbiting,x,y,z,vx,vy,vz\nMars," + LOW_ROW)
+    assert "If the column 'orbiting' holds the centres, rename it 'center'" in str(error)

@@ -136,6 +136,13 @@ def test_the_mpcs_extended_json(read):
     assert table["H"].tolist() == [3.3, 3.3]
 
 
+def test_the_mpcs_extended_json_without_its_names(read):
+    record = {key: value for key, value in RECORD.items() if "desig" not in key}
+    frame = pytest.importorskip("pandas").DataFrame([record])
+    for orbits in (read(json.dumps([record])), Elements.from_table(frame)):
+        assert u.allclose(orbits.a, 2.767 * u.au, rtol=1e-14)
+
+
 @pytest.mark.parametrize("odd", ["a", "perihelion_distance", "semi_latus_rectum"])
 def test_the_odd_size_out_never_wins(odd):
     sizes = {"a": 2.5, "perihelion_distance": 2.0, "semi_latus_rectum": 2.4}

@@ -13,6 +13,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 import astro_coe
 from astro_coe import Elements, ReadError
+from astro_coe._cli import main
 
 from samples import MPC_JSON, SBDB_JSON, SORCHA
 from support import KM3_S2, assert_same_states, state_of
@@ -222,6 +223,15 @@ def test_the_way_forward_for_jpls_files_of_elements(read, text, mean_anomaly):
     elements = read(text, columns=json.loads(names.replace("'", '"')), **options)
     assert (elements.a[0].value, elements.epoch[0].tdb.mjd) == pytest.approx((3, 60000))
     assert degrees(elements, "mean_anomaly") == pytest.approx([mean_anomaly], abs=5e-4)
+
+
+def test_the_flags_for_jpls_comets_can_be_pasted(tmp_path, capsys):
+    (path := tmp_path / "ELEMENTS.COMET").write_text(JPL_COMETS)
+    command = ["convert", str(path), "-o", str(tmp_path / "out.ecsv")]
+    assert main(command) == 1
+    flags = capsys.readouterr().err.partition(": pass ")[2].split()
+    assert main(command + flags) == 0
+    assert astro_coe.read(tmp_path / "out.ecsv").a[0].value == pytest.approx(3)
 
 
 KEP = "ObjID,FORMAT,a,e,inc,node,argPeri,ma,epochMJD_TDB\nA,KEP,2.5,0.2,5,30,60,90,60000\n"

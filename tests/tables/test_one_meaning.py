@@ -56,8 +56,8 @@ def outcome(read, options):
         try:
             elements = read(**options)
         except (ValueError, u.UnitsError) as error:
-            # The place of a fault, and the call that advice ends in, belong to the form.
-            return re.sub(r"(line|row) \d+: |\n  \S+\(.*", "", str(error))
+            # The place of a row, and the call that advice ends in, belong to the form.
+            return re.sub(r"(line|row) \d+(: |\))|\n  \S+\(.*", "", str(error))
     epochs = None if elements.epoch is None else elements.epoch.tai.isot.tolist()
     vectors = [x.si.value.tolist() for x in elements.to_vectors()]
     remarks = sorted(str(x.message) for x in caught if x.category is not ResourceWarning)

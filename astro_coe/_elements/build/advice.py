@@ -29,12 +29,14 @@ from ...core._arguments import Conversion
 from ..attributes import Attributes
 from ..rearrange import take
 from ..record import Record
+from . import doubts
 from .from_table import from_orbit_table, require_epochs
 
 if TYPE_CHECKING:
     from astropy.time import Time
 
-_ROWS = 200
+_ROWS = 200  # are tried
+_SHOWN_ROWS = 10  # of which one is shown
 _MOST_ATTEMPTS = 600
 _MOST_CHOICES = 6
 # The numbers themselves bear on these options.
@@ -199,11 +201,20 @@ def _verdict(reading: _Reading) -> Verdict:
     return verdict
 
 
-def _implied(reading: _Reading) -> str:
-    """The first plausible orbit, in as many words as tell the choices apart."""
+def _plausible_rows(record: Record) -> Array:
+    """The first few rows that have a plausible orbit, or else the first row."""
+    rows = np.flatnonzero(_verdicts(record) <= Verdict.POSSIBLE)
+    return rows[:_SHOWN_ROWS] if rows.size else np.zeros(1, int)
+
+
+def _degrees(angle: u.Quantity) -> str:
+    return f"{round(angle.to_value(u.deg), 1) + 0.0} deg"  # Adding zero takes the sign off -0.0.
+
+
+def _orbit_in_words(reading: _Reading, row: int) -> str:
+    """In as many words as tell the choices apart."""
     record = reading.record
     options = reading.options
-    row = int(np.argmin(np.maximum(_verdicts(record), Verdict.POSSIBLE)))
     orbit = Attributes(take(record, row))
     unit = "au" if record.centre in ("sun", bodies.SSB) else "km"
     size = orbit.a.to_value(unit)
@@ -212,7 +223,7 @@ def _implied(reading: _Reading) -> str:
     names = ["inc"] if options.keys() & {"columns", "angle_unit", "frame"} else []
     if reading.table.schema.of_elements and names:
         names += ["raan", "argp", "nu"]
-    parts += [f"{name} = {getattr(orbit, name).to_value(u.deg):.1f} deg" for name in names]
+    parts += [f"{name} = {_degrees(getattr(orbit, name))}" for name in names]
     text = ", ".join(parts)
     is_dated = options.keys() & {"columns", "date_order", "time_format", "epoch"}
     if is_dated and (epoch := orbit._record.epoch) is not None:
@@ -220,12 +231,30 @@ def _implied(reading: _Reading) -> str:
     return text
 
 
-def _as_choice(reading: _Reading, call: Call) -> Choice:
+def _implied(readings: list[_Reading]) -> list[str]:
+    """What each reading gives, in the first row that tells the most of them apart."""
+    rows = [np.resize(_plausible_rows(reading.record), _SHOWN_ROWS) for reading in readings]
+    best: list[str] = []
+    best_rows: tuple[int, ...] = ()
+    for own_rows in zip(*rows, strict=True):
+        texts = list(map(_orbit_in_words, readings, own_rows))
+        if len(set(texts)) > len(set(best)):
+            best = texts
+            best_rows = own_rows
+        if len(set(best)) == len(readings):
+            break
+    return [
+        f"{text} ({reading.table.raw.place(row)})" if row else text
+        for text, reading, row in zip(best, readings, best_rows, strict=True)
+    ]
+
+
+def _as_choice(reading: _Reading, implied: str, call: Call) -> Choice:
     options = reading.options
     has_gaps = np.isnan(reading.record.conic.p).any()
     if has_gaps and call.conversion.on_invalid != "nan":
         options = options | {"on_invalid": "nan"}
-    return Choice(options, _implied(reading))
+    return Choice(options, implied)
 
 
 def _remarks(best: _Reading) -> list[str]:
@@ -234,10 +263,12 @@ def _remarks(best: _Reading) -> list[str]:
         remarks.append("Some rows have no orbit, and on_invalid='nan' gives them NaN.")
     if best.options.get("attractor") == "sun":
         remarks.append("For barycentric orbits, pass attractor='ssb' in place of the Sun.")
+    if column := doubts.other_centres(best.record, best.table):
+        remarks.append(f"If the column {column[0]!r} holds the centres, rename it 'center'.")
     if best.record.plane is None:
         remarks.append(
             "No frame is known, so the axes are taken to hold still. Name it with frame= if they "
-            "turn, as ITRF does, or to change the centre or the plane."
+            "turn, as ITRF does, or to change the centre or the plane. Axes that turn need epochs."
         )
     if best.record.epoch is None:
         remarks.append(
@@ -264,7 +295,8 @@ def _advise(call: Call, load: Callable[[TableOptions], RawTable]) -> Advice | No
     template: Options = {x: _PLACEHOLDERS.get(x, x.upper()) for x in search.questions}
     if "columns" in template:
         template["columns"] = call.options.chosen | (search.gaps or {"ROLE": "NAME"})
-    choices = [_as_choice(reading, call) for reading in readings]
+    pairs = zip(readings, _implied(readings), strict=True)
+    choices = [_as_choice(reading, implied, call) for reading, implied in pairs]
     questions = search.questions
     if choices:  # Leave out those that only a wrong guess raised.
         questions = {x: y for x, y in questions.items() if any(x in z.options for z in allowed)}

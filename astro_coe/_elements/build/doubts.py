@@ -40,24 +40,31 @@ def _doubt(record: Record, rows: slice, is_callers_word: bool) -> str | None:
     return None
 
 
-def _warn_of_other_centres(record: Record, table: OrbitTable) -> None:
-    """Such a column may or may not hold the centres: the Moon's state can be heliocentric."""
+def other_centres(record: Record, table: OrbitTable) -> tuple[str, str] | None:
+    """A column that may hold the centres, and a body in it that is not the centre taken.
+
+    It need not hold them: the state of the Moon, whose parent is the Earth, can be heliocentric.
+    """
+    if not record.centre or any(group.centre is not None for group in table.groups):
+        return None
     for name, column in table.unused.items():
         if name.lower() in ("orbiting", "parent", "primary") and cells.is_text(column):
             named = set(map(bodies.known_name, cells.distinct_texts(column)[0]))
             if others := sorted(filter(None, named - {record.centre})):
-                warn(
-                    f"the column {name!r} names {others[0]}, but every orbit is taken to be about "
-                    f"{record.centre}: if that column holds the centres, rename it 'center'"
-                )
+                return name, others[0]
+    return None
 
 
 def warn_if_implausible(record: Record, table: OrbitTable, options: TableOptions) -> None:
     """Speeds count only where the caller stated the units or the centre, and so may have erred."""
     if record.units.in_code_units or table.was_moved_to(record.centre):
         return
-    if record.centre and all(group.centre is None for group in table.groups):
-        _warn_of_other_centres(record, table)
+    if found := other_centres(record, table):
+        column, body = found
+        warn(
+            f"the column {column!r} names {body}, but every orbit is taken to be about "
+            f"{record.centre}: if that column holds the centres, rename it 'center'"
+        )
     some = slice(None, None, 1 + record.size // _TRIED)
     has_angles = options.angle_unit is not None and isinstance(table.orbits, ElementColumns)
     if has_angles and table.orbits.judge_angles() == plausibility.Verdict.RULED_OUT:  # type: ignore[union-attr]

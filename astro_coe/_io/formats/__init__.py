@@ -96,7 +96,8 @@ SIGNED = {
         "mpc.orbit_json", lambda head: _is_json_with(head, "coefficient_values", "epoch_data")
     ),
     "mpc.extended": Format(
-        "mpc.extended_json", lambda head: _is_json_with(head, "Principal_desig", "Node", "Peri")
+        "mpc.extended_json",
+        lambda head: _is_json_with(head, "(Principal_desig|Perihelion_dist)", "Node", "Peri"),
     ),
     "mpc.mpcorb": Format("mpc.mpcorb", lambda head: _has_row(head, mpc.MINOR_PLANET)),
     "mpc.comets": Format("mpc.comets", lambda head: _has_row(head, mpc.COMET)),

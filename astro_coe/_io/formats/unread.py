@@ -8,7 +8,7 @@ from . import CCSDS_READ, ccsds_kind
 _BY_HAND = "and pass the values to Elements.from_vectors or from_classical"
 _HELIOCENTRIC = "Pass those, in au and degrees, to Elements.from_classical('sun', plane='ecliptic')"
 _JPL = (
-    "attractor='sun', units='au', angle_unit='deg', frame='ecliptic', time_format='mjd' and "
+    "attractor='sun', units='au', angle_unit='deg', frame='ecliptic', time_format='mjd', "
     "time_scale='tdb'"
 )
 _VALUE = r" *[,;=:\t] *[-+\d.][^,;\t\n]*\n"
