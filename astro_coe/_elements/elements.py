@@ -866,7 +866,8 @@ class Elements(ArrayProtocol):
         -------
         SkyCoord
             In the observer's GCRS, with light time, the Sun's deflection and aberration, so that
-            ``transform_to`` gives the right AltAz. If `astrometric`, a direction in the ICRS.
+            ``transform_to`` gives the right AltAz at the same `location`. If `astrometric`, a
+            direction in the ICRS.
 
         Examples
         --------

@@ -71,7 +71,8 @@ def _as_numbers(name: str, column: Array, decimal: str) -> Array | None:
 
 def _typed(name: str, column: AnyColumn, table: OrbitTable) -> AnyColumn:
     """A text file's column as numbers or as text. Other formats state their types."""
-    if table.raw.lines is None or not cells.is_text(column) or type(column) is not np.ndarray:
+    is_text_file = table.raw.lines is not None or table.facts.from_sgp4  # JSON has no lines.
+    if not is_text_file or not cells.is_text(column) or type(column) is not np.ndarray:
         return column
     is_name = name == table.identities.get("object")
     numbers = None if is_name else _as_numbers(name, column, table.decimal)

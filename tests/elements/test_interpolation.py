@@ -65,12 +65,49 @@ def test_molniya_at_300_seconds():
     assert abs(found.to_vectors()[1] - orbits[1::2].to_vectors()[1]).max() < 1 * u.cm / u.s
 
 
-def test_the_real_iss_with_every_other_row_left_out(reference_data):
-    path = reference_data.parent / "corpus/oem/ISS.OEM_J2K_EPH_20230329.txt"
-    if not path.exists():
-        pytest.skip("there is no corpus beside the reference data")
-    orbits = astro_coe.read(path)[:1001]
-    assert misses(orbits[::2].interpolate(orbits.epoch[1::2]), orbits[1::2]).max() < 2
+def test_dense_rows_at_a_burn_do_not_spoil_the_long_steps_beside_them():
+    coast = flown(LOW, 13, 240)
+    burn = flown(coast[-1] + [0, 0, 0, 0, 0, 1e-4], 3, 2)
+    later = flown(burn[-1] + [0, 0, 0, 0, 0, 1e-4], 13, 240)
+    before = orbits_of(coast, 240)
+    after = orbits_of(later, 240, START + 2884 * u.s)
+    rows = np.concatenate([before[::2], orbits_of(burn[1:2], 2, START + 2882 * u.s), after[::2]])
+    left_out = np.concatenate([before[1::2], after[1::2]])
+    assert misses(rows.interpolate(left_out.epoch), left_out).max() < 2
+
+
+def test_two_rows_whose_velocities_no_force_explains():
+    states = flown(LOW, 3, 60)
+    truth = orbits_of(states, 60)
+    states[:, 3:] *= [[2], [2], [2.2]]
+    with pytest.warns(AstropyUserWarning, match="uncertain"):
+        found = orbits_of(states, 60)[::2].interpolate(truth.epoch[1])
+    assert misses(found, truth[1]) < 1000  # Taking them for slopes is 22 km off.
+
+
+@pytest.mark.parametrize("step", [60, 240])
+@pytest.mark.parametrize("eighths", [1, 4, 7, 12, 81, 84, 156])
+def test_the_warning_of_a_burn_gives_the_size_of_the_error(step, eighths):
+    """The burn of 10 m/s comes so many eighths of a step after the first of 21 rows."""
+    coast = flown(LOW, eighths + 1, step / 8, 4)
+    later = flown(coast[-1] * np.repeat([1, 1.0013], 3), 161 - eighths, step / 8, 4)
+    truth = orbits_of(np.concatenate([coast[:-1], later]), step / 8)
+    with pytest.warns(AstropyUserWarning, match="a burn may hide") as caught:
+        found = truth[::8].interpolate(truth.epoch)
+    stated = 1000 * float(re.search(r"about (\S+) km", str(caught[0].message))[1])
+    assert stated / 3 < misses(found, truth).max() < 3 * stated
+
+
+def test_a_step_keeps_both_states_at_a_burn(tmp_path):
+    first = flown(LOW, 11, 60)
+    second = flown(first[-1] + [0, 0, 0, 0, 0, 0.05], 11, 60)
+    rows = np.concatenate([orbits_of(first, 60), orbits_of(second, 60, START + 600 * u.s)])
+    astro_coe.write(tmp_path / "dense.oem", rows.interpolate(30 * u.s))
+    dense = astro_coe.read(tmp_path / "dense.oem")
+    assert len(dense) == 42
+    assert u.allclose(dense.to_vectors()[1][20:22], [first[-1, 3:], second[0, 3:]] * KM_S)
+    truth = orbits_of(flown(first[-2], 2, 45), 45)[1]
+    assert misses(dense.interpolate(START + 585 * u.s), truth) < 1e-3
 
 
 def test_velocities_that_do_harm_are_not_used():

@@ -104,3 +104,14 @@ def test_many_orbits_and_one_that_is_missing():
     found = orbits.observe(SITE, ephemeris="de440")
     assert np.isnan(found.ra).tolist() == [False, True, False]
     assert u.allclose(found[2].ra, orbits[2].observe(SITE, ephemeris="de440").ra, rtol=1e-12)
+
+
+def test_the_sun_itself(sky):
+    planets, time, site = sky
+    state = (planets["sun"] - planets["earth"]).at(time)
+    r, v = state.position.km * u.km, state.velocity.km_per_s * KM_S
+    sun = Elements.from_vectors("earth", r, v, epoch=WHEN, plane="equator")
+    ra, dec, _ = (planets["earth"] + site).at(time).observe(planets["sun"]).radec()
+    expected = SkyCoord(ra.radians * u.rad, dec.radians * u.rad)
+    found = sun.observe(SITE, astrometric=True, ephemeris="de440")
+    assert found.separation(expected) < 0.02 * u.arcsec

@@ -197,3 +197,28 @@ def test_a_thousand_tles_at_a_date(tmp_path):
     found = astro_coe.read(tmp_path / "a.ecsv")
     assert len(found) == 1000
     assert miss(found, skyfields(Time("2020-02-02"))).max() < 1 * u.m
+
+
+@pytest.mark.parametrize("suffix", ["csv", "ecsv"])
+def test_the_drag_term_survives_a_saved_table(suffix, tmp_path):
+    (source := tmp_path / "in.tle").write_text(TLE)
+    astro_coe.write(saved := tmp_path / f"saved.{suffix}", astro_coe.read_table(source))
+    astro_coe.write(tmp_path / "out.tle", astro_coe.read_table(saved, "earth", frame="ICRF"))
+    _, one, two = (tmp_path / "out.tle").read_text().splitlines()
+    assert Satrec.twoline2rv(one, two).bstar == pytest.approx(3e-5)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_columns_of_the_same_types(form, tmp_path):
+    (path := tmp_path / "sets").write_text(FORMS[form])
+    table = astro_coe.read_table(path)
+    assert table["norad_cat_id"].tolist() == [25544]
+    assert table["object"].dtype.kind == "U"
+
+
+def test_a_damaged_first_set_is_not_taken_for_a_table(read):
+    text = TLE.replace("51.6440", "51,6440")
+    with pytest.raises(ReadError, match=r"first set is damaged.*format='tle'"):
+        read(text)
+    with pytest.raises(ReadError, match="line 3: this is not line 2"):
+        read(text, format="tle")

@@ -15,6 +15,7 @@ from ..._adapter.quantities import KM_S
 from ..._adapter.vectors import States
 from ..._frames.bodies import SSB
 from ..._frames.ephemeris import choice, origins
+from ..._frames.plausibility import RADII
 from ..._time import scales
 from ..._time.clock import Clock
 from ..._types import Array, Ephemeris
@@ -95,8 +96,14 @@ def _about_governing_body(record: Record, ephemeris: Ephemeris | None) -> Record
     is_outside = np.ravel(np.any(masks, axis=0))
     row = rearrange.reshaped(record, -1)
     target = as_target("sun", None, ephemeris, None)
-    moved = reframe.change_attractor(rearrange.take(row, is_outside), target)
-    together = rearrange.assembled(row.shape, [(slice(None), row), (is_outside, moved)])
+    outside = rearrange.take(row, is_outside)
+    outside = replace(outside, conversion=row.conversion._replace(on_invalid="nan"))
+    moved = reframe.change_attractor(outside, target)
+    # The Sun itself has no orbit about the Sun, and stays about its first centre.
+    has_orbit = moved.distance > RADII["sun"] * u.km
+    rows = np.flatnonzero(is_outside)[has_orbit]
+    parts = [(slice(None), row), (rows, rearrange.take(moved, has_orbit))]
+    together = rearrange.assembled(row.shape, parts)
     return rearrange.reshaped(together, record.shape)
 
 

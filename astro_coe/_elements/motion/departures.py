@@ -7,6 +7,7 @@ bends too sharply for a polynomial.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._types import Array
 from ...core import propagate
@@ -15,6 +16,7 @@ from ...core import propagate
 # are not quite that, and Lagrange's, which treats the two apart, does better.
 HERMITE_ROWS = 4
 LAGRANGE_ROWS = 8
+_FINER = 20  # Steps that are so many times shorter than the ones beside them belong to an event.
 
 
 class Track(NamedTuple):
@@ -23,7 +25,7 @@ class Track(NamedTuple):
     times: Array
     states: Array  # (size, 6)
     k: Array
-    first: Array  # for each row, the first row of its arc
+    first: Array  # for the gap after each row, the first row of its stretch: see `stretches`
     stop: Array  # and the row after its last
 
     def along_conic(self, rows: Array, times: Array) -> Array:
@@ -32,6 +34,30 @@ class Track(NamedTuple):
         spans = times - self.times[rows]
         r, v = propagate(self.k[rows], start[..., :3], start[..., 3:], spans, on_invalid="nan")
         return np.concatenate([r, v], axis=-1)
+
+
+def stretches(times: Array, arc_starts: Array) -> tuple[Array, Array]:
+    """The `first` and `stop` of a `Track`. No polynomial reaches beyond its stretch of rows.
+
+    A stretch ends with its arc, or where a run of long steps meets much shorter ones, as at a burn.
+    A polynomial would carry what happens in the short steps far out into the long ones. The two
+    stretches share the row between them.
+    """
+    size = len(times)
+    run = HERMITE_ROWS - 1
+    steps = np.append(np.diff(times), np.nan)
+    steps[arc_starts - 1] = np.nan  # from one arc to the next
+    padded = np.pad(steps, run, constant_values=np.nan)
+    shortest = sliding_window_view(padded, run).min(axis=1)
+    ends_long_steps = shortest[:size] > _FINER * steps
+    starts_long_steps = shortest[run : run + size] > _FINER * np.roll(steps, 1)
+    shared = np.flatnonzero(ends_long_steps | starts_long_steps)
+
+    starts = np.union1d(arc_starts, shared)
+    next_starts = np.append(starts[1:], size)
+    stops = next_starts + np.isin(next_starts, shared)
+    sizes = next_starts - starts
+    return np.repeat(starts, sizes), np.repeat(stops, sizes)
 
 
 class Windows(NamedTuple):
@@ -46,9 +72,9 @@ class Windows(NamedTuple):
 
 
 def _nodes(track: Track, before: Array, after: Array, count: int) -> Array:
-    """The rows of each window on the first axis: as many on each side as the arc allows.
+    """The rows of each window on the first axis: as many on each side as its stretch allows.
 
-    Where the arc has fewer than `count`, the last ones lie past its end.
+    Where the stretch has fewer than `count`, the last ones lie past its end.
     """
     gap = after - before - 1
     start = np.minimum(before - count // 2 + 1, track.stop[before] - gap - count)

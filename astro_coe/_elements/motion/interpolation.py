@@ -20,7 +20,7 @@ from ..covariance import outputs
 from ..record import Record, with_states
 from ..stored_covariance import StoredCovariance, as_rows
 from . import gaps, two_body
-from .departures import Track, Windows, states_at, states_from_both_sides
+from .departures import Track, Windows, states_at, states_from_both_sides, stretches
 
 _SAME_TIME = 2e-9  # seconds; files have nanoseconds
 _MOST_STEPS = 10**8
@@ -97,14 +97,11 @@ def _arc_of(spans: _Spans, seconds: Array, tolerance: float) -> Array:
     return arc
 
 
-def _dates(
-    when: Time | TimeDelta | u.Quantity | str, origin: Time, spans: _Spans, tolerance: float
-) -> Time:
-    """`when` itself, or the dates that a step gives within the useable spans."""
-    if isinstance(when, str):
-        return epochs.from_argument("when", when)
-    if isinstance(when, Time):
-        return when
+def _steps(when: TimeDelta | u.Quantity, spans: _Spans, tolerance: float) -> tuple[Array, Array]:
+    """The times that a step gives within the useable spans, and the arc of each.
+
+    A time at which one arc ends and the next begins comes twice, so that each keeps its state.
+    """
     if not isinstance(when, (u.Quantity, TimeDelta)) or when.shape:
         raise TypeError("when must be a Time, or one step such as 60 * u.s")
     step = float(as_seconds("when", when))
@@ -114,7 +111,12 @@ def _dates(
     if not 0 < step < np.inf or length / step > _MOST_STEPS:
         raise ValueError(f"the step must be positive, and give at most {_MOST_STEPS:.0e} dates")
     seconds = spans.start[0] + step * np.arange(length // step + 1)
-    return origin + seconds[_arc_of(spans, seconds, tolerance) >= 0] * u.s
+    arc = _arc_of(spans, seconds, tolerance)
+    seconds = seconds[arc >= 0]
+    arc = arc[arc >= 0]
+    meets_earlier = np.append(False, abs(spans.start[1:] - spans.end[:-1]) <= tolerance)
+    twice = np.flatnonzero(meets_earlier[arc] & (abs(seconds - spans.start[arc]) <= tolerance))
+    return np.insert(seconds, twice, seconds[twice]), np.insert(arc, twice, arc[twice] - 1)
 
 
 def _refuse_outside(when: Time, is_outside: Array, origin: Time, spans: _Spans) -> None:
@@ -229,9 +231,14 @@ def interpolate(
     seconds = elapsed(origin, "rows", epoch)
     tolerance = _SAME_TIME + 4 * np.spacing(abs(seconds).max())
     spans = _spans(record, arcs, origin, seconds)
-    when = _dates(when, origin, spans, tolerance)
-    times = np.ravel(elapsed(origin, "when", when))
-    arc = _arc_of(spans, times, tolerance)
+    if isinstance(when, str):
+        when = epochs.from_argument("when", when)
+    if isinstance(when, Time):
+        times = np.ravel(elapsed(origin, "when", when))
+        arc = _arc_of(spans, times, tolerance)
+    else:
+        times, arc = _steps(when, spans, tolerance)
+        when = origin + times * u.s
     if on_invalid == "raise" and (is_outside := (arc < 0) & ~np.isnan(times)).any():
         _refuse_outside(when, is_outside, origin, spans)
 
@@ -246,9 +253,7 @@ def interpolate(
     parts = [(arc < 0, blank)] if len(inside) < len(times) or not len(times) else []
     parts.append((inside[is_row], rearrange.take(rows, own[is_row])))
     if (between := inside[~is_row]).size:
-        sizes = arcs.stops - arcs.starts
-        first = np.repeat(arcs.starts, sizes)
-        stop = np.repeat(arcs.stops, sizes)
+        first, stop = stretches(seconds, arcs.starts)
         k = np.broadcast_to(record.k, record.shape)
         track = Track(seconds * record.units.second, as_rows(record.states), k, first, stop)
         dates = when.ravel()[between]

@@ -37,10 +37,14 @@ def has_names(record: Record) -> bool:
 
 
 def _drag_terms(orbits: Orbits) -> Array | float:
-    """Those of the column that the readers of TLEs and OMMs give; NaN where there is none."""
-    if (column := orbits.others.get("bstar")) is None:
-        return np.nan
-    return cells.numbers(column, "bstar")
+    """Those of the column that the readers of TLEs and OMMs give; NaN where there is none.
+
+    A table of elements stores it as input_bstar, since bstar would mark them as mean elements.
+    """
+    for name in ("bstar", "input_bstar"):
+        if name in orbits.others:
+            return cells.numbers(orbits.others[name], name)
+    return np.nan
 
 
 def _sets(orbits: Orbits, with_names: bool, ephemeris: Ephemeris | None) -> Iterator[str]:
