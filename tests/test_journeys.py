@@ -189,7 +189,9 @@ class Journey:
             assert np.max(abs(found - covariance) / np.outer(sigma, sigma)) < 1e-4
 
 
-@pytest.mark.filterwarnings("ignore:.*Hill sphere", "ignore:.*taken as the Earth's")
+@pytest.mark.filterwarnings(
+    "ignore:.*Hill sphere", "ignore:.*taken as the Earth's", "ignore:.*secondary= again"
+)
 @pytest.mark.parametrize("seed", range(40))
 def test_orbits_arrive_where_spice_has_them(seed, tmp_path):
     pytest.importorskip("pyarrow")

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._adapter.quantities import usual_gm_unit
 from .._adapter.vectors import States
-from .._frames import bodies, names, planes
+from .._frames import bodies, masses, names, planes
 from .._frames.bodies import Attractor, known_name
 from .._frames.centres import Centre
 from .._frames.groups import Group, count_rows
@@ -264,6 +264,9 @@ def change_attractor(record: Record, target: Target) -> Record:
         require_centres(record)
         if record.centre != known_name(name):
             require_plane(record)
+        is_hosts_gm = any(segment.host for segment in record.segments.items)
+        if target.secondary is None and not is_hosts_gm:
+            masses.warn_of_dropped_gm(groups_of(in_a_row(record)), target.attractor)
     return _reframed(record, target)
 
 

@@ -1,16 +1,19 @@
 """The GM of a two-body orbit whose second body has a mass."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from .._adapter.quantities import any_missing, usual_gm_unit
+from .._adapter.quantities import KM3_S2, any_missing, usual_gm_unit
+from .._types import Array
 from .._warnings import warn
 from . import bodies
 from .bodies import EMB, GM, SSB, Attractor
+from .groups import Group
 
 _NOTICEABLE = 1e-5  # a change of GM that is worth a warning
+_ROUNDING = 1e-12  # of a GM that has been through other units
 
 
 def _within(body: str, system: str) -> bool:
@@ -73,3 +76,42 @@ def warn_of_heavy(targets: Iterable[tuple[str, str]]) -> None:
             f"the mass of {body} is left out, and would change GM by {change:.2g} of itself: "
             f"pass secondary={body!r} for the two-body elements, as Horizons gives them"
         )
+
+
+def _with_own_gm(groups: Iterable[Group]) -> Iterator[tuple[str, Array]]:
+    """The centre of each group that states a GM, and that GM in km³/s²."""
+    for group in groups:
+        centre = group.centre and group.centre.body
+        if centre in GM and group.gm is not None:
+            yield centre, np.ravel(group.gm.to_value(KM3_S2))
+
+
+def warn_of_dropped_gm(groups: Iterable[Group], attractor: Attractor | None) -> None:
+    """Warn once if orbits leave a centre about which they had another GM than its own.
+
+    What else that GM counted is not known, so it cannot be counted about the new centre.
+    """
+    new_centre = attractor and bodies.known_name(attractor.name or "")
+    for centre, gm in _with_own_gm(groups) if new_centre else ():
+        change = np.fmax.reduce(abs(gm / GM[centre] - 1), initial=0)
+        if centre != new_centre and change > _NOTICEABLE:
+            warn(
+                f"the GM of these orbits differs from that of {centre} by {change:.2g} of itself, "
+                f"and about {new_centre} that difference is dropped: if it is their own mass, "
+                "pass secondary= again"
+            )
+            return
+
+
+def warn_of_rows_about_others(groups: Iterable[Group]) -> None:
+    """A row that was added to one of our tables keeps its GM, but takes that table's centre."""
+    for centre, gm in _with_own_gm(groups):
+        if gm.size < 2 or gm.min() == gm.max():
+            continue
+        for body in bodies.MAJOR:
+            if body != centre and np.any(abs(gm / GM[body] - 1) < _ROUNDING):
+                warn(
+                    f"some rows have the GM of {body}, but the table has them about {centre}: if "
+                    "they came from another table, join tables with a column of Elements instead"
+                )
+                return

@@ -94,3 +94,9 @@ def test_real_messages_give_what_they_print(reference_samples):
     r, v = astro_coe.read(reference_samples / "cdm" / "CDMExample1.xml").to_vectors()
     assert np.linalg.norm(r[1] - r[0]).to_value(u.m) == pytest.approx(715, abs=1)
     assert np.linalg.norm(v[1] - v[0]).to_value(u.m / u.s) == pytest.approx(14762, abs=1)
+
+
+def test_a_date_past_the_manoeuvres_of_an_opm_warns(read):
+    text = opm() + "MAN_EPOCH_IGNITION = 2020-02-01T00:00:00\nMAN_DV_1 = 0.03\n"
+    with pytest.warns(AstropyUserWarning, match="the OPM has manoeuvres"):
+        read(text, at="2020-02-02")

@@ -9,6 +9,7 @@ from astropy.time import Time
 import astro_coe
 from astro_coe import Elements, write_oem
 
+from samples import OEM
 from support import KM_S, assert_same_states
 
 START = Time("2016-12-31T23:59:00.123456789")
@@ -84,3 +85,10 @@ def test_the_file_is_whole_or_untouched(track, tmp_path):
     with pytest.raises(ValueError, match="not in 'RTN'"):
         write_oem(path, track, frame="RTN", overwrite=True)
     assert (path.read_text(), list(tmp_path.iterdir())) == ("before", [path])
+
+
+def test_an_oems_unknown_name_stays_unknown(tmp_path):
+    text = OEM.replace("Probe", "UNKNOWN\nOBJECT_ID = 7")
+    (tmp_path / "in.oem").write_text(text, "utf-8")
+    astro_coe.write(tmp_path / "out.oem", astro_coe.read(tmp_path / "in.oem"))
+    assert "OBJECT_NAME = UNKNOWN\nOBJECT_ID = 7\n" in (tmp_path / "out.oem").read_text()

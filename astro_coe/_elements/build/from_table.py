@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._adapter.vectors import States
-from ..._frames import bodies
+from ..._frames import bodies, masses
 from ..._frames.bodies import Attractor
 from ..._frames.transform import Target
 from ..._questions import asking
@@ -29,6 +29,10 @@ def from_orbit_table(table: OrbitTable, target: Target, conversion: Conversion) 
     if table.facts.in_code_units and (target.attractor or target.secondary):
         raise ValueError("the table is in code units, with a GM of its own: leave out attractor=")
     _heed_title(table, target.attractor)
+    if table.facts.is_ours and not table.facts.in_code_units:
+        masses.warn_of_rows_about_others(table.groups)
+        if target.secondary is None:
+            masses.warn_of_dropped_gm(table.groups, target.attractor)
     target = target.for_rows(..., table.size)
     stated = table.covariances
     if isinstance(table.orbits, States):

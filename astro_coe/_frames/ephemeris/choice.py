@@ -113,7 +113,13 @@ def choose(
     if found is not None and has_bodies(found) and found.covers(epochs):
         return found
     default = _default(way_in, epochs)
-    if found is None:
+    if found is None and ", " in name_of(recorded):
+        warn(
+            f"the table was stacked from tables that different ephemerides had moved ({recorded}), "
+            f"so {default.name!r} moves all its rows now: to undo each move exactly, stack tables "
+            "with a column of Elements instead"
+        )
+    elif found is None:
         warn(
             f"the orbits were moved with the ephemeris {name_of(recorded)!r}, which is not at "
             f"hand, so {default.name!r} moves them now: to undo that move exactly, pass the same "

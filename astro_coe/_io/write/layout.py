@@ -10,7 +10,7 @@ from astropy import units as u
 from astropy.table import Column, QTable
 from astropy.time import Time
 
-from ..._adapter.quantities import usual_gm_unit
+from ..._adapter.quantities import KM3_S2, usual_gm_unit
 from ..._elements import Elements
 from ..._elements.export.table import to_table
 from ..._elements.record import Record, names_of, with_label
@@ -25,6 +25,9 @@ from ..._warnings import warn
 
 if TYPE_CHECKING:
     from astropy.table import Table
+
+
+_SAME_GM = 1e-9  # Sources differ by as much on the GM of one body.
 
 
 class Choices(NamedTuple):
@@ -146,6 +149,8 @@ def file_table(orbits: Orbits, choices: Choices) -> QTable:
     for key, value in orbits.meta.items():
         table.meta.setdefault(key, value)
 
+    # A column of such a name would replace the name or the id that all the orbits share.
+    own_names = [label for label, names in names_of(record).items() if names is not None]
     leading = ["epoch"] if record.epoch is not None else []
     if "object" in table.colnames:
         leading.append("object")
@@ -153,7 +158,7 @@ def file_table(orbits: Orbits, choices: Choices) -> QTable:
         if _states_the_centres(name, column, table):
             if "center" in table.colnames:
                 table.remove_column("center")
-        elif _would_be_misread(name, column, table, orbits.others):
+        elif name in own_names or _would_be_misread(name, column, table, orbits.others):
             name = free_name(name, {*table.colnames, *orbits.others})
         table.add_column(column, name=name, copy=False)
         leading.append(name)
@@ -195,6 +200,15 @@ def whole_table(orbits: Orbits, choices: Choices) -> QTable:
     return file_table(orbits, choices)
 
 
+def _centre_tells_gm(record: Record) -> bool:
+    """Whether a reader gets the one GM of all the orbits from `attractor`."""
+    if not record.gm.isscalar:
+        return False
+    if record.centre not in bodies.GM:  # The reader must be given the GM itself.
+        return True
+    return bool(abs(record.gm.to_value(KM3_S2) / bodies.GM[record.centre] - 1) < _SAME_GM)
+
+
 def csv_table(orbits: Orbits, choices: Choices) -> QTable:
     """CSV has no meta, and its headers cannot give the units of a covariance.
 
@@ -204,7 +218,7 @@ def csv_table(orbits: Orbits, choices: Choices) -> QTable:
     others = {name: _as_in_a_text_file(column) for name, column in orbits.others.items()}
     table = file_table(orbits._replace(others=others), choices)
     left_out = [name for name in covariances.NAMES if name in table.colnames]
-    if orbits.record.gm.isscalar or "CENTERGM" in table.meta:
+    if "CENTERGM" in table.meta or _centre_tells_gm(orbits.record):
         left_out.append("k")
     if "segment" in table.colnames and _segments_add_nothing(orbits.record):
         left_out.append("segment")

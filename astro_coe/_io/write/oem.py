@@ -297,8 +297,10 @@ def _segment_texts(part: Part, rows: _Rows, dates: Array, losses: _Losses) -> It
             if place not in counted:
                 losses.covariances += header.loose_covariances
             counted.add(place)
+        if not name and header.first_epoch is None:  # An OEM's own UNKNOWN stays.
+            name = object_id
         metadata = Metadata(
-            name=oem_text.as_value(name or object_id, losses.names),
+            name=oem_text.as_value(name, losses.names),
             object_id=oem_text.as_value(object_id, losses.names),
             centre=header.centre or oem_text.as_value(str(segment.centre_name).upper(), {}),
             frame=frame,

@@ -90,5 +90,7 @@ def _labels(block: Block) -> dict[str, Any]:
 
 def parse(text: str, options: TableOptions) -> RawTable:
     blocks = read_blocks(text, "OPM", "CCSDS_OPM_VERS")
+    if options.at is not None and any("MAN_EPOCH_IGNITION" in x.keywords for x in blocks):
+        warn("the OPM has manoeuvres, and at= moves its state as if none of them were made")
     table = assemble(blocks, list(map(_labels, blocks)), "EPOCH")
     return covariance.of_states(table, blocks, text, in_rtn=False)
