@@ -7,6 +7,9 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 Options: TypeAlias = dict[str, Any]  # arguments of `astro_coe.read`
 E = TypeVar("E", bound=BaseException)
 
+# The numbers themselves bear on these options.
+MEASURABLE = ("columns", "units", "angle_unit", "attractor")
+
 
 @dataclass
 class Question:
@@ -67,7 +70,9 @@ class Advice(NamedTuple):
             lines.append(f"The columns taken are {taken}.")
         lines += map(spell_prose, self.remarks)
         if not self.choices:
-            lines.append("None of the usual choices gives a plausible orbit. Fill in the capitals:")
+            if self.questions.keys() & MEASURABLE:
+                lines.append("None of the usual choices gives a plausible orbit.")
+            lines.append("Fill in the capitals:")
             return "\n".join([*lines, f"  {spell_call(self.template)}"])
 
         is_one = len(self.choices) == 1

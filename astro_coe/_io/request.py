@@ -21,7 +21,13 @@ from .._tables import cells, epochs
 from .._tables.columns import IDENTIFIERS, ORBIT, RawTable, free_name
 from .._tables.interpret import OrbitTable, interpret
 from .._tables.labels import other_meta
-from .._tables.other_columns import is_time, other_columns, tells_rows_apart
+from .._tables.other_columns import (
+    forces,
+    is_of_the_epoch,
+    is_time,
+    other_columns,
+    tells_rows_apart,
+)
 from .._tables.schema import TableOptions
 from .._time import scales
 from .._warnings import warn
@@ -136,6 +142,8 @@ def orbits_of(raw: RawTable, request: Request) -> tuple[Record, OrbitTable]:
     if options.epoch is not None and options.epoch.isscalar:
         _warn_of_other_times(table)
     if options.at is not None:
+        if fitted := [name for name in forces(table) if cells.first_filled(table.unused[name])]:
+            warn(f"at= leaves out the non-gravitational terms {', '.join(fitted)}: it is two-body")
         record = at_date(record, table, request.target, options.at)
     return record, table
 
@@ -157,7 +165,7 @@ def with_other_columns(record: Record, table: OrbitTable, is_moved: bool) -> QTa
     is_one_new_centre = len(record.centres) == 1 and table.was_moved_to(record.centre)
     others = other_columns(table, keeps_centres=centres_differ and not is_one_new_centre)
     for name, column in others.items():
-        is_stale = is_moved and is_time(name, table)
+        is_stale = is_moved and is_of_the_epoch(name, table)
         taken = {*columns, *others} if is_stale else {ORBIT}
         key = free_name(name, taken)
         columns[key] = column

@@ -32,6 +32,7 @@ SBDB_TIMES = {  # with the epochs in order of preference
     **dict.fromkeys(("epoch_mjd", "epoch.mjd"), TimeHeader(counts="mjd")),
     **dict.fromkeys(("epoch_cal", "epoch.cal", "tp_cal", "tp.cal"), TimeHeader(counts="calendar")),
 }
+SBDB_FORCES = ("A1", "A2", "A3")  # the non-gravitational terms; A1 is no time scale here
 
 
 class Convention(NamedTuple):

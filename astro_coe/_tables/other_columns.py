@@ -10,6 +10,7 @@ from astropy.time import Time
 
 from .._types import AnyColumn, Array
 from . import cells, epochs, identities, units
+from .conventions import SBDB_FORCES
 from .interpret import OrbitTable
 from .state_headers import words_of
 
@@ -29,6 +30,19 @@ def is_time(name: str, table: OrbitTable) -> bool:
     if epochs.read_header(name) or any(map(_ELAPSED.fullmatch, words[:2])):
         return True
     return table.epoch is None and any(map(_TIME.fullmatch, words))
+
+
+def forces(table: OrbitTable) -> list[str]:
+    """The columns of non-gravitational terms, in a table of JPL's small-body database."""
+    is_sbdb = table.schema.source == "sbdb"
+    return [name for name in SBDB_FORCES if is_sbdb and name in table.unused]
+
+
+def is_of_the_epoch(name: str, table: OrbitTable) -> bool:
+    """Whether a column holds times that are no longer true once the orbits are moved."""
+    if name in forces(table):
+        return False
+    return is_time(name, table) or name.lower() in ("epoch_cal", "epoch.cal")
 
 
 def _as_text(column: Array) -> Array:

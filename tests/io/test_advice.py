@@ -214,3 +214,10 @@ def test_the_row_that_is_shown_tells_the_choices_apart(read):
 def test_the_first_error_names_a_column_that_may_hold_the_centres(read):
     error = refusal(read, "orbiting,x,y,z,vx,vy,vz\nMars," + LOW_ROW)
     assert "If the column 'orbiting' holds the centres, rename it 'center'" in str(error)
+
+
+def test_no_choice_is_called_implausible_where_none_was_tried(read):
+    text = "x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n" + LOW_ROW
+    error = refusal(read, text, "earth", at="2026-01-01")
+    assert list(error.questions) == ["epoch"]
+    assert "plausible" not in str(error)

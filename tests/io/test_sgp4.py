@@ -42,6 +42,7 @@ FORMS = {
     "marked name": f"0 {TLE}".replace("\n", "\r\n"),
     "json": json.dumps([OMM], indent=2),
     "csv": ",".join(OMM) + "\n" + ",".join(map(str, OMM.values())) + "\n",
+    "json of floats": json.dumps([OMM | {"EPHEMERIS_TYPE": 0.0}]),
     "text": "CCSDS_OMM_VERS = 2.0\n" + "".join(f"{x} = {y}\n" for x, y in OMM.items()),
     "xml": '<?xml version="1.0"?>\n<ndm><omm id="CCSDS_OMM_VERS" version="2.0"><body><segment>'
     f"<metadata>{tags(*KEYS[:6])}</metadata><data><meanElements>{tags(*KEYS[6:13])}</meanElements>"

@@ -296,3 +296,13 @@ def test_bodies_without_a_name_are_not_one_object(read, label):
     )
     with pytest.raises(ValueError, match="of 2 objects"):
         orbits[1:].interpolate("2022-01-01")
+
+
+def test_a_moved_export_of_the_database_tells_its_epochs_from_its_forces():
+    text = (
+        "pdes,epoch,epoch_cal,e,a,i,om,w,ma,A1,A2\n"
+        "901,2460000.5,2023-02-25.0,0.223456,1.5,10,30,60,90,,-2.9e-14\n"
+    )
+    with pytest.warns(AstropyUserWarning, match="non-gravitational terms A2:"):
+        table = astro_coe.read_table(io.BytesIO(text.encode()), at="2023-03-01")
+    assert table.colnames == ["orbit", "pdes", "input_epoch_cal", "A1", "A2"]

@@ -17,7 +17,7 @@ from ..._errors import InvalidStateError, ReadError
 from ..._frames import bodies, plausibility
 from ..._frames.plausibility import Verdict
 from ..._frames.transform import Target
-from ..._questions import Advice, Choice, Options, Question, as_arguments, question_in
+from ..._questions import MEASURABLE, Advice, Choice, Options, Question, as_arguments, question_in
 from ..._tables import epochs, guesses
 from ..._tables.columns import RawTable
 from ..._tables.interpret import OrbitTable, interpret
@@ -39,8 +39,6 @@ _ROWS = 200  # are tried
 _SHOWN_ROWS = 10  # of which one is shown
 _MOST_ATTEMPTS = 600
 _MOST_CHOICES = 6
-# The numbers themselves bear on these options.
-_MEASURABLE = ("columns", "units", "angle_unit", "attractor")
 _PLACEHOLDERS = {"units": "LENGTH,SPEED", "angle_unit": "UNIT", "attractor": "BODY"}
 
 
@@ -186,7 +184,7 @@ def _is_of_our_time(epoch: Time | None) -> bool:
 def _verdict(reading: _Reading) -> Verdict:
     if "time_format" in reading.options and not _is_of_our_time(reading.record.epoch):
         return Verdict.RULED_OUT
-    if not any(option in reading.options for option in _MEASURABLE):
+    if not any(option in reading.options for option in MEASURABLE):
         return Verdict.USUAL
     # Half the rows must bear it out. Another may be the central body itself.
     verdicts = _verdicts(reading.record)

@@ -51,7 +51,8 @@ class _Message(NamedTuple):
 
     def check(self) -> None:
         for key, allowed in _FIXED.items():
-            if (value := self.keywords.get(key, "").strip().upper()) not in ("", *allowed):
+            value = self.keywords.get(key, "").strip().upper()
+            if value.removesuffix(".0") not in ("", *allowed):  # pandas may write 0 as 0.0.
                 is_theory = key in ("MEAN_ELEMENT_THEORY", "EPHEMERIS_TYPE")
                 why = sgp4_sets.ANOTHER_THEORY if is_theory else f"but SGP4's is {allowed[0]}"
                 self.fail(f"the {key} is {value[:40]}, {why}")
