@@ -41,6 +41,21 @@ def held_back() -> Iterator[list[str]]:
         _held.reset(token)
 
 
+def never_held_back(items: Iterable[T]) -> Iterator[T]:
+    """The `items`, whose warnings go where they would now, whoever comes to ask for the next."""
+    remaining = iter(items)
+    held = _held.get()
+
+    def next_items() -> list[T]:
+        token = _held.set(held)
+        try:
+            return list(islice(remaining, 1))
+        finally:
+            _held.reset(token)
+
+    return (made.pop() for made in iter(next_items, []))
+
+
 def without_counts(message: str) -> str:
     """For a message about one block of rows, whose counts do not hold for the whole table."""
     message = re.sub(r"\b\d+ of \d+ ", "some ", message)

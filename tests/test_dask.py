@@ -260,3 +260,18 @@ def test_files_that_do_not_fit_the_first_are_refused_by_name(tmp_path):
     np.testing.assert_allclose(found["x_km"], np.tile(STATES[:, 0], 2), rtol=1e-13)
     with pytest.raises(FileNotFoundError, match="no file matches"):
         read_table(tmp_path / "*.oem")
+
+
+def test_a_files_own_columns_arrive_whole(tmp_path):
+    state = {"x_km": 7e3, "y_km": 0.0, "z_km": 0.0, "vx_km_s": 0.0, "vy_km_s": 7.0, "vz_km_s": 1.0}
+    own = {"source": np.array([2**63 + 5], np.uint64), "segment": "intro", "mags": [[1.5, 2.5]]}
+    pytest.importorskip("pandas").DataFrame(state | own).to_parquet(tmp_path / "a.parquet")
+    found = read_table(tmp_path, "earth").compute(scheduler="synchronous")
+    assert [found[name][0] for name in own] == [2**63 + 5, "intro", "[1.5, 2.5]"]
+
+
+def test_a_later_file_may_leave_a_column_empty(tmp_path):
+    (tmp_path / "a.csv").write_text("count," + CSV.replace("\n2020", "\n12,2020"))
+    (tmp_path / "b.csv").write_text("count," + CSV.replace("\n2020", "\n,2020"))
+    found = read_table(tmp_path, "earth").compute(scheduler="synchronous")
+    assert found["count"].fillna(0).tolist() == [12] * 3 + [0] * 3

@@ -71,12 +71,15 @@ def _as_series(column: AnyColumn) -> Any:
     pandas = require("pandas", "dask")
     if isinstance(column, Time):
         column = iso_dates(column, 9)
+    if column.ndim > 1:
+        column = np.array([str(cell) for cell in column.tolist()], object)
     if cells.is_text(column) or column.dtype.kind not in "fiu":
         return pandas.array(cells.texts(column), "string")
     mask = np.array(np.broadcast_to(getattr(column, "mask", False), len(column)))
     if column.dtype.kind == "f":
         return np.where(mask, np.nan, np.asarray(column, float))
-    return pandas.arrays.IntegerArray(np.array(column, np.int64), mask)
+    kind = np.uint64 if column.dtype == np.uint64 else np.int64
+    return pandas.arrays.IntegerArray(np.array(column, kind), mask)
 
 
 class Reader:
@@ -109,7 +112,7 @@ class Reader:
         columns = {
             heading_of(name, column): _as_series(column)
             for name, column in laid_out.columns.items()
-            if column.ndim == 1 and name not in ("center_gm", "ephemeris", "segment")
+            if name in orbits.others or name not in ("center_gm", "ephemeris", "segment")
         }
         for name, value in shared.items():
             if isinstance(value, str) and name not in columns:
@@ -119,6 +122,8 @@ class Reader:
         return require("pandas", "dask").DataFrame(columns)
 
     def _like_template(self, frame: Any, member: Member) -> Any:
+        empty = [name for name in self.template if name in frame and frame[name].isna().all()]
+        frame = frame.astype(self.template.dtypes[empty])
         for name, kind in frame.dtypes.items():
             if name not in self.template:
                 problem = f"it has a column {name!r}, which the first file lacks"

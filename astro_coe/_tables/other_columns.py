@@ -93,6 +93,12 @@ def _typed(name: str, column: AnyColumn, table: OrbitTable) -> AnyColumn:
     return _as_text(column) if numbers is None else numbers
 
 
+def _has_words(column: AnyColumn) -> bool:
+    return cells.is_text(column) and any(
+        x.strip("0123456789") for x in cells.distinct_texts(column)[0]
+    )
+
+
 def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
     """Those that say something besides the orbits. Names count, so that rows can be found by them.
 
@@ -104,6 +110,8 @@ def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
     if table.epoch is None:
         wanted.add("time_system")
     spent = {name for name, label in table.labels.items() if label not in wanted}
+    # Orbits know their segments only by number, so any words for them stay.
+    spent -= {x for x in spent if table.labels[x] == "segment" and _has_words(table.unused[x])}
     if table.facts.has_own_labels:
         spent.add("object_id")
     if not isinstance(table.names["object"], np.ndarray) and "object" in table.facts.labels:

@@ -31,9 +31,12 @@ def _has_long_integers(column: AnyColumn) -> bool:
 
 
 def _stack_without_rounding(parts: Sequence[Any]) -> AnyColumn:
-    """Of long whole numbers and floats. Floats that are all NaN are cells left empty."""
+    """Of long whole numbers and others. Floats that are all NaN are cells left empty."""
     floats = [part for part in parts if part.dtype.kind == "f"]
-    if not all(np.isnan(np.ma.filled(part, np.nan)).all() for part in floats):
+    are_empty = all(np.isnan(np.ma.filled(part, np.nan)).all() for part in floats)
+    # For numpy, only a float holds both signed and unsigned integers of 64 bits.
+    common = np.result_type(*(part.dtype for part in parts if part.dtype.kind != "f"))
+    if not are_empty or common.kind == "f":
         return _stack_texts(parts)
     integers = [None if part.dtype.kind == "f" else part for part in parts]
     return _stack_with_astropy(integers, list(map(len, parts)))
@@ -61,7 +64,7 @@ def stack_columns(parts: Sequence[Any]) -> AnyColumn:
     kinds = {getattr(part, "dtype", np.dtype(object)).kind for part in parts}
     if len(kinds) > 1 and first.ndim == 1 and any(map(cells.is_text, parts)):
         return _stack_texts(parts)
-    mixes_numbers = kinds in ({"f", "i"}, {"f", "u"}) and first.ndim == 1
+    mixes_numbers = len(kinds) > 1 and kinds <= set("fiu") and first.ndim == 1
     if mixes_numbers and any(map(_has_long_integers, parts)):
         return _stack_without_rounding(parts)
     if all(type(part) is type(first) for part in parts):

@@ -16,6 +16,7 @@ from .._warnings import warn
 from . import cells, epochs, fits_time
 from .cells import first_text
 from .columns import RawTable
+from .dates import is_date
 from .epochs import TimeHeader
 from .labels import Label
 from .schema import Schema, TableOptions
@@ -78,6 +79,14 @@ def _warn_of_rest(table: Mapping[str, Any], schema: Schema, used: str) -> None:
             )
 
 
+def _warn_of_late_dates(table: Mapping[str, Any], schema: Schema) -> None:
+    """It is the first cell of a column that tells whether it holds dates."""
+    for name in schema.times.keys() - schema.used:
+        column = table[name]
+        if cells.is_text(column) and not first_text(column) and is_date(cells.first_filled(column)):
+            warn(f"{name!r} gives no epochs, since its first cell is empty: fill in that date")
+
+
 def _choose(raw: RawTable, schema: Schema, time_format: str | None) -> list[str]:
     table = raw.columns
     free = [name for name in table if name not in schema.used and name not in schema.labels]
@@ -125,6 +134,8 @@ def _find(table: RawTable, schema: Schema, options: TableOptions) -> list[str]:
     is_alone = len(names) == 1 and not isinstance(table.columns[names[0]], Time)
     if is_alone and table.size and "epoch" not in options.chosen:
         _warn_of_rest(table.columns, schema, names[0])
+    if not names and schema.epoch is None and options.epoch is None:
+        _warn_of_late_dates(table.columns, schema)
     return names
 
 
@@ -262,7 +273,10 @@ class Times:
         header = headers[name]
         for clock in clocks:  # as in "Date" beside "Time (TDB)"
             header = TimeHeader(header.system or headers[clock].system)
-            column = cells.texts(column) + " " + cells.texts(table.columns[clock])
+            times_of_day = cells.texts(table.columns[clock])
+            if not all(times_of_day):
+                warn(f"some cells of {clock!r} are empty, and are taken for midnight")
+            column = cells.texts(column) + " " + times_of_day
         is_contradicted = header.counts and options.time_format not in (None, header.counts)
         if is_contradicted and name.lower() != "epoch":
             passage = headers.get(self._schema.periapsis_epoch or "")

@@ -13,6 +13,7 @@ import astro_coe
 from astro_coe import ReadError, read_table
 from astro_coe._cli import main
 
+from blocks import small_blocks
 from samples import BARE, CSV, EPOCHS, HEADER, KNOWN, OEM, OEM_HEADER, STATES, lines, segment
 
 TITLE = "# center: earth\n# frame: ICRF\n"
@@ -133,3 +134,27 @@ def test_an_oem_of_several_has_a_segment_for_each():
     with open("both.oem") as file:
         systems = [line.split()[-1] for line in file if line.startswith("TIME_SYSTEM")]
     assert systems == ["UTC", "TT"]
+
+
+def parquet_with(path, **columns):
+    pa = pytest.importorskip("pyarrow")
+    size = len(next(iter(columns.values())))
+    state = {"x_km": 7e3, "y_km": 0.0, "z_km": 0.0, "vx_km_s": 0.0, "vy_km_s": 7.0, "vz_km_s": 1.0}
+    table = pa.table({name: [value] * size for name, value in state.items()} | columns)
+    pytest.importorskip("pyarrow.parquet").write_table(table, path)
+    return path
+
+
+def test_signed_and_unsigned_ids_are_not_rounded():
+    first = parquet_with("a.parquet", source=np.array([2**62 + 3], np.uint64))
+    second = parquet_with("b.parquet", source=np.array([2**62 + 1], np.int64))
+    found = read_table([first, second], "earth")["source"]
+    assert list(map(int, found)) == [2**62 + 3, 2**62 + 1]
+
+
+@pytest.mark.parametrize("last", [[[5]], [[5, 6, 7]] * 7])
+def test_a_late_list_of_another_length_loses_no_cell(last):
+    lists = [[1, 2]] * 14 + last
+    with small_blocks():
+        found = read_table(parquet_with("a.parquet", mags=lists), "earth")["mags"]
+    assert found.tolist() == list(map(str, lists))

@@ -186,3 +186,24 @@ def test_the_scale_of_an_epoch_that_is_passed(read, tmp_path):
     astro_coe.write(tmp_path / "a.ecsv", Elements.from_vectors(1.0, [1, 0, 0], [0, 1, 0]))
     with pytest.raises(ReadError, match="in code units"):
         astro_coe.read(tmp_path / "a.ecsv", epoch="2026-01-01")
+
+
+STATE_NAMES = "x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s"
+
+
+@pytest.mark.parametrize(
+    ("names", "cells", "warning"),
+    [
+        ("epoch", ["", "2020-01-01"], "'epoch' gives no epochs, since its first cell is empty"),
+        ("date,time", ["2020-01-01,12:00", "2020-01-02,"], "taken for midnight"),
+    ],
+)
+def test_an_empty_cell_of_time_warns(read, names, cells, warning):
+    text = f"{names},{STATE_NAMES}\n" + "".join(f"{x},7000,0,0,0,7,1\n" for x in cells)
+    with pytest.warns(AstropyUserWarning, match=warning):
+        read(text, "earth")
+
+
+def test_words_for_segments_are_kept():
+    text = f"segment,{STATE_NAMES}\n" + "".join(f"{x},7000,0,0,0,7,1\n" for x in ("1", "burn"))
+    assert astro_coe.read_table(io.StringIO(text), "earth")["segment"].tolist() == ["1", "burn"]

@@ -77,14 +77,38 @@ def _in_blocks(batches: Iterator[Any]) -> Iterator[Any]:
         yield pa.concat_tables(waiting)
 
 
+def _ragged_columns(file: Any) -> list[str]:
+    """The columns of lists that differ in length, which one block alone may not show."""
+    pa = import_module("pyarrow")
+    ragged = []
+    for field in file.schema_arrow:
+        if pa.types.is_list(field.type) or pa.types.is_large_list(field.type):
+            lengths = set()
+            for batch in file.iter_batches(bulk.ROWS, columns=[field.name]):
+                lengths.update(batch[0].value_lengths().drop_null().unique().to_pylist())
+            if len(lengths) > 1:
+                ragged.append(field.name)
+    return ragged
+
+
+def _with_lists_as_text(rows: Any, names: list[str]) -> Any:
+    pa = import_module("pyarrow")
+    for name in names:
+        texts = [None if cell is None else str(cell) for cell in rows[name].to_pylist()]
+        rows = rows.set_column(rows.column_names.index(name), name, pa.array(texts, pa.string()))
+    return rows
+
+
 def _read(content: Content) -> Iterator[RawTable]:
     with reporting_faults("parquet"), content.seekable() as stream:
         parquet = import_module("pyarrow.parquet")
         file = parquet.ParquetFile(stream, buffer_size=_BUFFER, pre_buffer=False)
         is_astropys = _ASTROPY in (file.schema_arrow.metadata or {})
+        ragged = [] if is_astropys else _ragged_columns(file)
         done = 0
         with _progress.bar(file.metadata.num_rows, "reading") as show:
             for rows in _in_blocks(_batches(file)):
+                rows = _with_lists_as_text(rows, ragged)
                 table = from_table(_through_astropy(rows) if is_astropys else rows)
                 yield table._replace(rows=done + np.arange(len(rows)))
                 done += len(rows)

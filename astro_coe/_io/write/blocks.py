@@ -15,6 +15,7 @@ from ..._elements.fields import TimeField
 from ..._iterators import Peekable
 from ..._tables.columns import ORBIT
 from ..._tables.stacking import in_chunks, stack_tables
+from ..._warnings import never_held_back
 from .layout import Orbits
 
 Block: TypeAlias = Elements | Table
@@ -62,7 +63,8 @@ class Blocks:
         self._starts: list[int] = []  # of each block in the file
         is_one = isinstance(given, (Elements, Table)) or not isinstance(given, Iterable)
         parts = [given] if is_one else given
-        self._unread: Peekable[Any] = Peekable(map(_checked, parts))
+        # A writer holds back the warnings of its trial runs, but each part is made only once.
+        self._unread: Peekable[Any] = Peekable(map(_checked, never_held_back(parts)))
         if not self._unread.has(1):
             raise ValueError("orbits is empty: give at least one Elements or table")
         if self._unread.has(2):

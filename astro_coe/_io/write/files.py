@@ -94,12 +94,15 @@ def _records(blocks: Blocks) -> Iterator[Record]:
 
 def _write_oem(path: Path, blocks: Blocks, choices: Choices) -> None:
     records = partial(_records, blocks)
-    if blocks.whole is None and (plan := oem_blocks.plan(records)):
+    plan = None
+    if blocks.whole is None:
+        plan = oem_blocks.plan(records, choices.frame, choices.ephemeris)
+    if plan is not None:
         oem_blocks.write_message(path, records, plan, choices.frame, choices.ephemeris)
         return
     orbits = blocks.gathered(
-        "an OEM with covariances, or with rows out of order,",
-        "sort the rows by object and then by time, or write a table",
+        "an OEM with covariances, with rows out of order or with dates that need two ephemerides",
+        "sort the rows by object and then by time, pass ephemeris=, or write a table",
     )
     oem.write_message(path, _without_gaps(orbits).record, choices.frame, choices.ephemeris)
 

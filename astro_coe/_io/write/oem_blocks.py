@@ -14,6 +14,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..._elements import trajectories
+from ..._elements.export.frames import OutputFrame, in_frame
 from ..._elements.rearrange import joined, take
 from ..._elements.record import Record
 from ..._frames.segments import Header
@@ -63,9 +64,22 @@ def _object_keys(part: Part) -> Array:
     return np.array([hash(key) for key, _ in groupby(zip(*names, strict=True))])
 
 
-def plan(records: Records) -> Plan | None:
-    """None if the orbits are not in order, or have covariances, which follow all their states."""
+def _ephemerides(record: Record, frame: str, ephemeris: Ephemeris | None) -> set[str | None]:
+    """Those that take a block to the centre of a frame. Its first and last dates choose them."""
+    days = np.broadcast_to(np.add(*scales.julian_dates(record.epoch)), record.shape)
+    ends = take(record, np.array([days.argmin(), days.argmax()]))
+    moved = in_frame(ends, OutputFrame.named(frame), ephemeris)
+    return {segment.ephemeris for segment in moved.segments.items} - {None}
+
+
+def plan(records: Records, frame: str | None, ephemeris: Ephemeris | None) -> Plan | None:
+    """None if the message cannot be written block by block.
+
+    That is so if the orbits are not in order, or have covariances, which follow all their states.
+    It is also so if the blocks would not all be moved by the same ephemeris.
+    """
     counts: Counter[Header | None] = Counter()
+    ephemerides: set[str | None] = set()
     openings = []
     objects: list[Array] = []
     with held_back():
@@ -80,7 +94,9 @@ def plan(records: Records) -> Plan | None:
             end = scales.take(part.record.epoch, size - 1)
             openings.append(_Opening(part.reach.continues, size, end, size == part.record.size))
             objects.append(_object_keys(part))
-    if not openings or _comes_back(np.concatenate(objects)):
+            if frame is not None:
+                ephemerides |= _ephemerides(part.record, frame, ephemeris)
+    if not openings or len(ephemerides) > 1 or _comes_back(np.concatenate(objects)):
         return None
     return Plan(counts, _reaches(openings))
 
