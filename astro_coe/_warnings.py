@@ -4,8 +4,9 @@ import inspect
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from functools import partial
 from itertools import islice
 from typing import TypeVar
 
@@ -31,29 +32,38 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def held_back() -> Iterator[list[str]]:
-    """Collect the messages of `warn` in a list, and give no warning."""
-    messages: list[str] = []
+def _held_in(messages: list[str] | None) -> Iterator[None]:
     token = _held.set(messages)
     try:
-        yield messages
+        yield
     finally:
         _held.reset(token)
 
 
+@contextmanager
+def held_back() -> Iterator[list[str]]:
+    """Collect the messages of `warn` in a list, and give no warning."""
+    messages: list[str] = []
+    with _held_in(messages):
+        yield messages
+
+
+def _each_made_within(
+    items: Iterable[T], context: Callable[[], AbstractContextManager[None]]
+) -> Iterator[T]:
+    """The `items`. The context holds while each is made, and not while it is used."""
+    remaining = iter(items)
+    while True:
+        with context():
+            made = list(islice(remaining, 1))
+        if not made:
+            return
+        yield made.pop()
+
+
 def never_held_back(items: Iterable[T]) -> Iterator[T]:
     """The `items`, whose warnings go where they would now, whoever comes to ask for the next."""
-    remaining = iter(items)
-    held = _held.get()
-
-    def next_items() -> list[T]:
-        token = _held.set(held)
-        try:
-            return list(islice(remaining, 1))
-        finally:
-            _held.reset(token)
-
-    return (made.pop() for made in iter(next_items, []))
+    return _each_made_within(items, partial(_held_in, _held.get()))
 
 
 def without_counts(message: str) -> str:
@@ -80,10 +90,4 @@ class OncePerKind:
 
     def each(self, items: Iterable[T], reword: Callable[[str], str] = str) -> Iterator[T]:
         """Give the `items`, and watch while each is made."""
-        remaining = iter(items)
-        while True:
-            with self.watching(reword):
-                made = list(islice(remaining, 1))
-            if not made:
-                return
-            yield made.pop()
+        return _each_made_within(items, partial(self.watching, reword))

@@ -250,9 +250,13 @@ def require_plane(record: Record) -> None:
 
 def _reframed(record: Record, target: Target) -> Record:
     row = in_a_row(record)
+    groups = groups_of(row)
+    is_hosts_gm = any(segment.host for segment in record.segments.items)
+    if target.secondary is None and not is_hosts_gm:
+        masses.warn_of_dropped_gm(groups, target.attractor)
     if row is record:
-        return of_elements(record, groups_of(record), target)
-    moved = of_elements(row, groups_of(row), target.flattened(record.shape))
+        return of_elements(record, groups, target)
+    moved = of_elements(row, groups, target.flattened(record.shape))
     return reshaped(moved, record.shape)
 
 
@@ -264,9 +268,6 @@ def change_attractor(record: Record, target: Target) -> Record:
         require_centres(record)
         if record.centre != known_name(name):
             require_plane(record)
-        is_hosts_gm = any(segment.host for segment in record.segments.items)
-        if target.secondary is None and not is_hosts_gm:
-            masses.warn_of_dropped_gm(groups_of(in_a_row(record)), target.attractor)
     return _reframed(record, target)
 
 
