@@ -1,13 +1,13 @@
 PYTHON ?= python3
 # The dashboard has these releases, and this many commits spread evenly from the last one to HEAD.
-RELEASES ?= a88e9c2 091925b
-COMMITS ?= 3
+RELEASES ?= a88e9c2 091925b 2274749
+COMMITS ?= 2
 # A pattern that picks benchmarks; BENCH=. is all of them, at several minutes a commit.
-dashboard: BENCH ?= $(shell paste -s -d '|' asv_bench/dashboard.txt)
+dashboard: BENCH ?= ^headline|^accuracy.*track_max.*al3.*low|^files.Blocks.peakmem
 compare: BENCH ?= .
 BASE ?= HEAD~1
 # How many times slower, larger or less accurate a result must be to fail `make compare`.
-FACTOR ?= 1.5
+FACTOR ?= 1.1
 
 TOOLS := $(CURDIR)/.venv-tools/bin
 ASV := cd asv_bench && "$(TOOLS)/asv"

@@ -1,83 +1,84 @@
 """The regression gate: fail if a commit is slower, larger or less accurate than another.
 
-Noise can only lengthen a timing. So one that is flagged is measured again on both commits, up to
-twice, and the best time of each commit counts. Errors and memory are judged at once.
+Each benchmark runs in two live processes, one for each commit, which take turns on one core.
 """
 
 import argparse
-import json
 import math
+import os
 import re
 import subprocess
 import sys
-import tempfile
-from itertools import product
-from pathlib import Path
+from functools import partial
 
-HERE = Path(__file__).resolve().parent
-SECOND_LOOKS = 2
+from asv.config import Config
+from asv.environment import get_environments
 
+from benchmarks.turns import settled
+from benchmarks.turns.cases import is_by_wall_clock, is_peak_memory, is_timing
+from benchmarks.turns.commits import SUITE, Failed, Skipped, between, environment, live, package_of
 
-def git(*arguments, **options):
-    command = ["git", *arguments]
-    return subprocess.check_output(command, cwd=HERE.parent, text=True, **options).strip()
-
-
-def asv(*arguments):
-    return subprocess.run([sys.executable, "-m", "asv", *arguments], cwd=HERE).returncode
+FACTOR = 1.1
+WALL_CLOCK_FACTOR = 1.5  # Other programs can hold up whole processes, and threads.
 
 
-def _values(folder, commit):
-    """Results by the names that --bench matches. None is a failure; skips are left out."""
-    files = list(folder.glob(f"*/{commit[:8]}-*.json"))
-    if not files:
-        sys.exit(f"asv measured nothing on {commit[:8]}")
-    stored = json.loads(files[0].read_text())
-    values = {}
-    for name, row in stored["results"].items():
-        entry = dict(zip(stored["result_columns"], row, strict=False))
-        cases = list(product(*entry["params"]))
-        for case, value in zip(cases, entry["result"] or [None] * len(cases), strict=True):
-            if value is None or not math.isnan(value):
-                values[f"{name}({', '.join(case)})" if case else name] = value
-    return values
+def asv_python():
+    """The Python of the environment that asv.conf.json describes."""
+    config = Config.load(str(SUITE / "asv.conf.json"))
+    config.env_dir = str(SUITE / config.env_dir)
+    config.repo = str(SUITE / config.repo)
+    (made,) = get_environments(config, None)
+    made.create()
+    return made.find_executable("python")
 
 
-def measure(base, head, patterns):
-    """The results of the two commits, which take turns."""
-    with tempfile.TemporaryDirectory() as folder:
-        # A folder of its own, so that no result of an earlier run can stand in for a missing one.
-        config = json.loads((HERE / "asv.conf.json").read_text())
-        config |= {key: str(HERE / config[key]) for key in ("repo", "benchmark_dir", "env_dir")}
-        path = Path(folder, "asv.conf.json")
-        path.write_text(json.dumps(config | {"results_dir": str(Path(folder, "results"))}))
-        hashes = Path(folder, "commits")
-        hashes.write_text(f"{head}\n{base}\n")
-        options = [f"--config={path}", "--interleave-rounds", "--show-stderr"]
-        asv("run", *options, *(f"--bench={p}" for p in patterns), f"HASHFILE:{hashes}")
-        return [_values(Path(folder, "results"), commit) for commit in (base, head)]
+def cases_matching(pattern, package, python):
+    command = [python, "-m", "benchmarks.turns.cases"]
+    names = subprocess.check_output(command, cwd=SUITE, env=environment(package), text=True)
+    return [case for case in names.splitlines() if re.search(pattern, case)]
 
 
-def regressions(base, head, pattern, factor, measure=measure):
-    """A line for each benchmark that fails on `head`, or is over `factor` times worse there."""
-    before, after = measure(base, head, [pattern])
-    if not after:
-        return [f"no benchmark ran that matches {pattern}"]
+def _ratio_of_values(case, head, base, python):
+    with live(case, head, python) as ours, live(case, base, python) as theirs:
+        after, before = ours(), theirs()
+    if after == before:
+        return 1.0
+    return after / before if before else math.inf
 
-    def worse():
-        known = [name for name in after if None not in (before.get(name), after[name])]
-        return [name for name in known if after[name] > factor * before[name]]
 
-    for _ in range(SECOND_LOOKS):
-        timings = [name for name in worse() if re.match(r"[\w.]*\.time(raw)?_", name)]
-        if not timings:
-            break
-        print("Measuring again:", *timings, sep="\n  ", flush=True)
-        again = measure(base, head, [f"^{re.escape(name)}$" for name in timings])
-        for best, new in zip((before, after), again, strict=True):
-            best.update({name: min(best[name], new.get(name) or math.inf) for name in timings})
-    failed = [f"{name} failed" for name, value in after.items() if value is None]
-    return failed + [f"{name}: {before[name]:.3g} -> {after[name]:.3g}" for name in worse()]
+def _ratio(case, head, base, python, limit):
+    """How many times as bad `head` is. Only a figure that may be over the limit is settled."""
+    look = partial(between if is_timing(case) else _ratio_of_values, case, head, base, python)
+    first = look()
+    if is_peak_memory(case):
+        first = look()  # Compiling takes memory, and the first look has done that.
+    elif not is_timing(case):
+        return first  # An error is the same in every run.
+    return first if first < limit ** (1 / 3) else settled(look)
+
+
+def regressions(base, head, pattern=".", factor=FACTOR, python=sys.executable):
+    """A line for each benchmark that fails on `head`, or is over `factor` times as bad there."""
+    base, head = package_of(base), package_of(head)
+    found, compared = [], 0
+    for case in cases_matching(pattern, head, python):
+        limit = max(factor, WALL_CLOCK_FACTOR) if is_by_wall_clock(case) else factor
+        try:
+            ratio = _ratio(case, head, base, python, limit)
+        except (Failed, Skipped) as error:
+            side = "head" if error.package == head else "base"
+            outcome = "fails" if isinstance(error, Failed) else "is skipped"
+            print(f"     -  {case} {outcome} on the {side}", flush=True)
+            if isinstance(error, Failed) and error.package == head:
+                found.append(f"{case} fails")
+            continue
+        compared += 1
+        print(f"{ratio:6.3f}  {case}", flush=True)
+        if ratio > limit:
+            found.append(f"{case}: {ratio:.3f} times, and the limit is {limit}")
+    if not compared and not found:
+        return [f"no benchmark that matches {pattern!r} ran on both commits"]
+    return found
 
 
 def main():
@@ -85,11 +86,18 @@ def main():
     parser.add_argument("base")
     parser.add_argument("head", nargs="?", default="HEAD")
     parser.add_argument("--bench", default=".", help="a pattern that picks benchmarks")
-    parser.add_argument("--factor", type=float, default=1.5)
+    parser.add_argument("--factor", type=float, default=FACTOR, help="default: %(default)s")
+    parser.add_argument("--python", type=os.path.abspath, help="default: that of asv's environment")
     given = parser.parse_args()
-    commits = (git("rev-parse", f"{name}^{{commit}}") for name in (given.base, given.head))
-    asv("machine", "--yes")
-    found = regressions(*commits, given.bench, given.factor)
+    if not given.factor > 1:
+        parser.error("the factor must be over 1")
+    try:
+        re.compile(given.bench)
+        package_of(given.base), package_of(given.head)
+    except (re.error, LookupError) as error:
+        parser.error(str(error))
+    python = given.python or asv_python()
+    found = regressions(given.base, given.head, given.bench, given.factor, python)
     print("\n  ".join(["Worse:", *found]) if found else "Nothing is worse.")
     sys.exit(bool(found))
 

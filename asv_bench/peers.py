@@ -8,8 +8,7 @@ that it offers. Only that call is timed: putting states into its layout, and its
 (p, e, i, Ω, ω, ν), is not. Where a library gives only a or the mean anomaly, that second step
 adds some rounding of its own.
 
-Every time is by the one method of `measure.typical`: the median of calls that find nothing in the
-processor's caches.
+Each library takes turns with astro_coe, and no call finds anything in the processor's caches.
 """
 
 import os
@@ -22,16 +21,18 @@ if hasattr(os, "sched_setaffinity"):  # before any library sizes its thread pool
 from importlib import import_module
 from importlib.metadata import version
 
+import numba
 import numpy as np
+from llvmlite import binding
 
 from astro_coe import __version__
 from astro_coe.core import propagate, rv2coe
 from astro_coe.validation._reference import offsets
 from astro_coe.validation._samples import sample
 
-from benchmarks.common import durations, scaled, vectors
+from benchmarks.common import compiled_loop, durations, scaled, vectors
 from benchmarks.propagation import ERROR_SETS, errors_of
-from measure import compiled_loop, faster, machine, typical
+from benchmarks.turns.calls import Cold, on_one_core
 
 SETS = ("general", "low e/i", "flat retrograde")
 GM_EARTH = 3.986004415e14  # brahe and astrojax have it built in
@@ -195,11 +196,8 @@ def elements():
             errors[peer].append(summary(error))
 
     size = len(states["general"])
-    times = table(calls, size, SETS, errors, {peer: PEERS[peer][1] for peer in calls})
-    ours = times.pop("astro_coe")
-    if times:
-        target = 25 if "512" in machine() else 13
-        faster("1e5 states: the fastest peer / rv2coe", ours, min(times.values()), target, size)
+    table(calls, size, SETS, errors, {peer: PEERS[peer][1] for peer in calls})
+    print("Target: every other library takes at least 13 times as long, or 25 with AVX-512.")
 
 
 # Each of these takes r, v and dt for k = 1, and returns the call to time and what turns its result
@@ -246,10 +244,8 @@ def propagation():
                 errors[peer].append(summary(errors_of(move, name)))
             except Exception as error:
                 errors[peer].append(type(error).__name__)
-    times = table(calls, len(r), ERROR_SETS, errors, {})
-    if theirs := times.get("pykep-rust universal"):
-        work = "1e5 states: pykep-rust's universal / propagate"
-        faster(work, times["astro_coe"], theirs, 15, len(r))
+    table(calls, len(r), ERROR_SETS, errors, {})
+    print("Target: pykep-rust's universal method takes at least 15 times as long.")
 
 
 def summary(error):
@@ -259,17 +255,25 @@ def summary(error):
 
 
 def table(calls, size, sets, errors, notes):
-    times = dict(zip(calls, typical(*calls.values()), strict=True))
-    print(f"\n{'':<28}{'ns':>7}{'ratio':>7}  " + "".join(f"{name:<25}" for name in sets))
-    for peer in sorted(times, key=times.get):
+    ours = calls["astro_coe"]
+    ratios = {peer: on_one_core(call, ours, Cold) for peer, call in calls.items()}
+    turn = Cold(ours)
+    seconds = np.median([turn() for _ in range(21)])
+    print(f"\nastro_coe takes {seconds / size * 1e9:.1f} ns for a state.")
+    print(f"{'':<28}{'ratio':>7}  " + "".join(f"{name:<25}" for name in sets))
+    for peer in sorted(ratios, key=ratios.get):
         name = f"{peer} {__version__ if peer == 'astro_coe' else version(peer.split()[0])}"
-        print(
-            f"{name:<28}{times[peer] / size * 1e9:7.1f}"
-            f"{times[peer] / times['astro_coe']:7.1f}  "
-            + "".join(f"{text:<25}" for text in errors[peer])
-            + notes.get(peer, "")
-        )
-    return times
+        cells = "".join(f"{text:<25}" for text in errors[peer])
+        print(f"{name:<28}{ratios[peer]:7.1f}  {cells}{notes.get(peer, '')}")
+
+
+def machine():
+    features = numba.config.CPU_FEATURES
+    if features is None:
+        features = binding.get_host_cpu_features().flatten()
+    simd = next((name for name in ("avx512f", "avx2") if f"+{name}" in features), "other SIMD")
+    name = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    return f"{name} ({simd}), numba {numba.__version__}, numpy {np.__version__}"
 
 
 if __name__ == "__main__":

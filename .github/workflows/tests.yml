@@ -23,6 +23,20 @@ jobs:
             3.14
       - run: make test
 
+  gate:
+    if: github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 2
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      # HEAD is the pull request's merge, and its first parent is the branch that it goes into.
+      - run: make compare BASE=HEAD~1
+
   # These two have not been run yet: the package has been tested on Linux alone.
   nohost:
     strategy:

@@ -1,12 +1,14 @@
-"""Seeded states for the benchmarks."""
+"""Seeded states for the benchmarks, and what else they share."""
 
-import os
+import tracemalloc
+from importlib import util
 
 import numpy as np
 
+from .turns import SMALL
+
 SETS = ["general", "low e/i"]
 METHODS = ["al2", "al3", "al4", "al5"]
-SMALL = bool(os.environ.get("ASTRO_COE_BENCH_SMALL"))  # CI runs everything once, at little cost.
 
 
 def scaled(size):
@@ -41,3 +43,33 @@ def durations(r, v):
 
 def six(orbit):
     return orbit.a, orbit.ecc, orbit.inc, orbit.raan, orbit.argp, orbit.nu
+
+
+def require(*modules):
+    """Make asv skip a benchmark unless these are installed."""
+    if not all(map(util.find_spec, modules)):
+        raise NotImplementedError(f"this needs {' and '.join(modules)}")
+
+
+def peak_bytes(function):
+    """The most memory that Python and numpy hold for a call. The kernels allocate nothing."""
+    tracemalloc.start()
+    try:
+        function()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def compiled_loop(rv2coe):
+    """A host's rv2coe over a batch, with no Python in the loop."""
+    import numba
+
+    @numba.njit
+    def loop(k, r, v):
+        out = np.empty((6, len(r)))
+        for i in range(len(r)):
+            out[0, i], out[1, i], out[2, i], out[3, i], out[4, i], out[5, i] = rv2coe(k, r[i], v[i])
+        return out
+
+    return loop

@@ -11,7 +11,9 @@ from astropy.time import Time
 
 import astro_coe
 
-from .common import scaled
+from .common import require, scaled
+from .turns import UNIT
+from .turns.calls import on_one_core
 
 START = Time("2020-02-01")
 TLE = (
@@ -59,6 +61,30 @@ class Interpolation:
         self.rows.interpolate(self.dates).to_vectors()
 
 
+class OemPackage:
+    unit = UNIT
+
+    def setup(self):
+        _require("interpolate")
+        require("oem")
+
+    def track_interpolate_against_it(self):
+        """For each date, with the file already read. Target: at most 1/100."""
+        from oem import OrbitEphemerisMessage
+
+        rows, dates = ephemeris_and_dates(scaled(100_000))
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "day.oem")
+            astro_coe.write(path, rows)
+            orbits, message = astro_coe.read(path), OrbitEphemerisMessage.open(path)
+        sample = list(dates[::100])  # It takes one date at a time.
+        found = on_one_core(
+            lambda: orbits.interpolate(dates).to_vectors(),
+            lambda: [message(date) for date in sample],
+        )
+        return found * len(sample) / len(dates)
+
+
 class Sgp4:
     def setup(self):
         self.folder = tempfile.TemporaryDirectory()  # asv tears a skipped benchmark down too.
@@ -81,17 +107,17 @@ class Sgp4:
 class Geostationary:
     params = (0.1, 15)
     param_names = ("largest inclination",)
-    unit = "share within 1 mm"
+    unit = "share over 1 mm off"
 
     def setup(self, inc):
         _require("to_sgp4")
         warnings.simplefilter("ignore")
 
-    def track_fitted(self, inc):
+    def track_missed(self, inc):
         orbits = random_orbits("earth", scaled(500), (42_140, 42_170), (0, 5e-4), (0, inc), "teme")
         wanted = orbits.to_coords("teme").cartesian.xyz.to_value(u.km).T
         found = [satellite.sgp4_tsince(0)[1] for satellite in orbits.to_sgp4()]
-        return float(np.mean(np.linalg.norm(found - wanted, axis=1) < 1e-6))
+        return 1 - float(np.mean(np.linalg.norm(found - wanted, axis=1) < 1e-6))
 
 
 class Sky:

@@ -1,14 +1,20 @@
 """What is read off Elements, and the way back from elements to states."""
 
+import io
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from astropy import units as u
+from astropy.time import Time
 
 from astro_coe import Elements
+from astro_coe.core import rv2coe
 
-from .common import scaled, vectors
+from .common import require, scaled, vectors
+from .turns import UNIT
+from .turns.calls import on_one_core
 
 GM = 1 * u.km**3 / u.s**2
 
@@ -64,3 +70,52 @@ class Catalogue:
 
     def time_mean_anomaly_to_vectors(self):
         Elements.from_classical(GM, **self.given).to_vectors()
+
+
+class Plot:
+    def setup(self):
+        require("matplotlib")
+        r, v = vectors(1_000_000)
+        epoch = Time("2026-01-01") + np.arange(len(r)) * u.s
+        self.elements = Elements.from_vectors(GM, r * u.km, v * u.km / u.s, epoch=epoch)
+
+    def time_1e6_orbits_to_png(self):
+        from matplotlib import pyplot
+
+        figure = self.elements.plot()
+        figure.savefig(io.BytesIO())
+        pyplot.close(figure)
+
+
+class Targets:
+    params = ("mean_anomaly", "to_vectors", "to_equinoctial", "from_classical")
+    param_names = ("work",)
+    unit = UNIT
+
+    def track_against_rv2coe(self, work):
+        """Target: at most 2.5."""
+        derived = Derived()
+        derived.setup()
+        return on_one_core(
+            getattr(derived, f"time_{work}"), partial(rv2coe, 1.0, *vectors(100_000))
+        )
+
+
+class Spice:
+    unit = UNIT
+
+    def setup(self):
+        require("spiceypy")
+
+    def track_mean_anomaly_to_vectors_against_conics(self):
+        """Target: at most 1/15."""
+        from spiceypy.cyice import conics_v
+
+        given = catalogue(scaled(100_000))
+        angles = [given[name].to_value(u.rad) for name in ("inc", "raan", "argp", "mean_anomaly")]
+        r_p = given["a"].value * (1 - given["ecc"])
+        rows = np.stack(np.broadcast_arrays(r_p, given["ecc"], *angles, 0.0, 1.0), axis=-1)
+        return on_one_core(
+            lambda: Elements.from_classical(GM, **given).to_vectors(),
+            partial(conics_v, rows, np.zeros(len(rows))),
+        )

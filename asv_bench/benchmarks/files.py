@@ -9,10 +9,13 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from astropy.time import Time
 
 import astro_coe
 
 from .common import scaled, states
+from .turns import UNIT
+from .turns.calls import on_all_cores, on_one_core
 
 _META = """META_START
 OBJECT_NAME = PROBE
@@ -161,3 +164,27 @@ class Many:
 
     def time_read_200_oems(self):
         astro_coe.read_table(self.paths)
+
+
+class Targets:
+    unit = UNIT
+
+    def track_5000_segments_against_one(self):
+        """Target: at most 10."""
+        many, one = oem(5000, 1), oem(1, 5000)
+        return on_one_core(
+            lambda: astro_coe.read(io.BytesIO(many)),
+            lambda: astro_coe.read(io.BytesIO(one)),
+        )
+
+    def track_csv_against_loadtxt_and_time(self):
+        """Target: at most 3."""
+        data = _large("csv")
+        layout = {"delimiter": ",", "skiprows": 1}
+        dates = np.loadtxt(io.BytesIO(data), str, usecols=0, **layout)
+
+        def plainly():
+            np.loadtxt(io.BytesIO(data), usecols=range(1, 7), **layout)
+            Time(dates, format="isot")
+
+        return on_all_cores(lambda: astro_coe.read(io.BytesIO(data), "earth"), plainly)

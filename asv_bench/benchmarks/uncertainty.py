@@ -1,11 +1,16 @@
 """States with covariances."""
 
+import os
+from functools import partial
+
 import numpy as np
 from astropy import units as u
 
 import astro_coe
 
-from .common import vectors
+from .common import require, vectors
+from .turns import UNIT
+from .turns.calls import on_one_core
 
 
 def fits(size):
@@ -34,3 +39,21 @@ class Covariance:
 
     def time_from_states(self, of):
         transform(*self.fits, of)
+
+
+class AdamCore:
+    unit = UNIT
+
+    def setup(self):
+        require("adam_core")
+        os.environ["RAYON_NUM_THREADS"] = "1"
+
+    def track_keplerian_against_it(self):
+        """Target: at most 1/3."""
+        from adam_core.coordinates.covariances import rust_covariance_transform
+
+        r, v, covariance = fits(100_000)
+        given = np.hstack([r, v]), covariance, "cartesian", "keplerian"
+        constants = {"t0": np.zeros(len(r)), "mu": np.ones(len(r))}
+        theirs = partial(rust_covariance_transform, *given, **constants)
+        return on_one_core(partial(transform, r, v, covariance), theirs)
