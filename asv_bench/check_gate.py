@@ -26,7 +26,7 @@ CASES = (
 
 _SLOWER = """
 
-def _slower(function):
+def _slower(function, factor=1.15):
     from functools import wraps
     from time import perf_counter
 
@@ -34,7 +34,7 @@ def _slower(function):
     def slower(*arguments, **options):
         start = perf_counter()
         result = function(*arguments, **options)
-        end = start + 1.15 * (perf_counter() - start)
+        end = start + factor * (perf_counter() - start)
         while perf_counter() < end:
             pass
         return result
@@ -52,7 +52,8 @@ Elements.from_vectors = classmethod(_slower(Elements.from_vectors.__func__))
     "astro_coe/_hosts/constructors.py": f"""{_SLOWER}
 def add_constructors(host, orbit, add=add_constructors):
     add(host, orbit)
-    orbit.from_vectors_robust = classmethod(_slower(orbit.from_vectors_robust.__func__))
+    # So quick a call pays the rest of the 15% for the wrapper itself.
+    orbit.from_vectors_robust = classmethod(_slower(orbit.from_vectors_robust.__func__, 1.11))
 """,
 }
 HARMLESS = dict.fromkeys(PLANTED, "\n# a comment\n")
