@@ -6,6 +6,7 @@ import numpy as np
 from astropy import units as u
 
 from .._types import Array, Components, Rows
+from ..core._labels import refuse_misaligned, refuse_misordered
 from .quantities import KM_S, Stripped, WrongUnitsError, any_missing, is_kind, strip, unmask
 
 
@@ -137,6 +138,24 @@ def _from_representations(r: Any, v: Any, axis: int, plain: bool) -> States:
     else:
         velocity = _along_axis("v", v, "speed", axis, plain)
     return from_components(position, velocity)
+
+
+def _components_last(vectors: Any, axis: int) -> Any:
+    """A DataArray or a DataFrame with that axis at the end. Nothing else has labels."""
+    if hasattr(vectors, "dims") and -vectors.ndim <= axis < vectors.ndim:
+        return vectors.transpose(..., vectors.dims[axis])
+    return vectors.T if hasattr(vectors, "iloc") and axis in (0, -2) else vectors
+
+
+def refuse_mislabelled(r: Any, v: Any, axis: int, **masses: Any) -> None:
+    """The same checks of labelled arrays as in `astro_coe.core.rv2coe`."""
+    if type(r) is type(v) is u.Quantity:  # the usual case, told quickly
+        return
+    r = _components_last(r, axis)
+    v = _components_last(v, axis)
+    refuse_misaligned(("r", "v"), **masses, r=r, v=v)
+    refuse_misordered("r", r)
+    refuse_misordered("v", v)
 
 
 _NO_VELOCITY = "v is missing: pass a velocity, or a representation that carries its differential"

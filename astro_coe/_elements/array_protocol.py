@@ -14,7 +14,7 @@ from astropy.utils.shapes import ShapedLikeNDArray
 from .._types import Array, Index
 from .._warnings import warn
 from . import display, rearrange
-from .attributes import DEFAULT_COLUMNS, Attributes
+from .attributes import Attributes
 from .record import Record
 
 S = TypeVar("S", bound="ArrayProtocol")
@@ -83,9 +83,9 @@ class _Info(MixinInfo):  # type: ignore[misc]
         """astropy asks for plain columns to write a table, for pandas, and to sort into groups."""
         if self._serialize_context is not None:
             self._refuse_to_write()
-        orbits = self._parent
-        elements = {name: getattr(orbits, name) for name in DEFAULT_COLUMNS}
-        return elements | {"rank": rearrange.ranks(orbits._record)}
+        from .export.plain import plain_columns
+
+        return plain_columns(self._parent._record)
 
     def _refuse_to_write(self, *_: Any) -> NoReturn:
         raise TypeError(
@@ -199,6 +199,8 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
     def __getitem__(self: S, index: Index) -> S:
         if not self.shape:
             raise TypeError("a single orbit cannot be indexed")
+        if isinstance(index, bool):  # what ``name == "ISS"`` is, where all have one name
+            index = np.full(self.shape, index)
         part = self._like(rearrange.take(self._record, index))
         if isinstance(index, slice) and "info" in vars(self):
             # A slice of a table shares the memory of its other columns with the whole.
@@ -222,7 +224,10 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
         """astropy masks the rows that have no orbit, in a column that it has just made."""
         if value is not np.ma.masked:
             self._warn_of_relatives()
-            raise TypeError("Elements do not change: index them, and join with np.concatenate")
+            raise TypeError(
+                "Elements do not change: make new ones with np.where or np.concatenate, as in "
+                "table['orbit'] = np.where(np.arange(len(table)) == 2, other, table['orbit'])"
+            )
         parts = [(..., self._record), (index, rearrange.blank_like(self._record))]
         self._record = rearrange.assembled(self.shape, parts)
         self._forget_attributes()

@@ -16,8 +16,10 @@ from .._frames.bodies import Attractor
 from .._frames.planes import check_plane
 from .._hosts import objects
 from .._tables.cells import as_strings
+from .._tables.date_arguments import as_time
 from .._types import PLACES, Array, ColumnChoice, DateOrder, HostName, Method, OnInvalid, TimeFormat
 from ..core._arguments import Conversion
+from ..core._labels import refuse_misaligned
 from . import display, pickling, record, reframe
 from .array_protocol import ArrayProtocol
 from .build import from_states, from_values
@@ -44,10 +46,13 @@ if TYPE_CHECKING:
     from .._types import Body, Ephemeris
 
     Mass: TypeAlias = str | u.Quantity | Body | float
+    Date: TypeAlias = Time | str | Sequence[str]
     Plane: TypeAlias = str | SkyCoord | Enum
     Units: TypeAlias = (
         str | u.UnitBase | Sequence[str | u.UnitBase] | Mapping[str, str | u.UnitBase]
     )
+
+_COLUMN_INFO = ("name", "description", "format", "meta")
 
 
 def _attractor(attractor: Mass, secondary: Mass | None, epoch: Time | None) -> Attractor:
@@ -107,7 +112,7 @@ class Elements(ArrayProtocol):
         r: u.Quantity | BaseRepresentation,
         v: u.Quantity | BaseDifferential | BaseRepresentation | None = None,
         *,
-        epoch: Time | None = None,
+        epoch: Date | None = None,
         plane: Plane | None = None,
         secondary: Mass | None = None,
         method: Method = "al3",
@@ -129,8 +134,9 @@ class Elements(ArrayProtocol):
             Positions. Masked states give NaN.
         v : Quantity, differential or representation, optional
             Velocities. Leave out if `r` carries its differential.
-        epoch : Time, optional
-            One for all states, or one for each.
+        epoch : Time or str, optional
+            One for all states, or one for each. Like any date, it may be text, such as
+            ``"2026-03-01"`` or ``"2026-03-01T12:00 TDB"``. Text that names no time scale is UTC.
         plane : str or SkyCoord, optional
             The plane that the states are already on, for `to_orbit` and `to_table` to record:
             any that `from_coords` takes.
@@ -165,7 +171,9 @@ class Elements(ArrayProtocol):
         >>> print(orbit.a.round(1), orbit.inc.to(u.deg).round(2))
         7894.1 km 28.6 deg
         """
+        epoch = as_time("epoch", epoch)
         known = _attractor(attractor, secondary, epoch)
+        vectors.refuse_mislabelled(r, v, xyz_axis, attractor=attractor, secondary=secondary)
         states = vectors.states(r, v, xyz_axis, plain=not known.k.unit.bases)
         conversion = Conversion(method, tol, on_invalid)
         orbits = record.from_states(known, states, epoch, check_plane(plane), conversion)
@@ -186,8 +194,8 @@ class Elements(ArrayProtocol):
         nu: u.Quantity | None = None,
         mean_anomaly: u.Quantity | None = None,
         t_p: u.Quantity | TimeDelta | None = None,
-        periapsis_epoch: Time | None = None,
-        epoch: Time | None = None,
+        periapsis_epoch: Date | None = None,
+        epoch: Date | None = None,
         plane: Plane | None = None,
         secondary: Mass | None = None,
         on_invalid: OnInvalid = "raise",
@@ -208,7 +216,7 @@ class Elements(ArrayProtocol):
         ecc : array_like
         inc, raan, argp : Quantity
         nu, mean_anomaly, t_p : Quantity
-        periapsis_epoch : Time
+        periapsis_epoch : Time or str
             The place: give one of these four. `periapsis_epoch` needs `epoch`.
         on_invalid : {"raise", "nan"}
             What to do about sets that describe no orbit.
@@ -233,9 +241,12 @@ class Elements(ArrayProtocol):
         >>> print(orbit.period.to(u.hour).round(2))
         11.99 h
         """
+        epoch = as_time("epoch", epoch)
+        periapsis_epoch = as_time("periapsis_epoch", periapsis_epoch)
         known = _attractor(attractor, secondary, epoch)
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
         given |= dict(zip(PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
+        refuse_misaligned((), attractor=attractor, secondary=secondary, **given)
         plane = check_plane(plane)
         return cls._new(
             from_values.from_classical(known, given, on_invalid, epoch, covariance, plane=plane)
@@ -253,7 +264,7 @@ class Elements(ArrayProtocol):
         L: u.Quantity,
         retrograde_factor: ArrayLike = 1,
         *,
-        epoch: Time | None = None,
+        epoch: Date | None = None,
         plane: Plane | None = None,
         covariance: ArrayLike | None = None,
     ) -> Elements:
@@ -275,9 +286,11 @@ class Elements(ArrayProtocol):
         >>> print(orbit.ecc.round(3))
         0.05
         """
+        epoch = as_time("epoch", epoch)
         known = _attractor(attractor, None, epoch)
         given: dict[str, Any] = {"p": p, "f": f, "g": g, "h": h, "k": k, "L": L}
         given["retrograde_factor"] = retrograde_factor
+        refuse_misaligned((), attractor=attractor, **given)
         plane = check_plane(plane)
         return cls._new(
             from_values.from_equinoctial(known, given, covariance, epoch=epoch, plane=plane)
@@ -391,6 +404,11 @@ class Elements(ArrayProtocol):
         Elements
             One orbit for each epoch.
 
+        Warns
+        -----
+        AstropyUserWarning
+            If `origin` is left out, and the states cannot be about the attractor.
+
         Examples
         --------
         >>> from astropy.time import Time
@@ -429,7 +447,8 @@ class Elements(ArrayProtocol):
         """Elements of each row of an astropy table, a DataFrame or a pyarrow Table.
 
         The table holds states, or else elements. Those keep their numbers, unless the options ask
-        for another centre, GM or plane than the table states.
+        for another centre, GM or plane than the table states. A table that has neither may have one
+        column of `Elements`, or one SkyCoord with velocities.
 
         Parameters
         ----------
@@ -479,6 +498,7 @@ class Elements(ArrayProtocol):
         from .._tables.columns import from_table
         from .._tables.interpret import interpret
         from .._tables.schema import TableOptions
+        from .build import from_column
         from .build.advice import Call, with_advice
         from .build.from_table import from_orbit_table
 
@@ -489,6 +509,8 @@ class Elements(ArrayProtocol):
         options.check()
         conversion = Conversion(method, tol, on_invalid)
         raw = from_table(table)
+        if name := from_column.find(raw, options):
+            return cls._new(from_column.from_column(raw, name, target, conversion))
         try:
             return cls._new(from_orbit_table(interpret(raw, options), target, conversion))
         except ValueError as error:
@@ -602,15 +624,15 @@ class Elements(ArrayProtocol):
         """
         return self._new(reframe.change_plane(self._record, check_plane(plane)))
 
-    def propagate(self, when: u.Quantity | TimeDelta | Time) -> Elements:
+    def propagate(self, when: u.Quantity | TimeDelta | Date) -> Elements:
         """The same orbits at another time, by two-body motion. Only the place and `epoch` change.
 
         A covariance is carried along, by the state transition matrix.
 
         Parameters
         ----------
-        when : Quantity, TimeDelta or Time
-            A duration, or a time if the elements have an `epoch`. It broadcasts against the
+        when : Quantity, TimeDelta, Time or str
+            A duration, or a date if the elements have an `epoch`. It broadcasts against the
             orbits. A masked one gives NaN. In code units it is a plain number.
 
         Returns
@@ -621,8 +643,8 @@ class Elements(ArrayProtocol):
         Warns
         -----
         AstropyUserWarning
-            If orbits about a planet or the Moon start outside its Hill sphere, or if they came from
-            SGP4.
+            If orbits about a planet or the Moon start outside its Hill sphere, if orbits about a
+            barycentre come so near that one body governs them, or if they came from SGP4.
 
         Examples
         --------
@@ -639,7 +661,7 @@ class Elements(ArrayProtocol):
         return self._new(two_body.propagate(self._record, when))
 
     def interpolate(
-        self, when: Time | str | u.Quantity | TimeDelta, *, on_invalid: OnInvalid = "raise"
+        self, when: Date | u.Quantity | TimeDelta, *, on_invalid: OnInvalid = "raise"
     ) -> Elements:
         """The orbits of one object at dates between its rows.
 
@@ -1038,7 +1060,8 @@ class Elements(ArrayProtocol):
 
         Without an `epoch` or a `plane` it has the host's defaults, J2000 and the equator.
         From a plane that the hosts lack, the state is turned to the equator.
-        An attractor that was named becomes the host's body of that name, with the host's GM.
+        An attractor that was named becomes the host's body of that name, with the host's GM, if
+        the orbit has a usual GM for that body. Any other GM makes a new body.
 
         Parameters
         ----------
@@ -1062,6 +1085,40 @@ class Elements(ArrayProtocol):
         7894.1 km
         """
         return orbit.to_orbit(self._record, host)
+
+    def to_ephem(self, host: HostName | None = None) -> Any:
+        """A host's Ephem of one object's states, in the order of their epochs.
+
+        It is centred on the attractor. Its plane is as for `to_orbit`. An Ephem keeps no centre,
+        GM, name or covariance.
+
+        Parameters
+        ----------
+        host : {"poliastro", "hapsira", "boinor"}, optional
+            As for `to_orbit`.
+
+        Returns
+        -------
+        Ephem
+            Of the host's own class.
+
+        Warns
+        -----
+        AstropyUserWarning
+            If rows have no orbit, and are left out, or if the rows are several segments.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> r = [7000, 100, 2000] * u.km
+        >>> v = [-1, 7, 3] * u.km / u.s
+        >>> orbit = Elements.from_vectors("earth", r, v, epoch="2024-01-31", plane="equator")
+        >>> ephem = orbit.propagate([0, 10, 20] * u.min).to_ephem("boinor")
+        >>> print(ephem.rv()[0][1].round(1))
+        [5179.2 4028.5 3332.2] km
+        """
+        return orbit.to_ephem(self._record, host)
 
     def plot(self, columns: Sequence[str] | None = None, against: str | None = None) -> Any:
         """Draw elements. Needs the ``plot`` extra.
@@ -1097,10 +1154,15 @@ class Elements(ArrayProtocol):
         return plot.plot(self._record, columns, against)
 
     def __getstate__(self) -> dict[str, Any]:
-        return pickling.to_pickle(self._record)
+        state = pickling.to_pickle(self._record)
+        if "info" in vars(self):  # Releases that do not know this key pass it over.
+            state["info"] = {name: getattr(self.info, name) for name in _COLUMN_INFO}
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._record = pickling.from_pickle(state)
+        for name, value in state.get("info", {}).items():
+            setattr(self.info, name, value)
 
     def __repr__(self) -> str:
         return display.as_text(self._record)

@@ -17,7 +17,6 @@ from astropy import units as u
 from .._frames.segments import FileCovariance, Header, Segment, Segments
 from .._tables.cells import as_strings
 from .._time import scales
-from .._time.durations import check_time
 from .._types import Array, Index
 from ..core._conics.conic import Conic
 from .stored_covariance import StoredCovariance
@@ -107,7 +106,7 @@ class GMField(Field):
 
 class TimeField(Field):
     def fit(self, value: Time, shape: Shape) -> Time:
-        if check_time("epoch", value).isscalar:
+        if value.isscalar:
             return value
         if value.shape == shape and id(value) in _fitted:
             return value

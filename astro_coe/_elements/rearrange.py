@@ -72,7 +72,7 @@ def why_not_joinable(records: Sequence[Record]) -> str | None:
     return None
 
 
-def _in_units(record: Record, units: UnitSystem) -> Record:
+def in_units(record: Record, units: UnitSystem) -> Record:
     if record.units == units:
         return record
     length = record.units.length.to(units.length)
@@ -90,7 +90,7 @@ def _made_alike(records: Sequence[Record]) -> list[Record]:
     is_frozen = any(record.plane_epoch is not None for record in records)
     alike = []
     for record in records:
-        record = _in_units(record, records[0].units)
+        record = in_units(record, records[0].units)
         if has_covariance and record.covariance is None:
             record = replace(record, covariance=StoredCovariance.unknown(record.states))
         if is_frozen and record.plane_epoch is None:
@@ -164,12 +164,6 @@ def _keys(record: Record) -> list[Array]:
     ]
     # A NaN would differ from itself, and so a row without an orbit from its own copy.
     return [np.where(np.isnan(x), -np.inf, x) if x.dtype.kind == "f" else x for x in keys]
-
-
-def ranks(record: Record) -> Array:
-    """For a row of orbits, numbers that are the same for equal orbits alone."""
-    keys = [np.unique(key, return_inverse=True)[1] for key in _keys(record)]
-    return np.unique(np.transpose(keys), axis=0, return_inverse=True)[1].ravel()
 
 
 def equal(first: Record, second: Record) -> Array:

@@ -1,5 +1,6 @@
 """What an `Elements` holds: the orbits, and all that is known about them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -143,6 +144,16 @@ def with_label(record: Record, label: str, names: str | Array | None) -> Record:
     """The record with other values for one of the `NAMES`."""
     changes: dict[str, Any] = {NAMES[label]: names}
     return replace(record, **changes)
+
+
+def named_by_rows(record: Record, columns: Mapping[str, Any]) -> Record:
+    """Orbits without a name or an id take that which the other columns of their table give."""
+    from .._tables import cells, identities
+
+    for label, name in identities.choose(columns).items():
+        if names_of(record)[label] is None:
+            record = with_label(record, label, cells.as_plain(columns[name]))
+    return record
 
 
 def with_states(record: Record, states: States, **changes: Any) -> Record:

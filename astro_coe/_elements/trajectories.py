@@ -10,6 +10,7 @@ from .._tables import epochs
 from .._tables.cells import as_strings
 from .._time.scales import julian_dates
 from .._types import Array
+from . import rearrange
 from .record import Record
 
 _SAMPLE = 10_000
@@ -146,3 +147,29 @@ def has_ephemeris(record: Record) -> bool:
     if record.name is None and record.object_id is None:
         return not looks_like_many_objects(record)
     return not names_many_objects(record) and bool(objects_of(record).max() + 1 < record.size)
+
+
+def one_trajectory(record: Record, work: str) -> tuple[Record, Arcs]:
+    """The rows that have an orbit, arc after arc. `work` is the method that needs them."""
+    if record.epoch is None:
+        raise ValueError(f"{work} needs the epochs of the orbits")
+    if len(record.shape) > 1:
+        raise ValueError(f"{work} takes one row of orbits, not {record.shape}: index one")
+    is_sound = np.ravel(~np.isnan(record.conic.p) & ~np.asarray(record.epoch.mask))
+    record = rearrange.take(rearrange.reshaped(record, -1), is_sound)
+    if not record.size:
+        raise ValueError(f"{work} needs at least one orbit")
+    objects = objects_of(record)
+    if objects.any():
+        raise ValueError(
+            f"these orbits are of {objects.max() + 1} objects, and {work} takes one: choose "
+            "it, as in orbits[orbits.name == 'ISS']"
+        )
+    arcs = arcs_of(record, objects)
+    has_no_segments = all(segment.header is None for segment in record.segments.items)
+    if arcs.overlap or (has_no_segments and 3 * len(arcs.starts) > record.size + 3):
+        raise ValueError(
+            "many of these orbits share an epoch, so they are not the trajectory of one object: "
+            "choose one, or give them their names"
+        )
+    return rearrange.take(record, arcs.order), arcs

@@ -19,6 +19,7 @@ _BARYCENTRIC_TWINS = {
     coord.CustomBarycentricEcliptic: coord.CustomBarycentricEcliptic,
     coord.FK5: coord.FK5,
     coord.Galactic: coord.Galactic,
+    coord.Supergalactic: coord.Supergalactic,
 }
 
 
@@ -58,7 +59,7 @@ def direction(pole: coord.SkyCoord | coord.BaseCoordinateFrame) -> Array:
     frame = getattr(pole, "frame", pole)
     if not frame.has_data or frame.size != 1:
         raise ValueError("a pole given as plane= must be a single direction")
-    if isinstance(frame, (coord.FK4, coord.FK4NoETerms, coord.Supergalactic)):
+    if isinstance(frame, (coord.FK4, coord.FK4NoETerms)):
         frame = frame.transform_to(coord.ICRS())
     found = fixed_axes(frame)
     if found is None:

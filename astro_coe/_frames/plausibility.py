@@ -57,3 +57,30 @@ def judge(centre: str | None, distance: Array, r_p: Array, a: Array) -> Array:
     return np.where(
         is_usual, Verdict.USUAL, np.where(is_possible, Verdict.POSSIBLE, Verdict.RULED_OUT)
     )
+
+
+def doubt(centre: str | None, distance: Array, a: Array, judges_speeds: bool) -> str | None:
+    """What is amiss with every one of some orbits, if anything is. The lengths are in km."""
+    radius = RADII.get(centre or "", 0)
+    if np.all(distance < radius / 2):
+        return (
+            f"every position lies deep inside {centre}, whose radius is {radius} km, and "
+            f"the farthest is at {distance.max():.3g} km"
+        )
+    if not judges_speeds:
+        return None
+    ratio = speed_ratio(distance, a)
+    if np.all(ratio > 1e5):
+        return f"every speed is over {np.sqrt(ratio.min() / 2):.0f} times that of escape"
+    if np.all(ratio < 1e-5):
+        return "every object all but stands still, and would fall straight down"
+    return None
+
+
+def doubt_of_origin(centre: str | None, distance: Array, a: Array) -> str | None:
+    """As `doubt`, for states that do not say where their origin is."""
+    if found := doubt(centre, distance, a, judges_speeds=True):
+        return found
+    if np.all((distance > _reach(centre)[1]) & (a < 0)):
+        return f"every position lies far outside the reach of {centre}"
+    return None

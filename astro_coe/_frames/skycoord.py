@@ -41,10 +41,9 @@ _GEOCENTRIC = (
 )
 
 
-def _obstime(
-    coordinate: coord.SkyCoord | coord.BaseCoordinateFrame, frame: coord.BaseCoordinateFrame
-) -> Time | None:
+def obstime_of(coordinate: coord.SkyCoord | coord.BaseCoordinateFrame) -> Time | None:
     """The obstime that the user gave. astropy fills in J2000 where there was none."""
+    frame = getattr(coordinate, "frame", coordinate)
     if "obstime" in frame.frame_attributes:
         return None if frame.is_frame_attr_default("obstime") else frame.obstime
     return getattr(coordinate, "obstime", None)
@@ -125,7 +124,7 @@ def empty_frame(
             f"frame must be one of astropy's frames, or its name such as 'gcrs', 'itrs', 'teme', "
             f"'hcrs' or 'icrs', not {given!r}"
         )
-    own = _obstime(None, frame)
+    own = obstime_of(frame)
     if own is not None and epoch is not None and np.any(abs((own - epoch).sec) > 1e-9):
         raise ValueError(
             "the obstime of the frame is not the epoch of the orbits: propagate them to it, or "
@@ -165,7 +164,7 @@ def read(
     if len(frame.data.components) != 3:
         raise ValueError("coord has no distance: give it one")
     states = vectors.states(frame.data, None)
-    epoch = _obstime(coordinate, frame)
+    epoch = obstime_of(coordinate)
     place = placing(frame, body)
     states = place.from_frame(states)
     origin = place.origin

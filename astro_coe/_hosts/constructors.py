@@ -1,10 +1,9 @@
-"""Orbit.from_vectors_robust and Orbit.from_coords_robust."""
+"""The robust constructors of a host's Orbit, and its Orbits and Ephems from our states."""
 
 from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.time import Time
 
 from .._adapter import vectors
 from .._adapter.quantities import is_kind
@@ -14,6 +13,7 @@ from .._frames.bodies import Attractor
 from .._frames.ephemeris import choice
 from .._frames.planes import axes_of
 from .._frames.transform import Target, Transform
+from .._tables.date_arguments import as_time
 from .._types import Method
 from ..core._arguments import Conversion
 from . import frames, objects, states
@@ -51,13 +51,19 @@ def _body(host: str, attractor: Any) -> Any:
     return objects.body_for(host, known)
 
 
+def _one_epoch(given: Any) -> Any:
+    epoch = as_time("epoch", given)
+    if epoch is None or not epoch.isscalar:
+        raise TypeError(f"epoch must be a single astropy Time or date as text, not {given!r}")
+    return epoch
+
+
 def _build(
     host: str, cls: type, body: Any, r: Any, v: Any, epoch: Any, plane: Any, options: Conversion
 ) -> Any:
-    if not isinstance(epoch, Time) or not epoch.isscalar:
-        raise TypeError(f"epoch must be a single astropy Time, not {epoch!r}")
+    epoch = _one_epoch(epoch)
     state = states.vector_state(host, body, r, v, plane, options.method, options.tol)
-    state.to_classical()  # so that bad input fails here, not at the first attribute read
+    states.has_elements(host, state)  # so that bad input fails here, not at the first attribute
     return robust_orbit(cls, state, epoch)
 
 
@@ -85,7 +91,7 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         r, v : Quantity or representation
             One position and velocity, in any form that `astro_coe.Elements.from_vectors` takes.
             The orbit keeps them bit for bit.
-        epoch : Time, optional
+        epoch : Time or str, optional
         plane : Planes, optional
         method, tol : optional
             As for `astro_coe.core.rv2coe`.
@@ -180,21 +186,73 @@ def add_constructors(host: str, orbit_class: Any) -> None:
             host, cls, _body(host, attractor), r, v, epoch, plane, Conversion(method, tol)
         )
 
-    for function in (from_vectors_robust, from_coords_robust):
+    def from_ephem_robust(cls: type, attractor: Any, ephem: Any, epoch: Any) -> Any:
+        """Like `from_ephem`, with elements that are right for every orbit.
+
+        Parameters
+        ----------
+        attractor : Body, Quantity or str
+            A body, its GM, or its name. The Ephem must be centred on it.
+        ephem : Ephem
+        epoch : Time or str
+            In any time scale. Between the Ephem's rows, the state is from the host's spline.
+
+        Returns
+        -------
+        Orbit
+            On the plane of the Ephem.
+
+        Warns
+        -----
+        AstropyUserWarning
+            If the state cannot be about the attractor.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from boinor.bodies import Earth
+        >>> from boinor.twobody import Orbit
+        >>> import astro_coe
+        >>> r = [7000, 1000, 0] * u.km
+        >>> v = [1, -8, 0] * u.km / u.s
+        >>> ephem = Orbit.from_vectors_robust(Earth, r, v).to_ephem()
+        >>> print(Orbit.from_ephem_robust(Earth, ephem, ephem.epochs[5]).inc.to(u.deg))
+        180.0 deg
+        """
+        epoch = _one_epoch(epoch)
+        r, v = frames.state_at(ephem, epoch)
+        plane = planes[ephem.plane.name]
+        orbit = _build(host, cls, _body(host, attractor), r, v, epoch, plane, Conversion())
+        cure = "use Elements.from_ephem with origin=, and then to_orbit"
+        frames.warn_if_off_centre(vectors.states(r, v), objects.attractor(attractor), cure)
+        return orbit
+
+    for function in (from_vectors_robust, from_coords_robust, from_ephem_robust):
         function.__qualname__ = f"Orbit.{function.__name__}"
         setattr(orbit_class, function.__name__, classmethod(function))
+
+
+def _on_own_plane(
+    host: str, centre: str | None, given: States, plane: str | None
+) -> tuple[States, Any]:
+    """States on the ecliptic, or else the equator, as on that one of the host's Planes."""
+    planes = modules(host).frames.Planes
+    own = planes.EARTH_ECLIPTIC if plane == "ecliptic" else planes.EARTH_EQUATOR
+    return rotation.between(given, axes_of(plane or "equator"), frames.axes_of(own, centre)), own
 
 
 def to_orbit(
     host: str, known: Attractor, given: States, epoch: Any, plane: str | None, options: Conversion
 ) -> Any:
-    """A host's Orbit for states on the ecliptic, or else the equator."""
     orbit_class = modules(host).twobody.Orbit
     if not hasattr(orbit_class, "from_vectors_robust"):
         raise ImportError(f"this {host} is too old: install the extra astro_coe[{host}]")
-    planes = modules(host).frames.Planes
-    own = planes.EARTH_ECLIPTIC if plane == "ecliptic" else planes.EARTH_EQUATOR
-    given = rotation.between(given, axes_of(plane or "equator"), frames.axes_of(own, known.name))
+    given, own = _on_own_plane(host, known.name, given, plane)
     epoch = modules(host).constants.J2000 if epoch is None else epoch
     body = objects.body_for(host, known)
     return _build(host, orbit_class, body, *_one_state(given), epoch, own, options)
+
+
+def to_ephem(host: str, centre: str | None, given: States, epochs: Any, plane: str | None) -> Any:
+    given, own = _on_own_plane(host, centre, given, plane)
+    return modules(host).ephem.Ephem(vectors.representation(*given.quantities()), epochs, own)

@@ -9,8 +9,9 @@ import numpy as np
 from astropy.coordinates import get_body_barycentric_posvel
 
 from .._adapter import vectors
+from .._adapter.quantities import KM3_S2, KM_S
 from .._adapter.vectors import States
-from .._frames import bodies, rotation, skycoord
+from .._frames import bodies, plausibility, rotation, skycoord
 from .._frames.axes import ECLIPTIC, EQUATOR, Axes
 from .._frames.bodies import SSB, Attractor
 from .._frames.centres import Centre, refuse_gm_of_another_body
@@ -20,9 +21,12 @@ from .._frames.groups import Group
 from .._frames.names import Frame
 from .._frames.planes import check_plane
 from .._time.clock import Clock
+from .._time.durations import elapsed
+from .._warnings import warn
 from .objects import host_of
 
 _EARTHS_ECLIPTIC = Axes("mean ecliptic")
+_SAME_TIME = 1e-9  # seconds
 
 
 def is_fixed(plane: Any) -> bool:
@@ -56,20 +60,52 @@ def read_coordinate(coordinate: Any, attractor: Attractor | None) -> tuple[State
     return skycoord.read(coordinate, attractor, body_of(getattr(coordinate, "frame", coordinate)))
 
 
-def read_ephem(ephem: Any, attractor: Attractor | None, origin: str | None) -> tuple[States, Group]:
-    """The states of an Ephem, which is centred on `origin`, or else on the attractor."""
+def _coordinates_of(ephem: Any) -> Any:
     if not host_of(ephem, "Ephem"):
         raise TypeError(f"ephem must be a host's Ephem, not a {type(ephem).__name__}")
     coordinates = ephem.sample()
-    centre = None
     if "s" not in coordinates.differentials:
         raise ValueError("ephem has no velocities: build it from coordinates with differentials")
+    return coordinates
+
+
+def state_at(ephem: Any, epoch: Any) -> tuple[Any, Any]:
+    """The host's `rv` compares Julian dates as single floats, whatever their time scales are."""
+    coordinates = _coordinates_of(ephem)
+    seconds = elapsed(ephem.epochs, "epoch", epoch)
+    row = np.argmin(abs(seconds))
+    if abs(seconds[row]) < _SAME_TIME:
+        return vectors.states(coordinates[row], None).quantities()
+    if not seconds.min() < 0 < seconds.max():
+        span = f"{ephem.epochs.min().isot} to {ephem.epochs.max().isot} {ephem.epochs.scale}"
+        raise ValueError(f"epoch lies outside the Ephem, which is from {span}")
+    r, v = ephem.rv(getattr(epoch, ephem.epochs.scale))
+    return r, v
+
+
+def read_ephem(ephem: Any, attractor: Attractor | None, origin: str | None) -> tuple[States, Group]:
+    """The states of an Ephem, which is centred on `origin`, or else on the attractor."""
+    coordinates = _coordinates_of(ephem)
+    centre = None
     if origin is not None:
         origin = bodies.body_name(origin, "origin")
         refuse_gm_of_another_body(attractor, origin)
         centre = Centre(origin, origin)
     frame = Frame(axes_of(ephem.plane, origin or (attractor and attractor.name)))
     return vectors.states(coordinates, None), Group(centre, frame, ephem.epochs)
+
+
+def warn_if_off_centre(given: States, attractor: Attractor, cure: str) -> None:
+    """An Ephem does not record its origin, and `Ephem.from_body` has it at the barycentre."""
+    r, v = given.quantities()
+    distance = np.linalg.norm(r.to_value("km"), axis=-1)
+    speed = np.linalg.norm(v.to_value(KM_S), axis=-1)
+    with np.errstate(divide="ignore"):
+        a = 1 / (2 / distance - speed**2 / attractor.k.to_value(KM3_S2))
+    distance, a = (x[np.isfinite(a)] for x in np.broadcast_arrays(distance, a))
+    centre = bodies.known_name(attractor.name or "")
+    if a.size and (doubt := plausibility.doubt_of_origin(centre, distance, a)):
+        warn(f"{doubt}, so the Ephem may be centred on another body: {cure}")
 
 
 def warn_of_two_ecliptics(given: States, group: Group, moved: States) -> None:

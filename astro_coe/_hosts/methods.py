@@ -8,6 +8,8 @@ stay.
 """
 
 import copy
+import copyreg
+import inspect
 import math
 import warnings
 from collections.abc import Callable
@@ -81,8 +83,24 @@ def _adopt_vectors(parent: Any, made: Any, vectors: tuple[Any, Any] | None = Non
     return _adopt(parent, made, state)
 
 
+def _with_an_ecc(orbit: Any) -> Any:
+    """The orbit, or a copy of a radial one that shows e = 1. The host asks for it out of habit."""
+    if states.has_elements(_host(orbit), state_of(orbit)):
+        return orbit
+    twin = copy.copy(orbit)
+    vars(twin)["ecc"] = 1.0 * u.one
+    return twin
+
+
+def classical(orbit: Any) -> tuple[Any, ...]:
+    """The six elements, with an `a` and an `ecc` from which `from_classical` gets the same p."""
+    return *robust_state(orbit).a_and_ecc(), *_hosts_own(orbit, "classical")()[2:]
+
+
 def propagate(orbit: Any, value: Any, method: Any = None) -> Any:
     """The orbit after a duration or at a Time: by astro_coe's solver, unless `method` is given."""
+    if method is not None and (radial := _with_an_ecc(orbit)) is not orbit:
+        return _adopt_vectors(orbit, _hosts_own(radial, "propagate")(value, method))
     later = _hosts_own(orbit, "propagate")(value, Propagator(orbit, robust_state(orbit), method))
     return _adopt(orbit, later, state_of(later))
 
@@ -136,7 +154,7 @@ def to_ephem(orbit: Any, strategy: Any = None) -> Any:
     host = _host(orbit)
     if strategy is None:
         strategy = modules(host).sampling.TrueAnomalyBounds()
-    samples = sampling.sample(strategy, orbit, robust_state(orbit))
+    samples = sampling.sample(host, strategy, orbit, state_of(orbit))
     return modules(host).ephem.Ephem(*samples, orbit.plane)
 
 
@@ -161,10 +179,11 @@ def apply_impulse(orbit: Any, v: Any) -> None:
 
 def change_attractor(orbit: Any, new_attractor: Any, force: bool = False) -> Any:
     """The orbit about another body, on the equator. The origin moves without aberration."""
-    made = _hosts_own(orbit, "change_attractor")(new_attractor, force)
-    return (
-        made if made is orbit else _adopt_vectors(orbit, made, frames.about(orbit, new_attractor))
-    )
+    given = _with_an_ecc(orbit)
+    made = _hosts_own(given, "change_attractor")(new_attractor, force)
+    if made is given:
+        return orbit
+    return _adopt_vectors(orbit, made, frames.about(orbit, new_attractor))
 
 
 def change_plane(orbit: Any, plane: Any) -> Any:
@@ -178,6 +197,7 @@ def change_plane(orbit: Any, plane: Any) -> Any:
 
 # For any orbit under `patch`, and for a robust one.
 PATCHED: tuple[Callable[..., Any], ...] = (
+    classical,
     propagate,
     time_to_anomaly,
     propagate_to_anomaly,
@@ -196,6 +216,31 @@ def _reduce(orbit: Any, protocol: int) -> tuple[Any, ...]:
         if not (isinstance(value, MethodType) and value.__self__ is orbit)
     }
     return robust_orbit, (type(orbit), state_of(orbit), orbit.epoch), kept
+
+
+def _takes_state_and_epoch(cls: type) -> bool:
+    try:
+        inspect.signature(cls).bind(None, None)
+    except TypeError:
+        return False
+    return True
+
+
+def reduce_as_robust(orbit: Any, protocol: int) -> Any:
+    """Under `patch`. A pickle may be opened where there is no patch, as in a new worker."""
+    cls = type(orbit)
+    plain: Any = object.__reduce_ex__(orbit, max(protocol, 2))
+    is_usual = plain[0] is copyreg.__newobj__ and isinstance(plain[2], dict)  # type: ignore[attr-defined]
+    if not (is_usual and _takes_state_and_epoch(cls) and has_conic(orbit)):
+        return object.__reduce_ex__(orbit, protocol)
+    state = state_of(orbit)
+    if hasattr(state, "r"):
+        state = states.with_vectors(
+            _host(orbit), state, state.attractor, state.to_tuple(), state.plane
+        )
+    else:
+        state = robust_state(orbit)
+    return robust_orbit, (cls, state, orbit.epoch), plain[2] | {_state_name(orbit): state}
 
 
 @cache

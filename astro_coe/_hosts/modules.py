@@ -10,6 +10,7 @@ _PATHS = {
     "ephem": "ephem",
     "frames": "frames",
     "twobody": "twobody",
+    "elements": "twobody.elements",
     "propagation": "twobody.propagation",
     "sampling": "twobody.sampling",
     "states": "twobody.states",

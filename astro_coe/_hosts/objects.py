@@ -55,7 +55,7 @@ def choose_host(known: Attractor, asked: str | None) -> str:
     hosts = hosts or [host for host in discovery.OLDEST if find_spec(host)]
     if not hosts:
         raise ImportError(
-            "an Orbit needs a host: install astro_coe[boinor], astro_coe[hapsira] or "
+            "this needs a host: install astro_coe[boinor], astro_coe[hapsira] or "
             "astro_coe[poliastro]"
         )
     if len(hosts) > 1:

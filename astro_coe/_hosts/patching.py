@@ -34,11 +34,11 @@ def _orbit_method(original: Callable[..., Any], stand_in: Callable[..., Any]) ->
     return method
 
 
-def _sample_method(original: Callable[..., Any], sampler: Callable[..., Any]) -> Any:
+def _sample_method(host: str, original: Callable[..., Any], sampler: Callable[..., Any]) -> Any:
     @wraps(original)
     def sample(strategy: Any, orbit: Any) -> Any:
-        state = methods.robust_state(orbit)
-        return (state and sampler(strategy, orbit, state)) or original(strategy, orbit)
+        found = methods.has_conic(orbit) and sampler(host, strategy, orbit, methods.state_of(orbit))
+        return found or original(strategy, orbit)
 
     return sample
 
@@ -92,9 +92,10 @@ def _patch_host(host: str) -> None:
         for stand_in in methods.PATCHED:
             name = stand_in.__name__
             _set(undo, orbit_class, name, _orbit_method(getattr(orbit_class, name), stand_in))
+        _set(undo, orbit_class, "__reduce_ex__", methods.reduce_as_robust)
         for name, sampler in sampling.SAMPLERS.items():
             strategy = getattr(modules(host).sampling, name)
-            _set(undo, strategy, "sample", _sample_method(strategy.sample, sampler))
+            _set(undo, strategy, "sample", _sample_method(host, strategy.sample, sampler))
         _set(undo, ephem_class, "from_body", _from_body_method(ephem_class.from_body.__func__))
         _undo.enter_context(undo.pop_all())
 

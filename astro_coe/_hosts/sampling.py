@@ -16,6 +16,7 @@ from .._adapter.vectors import representation
 from .._types import Array
 from ..core._conics.conic import Conic
 from .modules import modules
+from .states import robust_form
 
 # A smaller r / a is the rounding of a parabola's energy, so there is no revolution to sample.
 _SURELY_BOUND = 1e-14
@@ -58,14 +59,16 @@ def _by_anomaly(
     return _cartesian(*places.vectors(state.gm)), seconds
 
 
-def _true_anomaly_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
+def _true_anomaly_bounds(host: str, strategy: Any, orbit: Any, given: Any) -> tuple[Any, Any]:
+    state = robust_form(host, given)
     bounds = strategy._min_nu, strategy._max_nu, strategy._num_values, strategy._hyp_r_factor
     coordinates, seconds = _by_anomaly(state, *bounds)
     return coordinates, orbit.epoch + seconds * u.s
 
 
-def _epoch_bounds(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
+def _epoch_bounds(host: str, strategy: Any, orbit: Any, given: Any) -> tuple[Any, Any]:
     """As the hosts have it, the samples stop after one revolution at most."""
+    state = robust_form(host, given)
     start = orbit if strategy._min_epoch is None else orbit.propagate(strategy._min_epoch)
     last = None if strategy._max_epoch is None else orbit.propagate(strategy._max_epoch).nu
     # The hosts refuse epochs beyond the part of an open orbit that they plot by default.
@@ -80,7 +83,7 @@ def _cowell_both_ways(method: Any, state: Any, seconds: Array) -> Any:
     found = np.empty((2, len(seconds), 3))
     backwards._f = lambda time, *rest: -np.asarray(method._f(-time, *rest))
     backwards._events = None  # They are for the flight ahead.
-    found[:, seconds == 0] = np.array(state.vectors_after(0.0))[:, None]
+    found[:, seconds == 0] = np.array(state.to_vectors().to_value())[:, None]
     for way, rows in ((backwards, seconds < 0), (method, seconds > 0)):
         if rows.any():
             r, v = way.propagate_many(state, abs(seconds[rows]) * u.s)
@@ -90,23 +93,25 @@ def _cowell_both_ways(method: Any, state: Any, seconds: Array) -> Any:
     return _cartesian(*found)
 
 
-def _epochs_array(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any] | None:
-    host = state._host
+def _epochs_array(host: str, strategy: Any, orbit: Any, given: Any) -> tuple[Any, Any] | None:
     method = strategy._method
     flights = strategy._epochs - orbit.epoch
     if method is modules(host).sampling.EpochsArray.__init__.__defaults__[0]:
-        return _cartesian(*state.vectors_after(flights.to_value(u.s))), strategy._epochs
+        r, v = robust_form(host, given).vectors_after(flights.to_value(u.s))
+        return _cartesian(r, v), strategy._epochs
     if isinstance(method, modules(host).propagation.CowellPropagator) and np.any(flights.jd < 0):
-        return _cowell_both_ways(method, state, flights.to_value(u.s)), strategy._epochs
+        return _cowell_both_ways(method, given, flights.to_value(u.s)), strategy._epochs
     if type(method) is not modules(host).propagation.FarnocchiaPropagator:
         return None
     # Its `propagate_many` would convert the vectors anew, with the host's rv2coe.
+    state = robust_form(host, given)
     start = state.for_a_propagator()
     anomalies = [method.propagate(start, flight).nu.to_value(u.rad) for flight in flights]
     return _cartesian(*state.conic.at_true_anomaly(anomalies).vectors(state.gm)), strategy._epochs
 
 
-# Each takes a strategy, an Orbit and its robust state, and gives None to leave it to the host.
+# Each takes a host, a strategy, an Orbit and its state, and gives None to leave it to the host.
+# Each asks for elements only if it needs them, since a radial state has none.
 SAMPLERS = {
     "TrueAnomalyBounds": _true_anomaly_bounds,
     "EpochBounds": _epoch_bounds,
@@ -114,10 +119,10 @@ SAMPLERS = {
 }
 
 
-def sample(strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
+def sample(host: str, strategy: Any, orbit: Any, state: Any) -> tuple[Any, Any]:
     """``strategy.sample(orbit)``, by a stand-in unless the strategy is the user's own."""
-    strategies = modules(state._host).sampling
+    strategies = modules(host).sampling
     method = getattr(type(strategy), "sample", None)
     name = next((name for name in SAMPLERS if getattr(strategies, name).sample is method), None)
-    found = SAMPLERS[name](strategy, orbit, state) if name else None
+    found = SAMPLERS[name](host, strategy, orbit, state) if name else None
     return found or tuple(strategy.sample(orbit))

@@ -19,11 +19,13 @@ from .._types import Array
 from ..core import propagate
 from ..core._api import convert_one
 from ..core._conics.conic import Conic
+from ..core._invalid import RADIAL, state_cause
 from . import conventions
 from .modules import modules
 
 # A host's position p / (1 + e cos nu) magnifies the rounding of e and nu by e r / p.
 _WARN_ABOVE = 1e10
+_NEAR_ESCAPE = 1e3  # a / p. Below this, a (1 - e²) has thirteen digits of p.
 UNITS = (u.km, u.one, u.rad, u.rad, u.rad, u.rad)
 _DEFAULT_OPTIONS = "al3", None  # the method and tol. Pickles hold them as a plain pair.
 
@@ -134,9 +136,48 @@ class _Classical:
         conic = self.conic._replace(ecc=ecc or self.conic.ecc)
         return _from_conic(self._host, self.attractor, conic, self.plane, self.exact)
 
+    def _in_own_length(self, kilometres: float) -> Any:
+        return u.Quantity(kilometres, u.km).to(self._elements[0].unit)
+
+    def _a_that_gives_p(self, ecc: float) -> Any:
+        """`from_classical` forms p as a (1 - e²). Near e = 1, that undoes only this quotient."""
+        return self._in_own_length(math.inf if ecc == 1 else self.conic.p / (1 - ecc**2))
+
     @property
     def a(self) -> Any:
-        return u.Quantity(self.conic.a, u.km).to(self._elements[0].unit)
+        """The true one, but near escape speed, where the last bit of v moves it as far anyway."""
+        conic = self.conic
+        if abs(conic.a) > _NEAR_ESCAPE * conic.p and conic.ecc != 1:
+            distance = conic.p / float(conic.p_over_r())
+            if abs(conic.a) / distance > _NEAR_ESCAPE * distance / conic.p:
+                return self._a_that_gives_p(conic.ecc)
+        return self._in_own_length(conic.a)
+
+    def a_and_ecc(self) -> tuple[Any, Any]:
+        """Those from which `from_classical` makes this orbit best."""
+        conic = self.conic
+        p_over_r = float(conic.p_over_r())
+        # Where a is not much more than r, the true one does as well. Some states no floats hold.
+        if abs(conic.a) * p_over_r < 10 * conic.p or p_over_r < 1e-13:
+            return self._in_own_length(conic.a), self._elements[1]
+        ecc = conic.ecc
+        if ecc == 1 and self.exact is not None:  # which `from_classical` refuses
+            ecc = math.nextafter(1, 0 if conic.is_closed else 2)
+        return self._a_that_gives_p(ecc), ecc * u.one
+
+    @property
+    def r_a(self) -> Any:
+        return self._in_own_length(self.conic.a * (1 + self.conic.ecc))
+
+    @property
+    def n(self) -> Any:
+        size = self._in_own_length(self.conic.a)
+        return modules(self._host).elements.mean_motion(self.attractor.k, size)
+
+    @property
+    def period(self) -> Any:
+        size = self._in_own_length(self.conic.a)
+        return modules(self._host).elements.period(self.attractor.k, size)
 
     @property
     def r_p(self) -> Any:
@@ -229,6 +270,18 @@ def robust_form(host: str, state: Any) -> Any:
     return None if math.isnan(adopted.conic.phase) else adopted
 
 
+def has_elements(host: str, state: Any) -> bool:
+    """False for a radial state, which can still be integrated. An invalid one is refused."""
+    try:
+        robust_form(host, state)
+    except InvalidStateError:
+        r, v = map(_in_unit, state.to_tuple(), (u.km, KM_S))
+        if state_cause(_gm(state.attractor), *r, *v) != RADIAL:
+            raise
+        return False
+    return True
+
+
 def time_since_periapsis(host: str, state: Any) -> Any:
     """`t_p` for a host's own ClassicalState, to match that of `time_to_anomaly`."""
     robust = robust_form(host, state)
@@ -237,10 +290,13 @@ def time_since_periapsis(host: str, state: Any) -> Any:
     return robust.t_p
 
 
+def _of_the_classical_state(name: str) -> property:
+    return property(lambda state: getattr(state.to_classical(), name))
+
+
 # What an RVState must leave to its classical state. `patch` sets these on the host's own class.
 DELEGATED: dict[str, Any] = {
-    "r_p": property(lambda self: self.to_classical().r_p),
-    "t_p": property(lambda self: self.to_classical().t_p),
+    **{name: _of_the_classical_state(name) for name in ("r_p", "r_a", "t_p", "n", "period")},
     "to_equinoctial": lambda self: self.to_classical().to_equinoctial(),
 }
 

@@ -17,8 +17,9 @@ from .._elements.build.from_table import at_date, from_orbit_table
 from .._elements.record import Record
 from .._errors import InvalidStateError, ReadError, RowError
 from .._frames.transform import Target
-from .._tables import cells, epochs
+from .._tables import cells
 from .._tables.columns import IDENTIFIERS, ORBIT, RawTable, free_name
+from .._tables.date_arguments import as_time
 from .._tables.interpret import OrbitTable, interpret
 from .._tables.labels import other_meta
 from .._tables.other_columns import (
@@ -34,17 +35,6 @@ from .._warnings import warn
 from ..core._arguments import Conversion
 
 _CURE = "pass on_invalid='nan' to convert the other rows"
-
-
-def _as_time(argument: str, value: Time | str | None, scale: str | None = None) -> Time | None:
-    """`scale` is that of a text which names none."""
-    if isinstance(value, Time) and scale is not None:
-        scales.settle_system(value.scale, scale)
-    if value is None or isinstance(value, Time):
-        return value
-    if not isinstance(value, str):
-        raise TypeError(f"{argument} must be an astropy Time or a date as text, not {value!r}")
-    return epochs.from_argument(argument, value, scale)
 
 
 class Request(NamedTuple):
@@ -64,13 +54,15 @@ class Request(NamedTuple):
         target = as_target(
             given["attractor"], given["plane"], given["ephemeris"], given["secondary"]
         )
-        at = _as_time("at", given["at"])
+        at = as_time("at", given["at"])
         if at is not None and not at.isscalar:
             raise ValueError(
                 "at= is one date: for more, read the file and then call propagate or interpolate, "
                 "or read TLEs once for each date"
             )
-        epoch = _as_time("epoch", options.epoch, options.time_scale)
+        if isinstance(options.epoch, Time) and options.time_scale is not None:
+            scales.settle_system(options.epoch.scale, options.time_scale)
+        epoch = as_time("epoch", options.epoch, options.time_scale)
         return cls(function, given, options._replace(epoch=epoch, at=at), target, conversion)
 
     @property

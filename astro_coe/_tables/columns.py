@@ -91,7 +91,7 @@ def from_table(table: Any) -> RawTable:
             columns, meta = adam_core.standardise(columns, stated)
     extras = {}
     for name, column in list(columns.items()):
-        if column.shape[1:] == (3,):
+        if column.shape[1:] == (3,) and hasattr(column, "dtype"):
             columns.update({f"{name}_{axis}": column[:, i] for i, axis in enumerate("xyz")})
         if column.ndim != 1:
             extras[name] = columns.pop(name)

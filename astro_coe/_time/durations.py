@@ -15,16 +15,6 @@ if TYPE_CHECKING:
     from astropy.time import Time
 
 
-def check_time(name: str, value: Any) -> Any:
-    """`value`, which must be a Time or None."""
-    if value is not None:
-        from astropy.time import Time
-
-        if not isinstance(value, Time):
-            raise TypeError(f"{name} must be an astropy Time or None, not {type(value).__name__}")
-    return value
-
-
 def as_seconds(name: str, value: Any) -> Array:
     """A Quantity of time or a TimeDelta, with NaN where it is masked."""
     if not hasattr(value, "jd1"):
@@ -40,7 +30,6 @@ def elapsed(epoch: Time | None, name: str, time: Time) -> Array:
     if epoch is None:
         cure = "a duration" if name == "when" else "t_p"
         raise ValueError(f"{name} is a Time, so the elements need an epoch: give one, or {cure}")
-    check_time(name, time)
     common_shape(epoch=epoch, **{name: time})
     return as_seconds(name, getattr(time, "tai" if epoch.scale == "utc" else epoch.scale) - epoch)
 

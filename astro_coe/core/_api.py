@@ -109,6 +109,11 @@ def rv2coe(
     astro_coe.InvalidStateError
         If a state is not finite, or has r = 0, r × v = 0 or k ≤ 0.
 
+    Notes
+    -----
+    Six floats cannot hold a nearly radial state. The position that `coe2rv` makes of them is off by
+    a fraction of about 1e-16 e r / p. `astro_coe.Elements` keeps two more numbers, and is right.
+
     Examples
     --------
     >>> from astro_coe.core import rv2coe
@@ -182,6 +187,11 @@ def coe2rv(
     ------
     astro_coe.InvalidStateError
         If k ≤ 0, p ≤ 0, ecc < 0, a value is infinite, or `nu` lies beyond an asymptote.
+
+    Notes
+    -----
+    The rounding of `ecc` and `nu` moves the position by a fraction of about 1e-16 e r / p. For a
+    nearly radial orbit that can be kilometres. `astro_coe.Elements` gives back any state.
 
     Examples
     --------

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Array, Components, Method, OnInvalid
-from ._labels import XYZ, last_axis_labels, stems
+from ._labels import refuse_misordered
 
 # 2e-15 is just above the rounding noise in e of an exactly circular state. AL2 has the paper's
 # e_thr: it needs the direction of periapsis, which is noise below that.
@@ -100,11 +100,7 @@ def components(name: str, value: Any) -> Components:
     if array.shape[-1:] != (3,):
         cure = f": pass {name}.T if x, y, z are its rows" if array.shape[:1] == (3,) else ""
         raise ValueError(f"{name} must have shape (3,) or (..., 3), not {array.shape}{cure}")
-    for labels in last_axis_labels(value):
-        if tuple(sorted(stems(labels))) == XYZ != stems(labels):
-            raise ValueError(
-                f"{name} is labelled {', '.join(map(str, labels))}: put it in the order x, y, z"
-            )
+    refuse_misordered(name, value)
     return array[..., 0], array[..., 1], array[..., 2]
 
 

@@ -13,6 +13,7 @@ from ._conics.propagation import MAX_REVOLUTIONS
 from ._jit.trigonometry import MAX_ANGLE
 
 OUT_OF_RANGE = "its magnitudes are too extreme for float64 (choose other units)"
+RADIAL = "r x v is zero: the motion is radial and has no orbital plane"
 
 
 def state_cause(k: float, *state: float) -> str:
@@ -25,7 +26,7 @@ def state_cause(k: float, *state: float) -> str:
         return "r is zero"
     x, y, z, vx, vy, vz = map(Fraction, state)
     if y * vz == z * vy and z * vx == x * vz and x * vy == y * vx:
-        return "r x v is zero: the motion is radial and has no orbital plane"
+        return RADIAL
     return OUT_OF_RANGE
 
 

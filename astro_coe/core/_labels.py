@@ -47,3 +47,12 @@ def last_axis_labels(value: Any) -> list[Any]:
     if library == "xarray" and hasattr(value, "coords"):
         return [c.values for c in value.coords.values() if c.dims == value.dims[-1:]]
     return []
+
+
+def refuse_misordered(name: str, value: Any) -> None:
+    """The components on the last axis are taken by position, which their labels must allow."""
+    for labels in last_axis_labels(value):
+        if tuple(sorted(stems(labels))) == XYZ != stems(labels):
+            raise ValueError(
+                f"{name} is labelled {', '.join(map(str, labels))}: put it in the order x, y, z"
+            )

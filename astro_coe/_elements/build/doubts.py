@@ -24,20 +24,7 @@ def _doubt(record: Record, rows: slice, is_callers_word: bool) -> str | None:
     conic = Conic(*(values[rows][is_sound] for values in record.conic))
     to_km = record.units.length.to(u.km)
     distance = conic.p / conic.p_over_r() * to_km
-    radius = plausibility.RADII.get(record.centre or "", 0)
-    if np.all(distance < radius / 2):
-        return (
-            f"every position lies deep inside {record.centre}, whose radius is {radius} km, and "
-            f"the farthest is at {distance.max():.3g} km"
-        )
-    if not is_callers_word:
-        return None
-    ratio = plausibility.speed_ratio(distance, conic.a * to_km)
-    if np.all(ratio > 1e5):
-        return f"every speed is over {np.sqrt(ratio.min() / 2):.0f} times that of escape"
-    if np.all(ratio < 1e-5):
-        return "every object all but stands still, and would fall straight down"
-    return None
+    return plausibility.doubt(record.centre, distance, conic.a * to_km, is_callers_word)
 
 
 def other_centres(record: Record, table: OrbitTable) -> tuple[str, str] | None:

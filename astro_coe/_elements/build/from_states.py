@@ -53,6 +53,9 @@ def from_ephem(ephem: Any, origin: str | None, target: Target, conversion: Conve
     record = reframe.of_states(states, [group], group.epoch, target, conversion)
     if record.segments.items[0].ephemeris is not None:
         frames.warn_of_two_ecliptics(states, group, record.states)
+    if origin is None and target.attractor is not None:
+        cure = "name that with origin=, which is 'ssb' for Ephem.from_body without an attractor"
+        frames.warn_if_off_centre(states, target.attractor, cure)
     return record
 
 

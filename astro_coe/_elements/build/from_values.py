@@ -13,7 +13,7 @@ from ..._adapter.quantities import WrongUnitsError, strip, unmask
 from ..._adapter.unit_system import UnitSystem
 from ..._frames.bodies import Attractor
 from ..._frames.segments import Segments
-from ..._time.durations import as_seconds, check_time, elapsed
+from ..._time.durations import as_seconds, elapsed
 from ..._types import PLACES, SIZES, Array, OnInvalid
 from ..._warnings import warn
 from ...core import _invalid
@@ -169,7 +169,7 @@ def from_classical(
     values = {size_name: size.values, "ecc": _number("ecc", given["ecc"])}
     for name in ("inc", "raan", "argp", place):
         if name == "periapsis_epoch":
-            values[name] = -elapsed(check_time("epoch", epoch), name, given[name])
+            values[name] = -elapsed(epoch, name, given[name])
         elif name == "t_p" and in_code_units:
             values[name] = strip(name, given[name], "time", in_code_units).values
         elif name == "t_p":

@@ -1,10 +1,15 @@
-"""One orbit as a host's Orbit."""
+"""One orbit as a host's Orbit, and one trajectory as its Ephem."""
 
 from typing import Any
 
+import numpy as np
+
+from ..._adapter.vectors import States
 from ..._frames.bodies import Attractor
 from ..._frames.transform import Target, Transform
 from ..._hosts import objects
+from ..._time import scales
+from ..._warnings import warn
 from ..record import Record
 from ..reframe import frozen_at, groups_of
 
@@ -18,6 +23,13 @@ def _attractor(record: Record) -> Attractor:
     return Attractor(record.gm, segment.centre, body, segment.host)
 
 
+def _on_a_hosts_plane(record: Record) -> tuple[States, str | None]:
+    groups = frozen_at(groups_of(record), record.plane_epoch)
+    plane = record.plane if record.plane in (None, "ecliptic") else "equator"
+    states, _ = Transform(groups, Target(plane=plane)).apply(record.states)
+    return states, plane
+
+
 def to_orbit(record: Record, host: str | None) -> Any:
     if record.shape:
         raise ValueError(
@@ -29,7 +41,26 @@ def to_orbit(record: Record, host: str | None) -> Any:
     host = objects.choose_host(attractor, host)
     from ..._hosts.constructors import to_orbit  # It loads astropy.coordinates.
 
-    groups = frozen_at(groups_of(record), record.plane_epoch)
-    plane = record.plane if record.plane in (None, "ecliptic") else "equator"
-    states, _ = Transform(groups, Target(plane=plane)).apply(record.states)
+    states, plane = _on_a_hosts_plane(record)
     return to_orbit(host, attractor, states, record.epoch, plane, record.conversion)
+
+
+def to_ephem(record: Record, host: str | None) -> Any:
+    from ..._hosts.constructors import to_ephem
+    from ..trajectories import one_trajectory
+
+    record.units.require_physical("an Ephem")
+    rows, arcs = one_trajectory(record, "to_ephem")
+    if len(rows.centres) > 1:
+        raise ValueError("an Ephem has one origin: bring the orbits to one with change_attractor")
+    host = objects.choose_host(Attractor(rows.gm, host=rows.segments.items[0].host), host)
+    if gaps := record.size - rows.size:
+        warn(f"{gaps} of {record.size} rows have no orbit, and are left out of the Ephem")
+    if len(arcs.starts) > 1:
+        warn(
+            f"these orbits are {len(arcs.starts)} segments, and an Ephem interpolates across the "
+            "burns and gaps between them: use Elements.interpolate for dates between the rows"
+        )
+    states, plane = _on_a_hosts_plane(rows)
+    epochs = np.broadcast_to(scales.unmasked(rows.epoch), rows.shape, subok=True).copy()
+    return to_ephem(host, rows.centre, states, epochs, plane)

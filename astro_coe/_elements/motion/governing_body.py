@@ -4,26 +4,18 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
-from astropy import units as u
 
 from ..._frames import bodies, hill
 from ..._frames.bodies import EMB, GM, SSB
 from ..._frames.ephemeris.choice import Preference
 from ..._frames.transform import Target
 from ..._types import PLANES_OF_DATE, Array
-from ..._warnings import warn
 from .. import rearrange, reframe
-from ..attributes import Attributes
 from ..record import Record
-from .two_body import propagate
+from .two_body import inside_companion, propagate
 
 if TYPE_CHECKING:
     from astropy.time import Time
-
-
-def _inside_companion(record: Record, barycentre: str) -> Array:
-    """Whether an orbit comes nearer than the second heaviest member of the system."""
-    return np.asarray(Attributes(record).r_p < hill.COMPANION_DISTANCES[barycentre] * u.km)
 
 
 def _governing_bodies(own: Record, asked: Record, preference: Preference) -> Array:
@@ -44,19 +36,8 @@ def _governing_bodies(own: Record, asked: Record, preference: Preference) -> Arr
         primary = bodies.primary_of(centre) if centre in hill.COMPANION_DISTANCES else None
         # Only for these two does every ephemeris tell the body from its barycentre.
         if primary is not None and (primary in (first, second) or centre in (SSB, EMB)):
-            governing[(governing == centre) & _inside_companion(record, centre)] = primary
+            governing[(governing == centre) & inside_companion(record, centre)] = primary
     return governing
-
-
-def _warn_of_barycentre(record: Record, rows: Array) -> None:
-    if record.centre not in (SSB, EMB):
-        return
-    if count := np.count_nonzero(rows & _inside_companion(record, record.centre)):
-        primary = bodies.primary_of(record.centre)
-        warn(
-            f"{count} of {record.size} orbits are moved about the {record.centre}, though they "
-            f"come so near that {primary} governs them: pass attractor={primary!r}"
-        )
 
 
 def propagate_as_governed(
@@ -73,12 +54,8 @@ def propagate_as_governed(
     """
     preference = Preference(target.ephemeris, way_in="file")
     governing = np.full(asked.shape, asked.centre, object)
-    unmoved = np.ones(asked.shape, bool)
     for centre, rows in first_centres.items():
         governing[rows] = _governing_bodies(about(centre), asked, preference)[rows]
-        unmoved &= ~rows
-    if target.secondary is None:
-        _warn_of_barycentre(asked, unmoved)
 
     parts = []
     rest = np.ones(asked.shape, bool)

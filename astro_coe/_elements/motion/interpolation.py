@@ -8,7 +8,7 @@ from astropy import units as u
 from astropy.time import Time, TimeDelta
 
 from ..._adapter.vectors import States, split
-from ..._tables import epochs
+from ..._tables import date_arguments, epochs
 from ..._time import scales
 from ..._time.calendar import iso_dates
 from ..._time.durations import as_seconds, elapsed
@@ -34,32 +34,6 @@ class _Spans(NamedTuple):
     stop: Array
     start: Array
     end: Array
-
-
-def _one_trajectory(record: Record) -> tuple[Record, trajectories.Arcs]:
-    """The rows that have an orbit, arc after arc."""
-    if record.epoch is None:
-        raise ValueError("interpolate needs the epochs of the orbits")
-    if len(record.shape) > 1:
-        raise ValueError(f"interpolate takes one row of orbits, not {record.shape}: index one")
-    is_sound = np.ravel(~np.isnan(record.conic.p) & ~np.asarray(record.epoch.mask))
-    record = rearrange.take(rearrange.reshaped(record, -1), is_sound)
-    if not record.size:
-        raise ValueError("interpolate needs at least one orbit")
-    objects = trajectories.objects_of(record)
-    if objects.any():
-        raise ValueError(
-            f"these orbits are of {objects.max() + 1} objects, and interpolate takes one: choose "
-            "it, as in orbits[orbits.name == 'ISS']"
-        )
-    arcs = trajectories.arcs_of(record, objects)
-    has_no_segments = all(segment.header is None for segment in record.segments.items)
-    if arcs.overlap or (has_no_segments and 3 * len(arcs.starts) > record.size + 3):
-        raise ValueError(
-            "many of these orbits share an epoch, so they are not the trajectory of one object: "
-            "choose one, or give them their names"
-        )
-    return rearrange.take(record, arcs.order), arcs
 
 
 def _spans(record: Record, arcs: trajectories.Arcs, origin: Time, seconds: Array) -> _Spans:
@@ -224,15 +198,15 @@ def interpolate(
     if record.plane in PLANES_OF_DATE:  # Each row has axes of its own.
         found = interpolate(reframe.change_plane(record, "equator"), when, on_invalid)
         return reframe.change_plane(found, record.plane)
-    record, arcs = _one_trajectory(record)
+    record, arcs = trajectories.one_trajectory(record, "interpolate")
     assert record.epoch is not None
     epoch = np.broadcast_to(record.epoch, record.shape, subok=True)
     origin = scales.unmasked(epoch[0])
     seconds = elapsed(origin, "rows", epoch)
     tolerance = _SAME_TIME + 4 * np.spacing(abs(seconds).max())
     spans = _spans(record, arcs, origin, seconds)
-    if isinstance(when, str):
-        when = epochs.from_argument("when", when)
+    if date_arguments.is_text(when):
+        when = date_arguments.as_time("when", when)
     if isinstance(when, Time):
         times = np.ravel(elapsed(origin, "when", when))
         arc = _arc_of(spans, times, tolerance)

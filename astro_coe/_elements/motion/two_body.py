@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from astropy import units as u
 
-from ..._adapter.quantities import is_plain, unmask
+from ..._adapter.quantities import KM3_S2, is_plain, unmask
 from ..._frames import hill
-from ..._frames.bodies import BODIES
+from ..._frames.bodies import BODIES, EMB, GM, SSB, primary_of
 from ..._frames.segments import Segment, Segments
+from ..._tables import date_arguments
 from ..._time.durations import add_seconds, as_seconds, elapsed
 from ..._types import PLANES_OF_DATE, Array
 from ..._warnings import warn
@@ -69,14 +70,37 @@ def _warn_outside_hill_sphere(record: Record) -> None:
         )
 
 
+def inside_companion(record: Record, barycentre: str) -> Array:
+    """Whether an orbit comes nearer than the second heaviest member of the system."""
+    limit = u.km.to(record.units.length, hill.COMPANION_DISTANCES[barycentre])
+    return np.asarray(record.conic.p / (1 + record.conic.ecc) < limit)
+
+
+def _warn_of_barycentres(record: Record) -> None:
+    centres, places = record.segments.distinct(lambda segment: segment.centre_name)
+    for i, centre in enumerate(centres):
+        if centre not in (SSB, EMB):
+            continue
+        primary = primary_of(centre)
+        # With less than the primary's GM, it is a member of the system that was named `secondary`.
+        is_member = record.gm.to_value(KM3_S2) < 0.999 * GM[primary]
+        is_near = inside_companion(record, centre) & ~is_member
+        if count := np.count_nonzero(is_near if places is None else is_near & (places == i)):
+            warn(
+                f"{count} of {record.size} orbits are moved about the {centre}, though they come "
+                f"so near that {primary} governs them: pass attractor={primary!r} as you read or "
+                "make them"
+            )
+
+
 def _duration_and_epoch(record: Record, when: Time | TimeDelta | u.Quantity) -> tuple[Array, Any]:
     """The time to go, in the record's unit of durations, and its end if `when` is that."""
     if record.units.in_code_units:
         if not is_plain(when):
             raise TypeError("in code units, when must be a plain number: the time to advance by")
         return unmask("when", when).values, None
-    if isinstance(when, (str, date, np.datetime64)):
-        raise TypeError(f"when must be a duration or a Time, such as Time({str(when)!r})")
+    if date_arguments.is_text(when) or isinstance(when, (date, np.datetime64)):
+        when = date_arguments.as_time("when", when)
     if isinstance(when, (timedelta, np.timedelta64)):
         raise TypeError("when must be astropy's kind of duration, such as 3 * u.day or a TimeDelta")
     if hasattr(when, "sec") and when.scale is not None and record.epoch is not None:
@@ -133,6 +157,7 @@ def after(record: Record, dt: Array, epoch: Time | None = None) -> Record:
 
 def propagate(record: Record, when: Time | TimeDelta | u.Quantity) -> Record:
     _warn_outside_hill_sphere(record)
+    _warn_of_barycentres(record)
     if any(segment.from_sgp4 for segment in record.segments.items):
         warn(
             "these orbits came from SGP4, and propagate is two-body, which is hundreds of km off "

@@ -21,7 +21,7 @@ from ..._files import atomically
 from ..._frames.ephemeris import choice
 from ..._types import Ephemeris
 from ..._warnings import OncePerKind, held_back, warn
-from . import oem, oem_blocks, tables, tle
+from . import oem, oem_blocks, tables, tle, units
 from .blocks import Blocks
 from .layout import Choices, Orbits, csv_table, whole_table
 from .settling import TableFormat, write_tables
@@ -58,7 +58,7 @@ def _table_writer(
 
 def _write_fits(path: Path, blocks: Blocks, choices: Choices) -> None:
     orbits = blocks.gathered("FITS", "write Parquet, ECSV or CSV")
-    tables.write_fits(whole_table(orbits, choices), path)
+    tables.write_fits(whole_table(orbits, choices, units.suits_fits), path)
 
 
 def _check_oem(choices: Choices) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from astropy.time import Time
 from ..._adapter.quantities import KM3_S2, usual_gm_unit
 from ..._elements import Elements
 from ..._elements.export.table import to_table
-from ..._elements.record import Record, names_of, with_label
+from ..._elements.record import Record, named_by_rows, names_of, with_label
 from ..._frames import bodies
 from ..._tables import cells, covariances, epochs, identities
 from ..._tables.columns import IDENTIFIERS, ORBIT, free_name
@@ -22,6 +22,7 @@ from ..._tables.labels import holds_label, other_meta
 from ..._tables.schema import TableOptions, label_of, make, survey
 from ..._types import AnyColumn, Ephemeris
 from ..._warnings import warn
+from . import units
 
 if TYPE_CHECKING:
     from astropy.table import Table
@@ -63,12 +64,8 @@ class Orbits(NamedTuple):
         record = others.pop(found[0])._record
         if len(record.shape) != 1:
             raise ValueError(f"each row must have one orbit, not {record.shape[1:]} of them")
-        # Orbits without a name or an id take that of their row.
-        for label, name in identities.choose(others).items():
-            if names_of(record)[label] is None:
-                record = with_label(record, label, cells.as_plain(others[name]))
-        meta = {key: x for key, x in other_meta(given.meta).items() if key != IDENTIFIERS}
-        return cls(record, others, meta)
+        meta = {key: x for key, x in given.meta.items() if key != IDENTIFIERS}
+        return cls(named_by_rows(record, others), others, meta)
 
 
 def _in_usual_units(table: QTable) -> None:
@@ -141,13 +138,23 @@ def _would_be_misread(name: str, column: AnyColumn, table: QTable, others: Itera
     return before is not None and _roles([*table.colnames, name]) != before
 
 
+def _add_meta(table: QTable, meta: Mapping[str, Any]) -> None:
+    """As for a column, a key that a reader would apply to the orbits gets ``input_`` before it."""
+    harmless = other_meta(meta)
+    for key, value in meta.items():
+        if key in table.meta and str(table.meta[key]) == str(value):
+            continue
+        if key in table.meta or key not in harmless:
+            key = free_name(key, {*table.meta, *meta})
+        table.meta[key] = value
+
+
 def file_table(orbits: Orbits, choices: Choices) -> QTable:
     """The epoch, then the other columns with the names and the centres, then the orbits."""
     record = _without_repeated_names(orbits)
     table = to_table(record, *choices)
     _in_usual_units(table)
-    for key, value in orbits.meta.items():
-        table.meta.setdefault(key, value)
+    _add_meta(table, orbits.meta)
 
     # A column of such a name would replace the name or the id that all the orbits share.
     own_names = [label for label, names in names_of(record).items() if names is not None]
@@ -191,13 +198,17 @@ def _as_in_a_text_file(column: AnyColumn) -> AnyColumn:
     return texts
 
 
-def whole_table(orbits: Orbits, choices: Choices) -> QTable:
+def whole_table(
+    orbits: Orbits,
+    choices: Choices,
+    suit: Callable[[u.UnitBase], bool] = units.suits_astropys_text,
+) -> QTable:
     """For a format that describes itself, and so holds all that is known of each orbit."""
     headers, _ = orbits.record.segments.distinct(lambda segment: segment.header)
     count = sum(header.loose_covariances for header in headers if header is not None)
     if count and orbits.record.covariance is not None:
         warn(f"{count} covariances are left out of the table, since no state is at their epochs")
-    return file_table(orbits, choices)
+    return file_table(orbits._replace(record=units.in_units_that(suit, orbits.record)), choices)
 
 
 def _centre_tells_gm(record: Record) -> bool:
@@ -216,7 +227,9 @@ def csv_table(orbits: Orbits, choices: Choices) -> QTable:
     still get the orbits wrong. States in a frame have their centre and frame in every row.
     """
     others = {name: _as_in_a_text_file(column) for name, column in orbits.others.items()}
-    table = file_table(orbits._replace(others=others), choices)
+    suit = units.suits_states_in_csv if choices.states else units.suits_elements_in_csv
+    record = units.in_units_that(suit, orbits.record)
+    table = file_table(orbits._replace(record=record, others=others), choices)
     left_out = [name for name in covariances.NAMES if name in table.colnames]
     if "CENTERGM" in table.meta or _centre_tells_gm(orbits.record):
         left_out.append("k")

@@ -26,6 +26,7 @@ from ..._warnings import warn
 from .. import arrow, source, threads
 from .blocks import ROWS
 from .lines import as_lines, write_lines
+from .units import words_of
 
 
 def _as_text(cell: str) -> str:
@@ -56,7 +57,7 @@ def heading_of(name: str, column: Column | Time) -> str:
     if isinstance(column, Time):
         return f"{name}_{column.scale}"
     unit = column.info.unit or (column.info.meta or {}).get("unit") or ""
-    return "_".join([name, *re.findall(r"\w+", str(unit))])
+    return "_".join([name, *words_of(unit)])
 
 
 def _is_plain(column: AnyColumn) -> bool:
