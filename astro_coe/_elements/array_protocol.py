@@ -18,6 +18,7 @@ from .attributes import Attributes
 from .record import Record
 
 S = TypeVar("S", bound="ArrayProtocol")
+DESCRIBING = ("description", "format", "meta")  # what a column's `info` has beside its name
 
 # numpy's functions that only move entries about, and the arguments that hold the entries. A
 # parameter called "arrays" or "tup" holds a sequence of arrays.
@@ -73,11 +74,15 @@ class _Info(MixinInfo):  # type: ignore[misc]
         name: str | None = None,
     ) -> ArrayProtocol:
         """The column that ``vstack`` or ``join`` fills."""
-        return _Draft(columns, length)
+        merged = self.merge_cols_attributes(columns, metadata_conflicts, name, DESCRIBING)
+        draft = _Draft(columns, length)
+        for attribute in ("name", *DESCRIBING):
+            setattr(draft.info, attribute, merged.get(attribute))
+        return draft
 
     def get_sortable_arrays(self) -> list[Array]:
         """Refused, since two columns' keys would not be comparable."""
-        raise NotImplementedError("orbits cannot be the key of a join: use their names")
+        raise TypeError("orbits cannot be the key of a join: use their names")
 
     def _represent_as_dict(self, *_: Any) -> dict[str, Array]:
         """astropy asks for plain columns to write a table, for pandas, and to sort into groups."""
@@ -281,4 +286,6 @@ class _Draft(ArrayProtocol):
         return rearrange.assembled(self._shape, self._parts)
 
     def copy(self) -> ArrayProtocol:
-        return self._model._like(self._record)
+        column = self._model._new(self._record)
+        column.info = self.info
+        return column

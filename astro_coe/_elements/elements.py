@@ -21,7 +21,7 @@ from .._types import PLACES, Array, ColumnChoice, DateOrder, HostName, Method, O
 from ..core._arguments import Conversion
 from ..core._labels import refuse_misaligned
 from . import display, pickling, record, reframe
-from .array_protocol import ArrayProtocol
+from .array_protocol import DESCRIBING, ArrayProtocol
 from .build import from_states, from_values
 from .covariance import clones, inputs, outputs
 from .export import orbit, plot, values
@@ -51,8 +51,6 @@ if TYPE_CHECKING:
     Units: TypeAlias = (
         str | u.UnitBase | Sequence[str | u.UnitBase] | Mapping[str, str | u.UnitBase]
     )
-
-_COLUMN_INFO = ("name", "description", "format", "meta")
 
 
 def _attractor(attractor: Mass, secondary: Mass | None, epoch: Time | None) -> Attractor:
@@ -1156,7 +1154,7 @@ class Elements(ArrayProtocol):
     def __getstate__(self) -> dict[str, Any]:
         state = pickling.to_pickle(self._record)
         if "info" in vars(self):  # Releases that do not know this key pass it over.
-            state["info"] = {name: getattr(self.info, name) for name in _COLUMN_INFO}
+            state["info"] = {name: getattr(self.info, name) for name in ("name", *DESCRIBING)}
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:

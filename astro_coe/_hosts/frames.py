@@ -72,7 +72,7 @@ def _coordinates_of(ephem: Any) -> Any:
 def state_at(ephem: Any, epoch: Any) -> tuple[Any, Any]:
     """The host's `rv` compares Julian dates as single floats, whatever their time scales are."""
     coordinates = _coordinates_of(ephem)
-    seconds = elapsed(ephem.epochs, "epoch", epoch)
+    seconds = elapsed(ephem.epochs, "when", epoch)
     row = np.argmin(abs(seconds))
     if abs(seconds[row]) < _SAME_TIME:
         return vectors.states(coordinates[row], None).quantities()

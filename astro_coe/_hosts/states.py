@@ -161,7 +161,7 @@ class _Classical:
         if abs(conic.a) * p_over_r < 10 * conic.p or p_over_r < 1e-13:
             return self._in_own_length(conic.a), self._elements[1]
         ecc = conic.ecc
-        if ecc == 1 and self.exact is not None:  # which `from_classical` refuses
+        if ecc == 1 and math.isfinite(conic.a):  # `from_classical` would refuse it.
             ecc = math.nextafter(1, 0 if conic.is_closed else 2)
         return self._a_that_gives_p(ecc), ecc * u.one
 

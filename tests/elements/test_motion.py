@@ -62,7 +62,7 @@ def test_missing_rows_stay_missing():
     [
         (60, TypeError, "when has no units"),
         (1 * u.km, ValueError, "units of time"),
-        ("2026-01-01", TypeError, r"Time\('2026-01-01'\)"),
+        ("3 days", ValueError, "when= needs a date such as"),
         (EPOCH, ValueError, "need an epoch: give one, or a duration"),
         ([1, 2, 3] * u.s, ValueError, "do not broadcast"),
         (np.inf * u.s, InvalidStateError, "when is infinite"),

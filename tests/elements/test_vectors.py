@@ -141,7 +141,7 @@ def test_bad_keywords():
     with pytest.raises(ValueError, match="method must be one of 'al2'"):
         Elements.from_vectors("earth", R, V, method="best")
     with pytest.raises(TypeError, match="epoch must be an astropy Time"):
-        Elements.from_vectors("earth", R, V, epoch="2026-01-01")
+        Elements.from_vectors("earth", R, V, epoch=2461041.5)
     with pytest.raises(ValueError, match="epoch has shape"):
         Elements.from_vectors("earth", R[0], V[0], epoch=EPOCHS)
     with pytest.raises(TypeError, match="from_vectors"):

@@ -49,7 +49,7 @@ def test_nothing_else_in_the_host_changes(host):
         pairs = zip(classes, before)
         print([k for x, old in pairs for k, v in vars(x).items() if old.get(k) is not v])
     """
-    assert run_python(code) == "['from_vectors_robust', 'from_coords_robust']"
+    assert run_python(code) == "['from_vectors_robust', 'from_coords_robust', 'from_ephem_robust']"
     wrong = host.Orbit.from_vectors(host.Earth, R, V).propagate(0 * u.s).r
     assert wrong[0] < 0 * u.km
 
@@ -103,12 +103,15 @@ def test_refusals(host):
         build(host.Earth, u.Quantity([R, R]), V)
     with pytest.raises(u.UnitsError, match="swapped"):
         build(host.Earth, V, R)
+    with pytest.raises(InvalidStateError, match="not finite"):
+        build(host.Earth, R, np.nan * V)
+    falling = build(host.Earth, R, 0 * V)
     with pytest.raises(InvalidStateError, match="radial"):
-        build(host.Earth, R, 0 * V)
+        falling.classical()
     with pytest.raises(ValueError, match="method"):
         build(host.Earth, R, V, method="al1")
     with pytest.raises(TypeError, match="epoch"):
-        build(host.Earth, R, V, "2026-01-01")
+        build(host.Earth, R, V, 2461041.5)
 
 
 @pytest.mark.parametrize("inc", [0.5, np.pi])

@@ -12,12 +12,12 @@ import numpy as np
 import pytest
 from astropy import units as u
 from astropy.time import Time
-from thresholds import threshold_states
 
 import astro_coe
 
 from exact_motion import exact_motion
 from support import KM3_S2, KM_S, exact_conic, state_of
+from thresholds import threshold_states
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
