@@ -113,8 +113,10 @@ def from_attributes(run, orbit, rng):
 
 @link("f g h k L from_equinoctial")
 def from_equinoctial(run, orbit, rng):
-    elements = orbit.p, orbit.f, orbit.g, orbit.h, orbit.k, orbit.L
-    return run.take(run.host.Orbit.from_equinoctial(orbit.attractor, *elements, orbit.epoch))
+    elements = orbit.p, orbit.f.value * u.one, orbit.g, orbit.h, orbit.k, orbit.L
+    made = run.host.Orbit.from_equinoctial(orbit.attractor, *elements, orbit.epoch)
+    # In poliastro and hapsira such an orbit has no vectors until it is moved.
+    return run.take(made if run.host.name == "boinor" else made.propagate(0 * u.s))
 
 
 @link("get_frame represent_as from_coords")

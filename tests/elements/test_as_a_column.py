@@ -8,6 +8,7 @@ import io
 import pickle
 import warnings
 
+import astropy
 import numpy as np
 import pytest
 from astropy import table as tables
@@ -19,6 +20,8 @@ from astro_coe import Elements
 
 START = Time("2020-01-01", scale="tt")
 OPERATIONS = {}
+# These releases lose it in pickles, copies and joins. A Time with gaps is then no model.
+TIME_LOSES_ITS_MASK = astropy.__version__.startswith("6.")
 
 
 def column(kind, days):
@@ -193,6 +196,8 @@ def test_chains_of_table_operations(first):
             elif not OPERATIONS[function]:
                 times, orbits = expected, run(function, orbits, Elements, [seed, step])
             assert_alike(orbits, times)
+            if TIME_LOSES_ITS_MASK and np.any(times["x"].mask):
+                break
     assert tried
 
 

@@ -69,7 +69,7 @@ def errors(host, is_robust, seed, beginning, links):
     rng = np.random.default_rng(seed)
     run = Run(host, is_robust, r, v)
     found = np.full(len(links), math.inf)
-    with suppress(ArithmeticError, AssertionError, NotImplementedError, RuntimeError, ValueError):
+    with suppress(ArithmeticError, AssertionError, RuntimeError, TypeError, ValueError):
         orbit = run.take(start(host, rng))
         for i, link in enumerate(links):
             orbit = link(run, orbit, rng)
