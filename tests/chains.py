@@ -111,12 +111,25 @@ def from_attributes(run, orbit, rng):
     return run.take(run.host.Orbit.from_classical(orbit.attractor, orbit.a, orbit.ecc, *rest))
 
 
-@link("f g h k L from_equinoctial")
+@link("from_equinoctial")
 def from_equinoctial(run, orbit, rng):
+    if run.host.name != "boinor":  # The other two cannot give the vectors of such an orbit.
+        return orbit
     elements = orbit.p, orbit.f.value * u.one, orbit.g, orbit.h, orbit.k, orbit.L
-    made = run.host.Orbit.from_equinoctial(orbit.attractor, *elements, orbit.epoch)
-    # In poliastro and hapsira such an orbit has no vectors until it is moved.
-    return run.take(made if run.host.name == "boinor" else made.propagate(0 * u.s))
+    return run.take(run.host.Orbit.from_equinoctial(orbit.attractor, *elements, orbit.epoch))
+
+
+@link("f g h k L")
+def read_the_equinoctial_elements(run, orbit, rng):
+    orbit = orbit.propagate(0 * u.s)  # poliastro has them only for an orbit that holds elements.
+    f, g, h, k = (x.value for x in (orbit.f, orbit.g, orbit.h, orbit.k))
+    cos, sin = np.cos(orbit.L).value, np.sin(orbit.L).value
+    first = np.array([1 + h * h - k * k, 2 * h * k, -2 * k]) / (1 + h * h + k * k)
+    second = np.array([2 * h * k, 1 - h * h + k * k, 2 * h]) / (1 + h * h + k * k)
+    found = orbit.p.to_value(u.km) / (1 + f * cos + g * sin) * (first * cos + second * sin)
+    r, _ = run.truth(orbit.epoch)
+    run.misread = norm(found - r) / norm(r)
+    return orbit
 
 
 @link("get_frame represent_as from_coords")
@@ -227,8 +240,9 @@ def read_the_integrals(run, orbit, rng):
         [
             abs(orbit.energy.to_value(KM_S**2) - (v @ v / 2 - pull)) / (v @ v + pull),
             norm(orbit.e_vec.value - np.cross(v, h) / GM_EARTH + r / norm(r)) / (1 + v @ v / pull),
-            norm(orbit.h_vec.to_value(u.km * KM_S) - h) / norm(r) / norm(v),
-            abs(orbit.h_mag.to_value(u.km * KM_S) - norm(h)) / norm(r) / norm(v),
+            # poliastro gives these two the right numbers for km²/s, with a wrong unit.
+            norm(orbit.h_vec.value - h) / norm(r) / norm(v),
+            abs(orbit.h_mag.value - norm(h)) / norm(r) / norm(v),
         ]
     )
     return orbit

@@ -19,6 +19,8 @@ def _universal(alpha, chi):
 @mp.workdps(150)
 def exact_motion(k, r, v, dt):
     """The state after dt, by the textbook's universal variables and Lagrange's coefficients."""
+    if not np.isfinite([dt, *r, *v]).all():
+        raise ValueError("the search would never end")
     root_k = mp.sqrt(float(k))
     r, v, t = mp.matrix(list(r)), mp.matrix(list(v)) / root_k, mp.mpf(float(dt)) * root_k
     r0, radial = mp.norm(r), mp.fdot(r, v)
