@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# The environments of tox.ini that `make test` runs. These two need any one Python; ALL needs five.
+ENVS ?= suite,lint
 # The dashboard has these releases, and this many commits spread evenly from the last one to HEAD.
 RELEASES ?= a88e9c2 091925b 2274749
 COMMITS ?= 2
@@ -15,6 +17,9 @@ MEASURE = $(ASV) run --skip-existing-successful --show-stderr --bench "$(BENCH)"
 # tox finds pyenv's other interpreters only on PATH. Its shims would hide them.
 PYENV_BINS := $(shell for d in "$${PYENV_ROOT:-$$HOME/.pyenv}"/versions/3.1*/bin; do \
 	[ -d "$$d" ] && printf '%s:' "$$d"; done)
+TOX := PATH="$(PYENV_BINS)$$PATH" "$(TOOLS)/tox"
+SAY_WHAT_WAS_LEFT_OUT = echo "Left out, and run by 'make test ENVS=ALL':"; \
+	$(TOX) list --quiet | grep ' -> ' | grep -vE "^($$(echo $(ENVS) | tr , '|')) "
 
 .PHONY: demo test docs dashboard compare
 
@@ -22,11 +27,11 @@ demo: .venv-demo/ready
 	.venv-demo/bin/python examples/demo.py
 
 test: .venv-tools/ready
-	PATH="$(PYENV_BINS)$$PATH" "$(TOOLS)/tox" run-parallel --parallel auto --parallel-live \
-		--skip-missing-interpreters $(if $(CI),false,true) $(if $(ENVS),-e $(ENVS))
+	@$(TOX) run-parallel --parallel auto --parallel-live -e $(ENVS); status=$$?; \
+		$(if $(filter ALL,$(ENVS)),,$(SAY_WHAT_WAS_LEFT_OUT);) exit $$status
 
 docs: .venv-tools/ready
-	"$(TOOLS)/tox" run -e docs
+	$(TOX) run -e docs
 
 # A benchmark that fails on a past commit leaves a gap in its graph. Only one on HEAD is an error.
 dashboard: .venv-tools/ready

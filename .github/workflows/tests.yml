@@ -21,7 +21,7 @@ jobs:
             3.12
             3.13
             3.14
-      - run: make test
+      - run: make test ENVS=ALL
 
   gate:
     if: github.event_name == 'pull_request'
