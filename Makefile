@@ -1,6 +1,6 @@
 PYTHON ?= python3
-# The environments of tox.ini that `make test` runs. These two need any one Python; ALL needs five.
-ENVS ?= suite,lint
+# The environments of tox.ini that `make test` runs. This one needs any one Python. CI runs ALL.
+ENVS ?= suite
 # The dashboard has these releases, and this many commits spread evenly from the last one to HEAD.
 RELEASES ?= a88e9c2 091925b 2274749
 COMMITS ?= 2

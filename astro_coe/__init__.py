@@ -1,8 +1,8 @@
 """Classical orbital elements from state vectors, right for every orbit.
 
-Importing the package adds ``Orbit.from_vectors_robust`` and ``Orbit.from_coords_robust`` to
-poliastro, hapsira and boinor, whichever is imported first. It loads none of them, nor numba, nor
-astropy: the names below do that on first use.
+Importing the package adds ``from_vectors_robust``, ``from_coords_robust`` and ``from_ephem_robust``
+to the ``Orbit`` of poliastro, hapsira and boinor, whichever is imported first. It loads none of
+them, nor numba, nor astropy: the names below do that on first use.
 """
 
 from importlib import import_module as _import_module

@@ -227,6 +227,7 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         frames.warn_if_off_centre(vectors.states(r, v), objects.attractor(attractor), cure)
         return orbit
 
+    function: Any
     for function in (from_vectors_robust, from_coords_robust, from_ephem_robust):
         function.__qualname__ = f"Orbit.{function.__name__}"
         setattr(orbit_class, function.__name__, classmethod(function))

@@ -9,7 +9,7 @@ from ..._tables.columns import RawTable
 from ..._tables.schema import TableOptions, make, survey
 from ...core._arguments import Conversion
 from .. import reframe
-from ..array_protocol import ArrayProtocol
+from ..attributes import Attributes
 from ..record import Record, named_by_rows
 from .from_states import from_coords
 
@@ -17,7 +17,7 @@ from .from_states import from_coords
 def _holds_orbits(column: Any) -> bool:
     if hasattr(column, "transform_to"):
         return "s" in column.data.differentials
-    return isinstance(column, ArrayProtocol)
+    return isinstance(column, Attributes)
 
 
 def _has_plain_orbits(table: RawTable, options: TableOptions) -> bool:
@@ -62,7 +62,7 @@ def from_column(table: RawTable, name: str, target: Target, conversion: Conversi
     column = others.pop(name)
     if len(column.shape) != 1:
         raise ValueError(f"each row must have one orbit, not {column.shape[1:]} of them")
-    if not isinstance(column, ArrayProtocol):
+    if not isinstance(column, Attributes):
         target = target._replace(plane=target.plane or "equator")
         return named_by_rows(from_coords(_dated(column, table), target, conversion), others)
     record = column._record

@@ -79,7 +79,7 @@ def inside_companion(record: Record, barycentre: str) -> Array:
 def _warn_of_barycentres(record: Record) -> None:
     centres, places = record.segments.distinct(lambda segment: segment.centre_name)
     for i, centre in enumerate(centres):
-        if centre not in (SSB, EMB):
+        if centre is None or centre not in (SSB, EMB):
             continue
         primary = primary_of(centre)
         # With less than the primary's GM, it is a member of the system that was named `secondary`.
