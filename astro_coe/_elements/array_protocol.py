@@ -57,6 +57,12 @@ def _comparison(values: Array, verdict: bool) -> Any:
     return result
 
 
+def _is_one_bool(index: Index) -> bool:
+    if isinstance(index, np.ndarray):
+        return index.dtype == bool and not index.shape
+    return isinstance(index, (bool, np.bool_))
+
+
 class _Info(MixinInfo):  # type: ignore[misc]
     """The name, description and format of a column of orbits."""
 
@@ -204,7 +210,8 @@ class ArrayProtocol(Attributes, ShapedLikeNDArray):  # type: ignore[misc]
     def __getitem__(self: S, index: Index) -> S:
         if not self.shape:
             raise TypeError("a single orbit cannot be indexed")
-        if isinstance(index, bool):  # what ``name == "ISS"`` is, where all have one name
+        # One truth value is what a test of `name` gives, where all have one name.
+        if _is_one_bool(index):
             index = np.full(self.shape, index)
         part = self._like(rearrange.take(self._record, index))
         if isinstance(index, slice) and "info" in vars(self):

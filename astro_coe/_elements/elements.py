@@ -508,7 +508,7 @@ class Elements(ArrayProtocol):
         conversion = Conversion(method, tol, on_invalid)
         raw = from_table(table)
         if name := from_column.find(raw, options):
-            return cls._new(from_column.from_column(raw, name, target, conversion))
+            return cls._new(from_column.from_column(raw, name, options, target, conversion))
         try:
             return cls._new(from_orbit_table(interpret(raw, options), target, conversion))
         except ValueError as error:
@@ -1103,7 +1103,8 @@ class Elements(ArrayProtocol):
         Warns
         -----
         AstropyUserWarning
-            If rows have no orbit, and are left out, or if the rows are several segments.
+            If the rows are several segments, or if rows are left out. Those are rows without an
+            orbit, and rows at whose epoch a later segment has begun.
 
         Examples
         --------

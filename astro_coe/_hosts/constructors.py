@@ -205,7 +205,8 @@ def add_constructors(host: str, orbit_class: Any) -> None:
         Warns
         -----
         AstropyUserWarning
-            If the state cannot be about the attractor.
+            If the state cannot be about the attractor, or if the rows are too far apart for the
+            spline.
 
         Examples
         --------

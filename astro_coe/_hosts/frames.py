@@ -6,6 +6,7 @@ The hosts go through astropy's GCRS, which is made for light: it puts aberration
 from typing import Any
 
 import numpy as np
+from astropy import units as u
 from astropy.coordinates import get_body_barycentric_posvel
 
 from .._adapter import vectors
@@ -26,7 +27,8 @@ from .._warnings import warn
 from .objects import host_of
 
 _EARTHS_ECLIPTIC = Axes("mean ecliptic")
-_SAME_TIME = 1e-9  # seconds
+_SAME_TIME = 1e-3  # seconds. A printed date, or a Julian date in one float, is this near.
+_SPLINE_ROWS = 4  # the fewest that the hosts' cubic spline takes
 
 
 def is_fixed(plane: Any) -> bool:
@@ -69,16 +71,39 @@ def _coordinates_of(ephem: Any) -> Any:
     return coordinates
 
 
+def _warn_of_coarse_rows(around: States, step: float) -> None:
+    """A cubic spline misses a circle by about r θ⁴ / 384, if its rows are θ apart."""
+    r, v = around.quantities()
+    distance = np.linalg.norm(r.to_value("km"), axis=-1)
+    angle = np.max(np.linalg.norm(v.to_value(KM_S), axis=-1) * step / distance)
+    if (error := angle**4 / 384) > 1e-5:
+        warn(
+            f"the Ephem's rows are {step:.3g} s apart, so its spline may be off by "
+            f"{min(error, 1) * distance.max():.2g} km or more: use Elements.from_ephem, and then "
+            "interpolate"
+        )
+
+
 def state_at(ephem: Any, epoch: Any) -> tuple[Any, Any]:
     """The host's `rv` compares Julian dates as single floats, whatever their time scales are."""
     coordinates = _coordinates_of(ephem)
     seconds = elapsed(ephem.epochs, "when", epoch)
     row = np.argmin(abs(seconds))
     if abs(seconds[row]) < _SAME_TIME:
-        return vectors.states(coordinates[row], None).quantities()
+        r, v = vectors.states(coordinates[row], None).quantities()
+        return r + v * (seconds[row] * u.s), v
     if not seconds.min() < 0 < seconds.max():
         span = f"{ephem.epochs.min().isot} to {ephem.epochs.max().isot} {ephem.epochs.scale}"
         raise ValueError(f"epoch lies outside the Ephem, which is from {span}")
+    if len(seconds) < _SPLINE_ROWS:
+        raise ValueError(
+            f"the host needs {_SPLINE_ROWS} rows to interpolate: use Elements.from_ephem, and then "
+            "interpolate"
+        )
+    before = np.argmin(np.where(seconds > 0, seconds, np.inf))
+    after = np.argmax(np.where(seconds < 0, seconds, -np.inf))
+    step = seconds[before] - seconds[after]
+    _warn_of_coarse_rows(vectors.states(coordinates[[before, after]], None), step)
     r, v = ephem.rv(getattr(epoch, ephem.epochs.scale))
     return r, v
 

@@ -9,7 +9,6 @@ stay.
 
 import copy
 import copyreg
-import inspect
 import math
 import warnings
 from collections.abc import Callable
@@ -51,6 +50,10 @@ def _is_hosts(cls: type, name: str) -> bool:
     return module.partition(".")[0] in discovery.OLDEST
 
 
+def _is_cached(cls: type, name: str) -> bool:
+    return isinstance(getattr(cls, name, None), cached_property)
+
+
 def robust_state(orbit: Any) -> Any:
     return states.robust_form(_host(orbit), state_of(orbit))
 
@@ -68,7 +71,7 @@ def _adopt(parent: Any, made: Any, state: Any) -> Any:
     """
     setattr(made, _state_name(made), state)
     for name in list(vars(made)):
-        if isinstance(getattr(type(made), name, None), cached_property):
+        if _is_cached(type(made), name):
             delattr(made, name)
     return _make_robust(made) if "__reduce_ex__" in vars(parent) else made
 
@@ -218,20 +221,12 @@ def _reduce(orbit: Any, protocol: int) -> tuple[Any, ...]:
     return robust_orbit, (type(orbit), state_of(orbit), orbit.epoch), kept
 
 
-def _takes_state_and_epoch(cls: type) -> bool:
-    try:
-        inspect.signature(cls).bind(None, None)
-    except TypeError:
-        return False
-    return True
-
-
 def reduce_as_robust(orbit: Any, protocol: int) -> Any:
     """Under `patch`. A pickle may be opened where there is no patch, as in a new worker."""
     cls = type(orbit)
     plain: Any = object.__reduce_ex__(orbit, max(protocol, 2))
     is_usual = plain[0] is copyreg.__newobj__ and isinstance(plain[2], dict)  # type: ignore[attr-defined]
-    if not (is_usual and _takes_state_and_epoch(cls) and has_conic(orbit)):
+    if not (is_usual and has_conic(orbit)):
         return object.__reduce_ex__(orbit, protocol)
     state = state_of(orbit)
     if hasattr(state, "r"):
@@ -240,7 +235,12 @@ def reduce_as_robust(orbit: Any, protocol: int) -> Any:
         )
     else:
         state = robust_state(orbit)
-    return robust_orbit, (cls, state, orbit.epoch), plain[2] | {_state_name(orbit): state}
+    # What the host cached before the patch may be wrong.
+    kept = {name: value for name, value in plain[2].items() if not _is_cached(cls, name)}
+    kept[_state_name(orbit)] = state
+    if _is_hosts(cls, "__init__"):
+        return robust_orbit, (cls, state, orbit.epoch), kept
+    return *plain[:2], kept  # Only the subclass knows what its constructor takes.
 
 
 @cache

@@ -265,21 +265,37 @@ def _add_times(schema: Schema, names: Sequence[str], options: TableOptions) -> N
     schema.times = times | schema.times
 
 
-def make(found: Survey, options: TableOptions, header_line: str | None = None) -> Schema:
-    """Raises if the names give no orbit, or leave open which. `header_line` is that of a text."""
-    names = found.names
+def _add_context(schema: Schema, names: Sequence[str], options: TableOptions) -> None:
+    schema.labels = {name: label for name in names if (label := label_of(name))}
+    _add_times(schema, names, options)
+
+
+def _require_chosen(names: Sequence[str], options: TableOptions) -> None:
     for name in options.chosen.values():
         if name is not None and name not in names:
             listed = ", ".join(names)[:300]
             raise ValueError(f"columns= names {name!r}, but there are only {listed}")
+
+
+def make(found: Survey, options: TableOptions, header_line: str | None = None) -> Schema:
+    """Raises if the names give no orbit, or leave open which. `header_line` is that of a text."""
+    names = found.names
+    _require_chosen(names, options)
     if found.elements is None:
         schema = _of_states(found, options, header_line)
     else:
         schema = _of_elements(found, found.elements, options)
     schema.covariance = list(filter(covariances.PART.fullmatch, names))
     schema.used.update(schema.covariance, (x.name for x in schema.fields.values()))
-    schema.labels = {name: label for name in names if (label := label_of(name))}
     schema.found = found
     schema.header_line = header_line
-    _add_times(schema, names, options)
+    _add_context(schema, names, options)
+    return schema
+
+
+def beside(held_in: str, names: Sequence[str], options: TableOptions) -> Schema:
+    """For the other columns of a table whose orbits are held whole in one."""
+    _require_chosen(names, options)
+    schema = Schema(False, {"x": Field(held_in, "length", [])}, None, Convention())
+    _add_context(schema, names, options)
     return schema

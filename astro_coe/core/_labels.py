@@ -30,6 +30,8 @@ def refuse_misaligned(vectors: tuple[str, ...], **given: Any) -> None:
         if not type(value).__module__.startswith("xarray"):
             continue
         for place, dim in enumerate(value.dims[::-1], name not in vectors):
+            if not place and re.fullmatch(r"dim_\d+", str(dim)):  # xarray's name for no name
+                continue
             index = value.indexes.get(dim) if place else None
             other, known_place, known = seen.setdefault(dim, (name, place, index))
             if place != known_place or not (index is None or known is None or index.equals(known)):

@@ -91,6 +91,12 @@ def test_labelled_arrays_that_line_up_are_taken(labelled):
     assert found.p[0, 1].value == pytest.approx(exact_conic(2.0, r[1, 0], v[1, 0])["p"])
 
 
+def test_one_unlabelled_vector_goes_with_many():
+    xarray = pytest.importorskip("xarray")
+    r = xarray.DataArray([[1.0, 0, 0], [2, 0, 0]])
+    assert Elements.from_vectors(1.0, r, xarray.DataArray([0, 1.0, 0])).p.value.tolist() == [1, 4]
+
+
 def test_from_table_takes_a_column_of_elements():
     table = QTable({"name": ["A", "B", "C"], "orbit": ROWS[:3]})
     found = Elements.from_table(table)
@@ -98,7 +104,7 @@ def test_from_table_takes_a_column_of_elements():
     found.name = None
     assert found == ROWS[:3]
     assert Elements.from_table(table, plane="ecliptic").inc[0].to_value(u.deg).round(2) == 14.28
-    with pytest.raises(ValueError, match="frame= would: leave that out"):
+    with pytest.raises(ValueError, match="frame= has no bearing"):
         Elements.from_table(table, frame="TEME")
     table["other"] = ROWS[3:6]
     with pytest.raises(ValueError, match="all hold orbits"):
@@ -116,11 +122,47 @@ def test_from_table_takes_a_column_of_coordinates(has_obstime):
     assert np.all(found.epoch == times)
 
 
+def _undated(kind):
+    if kind == "orbits":
+        return Elements.from_vectors("earth", u.Quantity([R, R]), V, plane="equator")
+    velocity = coord.CartesianDifferential(u.Quantity([V, V]).T)
+    data = coord.CartesianRepresentation(u.Quantity([R, R]).T, differentials=velocity)
+    return coord.SkyCoord(data, frame=kind)
+
+
+@pytest.mark.parametrize("kind", ["orbits", "gcrs", "teme"])
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        ({"epoch": Time(["2020-01-01", "2020-01-02"], scale="tt")}, {}),
+        ({"mjd_tt": [58849, 58850]}, {}),
+        ({"date": ["01/01/2020", "02/01/2020"]}, {"time_scale": "tt", "date_order": "dmy"}),
+        (
+            {"seen": ["2020-01-01", "2020-01-02"]},
+            {"time_scale": "tt", "columns": {"epoch": "seen"}},
+        ),
+    ],
+)
+def test_an_undated_column_takes_the_epochs_of_its_table(kind, columns, options):
+    found = Elements.from_table(QTable({**columns, "c": _undated(kind)}), "earth", **options)
+    assert found.epoch.tt.mjd.tolist() == [58849, 58850]
+
+
+def test_the_obstime_that_astropy_writes_by_default_gives_way(tmp_path):
+    table = QTable({"epoch": Time(["2020-01-01", "2020-01-02"]), "c": _undated("itrs")})
+    table.write(tmp_path / "saved.ecsv")
+    found = Elements.from_table(QTable.read(tmp_path / "saved.ecsv"), "earth")
+    expected = coord.ITRS(table["c"].data, obstime=table["epoch"])
+    expected = expected.transform_to(coord.GCRS(obstime=table["epoch"])).cartesian.xyz.T
+    assert u.allclose(found.to_vectors()[0], expected, atol=1 * u.m)
+
+
 def test_choosing_by_name_where_all_have_one_name():
     rows = ROWS[:4]
     rows.name = "X"
     assert type(rows.name) is str
     assert rows[rows.name == "X"] == rows
+    assert rows[np.isin(rows.name, ["X"])].shape == rows[np.True_].shape == (4,)
     assert rows[rows.name == "Y"].shape == rows[rows.name != "X"].shape == (0,)
 
 

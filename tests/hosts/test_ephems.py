@@ -105,3 +105,30 @@ def test_an_ephem_about_its_attractor_gets_no_warning(host):
         warnings.simplefilter("error", AstropyUserWarning)
         assert Elements.from_ephem(bodies.Earth, moon).ecc < 0.1
         assert host.Orbit.from_ephem_robust(bodies.Sun, mars, WHEN).ecc < 0.1
+
+
+def test_where_segments_meet_the_later_one_counts(host):
+    kicked = Elements.from_vectors("earth", R * u.km, V * 1.01 * KM_S, epoch=WHEN, plane="equator")
+    rows = np.concatenate([kicked.propagate(SECONDS[:6] * u.s), track()[5:]])
+    with pytest.warns(AstropyUserWarning) as caught:
+        ephem = rows.to_ephem()
+    assert any("1 rows are left out" in str(warning.message) for warning in caught)
+    assert_at(host.Orbit.from_ephem_robust("earth", ephem, WHEN + 50 * u.s).r, 50, 1e-9)
+    assert_at(host.Orbit.from_ephem_robust("earth", ephem, WHEN + 255 * u.s).r, 255, 1e-3)
+
+
+def test_a_rounded_date_just_beyond_the_end_is_taken(host):
+    orbit = host.Orbit.from_ephem_robust("earth", track().to_ephem(), WHEN + 290.0004 * u.s)
+    assert_at(orbit.r, 290.0004, 1e-8)
+
+
+def test_too_few_rows_for_the_spline_do_not_pass_in_silence(host):
+    coarse = track()[0].propagate(np.arange(6) * 30 * u.min).to_ephem()
+    with pytest.warns(AstropyUserWarning, match="1.8e.03 s apart.*interpolate"):
+        host.Orbit.from_ephem_robust("earth", coarse, WHEN + 15 * u.min)
+    with pytest.raises(ValueError, match="needs 4 rows"):
+        host.Orbit.from_ephem_robust("earth", track()[:3].to_ephem(), WHEN + 5 * u.s)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", AstropyUserWarning)
+        host.Orbit.from_ephem_robust("earth", coarse, WHEN + 30 * u.min)
+        host.Orbit.from_ephem_robust("earth", track().to_ephem(), WHEN + 5 * u.s)

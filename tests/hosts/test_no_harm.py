@@ -1,5 +1,6 @@
 """The right values of cases in which a robust or patched orbit could do worse than a bare one."""
 
+import copy
 import math
 import pickle
 from contextlib import nullcontext
@@ -70,3 +71,22 @@ def test_an_orbit_is_right_in_a_process_without_the_patch(host, build, tmp_path)
     """
     expected = exact_motion(GM_EARTH, r, v, 60)[0][0]
     assert list(map(float, run_python(code).split())) == pytest.approx([expected] * 2, rel=1e-13)
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_copy_under_the_patch_of_a_subclass_or_of_an_orbit_in_use(host, duplicate):
+    class Named(host.Orbit):
+        def __init__(self, name, orbit):
+            super().__init__(getattr(orbit, "state", None) or orbit._state, orbit.epoch)
+            self.name = name
+
+    r, v = [7000, 1000, 0], [1, -8, 0]
+    plain = host.Orbit.from_vectors(host.Earth, r * u.km, v * KM_S)
+    named = Named("probe", plain)
+    plain.classical(), named.classical()  # The host caches its wrong angles.
+    with astro_coe.patch():
+        copies = duplicate(plain), duplicate(named)
+    assert copies[1].name == "probe"
+    for orbit in copies:
+        again = host.Orbit.from_classical(host.Earth, *orbit.classical())
+        np.testing.assert_allclose(again.r.to_value(u.km), r, atol=1e-9)

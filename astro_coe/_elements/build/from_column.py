@@ -1,17 +1,23 @@
 """The orbits of a table that holds them whole: as Elements, or as a SkyCoord with velocities."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from astropy.time import Time
 
 from ..._frames.transform import Target
 from ..._tables.columns import RawTable
-from ..._tables.schema import TableOptions, make, survey
+from ..._tables.labels import Labels
+from ..._tables.schema import TableOptions, beside, make, survey
+from ..._tables.time_columns import Times
 from ...core._arguments import Conversion
 from .. import reframe
 from ..attributes import Attributes
 from ..record import Record, named_by_rows
 from .from_states import from_coords
+
+_FOR_EPOCHS = ("columns", "time_scale", "date_order", "time_format")
 
 
 def _holds_orbits(column: Any) -> bool:
@@ -31,41 +37,63 @@ def _has_plain_orbits(table: RawTable, options: TableOptions) -> bool:
 def find(table: RawTable, options: TableOptions) -> str | None:
     """The name of such a column. Plain columns of states or elements come first."""
     names = [name for name, x in {**table.columns, **table.extras}.items() if _holds_orbits(x)]
-    if not names or options.columns is not None or _has_plain_orbits(table, options):
+    if not names or options.chosen.keys() - {"epoch"} or _has_plain_orbits(table, options):
         return None
     if len(names) > 1:
         raise ValueError(f"the columns {names} all hold orbits: pass a table with one of them")
-    if idle := [name for name, value in options._asdict().items() if value]:
-        raise ValueError(f"the column {names[0]!r} says all that {idle[0]}= would: leave that out")
     return names[0]
 
 
-def _dated(coordinate: Any, table: RawTable) -> Any:
-    """A coordinate that has no obstime takes the table's column of times."""
-    from astropy.coordinates import SkyCoord
-
+def _has_epochs(column: Any) -> bool:
+    """An obstime of J2000 may be none: astropy fills that in, and writes it to files."""
+    if isinstance(column, Attributes):
+        return column._record.epoch is not None or column._record.units.in_code_units
     from ..._frames.skycoord import obstime_of
 
-    times = [name for name, column in table.columns.items() if isinstance(column, Time)]
-    if not times or obstime_of(coordinate) is not None:
-        return coordinate
-    if len(times) > 1:
-        raise ValueError(f"the coordinate has no obstime, and any of {times} may be it: give one")
+    obstime = obstime_of(column)
+    return obstime is not None and not (obstime.isscalar and obstime == Time("J2000"))
+
+
+def _epochs_beside(table: RawTable, name: str, options: TableOptions) -> Time | None:
+    """Those of the other columns, found as in any table."""
+    rest = table._replace(columns={x: y for x, y in table.columns.items() if x != name})
+    schema = beside(name, list(rest.columns), options)
+    times = Times(rest, schema, Labels(rest, schema, ".").read("time_system"), options)
+    if times.names and np.any(times.timeless):
+        raise ValueError(
+            f"{times.names[0]!r} does not date every row: mend it, or pass "
+            "columns={'epoch': None} to do without epochs"
+        )
+    return times.epoch
+
+
+def _dated(coordinate: Any, epoch: Time) -> Any:
+    from astropy.coordinates import SkyCoord
+
     frame = getattr(coordinate, "frame", coordinate)
     if "obstime" in frame.frame_attributes:
-        return frame.replicate(obstime=table.columns[times[0]])
-    return SkyCoord(frame, obstime=table.columns[times[0]])
+        return frame.replicate(obstime=epoch)
+    return SkyCoord(frame, obstime=epoch)
 
 
-def from_column(table: RawTable, name: str, target: Target, conversion: Conversion) -> Record:
+def from_column(
+    table: RawTable, name: str, options: TableOptions, target: Target, conversion: Conversion
+) -> Record:
     others = {**table.columns, **table.extras}
     column = others.pop(name)
     if len(column.shape) != 1:
         raise ValueError(f"each row must have one orbit, not {column.shape[1:]} of them")
+    has_epochs = _has_epochs(column)
+    for option, value in options._asdict().items():
+        if value and (has_epochs or option not in _FOR_EPOCHS):
+            raise ValueError(f"{option}= has no bearing on the column {name!r}: leave it out")
+    epoch = None if has_epochs else _epochs_beside(table, name, options)
+
     if not isinstance(column, Attributes):
+        coordinate = column if epoch is None else _dated(column, epoch)
         target = target._replace(plane=target.plane or "equator")
-        return named_by_rows(from_coords(_dated(column, table), target, conversion), others)
-    record = column._record
+        return named_by_rows(from_coords(coordinate, target, conversion), others)
+    record = column._record if epoch is None else replace(column._record, epoch=epoch)
     if target.attractor is not None or target.secondary is not None:
         record = reframe.change_attractor(record, target._replace(plane=None))
     if target.plane is not None:

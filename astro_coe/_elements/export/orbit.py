@@ -9,9 +9,13 @@ from ..._frames.bodies import Attractor
 from ..._frames.transform import Target, Transform
 from ..._hosts import objects
 from ..._time import scales
+from ..._time.durations import elapsed
 from ..._warnings import warn
+from ..rearrange import take
 from ..record import Record
 from ..reframe import frozen_at, groups_of
+
+_SAME_TIME = 1e-6  # seconds. A spline through two nearer rows would swing wide.
 
 
 def _attractor(record: Record) -> Attractor:
@@ -45,6 +49,17 @@ def to_orbit(record: Record, host: str | None) -> Any:
     return to_orbit(host, attractor, states, record.epoch, plane, record.conversion)
 
 
+def _going_forward(rows: Record) -> Record:
+    """An Ephem has one state at a time. Where segments meet or overlap, the later one counts."""
+    epochs = np.broadcast_to(scales.unmasked(rows.epoch), rows.shape, subok=True)
+    seconds = elapsed(epochs[0], "epochs", epochs)
+    earliest_from_here = np.minimum.accumulate(seconds[::-1])[::-1]
+    is_kept = np.append(seconds[:-1] < earliest_from_here[1:] - _SAME_TIME, True)
+    if count := np.count_nonzero(~is_kept):
+        warn(f"{count} rows are left out of the Ephem, since a later segment has their epochs")
+    return take(rows, is_kept)
+
+
 def to_ephem(record: Record, host: str | None) -> Any:
     from ..._hosts.constructors import to_ephem
     from ..trajectories import one_trajectory
@@ -61,6 +76,7 @@ def to_ephem(record: Record, host: str | None) -> Any:
             f"these orbits are {len(arcs.starts)} segments, and an Ephem interpolates across the "
             "burns and gaps between them: use Elements.interpolate for dates between the rows"
         )
+    rows = _going_forward(rows)
     states, plane = _on_a_hosts_plane(rows)
     epochs = np.broadcast_to(scales.unmasked(rows.epoch), rows.shape, subok=True).copy()
     return to_ephem(host, rows.centre, states, epochs, plane)

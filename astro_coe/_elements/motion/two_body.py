@@ -79,9 +79,8 @@ def inside_companion(record: Record, barycentre: str) -> Array:
 def _warn_of_barycentres(record: Record) -> None:
     centres, places = record.segments.distinct(lambda segment: segment.centre_name)
     for i, centre in enumerate(centres):
-        if centre is None or centre not in (SSB, EMB):
+        if centre not in (SSB, EMB) or not (primary := primary_of(centre)):
             continue
-        primary = primary_of(centre)
         # With less than the primary's GM, it is a member of the system that was named `secondary`.
         is_member = record.gm.to_value(KM3_S2) < 0.999 * GM[primary]
         is_near = inside_companion(record, centre) & ~is_member
