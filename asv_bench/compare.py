@@ -16,7 +16,16 @@ from asv.environment import get_environments
 
 from benchmarks.turns import settled
 from benchmarks.turns.cases import is_by_wall_clock, is_peak_memory, is_timing
-from benchmarks.turns.commits import SUITE, Failed, Skipped, between, environment, live, package_of
+from benchmarks.turns.commits import (
+    SUITE,
+    Failed,
+    Skipped,
+    between,
+    environment,
+    git,
+    live,
+    package_of,
+)
 
 FACTOR = 1.1
 WALL_CLOCK_FACTOR = 1.5  # Other programs can hold up whole processes, and threads.
@@ -77,7 +86,7 @@ def regressions(base, head, pattern=".", factor=FACTOR, python=sys.executable):
         if ratio > limit:
             found.append(f"{case}: {ratio:.3f} times, and the limit is {limit}")
     if not compared and not found:
-        return [f"no benchmark that matches {pattern!r} ran on both commits"]
+        raise LookupError(f"no benchmark that matches {pattern!r} ran on both commits")
     return found
 
 
@@ -91,13 +100,19 @@ def main():
     given = parser.parse_args()
     if not given.factor > 1:
         parser.error("the factor must be over 1")
+    if given.head == "HEAD" and git("status", "--porcelain", "astro_coe"):
+        parser.error("astro_coe has changes that would not be measured: commit them first")
     try:
         re.compile(given.bench)
         package_of(given.base), package_of(given.head)
-    except (re.error, LookupError) as error:
+        for side in ("base", "head"):
+            print(f"{side}:", git("log", "-1", "--format=%h %s", getattr(given, side)), flush=True)
+        python = given.python or asv_python()
+        found = regressions(given.base, given.head, given.bench, given.factor, python)
+    except re.error as error:
+        parser.error(f"--bench must be a regular expression: {error}")
+    except LookupError as error:
         parser.error(str(error))
-    python = given.python or asv_python()
-    found = regressions(given.base, given.head, given.bench, given.factor, python)
     print("\n  ".join(["Worse:", *found]) if found else "Nothing is worse.")
     sys.exit(bool(found))
 

@@ -71,16 +71,25 @@ def _coordinates_of(ephem: Any) -> Any:
     return coordinates
 
 
-def _warn_of_coarse_rows(around: States, step: float) -> None:
-    """A cubic spline misses a circle by about r θ⁴ / 384, if its rows are θ apart."""
-    r, v = around.quantities()
-    distance = np.linalg.norm(r.to_value("km"), axis=-1)
-    angle = np.max(np.linalg.norm(v.to_value(KM_S), axis=-1) * step / distance)
-    if (error := angle**4 / 384) > 1e-5:
+def _warn_of_a_bad_spline(found: Any, around: States, since: float, step: float) -> None:
+    """`found` is the spline's position, `since` seconds into the step between two rows."""
+    positions, velocities = around.quantities()
+    r = positions.to_value("km")
+    strides = velocities.to_value(KM_S) * step
+    distance = np.linalg.norm(r, axis=-1)
+    # Any cubic misses a circle by about r θ⁴ / 384, if its rows are θ apart.
+    angle = np.max(np.linalg.norm(strides, axis=-1) / distance)
+    own_error = min(angle**4 / 384, 1) * distance.max()
+    # The spline also carries errors in from other steps. Hermite's cubic of the two rows does not.
+    x = since / step
+    early = (1 + 2 * x) * r[0] + x * strides[0]
+    late = (3 - 2 * x) * r[1] - (1 - x) * strides[1]
+    carried_in = np.linalg.norm(found.to_value("km") - (1 - x) ** 2 * early - x**2 * late)
+    error = own_error + carried_in
+    if error > min(1, 1e-5 * distance.max()):  # the limits of Elements.interpolate
         warn(
-            f"the Ephem's rows are {step:.3g} s apart, so its spline may be off by "
-            f"{min(error, 1) * distance.max():.2g} km or more: use Elements.from_ephem, and then "
-            "interpolate"
+            f"the Ephem's rows are too far apart for its spline, which may be off by {error:.2g} "
+            "km: use Elements.from_ephem, and then interpolate"
         )
 
 
@@ -103,8 +112,9 @@ def state_at(ephem: Any, epoch: Any) -> tuple[Any, Any]:
     before = np.argmin(np.where(seconds > 0, seconds, np.inf))
     after = np.argmax(np.where(seconds < 0, seconds, -np.inf))
     step = seconds[before] - seconds[after]
-    _warn_of_coarse_rows(vectors.states(coordinates[[before, after]], None), step)
     r, v = ephem.rv(getattr(epoch, ephem.epochs.scale))
+    around = vectors.states(coordinates[[before, after]], None)
+    _warn_of_a_bad_spline(r, around, seconds[before], step)
     return r, v
 
 

@@ -151,10 +151,22 @@ def test_an_undated_column_takes_the_epochs_of_its_table(kind, columns, options)
 def test_the_obstime_that_astropy_writes_by_default_gives_way(tmp_path):
     table = QTable({"epoch": Time(["2020-01-01", "2020-01-02"]), "c": _undated("itrs")})
     table.write(tmp_path / "saved.ecsv")
-    found = Elements.from_table(QTable.read(tmp_path / "saved.ecsv"), "earth")
+    saved = QTable.read(tmp_path / "saved.ecsv")
+    with pytest.warns(AstropyUserWarning, match="J2000.*taken as it stands"):
+        Elements.from_table(saved[["c"]], "earth")
+    with pytest.warns(AstropyUserWarning, match="J2000.*epochs replace it"):
+        found = Elements.from_table(saved, "earth")
     expected = coord.ITRS(table["c"].data, obstime=table["epoch"])
     expected = expected.transform_to(coord.GCRS(obstime=table["epoch"])).cartesian.xyz.T
     assert u.allclose(found.to_vectors()[0], expected, atol=1 * u.m)
+
+
+def test_epochs_that_astropy_has_left_unread_are_not_passed_over(tmp_path):
+    QTable({"epoch": Time(["2020-01-01", "2020-01-02"])}).write(tmp_path / "saved.fits")
+    table = QTable.read(tmp_path / "saved.fits")
+    table["c"] = _undated("orbits")
+    with pytest.warns(AstropyUserWarning, match="'epoch' is not read"):
+        Elements.from_table(table)
 
 
 def test_choosing_by_name_where_all_have_one_name():

@@ -124,7 +124,7 @@ def test_a_rounded_date_just_beyond_the_end_is_taken(host):
 
 def test_too_few_rows_for_the_spline_do_not_pass_in_silence(host):
     coarse = track()[0].propagate(np.arange(6) * 30 * u.min).to_ephem()
-    with pytest.warns(AstropyUserWarning, match="1.8e.03 s apart.*interpolate"):
+    with pytest.warns(AstropyUserWarning, match="too far apart.*interpolate"):
         host.Orbit.from_ephem_robust("earth", coarse, WHEN + 15 * u.min)
     with pytest.raises(ValueError, match="needs 4 rows"):
         host.Orbit.from_ephem_robust("earth", track()[:3].to_ephem(), WHEN + 5 * u.s)
@@ -132,3 +132,21 @@ def test_too_few_rows_for_the_spline_do_not_pass_in_silence(host):
         warnings.simplefilter("error", AstropyUserWarning)
         host.Orbit.from_ephem_robust("earth", coarse, WHEN + 30 * u.min)
         host.Orbit.from_ephem_robust("earth", track().to_ephem(), WHEN + 5 * u.s)
+
+
+def test_the_spline_is_near_the_truth_or_warns(host):
+    rng = np.random.default_rng(0)
+    warned = []
+    for _ in range(60):
+        v = [0, rng.uniform(7.5, 10.5), 0]
+        seconds = np.cumsum(10 ** (rng.uniform(1, 3.3) + rng.choice([0, 0, 0, 1], 12))) - 3000
+        start = Elements.from_vectors("earth", R * u.km, v * KM_S, epoch=WHEN, plane="equator")
+        ephem = start.propagate(seconds * u.s).to_ephem()
+        between = rng.uniform(*seconds[rng.integers(11) :][:2])
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", AstropyUserWarning)
+            orbit = host.Orbit.from_ephem_robust("earth", ephem, WHEN + between * u.s)
+        error = np.linalg.norm(orbit.r.to_value(u.km) - exact_motion(GM_EARTH, R, v, between)[0])
+        warned.append(bool(caught))
+        assert error > 1e-3 if caught else error < 1.5
+    assert 10 < sum(warned) < 50

@@ -7,10 +7,12 @@ import numpy as np
 from astropy.time import Time
 
 from ..._frames.transform import Target
+from ..._tables import fits_time
 from ..._tables.columns import RawTable
 from ..._tables.labels import Labels
 from ..._tables.schema import TableOptions, beside, make, survey
 from ..._tables.time_columns import Times
+from ..._warnings import warn
 from ...core._arguments import Conversion
 from .. import reframe
 from ..attributes import Attributes
@@ -44,19 +46,26 @@ def find(table: RawTable, options: TableOptions) -> str | None:
     return names[0]
 
 
+def _is_at_j2000(column: Any) -> bool:
+    """That obstime may be none: astropy fills it in, and writes it to files."""
+    from ..._frames.skycoord import obstime_of
+
+    obstime = None if isinstance(column, Attributes) else obstime_of(column)
+    return obstime is not None and obstime.isscalar and bool(obstime == Time("J2000"))
+
+
 def _has_epochs(column: Any) -> bool:
-    """An obstime of J2000 may be none: astropy fills that in, and writes it to files."""
     if isinstance(column, Attributes):
         return column._record.epoch is not None or column._record.units.in_code_units
     from ..._frames.skycoord import obstime_of
 
-    obstime = obstime_of(column)
-    return obstime is not None and not (obstime.isscalar and obstime == Time("J2000"))
+    return obstime_of(column) is not None and not _is_at_j2000(column)
 
 
 def _epochs_beside(table: RawTable, name: str, options: TableOptions) -> Time | None:
     """Those of the other columns, found as in any table."""
     rest = table._replace(columns={x: y for x, y in table.columns.items() if x != name})
+    rest = fits_time.with_times_restored(rest, options.time_scale)
     schema = beside(name, list(rest.columns), options)
     times = Times(rest, schema, Labels(rest, schema, ".").read("time_system"), options)
     if times.names and np.any(times.timeless):
@@ -88,6 +97,12 @@ def from_column(
         if value and (has_epochs or option not in _FOR_EPOCHS):
             raise ValueError(f"{option}= has no bearing on the column {name!r}: leave it out")
     epoch = None if has_epochs else _epochs_beside(table, name, options)
+    if _is_at_j2000(column) and "epoch" not in options.chosen:
+        outcome = "it is taken as it stands" if epoch is None else "the table's epochs replace it"
+        warn(
+            f"the obstime of {name!r} is J2000, which astropy also writes where there was none, "
+            f"and {outcome}: choose with columns={{'epoch': a column's name, or None}}"
+        )
 
     if not isinstance(column, Attributes):
         coordinate = column if epoch is None else _dated(column, epoch)

@@ -41,7 +41,8 @@ def package_of(commit):
     try:
         tree = git("rev-parse", "--verify", "--quiet", f"{commit}:astro_coe")
     except subprocess.CalledProcessError:
-        raise LookupError(f"{commit} is not in this clone: fetch the whole history") from None
+        cure = "check its name, or fetch the whole history"
+        raise LookupError(f"{commit} is not in this clone: {cure}") from None
     folder = SUITE / ".asv" / "packages" / tree[:12]
     if not folder.exists():
         command = ["git", "archive", "--format=zip", "--prefix=astro_coe/", tree]
