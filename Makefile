@@ -4,7 +4,7 @@ ENVS ?= suite
 # The dashboard has these releases, and this many commits spread evenly from the last one to HEAD.
 RELEASES ?= a88e9c2 091925b 2274749
 COMMITS ?= 2
-# A pattern that picks benchmarks; BENCH=. is all of them, at several minutes a commit.
+# A pattern that picks benchmarks; BENCH=. is all of them, which takes much longer.
 dashboard: BENCH ?= ^headline|^accuracy.*track_max.*al3.*low|^files.Blocks.peakmem
 compare: BENCH ?= .
 BASE ?= HEAD~1

@@ -18,8 +18,8 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.13"
-      # One job measures all the commits, since no two runners are equally fast.
-      - run: make dashboard COMMITS=10 BENCH=.
+      # One job measures all the commits, since a ratio still depends on the kind of processor.
+      - run: make dashboard COMMITS=20
       - uses: actions/upload-pages-artifact@v3
         with:
           path: asv_bench/.asv/html
