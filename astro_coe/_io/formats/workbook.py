@@ -5,6 +5,7 @@ units. A line of that is a row of the sheet.
 """
 
 import csv
+import inspect
 import io
 import re
 import zipfile
@@ -42,12 +43,19 @@ def _check_archive(data: bytes) -> None:
             return
 
 
+def _sheets_of(book: Any) -> list[Any]:
+    """Later releases of python-calamine warn unless they are told whether to load merged cells."""
+    asks = "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters
+    options = {"load_merged_cells": False} if asks else {}
+    return [book.get_sheet_by_name(name, **options) for name in book.sheet_names]
+
+
 def _first_sheet(data: bytes) -> list[list[Any]]:
     from python_calamine import CalamineWorkbook
 
     _check_archive(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets = [sheet for sheet in map(book.get_sheet_by_name, book.sheet_names) if sheet.height]
+    sheets = [sheet for sheet in _sheets_of(book) if sheet.height]
     if not sheets:
         raise ReadError("the workbook is empty")
     if len(sheets) > 1:
