@@ -63,7 +63,11 @@ def _ratio(case, head, base, python, limit):
         first = look()  # Compiling takes memory, and the first look has done that.
     elif not is_timing(case):
         return first  # An error is the same in every run.
-    return first if first < limit ** (1 / 3) else settled(look)
+    clear = limit**0.5
+    # One unlucky process could hide a slowdown, so a second pair must agree.
+    if first < clear and (second := look()) < clear:
+        return math.sqrt(first * second)
+    return settled(look, limit)
 
 
 def regressions(base, head, pattern=".", factor=FACTOR, python=sys.executable):

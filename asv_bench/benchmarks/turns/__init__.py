@@ -18,9 +18,9 @@ import time
 SMALL = bool(os.environ.get("ASTRO_COE_BENCH_SMALL"))  # CI runs everything once, at little cost.
 UNIT = "times as long"  # of every ratio, so that less is better, as asv expects
 
-_SECONDS = 0.7
+_SECONDS = 0.4
 _FEWEST_TURNS = 5
-_FEWEST_LOOKS, _MOST_LOOKS = 3, 12
+_FEWEST_LOOKS, _MOST_LOOKS = 4, 24
 _STANDARD_ERROR = 0.007
 
 
@@ -37,15 +37,23 @@ def ratio(ours, theirs):
     return statistics.median(ratios)
 
 
-def settled(look):
+def _is_settled(logs, limit):
+    error = statistics.stdev(logs) / len(logs) ** 0.5
+    is_far_from_the_limit = limit and abs(statistics.mean(logs) - math.log(limit)) > 4 * error
+    return error < _STANDARD_ERROR or is_far_from_the_limit
+
+
+def settled(look, limit=None):
     """The geometric mean of several ratios, which `look` gives from new processes each time.
 
-    Where its memory happens to lie makes a process a little quicker or slower for its whole life.
-    So a closer figure needs more processes, and not more turns.
+    Where its code and data happen to lie makes a process quicker or slower for its whole life. So a
+    closer figure needs more processes, and not more turns. A few are far off, so the highest and
+    the lowest fifth do not count. With a `limit`, it is enough to know on which side the mean lies.
     """
     if SMALL:
         return look()
     logs = [math.log(look()) for _ in range(_FEWEST_LOOKS)]
-    while len(logs) < _MOST_LOOKS and statistics.stdev(logs) > _STANDARD_ERROR * len(logs) ** 0.5:
+    while len(logs) < _MOST_LOOKS and not _is_settled(logs, limit):
         logs.append(math.log(look()))
-    return math.exp(statistics.mean(logs))
+    fifth = len(logs) // 5
+    return math.exp(statistics.mean(sorted(logs)[fifth : len(logs) - fifth]))

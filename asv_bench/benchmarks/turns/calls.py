@@ -4,6 +4,7 @@ import os
 import time
 import timeit
 from contextlib import contextmanager
+from itertools import cycle
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from . import SMALL, ratio
 
 _SHORTEST_TURN = 1e-3  # seconds. A quicker call is repeated.
 _LONG_CALL = 0.05  # seconds. Refilling the processor's caches is nothing beside this.
+_STACK_DEPTHS = range(32)
 
 
 @contextmanager
@@ -27,6 +29,17 @@ def one_core():
         os.sched_setaffinity(0, cores)
 
 
+def _deeper_in_the_stack(depth, function):
+    """Call a function. Each level goes through `map`, so that it takes room on the C stack.
+
+    At a few places of the stack a kernel is a quarter slower, and each process starts its stack at
+    a random place. So each turn takes another.
+    """
+    if not depth:
+        return function()
+    return next(map(_deeper_in_the_stack, [depth - 1], [function]))
+
+
 class Turns:
     """A side that calls a function. The default clock stands still while other programs run."""
 
@@ -34,8 +47,12 @@ class Turns:
         self._function = function
         self._timer = timeit.Timer(function, timer=clock)
         self._seconds = _LONG_CALL
+        self._depths = cycle(_STACK_DEPTHS)
 
     def __call__(self):
+        return _deeper_in_the_stack(next(self._depths), self._take)
+
+    def _take(self):
         if self._seconds < _LONG_CALL:
             self._function()  # The other side has just had the processor's caches.
         number = 1 + int(_SHORTEST_TURN / self._seconds)
