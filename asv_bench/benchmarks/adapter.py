@@ -36,6 +36,18 @@ class Elements:
     track_against_rv2coe.unit = UNIT
 
 
+class Batch:
+    """At this size memory is reused. Fresh pages would make one process differ from the next."""
+
+    def setup(self):
+        r, v = vectors(100_000)
+        self.given = 1 * u.km**3 / u.s**2, r * u.km, v * u.km / u.s
+        self.time_1e5_elements()
+
+    def time_1e5_elements(self):
+        six(astro_coe.Elements.from_vectors(*self.given))
+
+
 class Orbit:
     params = ("from_vectors", "from_vectors_robust")
     param_names = ("constructor",)

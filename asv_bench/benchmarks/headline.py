@@ -9,12 +9,13 @@ from .turns import SMALL, UNIT, settled
 from .turns.commits import Skipped, between, package_of
 
 PINNED = "2274749"  # version 0.3.0
+_SECONDS = 25  # for one figure. It keeps a noisy machine from holding up the dashboard.
 
 
 def _against_the_release(case):
     release = None if SMALL else package_of(PINNED)  # A small run does without the history.
     try:
-        return settled(lambda: between(case, None, release))
+        return settled(lambda: between(case, None, release), seconds=_SECONDS)
     except Skipped:
         return math.nan  # asv's sign of a skip
 
@@ -34,7 +35,7 @@ class Release:
         return _against_the_release("propagation.Speed.time_propagate(100000)")
 
     def track_elements(self):
-        return _against_the_release("adapter.Elements.time_from_vectors('Quantity')")
+        return _against_the_release("adapter.Batch.time_1e5_elements")
 
     def track_from_vectors_robust(self):
         return _against_the_release("adapter.Orbit.time_six_elements('from_vectors_robust')")

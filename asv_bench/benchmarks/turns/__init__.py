@@ -43,17 +43,19 @@ def _is_settled(logs, limit):
     return error < _STANDARD_ERROR or is_far_from_the_limit
 
 
-def settled(look, limit=None):
+def settled(look, limit=None, seconds=math.inf):
     """The geometric mean of several ratios, which `look` gives from new processes each time.
 
     Where its code and data happen to lie makes a process quicker or slower for its whole life. So a
     closer figure needs more processes, and not more turns. A few are far off, so the highest and
     the lowest fifth do not count. With a `limit`, it is enough to know on which side the mean lies.
+    After `seconds`, the fewest looks are enough.
     """
     if SMALL:
         return look()
+    end = time.monotonic() + seconds
     logs = [math.log(look()) for _ in range(_FEWEST_LOOKS)]
-    while len(logs) < _MOST_LOOKS and not _is_settled(logs, limit):
+    while len(logs) < _MOST_LOOKS and time.monotonic() < end and not _is_settled(logs, limit):
         logs.append(math.log(look()))
     fifth = len(logs) // 5
     return math.exp(statistics.mean(sorted(logs)[fifth : len(logs) - fifth]))
