@@ -11,8 +11,13 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from . import ratio
+from .cases import is_by_wall_clock, is_timing
 
 SUITE = Path(__file__).resolve().parents[2]
+
+# These make glibc keep the memory that a call frees. Otherwise each large array takes fresh pages
+# from the system. In a virtual machine that can slow one process of a pair by two fifths.
+_KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**40)}
 
 
 class Failed(RuntimeError):
@@ -75,10 +80,13 @@ def live(case, package, python=sys.executable):
         return float(answer)
 
     command = [python, "-m", "benchmarks.turns.worker", case]
+    variables = environment(package)
+    if is_timing(case) and not is_by_wall_clock(case):
+        variables |= _KEEP_MEMORY
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
     with (
         tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen(command, cwd=folder, env=environment(package), **pipes) as worker,
+        subprocess.Popen(command, cwd=folder, env=variables, **pipes) as worker,
     ):
         yield take_turn
 
