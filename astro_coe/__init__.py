@@ -15,8 +15,8 @@ from ._version import __version__ as __version__
 if _TYPE_CHECKING:
     from ._elements import Elements
     from ._hosts.patching import patch, unpatch
-    from ._io.read import read, read_table
-    from ._io.write.files import write, write_oem
+    from ._io.read.api import read, read_table
+    from ._io.write.api import write, write_oem
 
 __all__ = [
     "Elements",
@@ -34,10 +34,10 @@ _HOMES = {
     "Elements": "._elements",
     "patch": "._hosts.patching",
     "unpatch": "._hosts.patching",
-    "read": "._io.read",
-    "read_table": "._io.read",
-    "write": "._io.write.files",
-    "write_oem": "._io.write.files",
+    "read": "._io.read.api",
+    "read_table": "._io.read.api",
+    "write": "._io.write.api",
+    "write_oem": "._io.write.api",
 }
 
 if not _TYPE_CHECKING:

@@ -10,9 +10,9 @@ import pytest
 from astropy.time import Time
 
 from astro_coe import InvalidStateError, ReadError, read_table
-from astro_coe._io import content
-from astro_coe._io.formats import bulk
-from astro_coe._io.write import blocks
+from astro_coe._io.read import content
+from astro_coe._io.read.formats import bulk
+from astro_coe._io.write import spool
 from astro_coe._tables import cells
 
 
@@ -24,7 +24,7 @@ def small_blocks(piece=500, rows=7):
         patch.setattr(content, "TAIL", 400)
         patch.setattr(bulk, "PIECES", 2)
         patch.setattr(bulk, "ROWS", rows)
-        patch.setattr(blocks, "ROWS", rows)
+        patch.setattr(spool, "ROWS", rows)
         patch.setattr(cells, "SAMPLE", 3)
         yield
 

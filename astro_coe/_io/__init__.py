@@ -1,1 +1,1 @@
-"""Readers of the files that states arrive in."""
+"""Files: `read` makes orbits of them, and `write` makes them of orbits."""

@@ -19,10 +19,10 @@ from .._tables.stacking import in_chunks, stack_tables
 from .._time.calendar import iso_dates
 from .._types import AnyColumn
 from .._warnings import held_back, warn
-from .many_files import ColumnUnits, check_joinable, tables_of
-from .read import request_of
+from .read.api import request_of
+from .read.many_files import ColumnUnits, check_joinable, tables_of
+from .write.formats.tables import heading_of
 from .write.layout import Choices, Orbits, file_table
-from .write.tables import heading_of
 
 _CHUNK = 100_000  # rows
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"

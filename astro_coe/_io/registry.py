@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
-from . import formats, source
+from .read import decoding, formats
 
 if TYPE_CHECKING:
     pass
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @lru_cache(maxsize=1)  # astropy asks once for each format.
 def _signed(data: bytes) -> str | None:
-    name = formats.astropy_format(data, source.head_text(data)) or formats.identify(data)
+    name = formats.astropy_format(data, decoding.head_text(data)) or formats.identify(data)
     return name if name in formats.SIGNED else None
 
 
@@ -25,7 +25,7 @@ def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) ->
         position = file.tell()
         file.seek(position)  # What cannot seek must fail before it is read.
         try:
-            head = file.read(source.HEAD)
+            head = file.read(decoding.HEAD)
         finally:
             file.seek(position)
         data = head.encode(errors="replace") if isinstance(head, str) else bytes(head)
@@ -34,7 +34,7 @@ def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) ->
     name = _signed(data)
     # A catalogue's rows may follow a title, but in a CSV file that line is astropy's header.
     if name in ("mpc.mpcorb", "mpc.comets") and str(path).endswith(".csv"):
-        first_line = source.head_text(data).partition("\n")[0]
+        first_line = decoding.head_text(data).partition("\n")[0]
         return name if formats.SIGNED[name].claims(first_line) else None
     return name
 
@@ -53,8 +53,8 @@ def _reader(name: str) -> Any:
         """Read the file's states, or its elements, with their epochs, centre and frame."""
         from .._tables.columns import to_table
         from .._tables.schema import TableOptions
-        from .content import Content
-        from .parsing import read_whole
+        from .read.content import Content
+        from .read.parsing import read_whole
 
         return to_table(read_whole(Content(file), name, TableOptions(details=True)))
 

@@ -11,7 +11,7 @@ from astropy.table import QTable
 
 import astro_coe
 from astro_coe._cli import main
-from astro_coe._io.write import tables
+from astro_coe._io.write.formats import tables
 
 from samples import CSV, EPOCHS, KNOWN, OEM, lines, segment
 from support import run_python

@@ -15,7 +15,7 @@ from astropy.table import QTable, Table
 
 import astro_coe
 from astro_coe import InvalidStateError, ReadError
-from astro_coe._io import source
+from astro_coe._io.read import decoding
 
 from samples import CDM, CSV, STATES, TEXTS, mutate
 from support import angle_between, numbers, run_python
@@ -70,10 +70,10 @@ def test_an_open_text_file():
 def test_limits(read, tmp_path):
     with (tmp_path / "sparse").open("wb") as file:
         file.write(b"<")
-        file.truncate(source.MAX_BYTES + 1)
+        file.truncate(decoding.MAX_BYTES + 1)
     with pytest.raises(ReadError, match="size limit"):
         astro_coe.read(tmp_path / "sparse", format="ccsds.oem")
-    for length in (source.MAX_LINE + 1, 20 * source.MAX_LINE):
+    for length in (decoding.MAX_LINE + 1, 20 * decoding.MAX_LINE):
         with pytest.raises(ReadError, match="length limit"):
             read(gzip.compress(CSV.encode() + b"1" * length, 1))
     for packer in (gzip, bz2, lzma):

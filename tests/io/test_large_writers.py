@@ -10,7 +10,7 @@ from astropy.time import Time
 
 from astro_coe import Elements, write_oem
 from astro_coe._io import arrow
-from astro_coe._io.write import tables
+from astro_coe._io.write.formats import tables
 
 from samples import CSV
 from support import KM_S, run_python

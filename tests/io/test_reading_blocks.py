@@ -17,8 +17,9 @@ from sgp4.io import fix_checksum
 
 import astro_coe
 from astro_coe import Elements, ReadError, read_table
-from astro_coe._io import arrow, source
-from astro_coe._io.formats.mpc import mpcorb
+from astro_coe._io import arrow
+from astro_coe._io.read import decoding
+from astro_coe._io.read.formats.mpc import mpcorb
 
 from blocks import outcome, rows_of, same, small_blocks
 from samples import ASTEROIDS, FORMS, GMAT, HEADER, OEM_HEADER, XML, lines, mutate, segment
@@ -347,7 +348,7 @@ def test_a_warning_about_many_blocks_is_given_once():
 
 
 def test_only_what_cannot_be_cut_has_a_limit(monkeypatch):
-    monkeypatch.setattr(source, "MAX_BYTES", 300)
+    monkeypatch.setattr(decoding, "MAX_BYTES", 300)
     covariance = "COVARIANCE_START\nEPOCH = 2020-01-01T00:00:00\n1\nCOVARIANCE_STOP\n"
     with small_blocks():
         assert not any(isinstance(outcome(text, "earth"), str) for text in TEXTS.values())

@@ -15,7 +15,7 @@ from astropy.time import Time
 import astro_coe
 from astro_coe import Elements
 from astro_coe._cli import main
-from astro_coe._io.write import blocks
+from astro_coe._io.write import spool
 
 from blocks import small_blocks
 from samples import HEADER, OEM_HEADER, lines, segment
@@ -131,7 +131,7 @@ def test_earlier_blocks_are_let_go(tmp_path, suffix):
 
 @pytest.mark.parametrize(("case", "suffix"), [("one object", "fits"), ("backwards", "oem")])
 def test_what_must_be_written_whole_has_a_limit(tmp_path, monkeypatch, case, suffix):
-    monkeypatch.setattr(blocks, "MOST_GATHERED", 1000)
+    monkeypatch.setattr(spool, "MOST_GATHERED", 1000)
     (table,) = CASES[case]()
     with small_blocks(), pytest.raises(ValueError, match=r"over the limit .* write"):
         astro_coe.write(tmp_path / f"a.{suffix}", [table[:9], table[9:]])

@@ -1,1 +1,1 @@
-"""From orbits and tables to files."""
+"""From orbits to files. `pipeline` has the whole way."""

@@ -1,0 +1,1 @@
+"""From files to orbits. `pipeline` has the whole way."""

@@ -1,0 +1,164 @@
+"""The table of formats, and how the start of a file tells which it is.
+
+It drives `read`, astropy's registry and ``--format``. astropy asks about every file that it opens,
+so this module imports no reader and no numba. Formats that are known but not read are in `unread`.
+"""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from .. import decoding
+from . import mpc
+
+CCSDS_READ = ("OEM", "OPM", "CDM", "OMM")
+# CCSDS text has a whole line, followed by a keyword or by the end of a file that is cut short.
+_THEN = r"[ \t]*(?:\n\s*(?:COMMENT\b|META_START|\w+[ \t]*=)|\s*\Z)"
+_VERSION = re.compile(rf"^[ \t]*CCSDS_([A-Z]{{3}})_VERS[ \t]*=[ \t\d.\"']*{_THEN}", re.I | re.M)
+_META = re.compile(rf"^[ \t]*META_START{_THEN}", re.I | re.M)
+_TLE_LINE = re.compile(r"1 +\w{1,5} ?[A-Z ] .*\d\.\d{8} |2 +\w{1,5} +\d+\.\d{4} ")
+_ELEMENT = re.compile(r"<(?:\w+:)?(o[cemp]m|cdm|a[cep]m|[rt]dm)(?:\s[^<>]*)?>\s*<", re.I)
+
+
+def ccsds_kind(head: str) -> str | None:
+    """The three letters of a message. Of several in one XML file, the first in `CCSDS_READ`."""
+    if decoding.is_xml(head):
+        found = [name.upper() for name in _ELEMENT.findall(head)]
+        return next((name for name in [*CCSDS_READ, *found] if name in found), None)
+    if match := _VERSION.search(head):
+        return match[1].upper()
+    return "OEM" if _META.search(head) else None
+
+
+def _is_stk(head: str) -> bool:
+    signs = re.findall(r"(?im)^[ \t]*(stk\.v\.[\d.]+|BEGIN[ \t]+Ephemeris)[ \t]*$", head)
+    found = {text[:3].lower() for text in signs}
+    return "beg" in found and ("stk" in found or "ephemeristime" in head.lower())
+
+
+def _is_horizons(head: str) -> bool:
+    if head.lstrip().startswith("{") and '"result"' in head:
+        return "$$SOE" in head
+    if mark := re.search(r'(?im)^[ \t"]*\$\$SOE[ \t,;"]*$', head):
+        above = head[: mark.start()]
+        if not above.strip():  # only the table, which the reader will explain
+            return bool(re.match(r"\s*-?\d+\.\d+ *[=,].*(A\.D|B\.C)\.", head[mark.end() :]))
+        if re.search(
+            r'(?im)^[ \t"]*(\*{5}|Center body name|Output units|JD(TDB|CT|UT|TT)\b)', above
+        ):
+            return True
+    return bool(re.search(r'(?im)^[ \t"]*\*{5}.*\n\s*"?Ephemeris / .*Horizons', head))
+
+
+def _is_json_with(head: str, *keys: str) -> bool:
+    return head.lstrip()[:1] in "{[" and all(re.search(rf'"{key}"\s*:', head) for key in keys)
+
+
+def _has_row(head: str, row: re.Pattern[str]) -> bool:
+    lines = head.split("\n", mpc.MOST_TITLE_LINES)[:-1] or [head]
+    return any(row.match(line[:500]) for line in lines)
+
+
+def _is_tle(head: str) -> bool:
+    """A table's title may quote a TLE, so the lines after the first set must not be a table."""
+    lines = [x.strip() for x in head.split("\n", 60)[:60] if x.strip() and x.strip()[0] != "#"]
+    kinds = "".join(line[0] if _TLE_LINE.match(line) else "n" for line in lines)
+    return "12" in kinds[:3] and "nn" not in kinds
+
+
+def _is_omm(head: str) -> bool:
+    if ccsds_kind(head) == "OMM":
+        return True
+    start = head.lstrip()
+    is_json = start[:1] in "[{"
+    names = start[:5000] if is_json else start.partition("\n")[0].upper()
+    words = set(re.findall(r"\w+", names))
+    # A table that has a state beside the mean elements is read for its state.
+    has_state = not words.isdisjoint({"X_DOT", "VX"})
+    # A CSV without BSTAR may be a table of osculating elements.
+    return words >= {"MEAN_MOTION", "RA_OF_ASC_NODE" if is_json else "BSTAR"} and not has_state
+
+
+class Format(NamedTuple):
+    module: str  # in this package, with ``parse(text, options) -> RawTable``
+    claims: Callable[[str], bool]  # judges the start of a text
+
+
+SIGNED = {
+    "ccsds.oem": Format("ccsds.oem", lambda head: ccsds_kind(head) == "OEM"),
+    "ccsds.opm": Format("ccsds.opm", lambda head: ccsds_kind(head) == "OPM"),
+    "ccsds.cdm": Format("ccsds.cdm", lambda head: ccsds_kind(head) == "CDM"),
+    "stk.ephemeris": Format("stk", _is_stk),
+    "jpl.horizons": Format("horizons", _is_horizons),
+    "jpl.sbdb": Format("sbdb", lambda head: _is_json_with(head, "orbit", "elements", "orbit_id")),
+    "mpc.json": Format(
+        "mpc.orbit_json", lambda head: _is_json_with(head, "coefficient_values", "epoch_data")
+    ),
+    "mpc.extended": Format(
+        "mpc.extended_json",
+        lambda head: _is_json_with(head, "(Principal_desig|Perihelion_dist)", "Node", "Peri"),
+    ),
+    "mpc.mpcorb": Format("mpc.mpcorb", lambda head: _has_row(head, mpc.MINOR_PLANET)),
+    "mpc.comets": Format("mpc.comets", lambda head: _has_row(head, mpc.COMET)),
+}
+CSV = "csv"  # It has no signature, and takes the text that nothing else claims.
+# astropy opens some of these as the plain tables that they also are, so they are not registered.
+MEAN_ELEMENTS = {"tle": Format("tle", _is_tle), "ccsds.omm": Format("ccsds.omm", _is_omm)}
+OURS = {**SIGNED, **MEAN_ELEMENTS, CSV: Format("text.delimited", lambda head: True)}
+
+# Tables that describe themselves, which astropy reads.
+_MAGIC = {b"SIMPLE  =": "fits", b"PAR1": "parquet", b"\x89HDF": "hdf5"}
+_SIGNS = {
+    r"\s*# %ECSV": "ascii.ecsv",
+    r"\s*<.*<VOTABLE|\s*<VOTABLE": "votable",
+    r"\s*<.*<table|\s*<table": "ascii.html",
+    r"(\\[^\n]*\n)*(\|[^\n]*\n){2,4} ": "ascii.ipac",
+}
+_QUOTED_CELL = re.compile(r'(?<![^\n,])"[^"]*(?:""[^"]*)*(?:"|\Z)')
+
+
+def astropy_format(data: bytes, head: str) -> str | None:
+    found = [name for magic, name in _MAGIC.items() if data.startswith(magic)]
+    found += [name for sign, name in _SIGNS.items() if re.match(sign, head, re.I | re.S)]
+    return found[0] if found else None
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether a file is an Office document of the old kind, or a zip archive that holds sheets."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return True
+    signs = (b"xl/workbook.", b"application/vnd.oasis.opendocument.spreadsheet")
+    return data.startswith(b"PK\3\4") and any(sign in data for sign in signs)
+
+
+def identify(data: bytes) -> str:
+    """The name of one of our formats, or of one of astropy's."""
+    head = decoding.head_text(data)
+    theirs = astropy_format(data, head)
+    if theirs not in (None, "ascii.html"):  # A saved web page may show one of ours.
+        return theirs
+    # A cell of a CSV file may quote a whole message.
+    head = _QUOTED_CELL.sub(lambda cell: '""' if "\n" in cell[0] else cell[0], head)
+    signed = SIGNED | MEAN_ELEMENTS
+    return next((name for name, format in signed.items() if format.claims(head)), theirs or CSV)
+
+
+# The formats that are read in blocks, each by a module with ``blocks(content, options)``.
+IN_BLOCKS = {
+    CSV: "text.blocks",
+    "ccsds.oem": "ccsds.oem_blocks",
+    "mpc.mpcorb": "mpc.mpcorb",
+    "mpc.comets": "mpc.comets",
+    "tle": "tle",
+    "ascii.ecsv": "ecsv",
+    "parquet": "parquet",
+}
+
+
+def block_reader(name: str) -> Any:
+    return import_module(f".{IN_BLOCKS[name]}", __name__).blocks
+
+
+def reader(name: str) -> Any:
+    return import_module(f".{OURS[name].module}", __name__).parse

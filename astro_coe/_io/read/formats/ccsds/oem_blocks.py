@@ -1,0 +1,147 @@
+"""The text of a large OEM, in blocks.
+
+Every orbit keeps the header of its segment, which counts the segment's states. So a first pass
+finds the segments, and a second reads the numbers.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ....._frames.segments import Header
+from ....._tables.columns import RawTable
+from ....._tables.schema import TableOptions
+from ....._time import scales
+from ....._types import Array
+from ... import decoding
+from ...content import Content, Piece
+from .. import bulk, rows
+from . import message, oem
+from .headers import read_headers
+from .message import Block
+
+_WITH_ACCELERATIONS = rows.Layout([*message.FIELDS, "", "", ""], range(1, 10), decimal=".")
+
+
+class _Outline(NamedTuple):
+    """What the first pass found."""
+
+    segments: list[Block]  # each with its first and its last state only
+    headers: list[Header]
+    state_lines: dict[int, Array | None]  # by each piece's first line: see `_states_in`
+
+
+def _count_if_only_states(piece: Piece) -> int:
+    """The number of lines if each begins with a digit, or else 0."""
+    codes = np.frombuffer(piece.data, np.uint8)
+    starts = np.append(0, np.flatnonzero(codes[:-1] == ord("\n")) + 1)
+    return len(starts) if np.all(codes[starts] - np.uint8(ord("0")) < 10) else 0
+
+
+def _as_runs(numbers: list[int]) -> Array:
+    """A row for each run of consecutive numbers: its start and its stop."""
+    values = np.array(numbers, int)
+    starts = values[np.diff(values, prepend=-1) != 1]
+    stops = values[np.diff(values, append=-1) != 1] + 1
+    return np.transpose([starts, stops])
+
+
+def _outline(content: Content, options: TableOptions) -> _Outline | None:
+    scanner = oem.Scanner()
+    sizes: dict[int, int] = {}  # by the line on which a segment starts
+    state_lines: dict[int, Array | None] = {}
+    for piece in content.pieces():
+        is_inner = scanner.section == "data" and not piece.is_last and scanner.blocks[-1].lines
+        if is_inner and (count := _count_if_only_states(piece)):
+            current = scanner.blocks[-1]
+            sizes[current.start] += count
+            current.lines[-1] = piece.data[piece.data.rfind(b"\n", 0, -1) + 1 : -1].decode()
+            current.numbers[-1] = piece.first + count - 1
+            state_lines[piece.first] = None
+            continue
+
+        first_touched = max(len(scanner.blocks) - 1, 0)
+        lines = piece.lines()
+        scanner.feed(lines, piece.first)
+        found: list[int] = []
+        for segment in scanner.blocks[first_touched:]:
+            if segment.covariance:
+                return None
+            own = [number for number in segment.numbers if number >= piece.first]
+            sizes[segment.start] = sizes.get(segment.start, 0) + len(own)
+            found += own
+            if own[-1:] == [piece.first + len(lines) - 1]:
+                rows.check_last_number(segment.lines, own[-1], None)
+            segment.lines = segment.lines[:1] + segment.lines[-1:]
+            segment.numbers = segment.numbers[:1] + segment.numbers[-1:]
+        state_lines[piece.first] = _as_runs(found)
+
+    segments = scanner.finish()
+    if not all(scales.is_known(segment.labels()["time_system"]) for segment in segments):
+        return None
+    pairs = zip(read_headers(segments, options.frame), segments, strict=True)
+    headers = [header._replace(size=sizes[segment.start]) for header, segment in pairs]
+    return _Outline(segments, headers, state_lines)
+
+
+def _states_in(piece: Piece, runs: Array | None) -> tuple[bytes, Array | None]:
+    """The lines that hold states, and their numbers. `runs` are those, or None for all."""
+    if runs is None:
+        return piece.data, None
+    lines = piece.data.split(b"\n")
+    numbers = np.concatenate([np.arange(*run) for run in runs])
+    return b"\n".join(lines[i] for i in (numbers - piece.first).tolist()), numbers
+
+
+def _read_piece(outline: _Outline, has_accelerations: bool, piece: Piece) -> list[Array]:
+    """The line numbers, the dates and the components; or nothing if the piece has no state."""
+    runs = outline.state_lines[piece.first]
+    if runs is not None and not len(runs):
+        return []
+    data, numbers = _states_in(piece, runs)
+    layout = _WITH_ACCELERATIONS if has_accelerations else oem.LAYOUT
+    columns = bulk.regular_rows(data, layout)
+    lines = [] if columns else decoding.split_lines(data.decode().removesuffix("\n"), piece.first)
+    if numbers is None:
+        numbers = piece.first + np.arange(len(columns[0] if columns else lines))
+    if columns is None:
+        columns = oem.read_states(lines, numbers.tolist())
+        if has_accelerations:
+            columns += oem.read_accelerations(lines) or list(np.full((3, len(lines)), np.nan))
+    return [numbers, *map(bulk.compact, columns)]
+
+
+def _read(content: Content, outline: _Outline) -> Iterator[RawTable]:
+    segments, headers, _ = outline
+    starts = [segment.start for segment in segments]
+    labels = [segment.labels() for segment in segments]
+    has_accelerations = any(header.has_accelerations for header in headers)
+    kinds = {tuple(value for key, value in x.items() if "object" not in key) for x in labels}
+    has_alike_labels = len(kinds) == 1
+
+    read = partial(_read_piece, outline, has_accelerations)
+    for parts in bulk.grouped(filter(None, bulk.in_threads(read, content.pieces()))):
+        numbers, dates, *fields = bulk.joined(parts)
+        edges = [*np.searchsorted(numbers, starts).tolist(), len(numbers)]
+        pairs = zip(segments, edges, edges[1:], strict=False)
+        own = [replace(segment, numbers=numbers[start:stop]) for segment, start, stop in pairs]
+        table = message.assemble(own, [dict(one) for one in labels], dates, fields[:6])
+        oem.check_useable_spans(own, table.columns["epoch"], numbers)
+        if numbers[-1] == segments[-1].numbers[-1]:
+            oem.check_end(own[-1], table.columns["epoch"])
+        table = oem.with_segments(table, headers, np.diff(edges).tolist(), fields)
+        yield table._replace(facts=table.facts._replace(has_alike_labels=has_alike_labels))
+
+
+def blocks(content: Content, options: TableOptions) -> bulk.Blocks | None:
+    """None for XML, for a time system that astropy lacks, and for an OEM with covariances.
+
+    The covariances of a segment stand below all its states, and its header keeps them all.
+    """
+    if decoding.is_xml(decoding.head_text(content.head)):
+        return None
+    outline = _outline(content, options)
+    return None if outline is None else partial(_read, content, outline)

@@ -1,0 +1,92 @@
+"""The JSON that JPL's small-body database gives for one object, with its covariance."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from astropy import units as u
+
+from ...._errors import ReadError
+from ...._tables import covariances
+from ...._tables.columns import RawTable
+from ...._tables.epochs import TimeHeader, from_counts
+from ...._tables.schema import TableOptions
+from ...._types import Array
+from . import json_text, segments
+
+if TYPE_CHECKING:
+    from astropy.time import Time
+
+_COLUMNS = {
+    "q": "r_p",
+    "e": "ecc",
+    "i": "inc",
+    "om": "raan",
+    "w": "argp",
+    "a": "a",
+    "ma": "mean_anomaly",
+}
+_OPTIONAL = ("a", "ma")
+_UNITS = {"q": u.au, "a": u.au, "e": u.one}
+_LABELS = ("q", "e", "i", "node", "peri", "tp")  # of the covariance, in our order
+
+
+def _time(value: object, name: str) -> Time:
+    days = json_text.numbers([value], name)
+    if not np.isfinite(days).all():
+        raise ReadError(f"the orbit has no {name}")
+    return from_counts(days, name, TimeHeader("tdb", "jd"))
+
+
+def _epoch(part: Mapping[str, Any]) -> Time:
+    return _time(part["epoch"], "epoch")
+
+
+def _unusable(problem: str) -> dict[str, Array]:
+    return {covariances.PROBLEM: np.array([problem])}
+
+
+def _covariance(covariance: Mapping[str, Any]) -> dict[str, Array]:
+    labels = covariance["labels"]
+    data = covariance["data"]
+    if data and not isinstance(data[0], list):  # A triangle and its square root look alike.
+        return _unusable("the covariance is packed: ask for it with cov=mat")
+    if not set(_LABELS) <= set(labels):
+        return _unusable(f"the covariance is not of {', '.join(_LABELS)}")
+    at = list(map(labels.index, _LABELS))
+    found = json_text.triangles(lambda i, j: [data[at[i]][at[j]]], 1)
+    return found if isinstance(found, dict) else dict(zip(covariances.NUMBERED, found, strict=True))
+
+
+def parse(text: str, options: TableOptions) -> RawTable:
+    """A covariance belongs to the fit's own epoch. If it is there, the orbit is the one of then."""
+    with json_text.opened(text, "an answer of the small-body database") as document:
+        orbit = source = document["orbit"]
+        covariance = orbit.get("covariance")
+        more = _covariance(covariance) if covariance else {}
+        if "cov_0_0" in more and covariance.get("elements"):
+            source = covariance
+        elif "cov_0_0" in more and _epoch(covariance) != _epoch(orbit):
+            more = _unusable("the covariance lacks the elements of its epoch")
+        has_covariance = "cov_0_0" in more
+        values = {element["name"]: element["value"] for element in source["elements"]}
+        columns = {"epoch": _epoch(source)}
+        # Only the elements of a covariance go with it.
+        for name, column in _COLUMNS.items():
+            if has_covariance and name in _OPTIONAL:
+                continue
+            value = values.get(name) if name in _OPTIONAL else values[name]
+            columns[column] = json_text.numbers([value], name) << _UNITS.get(name, u.deg)
+        columns["periapsis_epoch"] = _time(values["tp"], "tp")
+        equinox = str(orbit.get("equinox", "J2000"))
+        frame = "ecliptic" if equinox == "J2000" else f"equinox {equinox}"
+        body = document.get("object", {})
+        labels = {"object": str(body.get("fullname", "")), "center": "sun", "frame": frame}
+        labels["object_id"] = str(body.get("spkid", ""))
+        table = segments.table(columns, [labels], [1], None)
+        fitted = [str(x["name"]) for x in orbit.get("model_pars") or () if x.get("kind") != "SET"]
+        json_text.warn_of_forces(fitted)
+    facts = table.facts._replace(is_rounded=True, covariance_of_elements=has_covariance)
+    return table._replace(columns=table.columns | more, facts=facts)

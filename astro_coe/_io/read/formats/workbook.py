@@ -1,0 +1,83 @@
+"""Workbooks (.xlsx, .xlsb, .xls and .ods), through python-calamine.
+
+The first sheet is read as a CSV file of the same cells would be, with its title and its row of
+units. A line of that is a row of the sheet.
+"""
+
+import csv
+import inspect
+import io
+import re
+import zipfile
+from datetime import date, time
+from typing import Any
+
+from ...._errors import MissingReaderError, ReadError
+from ...._warnings import warn
+from .. import decoding
+
+# A formula that a script wrote and no spreadsheet program has yet worked out.
+_NO_RESULT = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, (date, time)):
+        return cell.isoformat()
+    return " ".join(str(cell).split())
+
+
+def _check_archive(data: bytes) -> None:
+    if not data.startswith(b"PK"):
+        return
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(member.file_size for member in archive.infolist()) > decoding.MAX_BYTES:
+        raise decoding.too_big()
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and (cell := _NO_RESULT.search(archive.read(name))):
+            warn(
+                f"the formula in {cell[1].decode()} has no stored result, so it reads as empty, "
+                "and a row of such cells is left out: save the workbook from a spreadsheet program"
+            )
+            return
+
+
+def _sheets_of(book: Any) -> list[Any]:
+    """Later releases of python-calamine warn unless they are told whether to load merged cells."""
+    asks = "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters
+    options = {"load_merged_cells": False} if asks else {}
+    return [book.get_sheet_by_name(name, **options) for name in book.sheet_names]
+
+
+def _first_sheet(data: bytes) -> list[list[Any]]:
+    from python_calamine import CalamineWorkbook
+
+    _check_archive(data)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = [sheet for sheet in _sheets_of(book) if sheet.height]
+    if not sheets:
+        raise ReadError("the workbook is empty")
+    if len(sheets) > 1:
+        warn(f"only the sheet {sheets[0].name!r} is read, of {len(sheets)} that hold cells")
+    first_row = sheets[0].start[0] if sheets[0].start else 0
+    return [[]] * first_row + list(sheets[0].to_python())
+
+
+def as_csv(data: bytes) -> bytes:
+    try:
+        rows = _first_sheet(data)
+    except ReadError:
+        raise
+    except ImportError as error:
+        raise MissingReaderError(
+            f"to read a workbook, install the extra astro_coe[excel], or save it as CSV ({error})"
+        ) from error
+    except Exception as error:  # The library has errors of its own.
+        raise ReadError(
+            "the file is a damaged workbook (.xls, .xlsx or .ods), or another Office file: save "
+            f"its table as CSV ({error})"
+        ) from error
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_text, row) for row in rows)
+    return text.getvalue().encode()

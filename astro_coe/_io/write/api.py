@@ -1,0 +1,266 @@
+"""The table of writers, and the public functions that use it."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from astropy.table import QTable, Table
+
+from ..._elements import Elements
+from ..._elements.export.frames import OutputFrame
+from ..._elements.export.table import check_choices
+from ..._elements.rearrange import take
+from ..._elements.record import Record
+from ..._files import atomically
+from ..._frames.ephemeris import choice
+from ..._types import Ephemeris
+from ..._warnings import OncePerKind, held_back, warn
+from . import units
+from .formats import oem, oem_blocks, tables, tle
+from .layout import Choices, Orbits, csv_table, whole_table
+from .pipeline import TableFormat, write_tables
+from .spool import Blocks
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from numpy.typing import ArrayLike
+
+
+class Writer(NamedTuple):
+    check: Callable[[Choices], object]  # raises for choices that the format cannot follow
+    write: Callable[[Path, Blocks, Choices], None]
+
+
+_CSV = TableFormat(csv_table, lambda column: None)
+
+
+def _check_table(choices: Choices) -> None:
+    check_choices(choices.elements, choices.states, choices.frame)
+
+
+def _table_writer(
+    format: TableFormat, write: Callable[[QTable, Iterable[QTable], Path], None]
+) -> Writer:
+    def write_file(path: Path, blocks: Blocks, choices: Choices) -> None:
+        def write_to_path(sample: QTable, rows: Iterable[QTable]) -> None:
+            write(sample, rows, path)
+
+        write_tables(blocks, format, choices, write_to_path, may_start_again=True)
+
+    return Writer(_check_table, write_file)
+
+
+def _write_fits(path: Path, blocks: Blocks, choices: Choices) -> None:
+    orbits = blocks.gathered("FITS", "write Parquet, ECSV or CSV")
+    tables.write_fits(whole_table(orbits, choices, units.suits_fits), path)
+
+
+def _check_oem(choices: Choices) -> None:
+    if choices.elements is not None:
+        raise ValueError("an OEM holds no elements: leave out elements=")
+    if choices.frame is not None:
+        OutputFrame.named(choices.frame)
+
+
+def _without_gaps(orbits: Orbits) -> Orbits:
+    record = orbits.record
+    is_sound = ~np.isnan(record.conic.p)
+    if len(record.shape) != 1 or is_sound.all():
+        return orbits
+    warn(f"{np.sum(~is_sound)} of {record.size} rows have no orbit, and are left out of the file")
+    others = {name: column[is_sound] for name, column in orbits.others.items()}
+    return Orbits(take(record, is_sound), others, orbits.meta)
+
+
+def _sound_orbits(blocks: Blocks) -> Iterator[Orbits]:
+    """Those of the blocks, without the rows that have no orbit."""
+    warnings = OncePerKind()
+    for table in blocks:
+        with warnings.watching():
+            orbits = _without_gaps(Orbits.of(table))
+        if orbits.record.size:
+            yield orbits
+
+
+def _records(blocks: Blocks) -> Iterator[Record]:
+    return (orbits.record for orbits in _sound_orbits(blocks))
+
+
+def _write_oem(path: Path, blocks: Blocks, choices: Choices) -> None:
+    records = partial(_records, blocks)
+    plan = None
+    if blocks.whole is None:
+        plan = oem_blocks.plan(records, choices.frame, choices.ephemeris)
+    if plan is not None:
+        oem_blocks.write_message(path, records, plan, choices.frame, choices.ephemeris)
+        return
+    orbits = blocks.gathered(
+        "an OEM with covariances, with rows out of order or with dates that need two ephemerides",
+        "sort the rows by object and then by time, pass ephemeris=, or write a table",
+    )
+    oem.write_message(path, _without_gaps(orbits).record, choices.frame, choices.ephemeris)
+
+
+def _check_tle(choices: Choices) -> None:
+    if choices._replace(ephemeris=None) != Choices():
+        raise ValueError("a TLE has its own elements and frame: leave out the options for others")
+
+
+def _write_tle(path: Path, blocks: Blocks, choices: Choices) -> None:
+    if blocks.whole is not None:
+        orbits = _without_gaps(blocks.whole)
+        tle.write_sets(path, [orbits], tle.has_names(orbits.record), choices.ephemeris)
+        return
+    with held_back():
+        has_names = any(map(tle.has_names, _records(blocks)))
+    tle.write_sets(path, _sound_orbits(blocks), has_names, choices.ephemeris, OncePerKind())
+
+
+WRITERS = {
+    ".csv": _table_writer(_CSV, tables.write_csv),
+    ".ecsv": _table_writer(TableFormat(whole_table, tables.breaks_lines), tables.write_ecsv),
+    ".fits": Writer(_check_table, _write_fits),
+    ".fit": Writer(_check_table, _write_fits),
+    ".parquet": _table_writer(TableFormat(whole_table, tables.width_of), tables.write_parquet),
+    ".oem": Writer(_check_oem, _write_oem),
+    ".tle": Writer(_check_tle, _write_tle),
+}
+
+
+def _write_to_stream(stream: IO[Any], sample: QTable, rows: Iterable[QTable]) -> None:
+    for lines in tables.csv_lines(sample, rows):
+        stream.write(lines.decode() if isinstance(stream, io.TextIOBase) else lines)
+
+
+def write(
+    path: str | os.PathLike[str] | IO[Any],
+    orbits: Elements | Table | Iterable[Elements | Table],
+    *,
+    elements: Sequence[str] | None = None,
+    states: bool = False,
+    sigma: bool = False,
+    frame: str | None = None,
+    ephemeris: Ephemeris | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write orbits as ``astro-coe convert`` does. The file appears whole or not at all.
+
+    Angles are in degrees. `read_table` takes the file back, and astropy opens it as a plain table.
+    A CSV does not state its plane, and often not its centre: prefer ECSV for orbits to read back.
+
+    Parameters
+    ----------
+    path : path or open file
+        Its suffix chooses the format: ``.csv``, ``.ecsv``, ``.fits``, ``.parquet``, ``.oem`` or
+        ``.tle``. An open file gets CSV.
+    orbits : Elements, Table, or an iterable of either
+        A table has one column of `Elements`, and its other columns are written too. One that a
+        reader would take for a part of the orbits gets ``input_`` before its name. An OEM and
+        TLEs hold no rows without an orbit, and no other columns but a TLE's ``bstar``. The parts
+        of an iterable are written as if they were joined, and only a few are in memory at a
+        time: see :doc:`large-files`.
+    elements : sequence of str, optional
+        The columns, as for `Elements.to_table`.
+    states, sigma : bool, optional
+        As for `Elements.to_table`. An OEM always has the states and their whole covariance.
+    frame, ephemeris : optional
+        For `states` or an OEM, as for `write_oem`.
+    overwrite : bool, optional
+        Replace a file that exists. Otherwise that is an error.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> from astropy import units as u
+    >>> from astropy.time import Time
+    >>> import astro_coe
+    >>> from astro_coe import Elements
+    >>> r = [7000, 100, 2000] * u.km
+    >>> v = [-1, 7, 3] * u.km / u.s
+    >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+    >>> astro_coe.write("orbit.ecsv", orbit, overwrite=True)
+    >>> print(astro_coe.read("orbit.ecsv").a.round(1))
+    [7894.1] km
+    """
+    choices = Choices(elements, states, sigma, frame, ephemeris)
+    choice.check(ephemeris)
+    if not isinstance(path, (str, os.PathLike)):
+        _check_table(choices)
+        with Blocks(orbits, None) as blocks:
+            to_stream = partial(_write_to_stream, path)
+            write_tables(blocks, _CSV, choices, to_stream, may_start_again=False)
+        return
+    target = Path(path).expanduser()
+    if (writer := WRITERS.get(target.suffix.lower())) is None:
+        raise ValueError(f"{path} must end in one of {', '.join(WRITERS)}")
+    writer.check(choices)
+    with atomically(target, overwrite) as draft, Blocks(orbits, draft.parent) as blocks:
+        writer.write(draft, blocks, choices)
+
+
+def write_oem(
+    path: str | os.PathLike[str],
+    elements: Elements,
+    *,
+    name: ArrayLike | None = None,
+    object_id: ArrayLike | None = None,
+    frame: str | None = None,
+    ephemeris: Ephemeris | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write the states of some orbits, and their covariances, as a CCSDS OEM.
+
+    The numbers have every digit, and the epochs nanoseconds. The file appears whole or not at all.
+    Orbits that came from an OEM keep its segments, and what it said of each.
+
+    Parameters
+    ----------
+    path : path
+    elements : Elements
+        With a centre, a `plane` and an `epoch`. With several axes, time runs along the one on
+        which the epochs change, and objects along the others.
+    name, object_id : str or array of str, optional
+        One for all, one for each object, or one for each state; by default those of `elements`.
+        Each object gets a segment, in which its states are sorted by time.
+    frame : str, optional
+        ``"ICRF"``, ``"EME2000"``, ``"ecliptic"``, ``"ITRF"``, ``"TEME"``, ``"TOD"`` or the like.
+        By default that of the OEM that the orbits came from, or else the ICRF. A frame that has a
+        centre of its own moves the origin there.
+    ephemeris : {"builtin", "de440"} or path, optional
+        What moves the origin, as for `Elements.change_attractor`. The file records it.
+    overwrite : bool, optional
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> from astropy import units as u
+    >>> from astropy.time import Time
+    >>> import astro_coe
+    >>> from astro_coe import Elements
+    >>> r = [7000, 100, 2000] * u.km
+    >>> v = [-1, 7, 3] * u.km / u.s
+    >>> orbit = Elements.from_vectors("earth", r, v, epoch=Time("2024-01-31"), plane="equator")
+    >>> rows = orbit.propagate([0, 10, 20] * u.min)
+    >>> astro_coe.write_oem("probe.oem", rows, name="PROBE", object_id="2024-001A")
+    >>> print(astro_coe.read("probe.oem")[0].name)
+    PROBE
+    """
+    if not isinstance(elements, Elements):
+        raise TypeError(f"elements must be Elements, not a {type(elements).__name__}")
+    choice.check(ephemeris)
+    record = oem.with_names(elements._record, name=name, object_id=object_id)
+    with atomically(Path(path).expanduser(), overwrite) as draft:
+        oem.write_message(draft, record, frame, ephemeris)

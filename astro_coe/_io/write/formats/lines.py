@@ -1,0 +1,65 @@
+"""Rows of text, for every format that has them. Floats get their shortest exact digits."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any
+
+import numpy as np
+
+from .... import _progress
+from ...._iterators import Peekable
+from ...._time.calendar import iso_dates
+from ...._types import AnyColumn, Array
+from ... import arrow, threads
+from ..spool import ROWS
+
+_SLICE = 10_000  # rows
+_AHEAD = 10  # slices, so that the threads have work while the next block is made
+
+
+def _plain(column: AnyColumn) -> Array:
+    if hasattr(column, "jd1"):
+        return iso_dates(column, 9)
+    values = np.asarray(column)
+    return values.astype(float, copy=False) if values.dtype.kind == "f" else values
+
+
+def _block(columns: Sequence[Array], delimiter: str) -> bytes:
+    cells = ((x.astype(str) if x.dtype.kind == "S" else x).tolist() for x in columns)
+    rows = zip(*(map(str, column) for column in cells), strict=True)
+    return ("\n".join(map(delimiter.join, rows)) + "\n").encode()
+
+
+def _slices(tables: Iterable[Sequence[Any]]) -> Iterator[list[Any]]:
+    for columns in tables:
+        starts = range(0, len(columns[0]), _SLICE)
+        # Blocks are too short for a bar of their own, and show the progress of reading.
+        is_block = len(columns[0]) <= ROWS
+        shown = starts if is_block else _progress.track(starts, len(starts), "writing")
+        for start in shown:
+            yield [column[start : start + _SLICE] for column in columns]
+
+
+def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[bytes]:
+    """Give the rows as text, some thousands at a time.
+
+    Each of the `tables` is some columns of numbers, of Times, or of text that is quoted already.
+    """
+    remaining = Peekable(tables)
+    size = len(remaining.peek()[0])
+    size_in_bytes: float = 20 * size * len(remaining.peek())
+    # pyarrow spells some floats in another way, so the choice must hold for the whole file.
+    if size >= ROWS:  # More blocks may follow.
+        size_in_bytes = math.inf
+    is_large = arrow.pays_for(size_in_bytes)
+    slices = _slices(remaining)
+
+    def lines_of(columns: list[Any]) -> bytes:
+        plain = list(map(_plain, columns))
+        return arrow.write_block(plain, delimiter) if is_large else _block(plain, delimiter)
+
+    return threads.in_threads(lines_of, slices, _AHEAD) if is_large else map(lines_of, slices)
+
+
+def write_lines(file: IO[bytes], lines: Iterable[bytes]) -> None:
+    threads.write_behind(file.write, lines, _AHEAD)
