@@ -16,16 +16,16 @@ from .._frames.bodies import Attractor
 from .._frames.planes import check_plane
 from .._hosts import objects
 from .._tables.cells import as_strings
-from .._tables.date_arguments import as_time
+from .._tables.times.date_arguments import as_time
 from .._types import PLACES, Array, ColumnChoice, DateOrder, HostName, Method, OnInvalid, TimeFormat
 from ..core._arguments import Conversion
 from ..core._labels import refuse_misaligned
 from . import display, pickling, record, reframe
 from .array_protocol import DESCRIBING, ArrayProtocol
-from .build import from_states, from_values
 from .covariance import clones, inputs, outputs
 from .export import orbit, plot, values
 from .exports import Equinoctial
+from .making import from_states, from_values
 from .motion import two_body
 
 if TYPE_CHECKING:
@@ -493,12 +493,12 @@ class Elements(ArrayProtocol):
         >>> print(Elements.from_table(table, "earth", units="km,km/s").a.round(1))
         [7894.1] km
         """
-        from .._tables.columns import from_table
+        from .._tables.in_memory import from_table
         from .._tables.interpret import interpret
         from .._tables.schema import TableOptions
-        from .build import from_column
-        from .build.advice import Call, with_advice
-        from .build.from_table import from_orbit_table
+        from .advice.search import Call, with_advice
+        from .making import from_column
+        from .making.from_table import from_orbit_table
 
         target = from_states.as_target(attractor, plane, ephemeris, secondary)
         options = TableOptions(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._frames.segments import Header, Span
-from .._tables import epochs
 from .._tables.cells import as_strings
+from .._tables.times import epochs
 from .._time.scales import julian_dates
 from .._types import Array
 from . import rearrange

@@ -13,7 +13,7 @@ from .._frames.bodies import Attractor
 from .._frames.ephemeris import choice
 from .._frames.planes import axes_of
 from .._frames.transform import Target, Transform
-from .._tables.date_arguments import as_time
+from .._tables.times.date_arguments import as_time
 from .._types import Method
 from ..core._arguments import Conversion
 from . import frames, objects, states

@@ -50,7 +50,7 @@ def _to_numpy(column: Any, kind: str) -> Array:
     return padded.view(f"S{width}")[:, 0]
 
 
-def read_block(
+def read_lines(
     data: bytes, kinds: Sequence[str], delimiter: str, has_quotes: bool = False
 ) -> list[Array]:
     """The columns of some whole lines. Raises ValueError unless all are regular.
@@ -108,7 +108,7 @@ def floats(fields: Sequence[Array]) -> list[Array]:
     comma = np.full((size, 1), ord(","), np.uint8)
     lines = np.hstack([x for field in fields for x in (field[:, None].view(np.uint8), comma)])
     lines[:, -1] = ord("\n")
-    return read_block(lines.tobytes(), ["float64"] * count, ",")
+    return read_lines(lines.tobytes(), ["float64"] * count, ",")
 
 
 @cache
@@ -140,7 +140,7 @@ def _call(function: str, *arguments: Any, options: Any = None) -> Any:
     return import_module("pyarrow._compute").call_function(function, list(arguments), options)
 
 
-def write_block(columns: Sequence[Array], delimiter: str) -> bytes:
+def spell_lines(columns: Sequence[Array], delimiter: str) -> bytes:
     """The lines of some rows."""
     to_text = import_module("pyarrow._compute").CastOptions(library().string())
     between, nothing, end = from_numpy(np.array([delimiter, "", "\n"], object))

@@ -14,7 +14,7 @@ from astropy.time import Time
 from .._errors import NoRowsError, ReadError
 from .._optional import require
 from .._tables import cells
-from .._tables.columns import ORBIT
+from .._tables.raw_table import ORBIT
 from .._tables.stacking import in_chunks, stack_tables
 from .._time.calendar import iso_dates
 from .._types import AnyColumn

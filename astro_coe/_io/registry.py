@@ -51,7 +51,7 @@ def _is_csv(origin: str, path: Any, /, *args: Any, **options: Any) -> bool:
 def _reader(name: str) -> Any:
     def read(file: Any) -> Any:
         """Read the file's states, or its elements, with their epochs, centre and frame."""
-        from .._tables.columns import to_table
+        from .._tables.in_memory import to_table
         from .._tables.schema import TableOptions
         from .read.content import Content
         from .read.parsing import read_whole

@@ -18,25 +18,17 @@ from .._questions import question_in
 from .._time import scales
 from .._types import AnyColumn, Array
 from .._warnings import warn
-from . import (
-    cells,
-    covariances,
-    element_columns,
-    epochs,
-    fits_time,
-    identities,
-    sorcha,
-    state_headers,
-    stated_covariances,
-    units,
-)
-from .columns import RawTable
+from . import cells, element_columns, identities, stated_covariances
+from .dialects import sorcha
 from .element_columns import ElementColumns
 from .facts import Facts
+from .headers import covariances, state_headers, time_headers, units
 from .labels import Labels, groups
+from .raw_table import RawTable
 from .schema import Field, Schema, TableOptions, make, survey
 from .stated_covariances import StatedCovariances
 from .time_columns import Times
+from .times import epochs, fits_time
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -147,7 +139,10 @@ def _frame_epoch(labels: Labels, times: Times) -> Time | None:
     if times.epoch is None or not any(texts):
         return None
     rows = np.flatnonzero(list(map(bool, texts)))
-    header = epochs.read_header(re.sub(r"(?i)(ref)?[\W_]*frame", "", name)) or epochs.TimeHeader()
+    header = (
+        time_headers.read_header(re.sub(r"(?i)(ref)?[\W_]*frame", "", name))
+        or time_headers.TimeHeader()
+    )
     system = header.system or times.epoch.scale
     stated = epochs.from_column(np.array(texts, object)[rows], name, header, system)
     frozen = scales.join([(rows, stated)], len(texts))

@@ -18,9 +18,11 @@ from .._frames.groups import Group
 from .._time import scales
 from .._types import PLANES_OF_DATE, AnyColumn, Array, Rows
 from .._warnings import warn
-from . import cells, facts, fits_time, frame_words, units
-from .columns import RawTable
+from . import cells, facts
+from .headers import frame_words, units
+from .raw_table import RawTable
 from .schema import LOOSE_LABELS, Schema, label_of
+from .times import fits_time
 
 _J2000 = re.compile(r"(?i)(icr[fs]|eme|j)?[ /]*j?(2000(\.0*)?)?")
 _EPHEMERIS = re.compile(r"(builtin|de\d{3}s?|.+\.bsp)(, .+)?")

@@ -9,10 +9,11 @@ from astropy.table import MaskedColumn
 from astropy.time import Time
 
 from .._types import AnyColumn, Array
-from . import cells, epochs, identities, units
-from .conventions import SBDB_FORCES
+from . import cells, identities
+from .dialects.conventions import SBDB_FORCES
+from .headers import time_headers, units
+from .headers.state_headers import words_of
 from .interpret import OrbitTable
-from .state_headers import words_of
 
 _ELAPSED = re.compile(
     r"elapsed\w*|ep(sec|min|hr|day)|met|sclk|tof|tsince|(sec(ond)?|minute|hour|day)s?"
@@ -27,7 +28,7 @@ def is_time(name: str, table: OrbitTable) -> bool:
     if units.split_units(name)[1] or "/" in name:  # such as km per second
         return False
     words = [word.lower() for word in words_of(name)]
-    if epochs.read_header(name) or any(map(_ELAPSED.fullmatch, words[:2])):
+    if time_headers.read_header(name) or any(map(_ELAPSED.fullmatch, words[:2])):
         return True
     return table.epoch is None and any(map(_TIME.fullmatch, words))
 

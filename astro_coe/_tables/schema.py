@@ -13,12 +13,13 @@ from .._adapter.quantities import is_kind
 from .._frames import names as frames
 from .._time import scales
 from .._types import ColumnChoice, DateOrder, DecimalMark, TimeFormat
-from . import conventions, covariances, element_headers, epochs, frame_words, sorcha, state_headers
-from .conventions import Convention
-from .element_headers import ELEMENTS, Candidates
-from .epochs import TimeHeader
-from .state_headers import COMPONENTS
-from .units import any_unit, parse_unit, parse_units
+from .dialects import conventions, sorcha
+from .dialects.conventions import Convention
+from .headers import covariances, element_headers, frame_words, state_headers, time_headers
+from .headers.element_headers import ELEMENTS, Candidates
+from .headers.state_headers import COMPONENTS
+from .headers.time_headers import TimeHeader
+from .headers.units import any_unit, parse_unit, parse_units
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -248,11 +249,13 @@ def _add_times(schema: Schema, names: Sequence[str], options: TableOptions) -> N
     # The words of a state's name may name its object. But mjd_j2000 is not the MJD of x_j2000.
     words = state_headers.read_header(schema.first).words
     words = tuple(word for word in words if not frames.lookup(word).is_known)
-    headers = {name: epochs.read_header(name, words) for name in names if name not in schema.used}
+    headers = {
+        name: time_headers.read_header(name, words) for name in names if name not in schema.used
+    }
     times = {name: header for name, header in headers.items() if header}
     owner = schema.first.partition(".")[0] + "."
     schema.own_times = [
-        x for x in times if x.startswith(owner) or epochs.read_header(x) != times[x]
+        x for x in times if x.startswith(owner) or time_headers.read_header(x) != times[x]
     ]
 
     usual = conventions.SBDB_TIMES if schema.convention.time_scale else {}
@@ -261,7 +264,9 @@ def _add_times(schema: Schema, names: Sequence[str], options: TableOptions) -> N
     elif usual:
         schema.epoch = [x for key in usual if "epoch" in key for x in names if x.lower() == key][:1]
     for name in schema.epoch or ():
-        times[name] = usual.get(name.lower()) or epochs.read_header(name, words) or TimeHeader()
+        times[name] = (
+            usual.get(name.lower()) or time_headers.read_header(name, words) or TimeHeader()
+        )
     schema.times = times | schema.times
 
 

@@ -11,7 +11,7 @@ from astropy.time import Time
 from .._time import scales
 from .._types import AnyColumn
 from . import cells
-from .columns import IDENTIFIERS, RawTable
+from .raw_table import IDENTIFIERS, RawTable
 
 _EXACT_IN_FLOAT = 2**53
 

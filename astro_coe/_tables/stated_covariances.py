@@ -10,9 +10,9 @@ import numpy as np
 from .._types import AnyColumn, Array, UnitPair
 from ..core._derivatives.covariance import IN_TRIANGLE, PROBLEMS, check_matrices
 from . import cells
-from .columns import RawTable
-from .covariances import FRAME, NAMES, NUMBERED, PART, PROBLEM, units
-from .units import from_astropy
+from .headers.covariances import FRAME, NAMES, NUMBERED, PART, PROBLEM, units
+from .headers.units import from_astropy
+from .raw_table import RawTable
 
 if TYPE_CHECKING:
     from astropy.units import UnitBase

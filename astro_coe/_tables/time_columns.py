@@ -13,14 +13,15 @@ from .._questions import asking
 from .._time import scales
 from .._types import AnyColumn, Array
 from .._warnings import warn
-from . import cells, epochs, fits_time
+from . import cells
 from .cells import first_text
-from .columns import RawTable
-from .dates import is_date
-from .epochs import TimeHeader
+from .headers.state_headers import GMAT_NAME
+from .headers.time_headers import TimeHeader
 from .labels import Label
+from .raw_table import RawTable
 from .schema import Schema, TableOptions
-from .state_headers import GMAT_NAME
+from .times import epochs, fits_time
+from .times.dates import is_date
 
 # Such columns give way to any other that has the date and the time.
 _CALENDAR_NUMBER = re.compile(r"[12]\d{3}(0[1-9]|1[0-2])[0-3]\d")

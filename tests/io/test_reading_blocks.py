@@ -79,13 +79,13 @@ def test_regular_rows_are_read_by_pyarrow_and_a_blank_line_slows_only_its_piece(
     pytest.importorskip("pyarrow")
     text = in_the_middle(TEXTS[name], "\n".__add__).replace("\n", end)
     is_read(text)
-    read_block, found = arrow.read_block, []
+    read_lines, found = arrow.read_lines, []
 
     def spy(*arguments):
-        found.append(read_block(*arguments))
+        found.append(read_lines(*arguments))
         return found[-1]
 
-    monkeypatch.setattr(arrow, "read_block", spy)
+    monkeypatch.setattr(arrow, "read_lines", spy)
     with small_blocks():
         astro_coe.read(io.BytesIO(text.encode()), "earth")
     speeds = np.concatenate([columns[-1] for columns in found])

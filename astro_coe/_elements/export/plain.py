@@ -7,7 +7,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..._adapter.quantities import usual_gm_unit
-from ..._tables import covariances
+from ..._tables.headers import covariances
 from ..._time import calendar
 from ..._types import Array
 from ..record import Record, names_of

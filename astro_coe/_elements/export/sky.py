@@ -20,7 +20,7 @@ from ..._time import scales
 from ..._time.clock import Clock
 from ..._types import Array, Ephemeris
 from .. import rearrange, reframe
-from ..build.from_states import as_target
+from ..making.from_states import as_target
 from ..motion import two_body
 from ..record import Record
 from .frames import OutputFrame, in_frame

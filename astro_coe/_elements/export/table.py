@@ -11,10 +11,11 @@ from astropy.time import Time
 
 from ..._frames.ephemeris.choice import name_of
 from ..._frames.segments import Header, Segment
-from ..._tables import covariances, facts
+from ..._tables import facts
 from ..._tables.cells import as_strings
-from ..._tables.columns import gm_as_text
-from ..._tables.state_headers import COMPONENTS
+from ..._tables.headers import covariances
+from ..._tables.headers.state_headers import COMPONENTS
+from ..._tables.in_memory import gm_as_text
 from ..._types import Array, Ephemeris
 from ..attributes import DEFAULT_COLUMNS, check_columns, values_of
 from ..covariance import outputs

@@ -8,7 +8,7 @@ from astropy import units as u
 from astropy.time import Time, TimeDelta
 
 from ..._adapter.vectors import States, split
-from ..._tables import date_arguments, epochs
+from ..._tables.times import date_arguments, epochs
 from ..._time import scales
 from ..._time.calendar import iso_dates
 from ..._time.durations import as_seconds, elapsed

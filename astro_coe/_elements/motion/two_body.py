@@ -15,7 +15,7 @@ from ..._adapter.quantities import KM3_S2, is_plain, unmask
 from ..._frames import hill
 from ..._frames.bodies import BODIES, EMB, GM, SSB, primary_of
 from ..._frames.segments import Segment, Segments
-from ..._tables import date_arguments
+from ..._tables.times import date_arguments
 from ..._time.durations import add_seconds, as_seconds, elapsed
 from ..._types import PLANES_OF_DATE, Array
 from ..._warnings import warn

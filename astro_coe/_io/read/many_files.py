@@ -13,7 +13,7 @@ from ..._elements.rearrange import why_not_joinable
 from ..._elements.record import Record
 from ..._errors import InvalidStateError, NoRowsError, ReadError
 from ..._tables import cells
-from ..._tables.columns import IDENTIFIERS, ORBIT, free_name
+from ..._tables.raw_table import IDENTIFIERS, ORBIT, free_name
 from ..._warnings import OncePerKind, warn
 from .content import Source
 from .options import Request

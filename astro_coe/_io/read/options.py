@@ -10,16 +10,14 @@ from astropy.table import Column, QTable
 from astropy.time import Time
 
 from ..._elements import Elements
-from ..._elements.build.advice import Call
-from ..._elements.build.doubts import warn_if_implausible
-from ..._elements.build.from_states import as_target
-from ..._elements.build.from_table import at_date, from_orbit_table
+from ..._elements.advice.doubts import warn_if_implausible
+from ..._elements.advice.search import Call
+from ..._elements.making.from_states import as_target
+from ..._elements.making.from_table import at_date, from_orbit_table
 from ..._elements.record import Record
 from ..._errors import InvalidStateError, ReadError, RowError
 from ..._frames.transform import Target
 from ..._tables import cells
-from ..._tables.columns import IDENTIFIERS, ORBIT, RawTable, free_name
-from ..._tables.date_arguments import as_time
 from ..._tables.interpret import OrbitTable, interpret
 from ..._tables.labels import other_meta
 from ..._tables.other_columns import (
@@ -29,7 +27,9 @@ from ..._tables.other_columns import (
     other_columns,
     tells_rows_apart,
 )
+from ..._tables.raw_table import IDENTIFIERS, ORBIT, RawTable, free_name
 from ..._tables.schema import TableOptions
+from ..._tables.times.date_arguments import as_time
 from ..._time import scales
 from ..._warnings import warn
 from ...core._arguments import Conversion

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from ..._errors import MissingReaderError, NoRowsError, ReadError
 from ..._questions import unanswerable
-from ..._tables.columns import RawTable
+from ..._tables.raw_table import RawTable
 from ..._tables.schema import TableOptions
 from ..._tables.stacking import stack_blocks
 from ..._warnings import OncePerKind, without_counts

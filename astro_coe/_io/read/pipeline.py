@@ -8,16 +8,17 @@ from functools import cached_property, partial
 import numpy as np
 from astropy.table import QTable
 
-from ..._elements.build.advice import with_advice
+from ..._elements.advice.search import with_advice
 from ..._elements.record import Record, names_of
 from ..._errors import ReadError
 from ..._iterators import Peekable
-from ..._tables import cells, dates
-from ..._tables.columns import IDENTIFIERS, RawTable
+from ..._tables import cells
 from ..._tables.interpret import OrbitTable
+from ..._tables.raw_table import IDENTIFIERS, RawTable
 from ..._tables.schema import TableOptions
 from ..._tables.stacking import stack_blocks
 from ..._tables.telling_rows import telling_rows
+from ..._tables.times import dates
 from ..._time.scales import julian_dates
 from ..._types import Array
 from ..._warnings import OncePerKind, held_back, without_counts

@@ -15,11 +15,12 @@ from ..._elements import Elements
 from ..._elements.export.table import to_table
 from ..._elements.record import Record, named_by_rows, names_of, with_label
 from ..._frames import bodies
-from ..._tables import cells, covariances, epochs, identities
-from ..._tables.columns import IDENTIFIERS, ORBIT, free_name
-from ..._tables.dates import is_date
+from ..._tables import cells, identities
+from ..._tables.headers import covariances, time_headers
 from ..._tables.labels import holds_label, other_meta
+from ..._tables.raw_table import IDENTIFIERS, ORBIT, free_name
 from ..._tables.schema import TableOptions, label_of, make, survey
+from ..._tables.times.dates import is_date
 from ..._types import AnyColumn, Ephemeris
 from ..._warnings import warn
 from . import units
@@ -117,7 +118,7 @@ def _gives_epochs(name: str, column: AnyColumn, others: Iterable[str]) -> bool:
     """Whether a reader would find dates in a column. In a time system such as MET it would not."""
     if isinstance(column, Time):
         return not name.startswith("input_")
-    header = epochs.read_header(name)
+    header = time_headers.read_header(name)
     if header is None or column.ndim != 1 or "time_system" in map(label_of, others):
         return False
     return header.counts is not None or is_date(cells.first_filled(column))

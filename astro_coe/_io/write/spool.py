@@ -13,7 +13,7 @@ from ... import _progress
 from ..._elements import Elements
 from ..._elements.fields import TimeField
 from ..._iterators import Peekable
-from ..._tables.columns import ORBIT
+from ..._tables.raw_table import ORBIT
 from ..._tables.stacking import in_chunks, stack_tables
 from ..._warnings import never_held_back
 from .layout import Orbits

@@ -8,7 +8,7 @@ from astropy import units as u
 from ..._adapter.unit_system import UnitSystem
 from ..._elements.rearrange import in_units
 from ..._elements.record import Record
-from ..._tables.units import any_unit, split_units
+from ..._tables.headers.units import any_unit, split_units
 
 _KILOMETRES = UnitSystem.of_length(u.km)
 

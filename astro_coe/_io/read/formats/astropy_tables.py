@@ -8,8 +8,9 @@ from importlib import import_module
 from astropy.table import Table
 
 from ...._errors import MissingReaderError, ReadError
-from ...._tables.columns import RawTable, from_table
-from ...._tables.fits_time import read_table
+from ...._tables.in_memory import from_table
+from ...._tables.raw_table import RawTable
+from ...._tables.times.fits_time import read_table
 from ...._warnings import warn
 from .. import decoding
 

@@ -12,7 +12,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from ...._tables.cells import WIDEST
-from ...._tables.columns import RawTable
+from ...._tables.raw_table import RawTable
 from ...._tables.stacking import stack_columns
 from ...._types import Array
 from ... import arrow, threads
@@ -79,7 +79,7 @@ def regular_rows(data: bytes, layout: Layout) -> list[Array] | None:
         data = _single_spaces(data)
     kinds = ["float64" if i in layout.numeric else "string" for i in range(len(layout.names))]
     try:
-        columns = arrow.read_block(data, kinds, layout.delimiter or " ")
+        columns = arrow.read_lines(data, kinds, layout.delimiter or " ")
     except ValueError:
         return None
     # pyarrow has its own spellings of NaN.

@@ -18,7 +18,8 @@ from astropy.time import Time
 
 from ...._errors import ReadError
 from ...._tables import cells
-from ...._tables.columns import RawTable, from_table
+from ...._tables.in_memory import from_table
+from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from ...._tables.stacking import stack_blocks
 from ...._types import AnyColumn, Array
@@ -101,7 +102,7 @@ def _plain_rows(heading: _Heading, piece: Piece) -> tuple[Piece, list[Array] | N
     if data.startswith(b"#") or (b"#" in data and re.search(rb"\n\s*#", data)):
         return piece, None
     try:
-        columns = arrow.read_block(data, list(heading.kinds.values()), heading.delimiter, True)
+        columns = arrow.read_lines(data, list(heading.kinds.values()), heading.delimiter, True)
     except ValueError:
         return piece, None
     texts = [column for column in columns if cells.is_text(column)]

@@ -13,16 +13,18 @@ from astropy import units as u
 
 from ...._adapter.quantities import KM3_S2
 from ...._errors import ReadError
-from ...._tables import cells, epochs
-from ...._tables.columns import RawTable
-from ...._tables.frame_words import frame_in
+from ...._tables import cells
+from ...._tables.headers import time_headers
+from ...._tables.headers.frame_words import frame_in
+from ...._tables.headers.units import from_astropy, parse_units
+from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
-from ...._tables.units import from_astropy, parse_units
+from ...._tables.times import epochs
 from ...._time import scales
 from ...._types import Array
 from ...._warnings import warn
 from .. import decoding
-from . import json_text, rows, segments
+from . import json_text, rows, segment_tables
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -158,7 +160,7 @@ def _read_records(
 
 
 def _epochs(name: str, dates: Array, numbers: Array) -> Time:
-    header = epochs.read_header(name)
+    header = time_headers.read_header(name)
     if header is None or header.system is None:
         raise ReadError(f"line {numbers[0]}: the first column, {name!r}, is no known kind of date")
     with rows.at_lines(numbers):
@@ -229,7 +231,7 @@ def _segment(lines: list[str], header: range, data: range) -> tuple[Any, ...]:
     }
     if has_elements:
         return name, dates, _element_columns(state, text), labels | _gm(settings), numbers
-    return name, dates, segments.state_columns(state, text), labels, numbers
+    return name, dates, segment_tables.state_columns(state, text), labels, numbers
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
@@ -249,4 +251,6 @@ def parse(text: str, options: TableOptions) -> RawTable:
         (kind == x, _epochs(x, date[kind == x], line[kind == x])) for x in dict.fromkeys(kinds)
     ]
     columns = {name: np.concatenate([x[name] for x in values]) for name in values[0]}
-    return segments.table({"epoch": scales.join(times, len(date)), **columns}, labels, sizes, line)
+    return segment_tables.table(
+        {"epoch": scales.join(times, len(date)), **columns}, labels, sizes, line
+    )

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...._errors import ReadError
-from ...._tables import cells, covariances
+from ...._tables import cells
+from ...._tables.headers import covariances
 from ...._types import Array
 from ...._warnings import warn
 

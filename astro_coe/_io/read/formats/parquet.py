@@ -11,7 +11,8 @@ from astropy.table import Table
 
 from .... import _progress
 from ...._tables.cells import WIDEST
-from ...._tables.columns import RawTable, from_table
+from ...._tables.in_memory import from_table
+from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from ..content import Content
 from . import bulk

@@ -9,12 +9,13 @@ import numpy as np
 from astropy import units as u
 
 from ...._errors import ReadError
-from ...._tables import covariances
-from ...._tables.columns import RawTable
-from ...._tables.epochs import TimeHeader, from_counts
+from ...._tables.headers import covariances
+from ...._tables.headers.time_headers import TimeHeader
+from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
+from ...._tables.times.epochs import from_counts
 from ...._types import Array
-from . import json_text, segments
+from . import json_text, segment_tables
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -85,7 +86,7 @@ def parse(text: str, options: TableOptions) -> RawTable:
         body = document.get("object", {})
         labels = {"object": str(body.get("fullname", "")), "center": "sun", "frame": frame}
         labels["object_id"] = str(body.get("spkid", ""))
-        table = segments.table(columns, [labels], [1], None)
+        table = segment_tables.table(columns, [labels], [1], None)
         fitted = [str(x["name"]) for x in orbit.get("model_pars") or () if x.get("kind") != "SET"]
         json_text.warn_of_forces(fitted)
     facts = table.facts._replace(is_rounded=True, covariance_of_elements=has_covariance)

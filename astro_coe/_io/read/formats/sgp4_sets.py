@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...._sgp4 import model
-from ...._tables import epochs
-from ...._tables.columns import RawTable
 from ...._tables.facts import Facts
+from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
-from . import segments
+from ...._tables.times import epochs
+from . import segment_tables
 
 ANOTHER_THEORY = "which is another theory than SGP4: only the program that made them can use them"
 
@@ -32,7 +32,7 @@ def table(sets: list[ElementSet], options: TableOptions, has_names: bool = False
     midnights, fractions = np.array([(x.jdsatepoch, x.jdsatepochF) for x in satellites]).T
     own = epochs.from_even_days(midnights - 0.5, fractions * 86400, 0.5, "utc", 0.0)
     epoch = own if options.at is None else np.broadcast_to(options.at, own.shape, subok=True)
-    columns = {"epoch": epoch, **segments.state_columns(list(states.T), "km,km/s")}
+    columns = {"epoch": epoch, **segment_tables.state_columns(list(states.T), "km,km/s")}
     texts = {
         "object": [one.name for one in sets],
         "object_id": [one.object_id or one.number for one in sets],

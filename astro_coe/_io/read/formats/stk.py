@@ -7,14 +7,16 @@ import numpy as np
 from astropy import units as u
 
 from ...._errors import ReadError
-from ...._tables import cells, epochs, units
-from ...._tables.columns import RawTable
+from ...._tables import cells
+from ...._tables.headers import time_headers, units
+from ...._tables.headers.state_headers import COMPONENTS
+from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
-from ...._tables.state_headers import COMPONENTS
+from ...._tables.times import epochs
 from ...._types import Array
 from ...._warnings import warn
 from .. import decoding
-from . import rows, segments
+from . import rows, segment_tables
 
 Keywords = dict[str, tuple[str, int]]  # in lower case, each with its value and its line
 
@@ -95,7 +97,7 @@ def _epochs(
     layout, line = keywords.get("timeformat", ("EpSec", 0))
     name = f"time ({layout})"
     if layout.lower() not in _ELAPSED:
-        header = epochs.read_header(name)
+        header = time_headers.read_header(name)
         if header is None:
             warn(f"line {line}: the TimeFormat {layout} is not known, so there are no epochs")
             return name, times.astype("U64")
@@ -147,7 +149,7 @@ def parse(text: str, options: TableOptions) -> RawTable:
     if keywords.get("coordinatesystem", ("", 0))[0].lower() == "inertial":
         labels["frame"] = "Inertial_CB"
     name, epoch = _epochs(keywords, times, numbers, options.date_order)
-    columns = {name: epoch, **segments.state_columns(state, (length, length / u.s))}
-    table = segments.table(columns, [labels], [len(body)], numbers)
+    columns = {name: epoch, **segment_tables.state_columns(state, (length, length / u.s))}
+    table = segment_tables.table(columns, [labels], [len(body)], numbers)
     facts = table.facts._replace(has_default_centre="centralbody" not in keywords)
     return table._replace(facts=facts)

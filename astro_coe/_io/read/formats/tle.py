@@ -7,7 +7,7 @@ from functools import partial
 
 from ...._errors import ReadError
 from ...._sgp4 import model
-from ...._tables.columns import RawTable
+from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from .. import decoding
 from ..content import Content, Piece

@@ -56,7 +56,7 @@ def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[bytes]
 
     def lines_of(columns: list[Any]) -> bytes:
         plain = list(map(_plain, columns))
-        return arrow.write_block(plain, delimiter) if is_large else _block(plain, delimiter)
+        return arrow.spell_lines(plain, delimiter) if is_large else _block(plain, delimiter)
 
     return threads.in_threads(lines_of, slices, _AHEAD) if is_large else map(lines_of, slices)
 

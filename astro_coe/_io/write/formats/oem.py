@@ -20,8 +20,8 @@ from ...._elements.rearrange import rearranged, reshaped, take
 from ...._elements.record import Record, with_label
 from ...._frames import bodies, names
 from ...._frames.segments import FileCovariance, Header, Segment
-from ...._tables import epochs
 from ...._tables.cells import as_strings
+from ...._tables.times import epochs
 from ...._time import scales
 from ...._time.calendar import iso_dates
 from ...._types import Array, Ephemeris

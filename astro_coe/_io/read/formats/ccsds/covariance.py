@@ -14,12 +14,14 @@ from astropy import units as u
 
 from ....._errors import RowError
 from ....._frames.segments import FileCovariance, Header
-from ....._tables import cells, covariances, epochs
-from ....._tables.columns import RawTable
-from ....._tables.dates import is_date
+from ....._tables import cells
+from ....._tables.headers import covariances
+from ....._tables.raw_table import RawTable
+from ....._tables.times import epochs
+from ....._tables.times.dates import is_date
 from ....._types import Array
 from ... import decoding
-from .message import Block, unit_factor
+from .message import RawSegment, unit_factor
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -68,9 +70,9 @@ def _from_rows(rows: list[list[str]]) -> Array:
     return _numbers([cell for row in rows for cell in row])
 
 
-def _read(line: int, frame: str, block: Block, read_entries: Callable[[], Array]) -> Matrix:
+def _read(line: int, frame: str, segment: RawSegment, read_entries: Callable[[], Array]) -> Matrix:
     # Under the name of the states' frame it has their axes, whatever `frame=` says those are.
-    frame = "" if frame.upper() == block.keywords.get("REF_FRAME", "").upper() else frame[:80]
+    frame = "" if frame.upper() == segment.keywords.get("REF_FRAME", "").upper() else frame[:80]
     try:
         return Matrix(line, frame, read_entries())
     except ValueError as error:
@@ -97,25 +99,25 @@ def _with_columns(table: RawTable, by_row: dict[int, Matrix], remark: str = "") 
     return table._replace(facts=table.facts._replace(covariance_remark=remark))
 
 
-def _uncut(block: Block, names: list[str], last_line: int) -> Array:
+def _uncut(segment: RawSegment, names: list[str], last_line: int) -> Array:
     """The entries, unless the file ends inside the last. A cut number is still a number."""
-    texts = [block.keywords.get(name, "").partition("[")[0].strip() for name in names[-6:]]
+    texts = [segment.keywords.get(name, "").partition("[")[0].strip() for name in names[-6:]]
     *others, last = (len(cell.partition(".")[2]) for cell in texts)
-    is_open = block.where.get(names[-1]) == last_line and "[" not in block.keywords[names[-1]]
+    is_open = segment.where.get(names[-1]) == last_line and "[" not in segment.keywords[names[-1]]
     if is_open and last < min(others):
         raise ValueError("ends the file in a short number: if that is whole, add a line break")
-    return _from_keywords(block.keywords, names)
+    return _from_keywords(segment.keywords, names)
 
 
-def of_states(table: RawTable, blocks: list[Block], text: str, in_rtn: bool) -> RawTable:
+def of_states(table: RawTable, segments: list[RawSegment], text: str, in_rtn: bool) -> RawTable:
     """For an OPM, or for a CDM, which has them on RTN axes and in metres."""
     last_line = 0 if decoding.is_xml(text) else len(decoding.split_lines(text))
     names = _RTN if in_rtn else _XYZ
     by_row = {}
-    for row, block in enumerate(blocks):
-        if lines := [block.where[name] for name in (*_XYZ, *_RTN) if name in block.where]:
-            frame = "RTN" if in_rtn else block.keywords.get("COV_REF_FRAME", "")
-            matrix = _read(min(lines), frame, block, partial(_uncut, block, names, last_line))
+    for row, segment in enumerate(segments):
+        if lines := [segment.where[name] for name in (*_XYZ, *_RTN) if name in segment.where]:
+            frame = "RTN" if in_rtn else segment.keywords.get("COV_REF_FRAME", "")
+            matrix = _read(min(lines), frame, segment, partial(_uncut, segment, names, last_line))
             # A CDM must have all 21 entries, so zeros for the velocity mean "not known".
             if in_rtn and not matrix.problem and not np.any(matrix.triangle[6:]):
                 matrix.triangle[6:] = np.nan
@@ -123,20 +125,20 @@ def of_states(table: RawTable, blocks: list[Block], text: str, in_rtn: bool) -> 
     return _with_columns(table, by_row)
 
 
-def _sections(block: Block) -> Iterator[list[tuple[int, str]]]:
+def _sections(segment: RawSegment) -> Iterator[list[tuple[int, str]]]:
     """The lines of each matrix in a segment of an OEM."""
-    lines = block.covariance
+    lines = segment.covariance
     starts = [i for i, (_, text) in enumerate(lines) if i == 0 or text[:5].upper() == "EPOCH"]
     return (lines[i:j] for i, j in zip(starts, [*starts[1:], len(lines)], strict=False))
 
 
-def _read_section(section: list[tuple[int, str]], block: Block) -> tuple[str, Matrix]:
+def _read_section(section: list[tuple[int, str]], segment: RawSegment) -> tuple[str, Matrix]:
     """The epoch of a matrix, and the matrix: rows in the text form, keywords in XML."""
     pairs = [text.partition("=") for _, text in section]
     keywords = {key.strip().upper(): x.strip().strip("\"'") for key, equals, x in pairs if equals}
     rows = [text.split() for text, equals, _ in pairs if not equals]
     entries = partial(_from_rows, rows) if rows else partial(_from_keywords, keywords, _XYZ)
-    found = _read(section[0][0], keywords.get("COV_REF_FRAME", ""), block, entries)
+    found = _read(section[0][0], keywords.get("COV_REF_FRAME", ""), segment, entries)
     if len(keywords) + len(rows) < len(pairs):
         problem = f"line {found.line}: the covariance repeats a keyword, so an EPOCH may be lost"
         found = found._replace(triangle=np.nan, problem=problem)
@@ -176,16 +178,16 @@ def _with_covariances(header: Header, own: list[tuple[str, Matrix]], loose: int)
 
 
 def of_ephemeris(
-    table: RawTable, blocks: list[Block], headers: list[Header]
+    table: RawTable, segments: list[RawSegment], headers: list[Header]
 ) -> tuple[RawTable, list[Header]]:
     """For an OEM, whose covariances have epochs of their own."""
-    if not any(block.covariance for block in blocks):
+    if not any(segment.covariance for segment in segments):
         return table, headers
-    matrices = [[_read_section(x, block) for x in _sections(block)] for block in blocks]
+    matrices = [[_read_section(x, segment) for x in _sections(segment)] for segment in segments]
     if hasattr(epoch := table.columns["epoch"], "jd1"):
         dates: dict[str, set[str]] = defaultdict(set)
-        for block, own in zip(blocks, matrices, strict=True):
-            dates[block.keywords["TIME_SYSTEM"]].update(text for text, _ in own if is_date(text))
+        for segment, own in zip(segments, matrices, strict=True):
+            dates[segment.keywords["TIME_SYSTEM"]].update(text for text, _ in own if is_date(text))
         seconds = (epoch - epoch[0]).sec
         offsets = {system: _seconds_after(epoch[0], list(x), system) for system, x in dates.items()}
     else:  # In a time system that astropy lacks, dates match only if they are spelled alike.
@@ -197,19 +199,19 @@ def of_ephemeris(
     left_out: list[int] = []
     first = 0
     completed = []
-    for block, own, header in zip(blocks, matrices, headers, strict=True):
+    for segment, own, header in zip(segments, matrices, headers, strict=True):
         earlier = len(left_out)
-        part = seconds[first : first + len(block.lines)]
+        part = seconds[first : first + len(segment.lines)]
         order = np.argsort(part, kind="stable")
         for text, matrix in own:
-            offset = offsets[block.keywords.get("TIME_SYSTEM", "")].get(text, np.inf)
+            offset = offsets[segment.keywords.get("TIME_SYSTEM", "")].get(text, np.inf)
             rows = _rows_at(offset, part, order)
             # Two states at one epoch, as around a manoeuvre, take their matrices in turn.
             if free := [first + row for row in rows if first + row not in by_row]:
                 by_row[free[0]] = matrix
             else:
                 left_out.append(matrix.line)
-        first += len(block.lines)
+        first += len(segment.lines)
         completed.append(_with_covariances(header, own, len(left_out) - earlier))
     remark = ""
     if left_out:

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from ....._frames import names
 from ....._frames.segments import Header
-from ....._tables import epochs
+from ....._tables.times import epochs
 from ....._time import scales
-from .message import Block
+from .message import RawSegment
 
 _SETTINGS = (
     "CENTER_NAME",
@@ -49,17 +49,17 @@ def _settings(callers_frame: str | None, *stated: str | None) -> Header:
     )
 
 
-def read_headers(blocks: list[Block], frame: str | None) -> list[Header]:
-    """One for each block, as yet without its covariances. `frame` is the caller's."""
+def read_headers(segments: list[RawSegment], frame: str | None) -> list[Header]:
+    """One for each segment, as yet without its covariances. `frame` is the caller's."""
     headers = []
-    for number, block in enumerate(blocks, 1):
-        stated = block.keywords.get
+    for number, segment in enumerate(segments, 1):
+        stated = segment.keywords.get
         usual = _settings(frame, *map(stated, _SETTINGS))
-        first_state = block.lines[0].split()
+        first_state = segment.lines[0].split()
         header = Header(
             number,
             first_state[0],
-            len(block.numbers),
+            len(segment.numbers),
             usual.centre,
             usual.frame,
             usual.frame_epoch,

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ....._errors import ReadError
-from ....._tables import cells, epochs
-from ....._tables.columns import RawTable
-from ....._tables.units import from_astropy
+from ....._tables import cells
+from ....._tables.headers.units import from_astropy
+from ....._tables.raw_table import RawTable
+from ....._tables.times import epochs
 from ....._time import scales
 from ....._types import Array
-from .. import rows, segments
+from .. import rows, segment_tables
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -36,7 +37,7 @@ _SINGLE = {*LABELS, *FIELDS, "GM", "TCA", "ORBIT_CENTER"}
 
 
 @dataclass
-class Block:
+class RawSegment:
     """A segment of an OEM, an OPM or an object of a CDM, as the text form writes it."""
 
     start: int
@@ -57,9 +58,9 @@ class Block:
         elif key in _SINGLE and self.keywords[key] != value:
             raise ReadError(f"line {number}: the segment gives two values for {key}")
 
-    def branch(self, start: int) -> Block:
-        """A block under this one, which holds the header of a message."""
-        return Block(start, dict(self.keywords), dict(self.where))
+    def branch(self, start: int) -> RawSegment:
+        """A segment under this one, which holds the header of a message."""
+        return RawSegment(start, dict(self.keywords), dict(self.where))
 
     def labels(self) -> dict[str, Any]:
         stated = {label: x for key, label in LABELS.items() if (x := self.keywords.get(key))}
@@ -92,17 +93,19 @@ def read_epochs(texts: Array, systems: Array, numbers: Array) -> Time | None:
 
 
 def assemble(
-    blocks: list[Block], labels: list[dict[str, Any]], texts: Array, state: Sequence[Array]
+    segments: list[RawSegment], labels: list[dict[str, Any]], texts: Array, state: Sequence[Array]
 ) -> RawTable:
-    """The table of blocks whose states, in km and km/s, have been read."""
-    sizes = [len(block.numbers) for block in blocks]
-    numbers = blocks[0].numbers if len(blocks) == 1 else np.concatenate([x.numbers for x in blocks])
-    systems = segments.repeated([x["time_system"] for x in labels], sizes)
+    """The table of segments whose states, in km and km/s, have been read."""
+    sizes = [len(segment.numbers) for segment in segments]
+    numbers = (
+        segments[0].numbers if len(segments) == 1 else np.concatenate([x.numbers for x in segments])
+    )
+    systems = segment_tables.repeated([x["time_system"] for x in labels], sizes)
     epoch = read_epochs(texts, systems, np.asarray(numbers))
     if epoch is not None:
         for one in labels:
             del one["time_system"]
     epoch = texts.astype("U64") if epoch is None else epoch
-    return segments.table(
-        {"epoch": epoch, **segments.state_columns(state, "km,km/s")}, labels, sizes, numbers
+    return segment_tables.table(
+        {"epoch": epoch, **segment_tables.state_columns(state, "km,km/s")}, labels, sizes, numbers
     )

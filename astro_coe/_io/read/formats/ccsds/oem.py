@@ -9,7 +9,7 @@ from astropy.time import Time
 
 from ....._errors import ReadError
 from ....._frames.segments import Header
-from ....._tables.columns import RawTable
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
 from ....._types import Array
 from ....._warnings import warn
@@ -17,83 +17,83 @@ from ... import decoding
 from .. import rows
 from . import covariance, message
 from .headers import read_headers
-from .message import Block
-from .xml import xml_blocks
+from .message import RawSegment
+from .xml import xml_segments
 
 LAYOUT = rows.Layout(message.FIELDS, range(1, 7), decimal=".")
 _METADATA = {*message.LABELS, "OBJECT_ID", "START_TIME", "STOP_TIME", "INTERPOLATION"}
 
 
-def _read_own_comment(block: Block, text: str) -> None:
+def _read_own_comment(segment: RawSegment, text: str) -> None:
     """An OEM has no keywords for a GM and an ephemeris, so we write them as comments."""
     if gm := re.fullmatch(r"COMMENT GM = (\d+\.?\d*(?:e[-+]\d+)?) km\*\*3/s\*\*2\s*", text):
-        block.own_labels["center_gm"] = float(gm[1])
+        segment.own_labels["center_gm"] = float(gm[1])
     elif ephemeris := re.fullmatch(r"COMMENT EPHEMERIS = (.*\S)\s*", text):
-        block.own_labels["ephemeris"] = ephemeris[1]
+        segment.own_labels["ephemeris"] = ephemeris[1]
 
 
 class Scanner:
     """Sorts the lines of a text into its segments. It may be fed a few lines at a time."""
 
     def __init__(self) -> None:
-        self.blocks: list[Block] = []
+        self.segments: list[RawSegment] = []
         self.section = "header"
         self._opened = 0  # the line on which the section began
         self._is_ours = False
 
     def feed(self, lines: list[str], first: int = 1) -> None:
-        blocks = self.blocks
+        segments = self.segments
         for number, line in enumerate(lines, first):
             text = line.lstrip()
             if not text:
                 continue
             if self.section == "data" and text[0] in "0123456789+-":
-                blocks[-1].lines.append(line)
-                blocks[-1].numbers.append(number)
+                segments[-1].lines.append(line)
+                segments[-1].numbers.append(number)
                 continue
             key, equals, value = text.partition("=")
             key = key.rstrip().upper()
             if self.section == "meta" and equals and key in _METADATA:  # the commonest others
-                blocks[-1].set(key, value, number)
+                segments[-1].set(key, value, number)
             elif key.startswith("COMMENT"):
                 if self._is_ours and self.section == "data":
-                    _read_own_comment(blocks[-1], text)
+                    _read_own_comment(segments[-1], text)
             else:
                 self._read_other(text, key, value if equals else None, number)
 
     def _read_other(self, text: str, key: str, value: str | None, number: int) -> None:
-        blocks = self.blocks
+        segments = self.segments
         section = self.section
         is_keyword = value is not None and key.replace(".", "").isidentifier()
         if key == "ORIGINATOR":
             self._is_ours = (value or "").strip() == message.ORIGINATOR
         # A label among the states must not contradict that of their segment.
         if is_keyword and (section == "meta" or (section == "data" and key in message.LABELS)):
-            blocks[-1].set(key, value or "", number)
+            segments[-1].set(key, value or "", number)
         elif key == "META_START" and section in ("header", "data"):
             self.section = "meta"
             self._opened = number
-            blocks.append(Block(number))
+            segments.append(RawSegment(number))
         elif key == "COVARIANCE_START" and section == "data":
             self.section = "covariance"
             self._opened = number
-        elif key == f"{section.upper()}_STOP" and blocks:
+        elif key == f"{section.upper()}_STOP" and segments:
             self.section = "data"
         elif key == "CCSDS_OEM_VERS" and section == "data":
             self.section = "header"  # a second message in the same file
         elif section == "covariance" and key[:5] != "META_" and (is_keyword or text.count(":") < 2):
-            blocks[-1].covariance.append((number, text))
+            segments[-1].covariance.append((number, text))
         elif not is_keyword and (section != "header" or re.match(r"\d+-\d+.*:|META_", text)):
             raise ReadError(f"line {number}: unexpected {text.strip()[:50]!r} in the {section}")
 
-    def finish(self) -> list[Block]:
+    def finish(self) -> list[RawSegment]:
         """The segments that have states."""
         if self.section in ("meta", "covariance"):
             raise ReadError(
                 f"line {self._opened}: {self.section.upper()}_START is never closed, so the file "
                 "is truncated"
             )
-        return _filled(self.blocks)
+        return _filled(self.segments)
 
 
 def _without_accelerations(line: str, number: int) -> str:
@@ -106,25 +106,25 @@ def _without_accelerations(line: str, number: int) -> str:
     return line if len(parts) == 7 else " ".join(parts[:7])
 
 
-def _seconds_after(key: str, blocks: list[Block], epoch: Time) -> Array:
+def _seconds_after(key: str, segments: list[RawSegment], epoch: Time) -> Array:
     """How long after its segment's `key` each row is; NaN where that is not stated or no date."""
-    stated = np.array([bool(block.keywords.get(key)) for block in blocks])
-    jd = np.full((2, len(blocks)), np.nan)
-    pairs = [(x[key], x["TIME_SYSTEM"]) for block in blocks if (x := block.keywords).get(key)]
+    stated = np.array([bool(segment.keywords.get(key)) for segment in segments])
+    jd = np.full((2, len(segments)), np.nan)
+    pairs = [(x[key], x["TIME_SYSTEM"]) for segment in segments if (x := segment.keywords).get(key)]
     if not pairs:
         return np.array(np.nan)
     with suppress(ValueError):
         texts, systems = np.array(pairs, object).T
         limit = getattr(message.read_epochs(texts, systems, stated), epoch.scale)
         jd[:, stated] = limit.jd1, limit.jd2
-    jd1, jd2 = np.repeat(jd, [len(block.numbers) for block in blocks], axis=1)
+    jd1, jd2 = np.repeat(jd, [len(segment.numbers) for segment in segments], axis=1)
     return np.asarray(((epoch.jd1 - jd1) + (epoch.jd2 - jd2)) * 86400)
 
 
-def check_useable_spans(blocks: list[Block], epoch: Time, numbers: Array) -> None:
+def check_useable_spans(segments: list[RawSegment], epoch: Time, numbers: Array) -> None:
     # The limits may be written to the millisecond only.
-    outside = _seconds_after("USEABLE_START_TIME", blocks, epoch) < -1e-3
-    outside = outside | (_seconds_after("USEABLE_STOP_TIME", blocks, epoch) > 1e-3)
+    outside = _seconds_after("USEABLE_START_TIME", segments, epoch) < -1e-3
+    outside = outside | (_seconds_after("USEABLE_STOP_TIME", segments, epoch) > 1e-3)
     if outside.any():
         warn(
             f"line {numbers[np.argmax(outside)]}: {outside.sum()} of {len(outside)} rows lie "
@@ -133,7 +133,7 @@ def check_useable_spans(blocks: list[Block], epoch: Time, numbers: Array) -> Non
         )
 
 
-def check_end(last: Block, epoch: Time) -> None:
+def check_end(last: RawSegment, epoch: Time) -> None:
     """Whole files often stop before their STOP_TIME too, so this cannot be an error."""
     if last.keywords.get("STOP_TIME") in (None, last.lines[-1].split()[0]):
         return
@@ -161,14 +161,14 @@ def read_accelerations(lines: list[str]) -> list[Array]:
         return []
 
 
-def _filled(blocks: list[Block]) -> list[Block]:
-    if not blocks:
+def _filled(segments: list[RawSegment]) -> list[RawSegment]:
+    if not segments:
         raise ReadError("the file has no OEM segment: it is truncated, or another kind of message")
-    if not blocks[-1].lines:
+    if not segments[-1].lines:
         raise ReadError(
-            f"line {blocks[-1].start}: the segment has no states: the file is truncated"
+            f"line {segments[-1].start}: the segment has no states: the file is truncated"
         )
-    return [block for block in blocks if block.lines]
+    return [segment for segment in segments if segment.lines]
 
 
 def with_segments(
@@ -183,28 +183,28 @@ def with_segments(
     return table._replace(facts=facts)
 
 
-def _table(blocks: list[Block], options: TableOptions) -> RawTable:
+def _table(segments: list[RawSegment], options: TableOptions) -> RawTable:
     """All segments are read at once, since a file may have thousands of one row each."""
-    lines = [line for block in blocks for line in block.lines]
-    numbers = [number for block in blocks for number in block.numbers]
+    lines = [line for segment in segments for line in segment.lines]
+    numbers = [number for segment in segments for number in segment.numbers]
     dates, *state = read_states(lines, numbers)
-    table = message.assemble(blocks, [block.labels() for block in blocks], dates, state)
+    table = message.assemble(segments, [segment.labels() for segment in segments], dates, state)
     if "time_system" not in table.columns:
-        check_useable_spans(blocks, table.columns["epoch"], np.array(numbers))
-        check_end(blocks[-1], table.columns["epoch"])
-    table, headers = covariance.of_ephemeris(table, blocks, read_headers(blocks, options.frame))
+        check_useable_spans(segments, table.columns["epoch"], np.array(numbers))
+        check_end(segments[-1], table.columns["epoch"])
+    table, headers = covariance.of_ephemeris(table, segments, read_headers(segments, options.frame))
     if any(header.has_accelerations for header in headers):
         state += read_accelerations(lines)
-    return with_segments(table, headers, [len(block.numbers) for block in blocks], state)
+    return with_segments(table, headers, [len(segment.numbers) for segment in segments], state)
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
     if decoding.is_xml(text):
-        return _table(_filled(xml_blocks(text, "OEM")), options)
+        return _table(_filled(xml_segments(text, "OEM")), options)
     lines = decoding.split_lines(text)
     scanner = Scanner()
     scanner.feed(lines)
-    blocks = scanner.finish()
-    if blocks[-1].numbers[-1] == len(lines):
-        rows.check_last_number(blocks[-1].lines, len(lines), None)
-    return _table(blocks, options)
+    segments = scanner.finish()
+    if segments[-1].numbers[-1] == len(lines):
+        rows.check_last_number(segments[-1].lines, len(lines), None)
+    return _table(segments, options)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....._frames.segments import Header
-from ....._tables.columns import RawTable
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
 from ....._time import scales
 from ....._types import Array
@@ -21,7 +21,7 @@ from ...content import Content, Piece
 from .. import bulk, rows
 from . import message, oem
 from .headers import read_headers
-from .message import Block
+from .message import RawSegment
 
 _WITH_ACCELERATIONS = rows.Layout([*message.FIELDS, "", "", ""], range(1, 10), decimal=".")
 
@@ -29,7 +29,7 @@ _WITH_ACCELERATIONS = rows.Layout([*message.FIELDS, "", "", ""], range(1, 10), d
 class _Outline(NamedTuple):
     """What the first pass found."""
 
-    segments: list[Block]  # each with its first and its last state only
+    segments: list[RawSegment]  # each with its first and its last state only
     headers: list[Header]
     state_lines: dict[int, Array | None]  # by each piece's first line: see `_states_in`
 
@@ -54,20 +54,20 @@ def _outline(content: Content, options: TableOptions) -> _Outline | None:
     sizes: dict[int, int] = {}  # by the line on which a segment starts
     state_lines: dict[int, Array | None] = {}
     for piece in content.pieces():
-        is_inner = scanner.section == "data" and not piece.is_last and scanner.blocks[-1].lines
+        is_inner = scanner.section == "data" and not piece.is_last and scanner.segments[-1].lines
         if is_inner and (count := _count_if_only_states(piece)):
-            current = scanner.blocks[-1]
+            current = scanner.segments[-1]
             sizes[current.start] += count
             current.lines[-1] = piece.data[piece.data.rfind(b"\n", 0, -1) + 1 : -1].decode()
             current.numbers[-1] = piece.first + count - 1
             state_lines[piece.first] = None
             continue
 
-        first_touched = max(len(scanner.blocks) - 1, 0)
+        first_touched = max(len(scanner.segments) - 1, 0)
         lines = piece.lines()
         scanner.feed(lines, piece.first)
         found: list[int] = []
-        for segment in scanner.blocks[first_touched:]:
+        for segment in scanner.segments[first_touched:]:
             if segment.covariance:
                 return None
             own = [number for number in segment.numbers if number >= piece.first]

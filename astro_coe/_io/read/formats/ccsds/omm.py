@@ -12,9 +12,9 @@ import numpy as np
 
 from ....._errors import ReadError, RowError
 from ....._sgp4 import model
-from ....._tables import epochs
-from ....._tables.columns import RawTable
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
+from ....._tables.times import epochs
 from ... import decoding
 from .. import ccsds_kind, json_text, sgp4_sets
 from ..sgp4_sets import ElementSet
@@ -129,7 +129,7 @@ def parse(text: str, options: TableOptions) -> RawTable:
         return _table(_from_json(text), options)
     if ccsds_kind(text[: decoding.HEAD]) is None:
         return _table(_from_csv(text), options)
-    blocks = opm.read_blocks(text, "OMM", "CCSDS_OMM_VERS")
-    table = _table([_Message(x.keywords, x.start, i) for i, x in enumerate(blocks, 1)], options)
+    segments = opm.read_segments(text, "OMM", "CCSDS_OMM_VERS")
+    table = _table([_Message(x.keywords, x.start, i) for i, x in enumerate(segments, 1)], options)
     # A covariance holds at the message's own epoch, and SGP4 does not carry it.
-    return table if options.at is not None else covariance.of_states(table, blocks, text, False)
+    return table if options.at is not None else covariance.of_states(table, segments, text, False)

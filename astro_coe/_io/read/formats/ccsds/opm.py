@@ -6,27 +6,27 @@ import numpy as np
 
 from ....._errors import ReadError
 from ....._tables import cells
-from ....._tables.columns import RawTable
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
 from ....._types import Array
 from ....._warnings import warn
 from ... import decoding
 from .. import rows
 from . import covariance, message
-from .message import Block
-from .xml import xml_blocks
+from .message import RawSegment
+from .xml import xml_segments
 
 
-def _kvn_blocks(lines: list[str], kind: str, opener: str) -> list[Block]:
-    blocks: list[Block] = []
-    header = current = Block(1)
+def _kvn_blocks(lines: list[str], kind: str, opener: str) -> list[RawSegment]:
+    segments: list[RawSegment] = []
+    header = current = RawSegment(1)
     for number, line in enumerate(lines, 1):
         key, equals, value = line.partition("=")
         key = key.strip().upper()
         if key == f"CCSDS_{kind}_VERS":
-            header = current = Block(number)
+            header = current = RawSegment(number)
         if key == opener:
-            blocks.append(current := header.branch(number))
+            segments.append(current := header.branch(number))
         # Other lines can be passed over, since every keyword that is needed must be found.
         if equals and key.isidentifier() and key != "COMMENT":
             current.set(key, value, number)
@@ -37,24 +37,26 @@ def _kvn_blocks(lines: list[str], kind: str, opener: str) -> list[Block]:
         rows.check_last_number([value.strip() or "0" for value in values], len(lines), None)
     if current.where.get("GM", 0) == last:
         warn(f"line {last}: the file ends in GM without a line break: it may be truncated")
-    return blocks or ([header] if "X" in header.keywords else [])
+    return segments or ([header] if "X" in header.keywords else [])
 
 
-def read_blocks(text: str, kind: str, opener: str) -> list[Block]:
-    """The blocks of a message of keywords. In the text form, the keyword `opener` starts each."""
+def read_segments(text: str, kind: str, opener: str) -> list[RawSegment]:
+    """The segments of a message of keywords. In the text form, the keyword `opener` starts each."""
     if decoding.is_xml(text):
-        blocks = xml_blocks(text, kind)
+        segments = xml_segments(text, kind)
     else:
-        blocks = _kvn_blocks(decoding.split_lines(text), kind, opener)
-    if not blocks:
+        segments = _kvn_blocks(decoding.split_lines(text), kind, opener)
+    if not segments:
         raise ReadError(f"the file has no state: it is truncated, or no {kind}")
-    return blocks
+    return segments
 
 
-def _numbers(blocks: list[Block], key: str, unit: str) -> Array:
+def _numbers(segments: list[RawSegment], key: str, unit: str) -> Array:
     """The values of a keyword in `unit`, which is also the unit of one that states none."""
-    texts, _, stated = zip(*(block.keywords[key].partition("[") for block in blocks), strict=True)
-    lines = [block.where[key] for block in blocks]
+    texts, _, stated = zip(
+        *(segment.keywords[key].partition("[") for segment in segments), strict=True
+    )
+    lines = [segment.where[key] for segment in segments]
     with rows.at_lines(lines):
         values = cells.numbers(np.array(texts, object), key)
     for i, text in enumerate(stated):
@@ -64,33 +66,33 @@ def _numbers(blocks: list[Block], key: str, unit: str) -> Array:
     return values
 
 
-def assemble(blocks: list[Block], labels: list[dict[str, Any]], epoch: str) -> RawTable:
-    """One row for each block, at the date in the keyword `epoch`."""
-    for block in blocks:
-        if lacking := [key for key in (epoch, *message.UNITS) if not block.keywords.get(key)]:
+def assemble(segments: list[RawSegment], labels: list[dict[str, Any]], epoch: str) -> RawTable:
+    """One row for each segment, at the date in the keyword `epoch`."""
+    for segment in segments:
+        if lacking := [key for key in (epoch, *message.UNITS) if not segment.keywords.get(key)]:
             raise ReadError(
-                f"line {block.start}: the state lacks {', '.join(lacking)}, so the file is "
+                f"line {segment.start}: the state lacks {', '.join(lacking)}, so the file is "
                 "truncated or damaged"
             )
-        block.numbers = [block.where[epoch]]
-    state = [_numbers(blocks, *field) for field in message.UNITS.items()]
-    texts = np.array([block.keywords[epoch] for block in blocks], object)
-    table = message.assemble(blocks, labels, texts, state)
-    return table._replace(lines=np.array([block.where["X"] for block in blocks]))
+        segment.numbers = [segment.where[epoch]]
+    state = [_numbers(segments, *field) for field in message.UNITS.items()]
+    texts = np.array([segment.keywords[epoch] for segment in segments], object)
+    table = message.assemble(segments, labels, texts, state)
+    return table._replace(lines=np.array([segment.where["X"] for segment in segments]))
 
 
-def _labels(block: Block) -> dict[str, Any]:
-    if not block.keywords.get("GM"):
-        return block.labels()
-    gm = _numbers([block], "GM", "km**3/s**2")[0]
+def _labels(segment: RawSegment) -> dict[str, Any]:
+    if not segment.keywords.get("GM"):
+        return segment.labels()
+    gm = _numbers([segment], "GM", "km**3/s**2")[0]
     if not 0 < gm < np.inf:
-        raise ReadError(f"line {block.where['GM']}: GM must be a positive number")
-    return {**block.labels(), "center_gm": gm}
+        raise ReadError(f"line {segment.where['GM']}: GM must be a positive number")
+    return {**segment.labels(), "center_gm": gm}
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
-    blocks = read_blocks(text, "OPM", "CCSDS_OPM_VERS")
-    if options.at is not None and any("MAN_EPOCH_IGNITION" in x.keywords for x in blocks):
+    segments = read_segments(text, "OPM", "CCSDS_OPM_VERS")
+    if options.at is not None and any("MAN_EPOCH_IGNITION" in x.keywords for x in segments):
         warn("the OPM has manoeuvres, and at= moves its state as if none of them were made")
-    table = assemble(blocks, list(map(_labels, blocks)), "EPOCH")
-    return covariance.of_states(table, blocks, text, in_rtn=False)
+    table = assemble(segments, list(map(_labels, segments)), "EPOCH")
+    return covariance.of_states(table, segments, text, in_rtn=False)

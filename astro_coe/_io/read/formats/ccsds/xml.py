@@ -1,11 +1,11 @@
-"""The XML form of a CCSDS message, reduced to the blocks of the text form."""
+"""The XML form of a CCSDS message, reduced to the segments of the text form."""
 
 from typing import NoReturn
 from xml.parsers import expat
 
 from ....._errors import ReadError
 from ....._tables.cells import is_number
-from .message import FIELDS, UNITS, Block
+from .message import FIELDS, UNITS, RawSegment
 
 _DEEPEST = 100
 _ACCELERATIONS = ("X_DDOT", "Y_DDOT", "Z_DDOT")
@@ -26,8 +26,8 @@ class _Reader:
         self.message = message
         self.skipped_lines = skipped_lines
         self.path: list[str] = []
-        self.blocks: list[Block] = []
-        self.header = Block(0)
+        self.segments: list[RawSegment] = []
+        self.header = RawSegment(0)
         self.unit = ""
         self.state: dict[str, str] = {}
 
@@ -46,16 +46,16 @@ class _Reader:
         if len(self.path) > _DEEPEST:
             self.fail("the XML is nested too deeply for a CCSDS message")
         if name == self.message:
-            self.header = Block(self.line)
+            self.header = RawSegment(self.line)
         elif self.message not in self.path:  # An ndm may hold other messages too.
             return
         elif name == "SEGMENT":
-            self.blocks.append(self.header.branch(self.line))
+            self.segments.append(self.header.branch(self.line))
         elif name == "STATEVECTOR":
             if "SEGMENT" not in self.path or self.path.count(name) > 1:
                 self.fail("a stateVector is out of place")
             self.state = {}
-            self.blocks[-1].numbers.append(self.line)
+            self.segments[-1].numbers.append(self.line)
 
     def end(self, tag: str) -> None:
         name = self.path.pop()
@@ -63,23 +63,23 @@ class _Reader:
         self.text.clear()
         if self.message not in self.path or name == "COMMENT":
             return
-        block = self.blocks[-1] if "SEGMENT" in self.path else self.header
+        segment = self.segments[-1] if "SEGMENT" in self.path else self.header
         value = f"{text} [{self.unit}]" if self.unit else text
         if self.message == "OEM" and self.path[-1] != "METADATA":
-            self.end_in_ephemeris(block, name, text, value)
+            self.end_in_ephemeris(segment, name, text, value)
         elif text:
-            block.set(name, value, self.line)
+            segment.set(name, value, self.line)
 
-    def end_in_ephemeris(self, block: Block, name: str, text: str, value: str) -> None:
+    def end_in_ephemeris(self, segment: RawSegment, name: str, text: str, value: str) -> None:
         if name == "STATEVECTOR":
             lacking = [key for key in FIELDS if key not in self.state]
             if lacking:
                 self.fail(f"the stateVector lacks {', '.join(lacking)}")
             is_whole = all(is_number(self.state.get(key, "")) for key in _ACCELERATIONS)
             keys = FIELDS + _ACCELERATIONS if is_whole else FIELDS
-            block.lines.append(" ".join(self.state[key] for key in keys))
+            segment.lines.append(" ".join(self.state[key] for key in keys))
         elif self.path[-1] == "COVARIANCEMATRIX":
-            block.covariance.append((self.line, f"{name} = {value}"))
+            segment.covariance.append((self.line, f"{name} = {value}"))
         elif name in FIELDS and self.path[-1] == "STATEVECTOR":
             if name in UNITS and self.unit.lower() not in ("", UNITS[name]):
                 self.fail(f"{name} is in {self.unit!r}, but an OEM has {UNITS[name]}")
@@ -95,7 +95,7 @@ class _Reader:
             self.fail(f"{name} lies outside a stateVector")
 
 
-def xml_blocks(text: str, message: str) -> list[Block]:
+def xml_segments(text: str, message: str) -> list[RawSegment]:
     body = text.lstrip()
     reader = _Reader(message, text.count("\n", 0, len(text) - len(body)))
     try:
@@ -105,4 +105,4 @@ def xml_blocks(text: str, message: str) -> list[Block]:
             f"line {error.lineno + reader.skipped_lines}: the XML is truncated or malformed "
             f"({expat.ErrorString(error.code)})"
         ) from None
-    return reader.blocks
+    return reader.segments

@@ -16,8 +16,8 @@ import numpy as np
 from astropy import units as u
 
 from ....._errors import ReadError
-from ....._tables.columns import RawTable
-from ....._tables.conventions import GAUSSIAN_GM
+from ....._tables.dialects.conventions import GAUSSIAN_GM
+from ....._tables.raw_table import RawTable
 from ....._time import scales
 from ....._types import Array
 from .... import arrow

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....._errors import RowError
-from ....._tables.columns import RawTable
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
 from ....._tables.stacking import stack_blocks
 from ....._time.calendar import midnight

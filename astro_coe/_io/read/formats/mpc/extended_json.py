@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....._tables.columns import RawTable
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
 from ....._types import Array
 from .. import json_text

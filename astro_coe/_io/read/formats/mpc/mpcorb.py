@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ....._tables.columns import RawTable
-from ....._tables.dates import unpacked
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
 from ....._tables.stacking import stack_blocks
+from ....._tables.times.dates import unpacked
 from ....._types import Array
 from ...content import Content
 from .. import bulk

@@ -9,13 +9,14 @@ import numpy as np
 from astropy import units as u
 
 from ....._errors import ReadError
-from ....._tables import covariances
-from ....._tables.columns import RawTable
-from ....._tables.conventions import GAUSSIAN_GM
-from ....._tables.epochs import TimeHeader, from_counts
+from ....._tables.dialects.conventions import GAUSSIAN_GM
+from ....._tables.headers import covariances
+from ....._tables.headers.time_headers import TimeHeader
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
+from ....._tables.times.epochs import from_counts
 from ....._time import scales
-from .. import json_text, segments
+from .. import json_text, segment_tables
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -66,8 +67,8 @@ def parse(text: str, options: TableOptions) -> RawTable:
             json_text.numbers([x["coefficient_values"][i] for x in fits], _NAMES[i])
             for i in range(6)
         ]
-        columns = {"epoch": _epoch(orbits), **segments.state_columns(state, "au,au/d")}
-        table = segments.table(columns, list(map(_labels, orbits)), [1] * len(orbits), None)
+        columns = {"epoch": _epoch(orbits), **segment_tables.state_columns(state, "au,au/d")}
+        table = segment_tables.table(columns, list(map(_labels, orbits)), [1] * len(orbits), None)
         matrices = [fit.get("covariance") or {} for fit in fits]
         if any(matrices):
             found = json_text.triangles(

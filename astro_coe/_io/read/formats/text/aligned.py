@@ -6,8 +6,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from ....._tables.dates import is_date
-from ....._tables.epochs import read_header
+from ....._tables.headers.time_headers import read_header
+from ....._tables.times.dates import is_date
 from ..rows import CUT
 
 NAME = re.compile(r"\S+(?: [(\[][^)\]]*[)\]])?")  # "x (km)" is one name.

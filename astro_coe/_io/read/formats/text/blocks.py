@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....._tables.columns import RawTable
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
 from ....._types import Array
 from ...content import Content, Piece

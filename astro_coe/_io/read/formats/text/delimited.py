@@ -15,9 +15,9 @@ from ....._errors import NoRowsError, ReadError
 from ....._questions import question_in
 from ....._tables.cells import is_number
 from ....._tables.cells import texts as cell_texts
-from ....._tables.columns import RawTable
+from ....._tables.headers.units import any_unit, parse_unit, parse_units
+from ....._tables.raw_table import RawTable
 from ....._tables.schema import Schema, TableOptions, survey
-from ....._tables.units import any_unit, parse_unit, parse_units
 from ....._types import Array
 from ... import decoding
 from .. import rows

@@ -5,8 +5,8 @@ from itertools import accumulate, islice
 from typing import NamedTuple
 
 from ....._errors import ReadError
-from ....._tables import state_headers
 from ....._tables.cells import is_number
+from ....._tables.headers import state_headers
 from ....._tables.schema import Schema, Survey, TableOptions, make, survey
 from .. import rows
 from . import aligned

@@ -9,10 +9,10 @@ from ....._errors import ReadError
 from ....._frames import names
 from ....._frames.bodies import known_name
 from ....._tables import labels
-from ....._tables.dates import is_date
 from ....._tables.facts import Facts
+from ....._tables.headers.units import parse_units
 from ....._tables.schema import label_of
-from ....._tables.units import parse_units
+from ....._tables.times.dates import is_date
 from ....._warnings import warn
 
 _SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from astropy import units as u
 
-from .._adapter.quantities import KM3_S2, KM_S
-from .._frames import names as frames
-from .._frames.bodies import known_name
-from . import element_headers, epochs, state_headers
-from .epochs import TimeHeader
+from ..._adapter.quantities import KM3_S2, KM_S
+from ..._frames import names as frames
+from ..._frames.bodies import known_name
+from ..headers import element_headers, state_headers, time_headers
+from ..headers.time_headers import TimeHeader
 
 # GMAT's defaults, in km³/s². Those of the outer planets are of their whole systems.
 _GMAT_GM = {
@@ -64,7 +64,7 @@ def of_gmat_states(names: Sequence[str], state: list[str], header_line: str | No
         return Convention()
     # Without such proof, a planet's name or another tool's times speak against it.
     doubts = int(bool(known_name(match["object"])) or frames.lookup(match["object"]).is_known)
-    doubts += any(map(epochs.read_header, names))
+    doubts += any(map(time_headers.read_header, names))
     if re.search(r"\.X {3,}\S+\.Y .* $", header_line):  # GMAT pads every name, even the last.
         return usual if doubts < 2 else Convention()
     is_spaced = not re.search(r"[,;|\t]", header_line)

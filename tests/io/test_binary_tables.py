@@ -1,4 +1,4 @@
-"""FITS time keywords, and Parquet."""
+"""FITS and its time keywords, Parquet and HDF5."""
 
 import io
 

@@ -18,19 +18,19 @@ from ..._frames import bodies, plausibility
 from ..._frames.plausibility import Verdict
 from ..._frames.transform import Target
 from ..._questions import MEASURABLE, Advice, Choice, Options, Question, as_arguments, question_in
-from ..._tables import epochs, guesses
-from ..._tables.columns import RawTable
 from ..._tables.interpret import OrbitTable, interpret
+from ..._tables.raw_table import RawTable
 from ..._tables.schema import TableOptions
+from ..._tables.times import epochs
 from ..._time.calendar import iso_dates
 from ..._time.scales import julian_dates
 from ..._types import Array
 from ...core._arguments import Conversion
 from ..attributes import Attributes
+from ..making.from_table import from_orbit_table, require_epochs
 from ..rearrange import take
 from ..record import Record
-from . import doubts
-from .from_table import from_orbit_table, require_epochs
+from . import doubts, guesses
 
 if TYPE_CHECKING:
     from astropy.time import Time

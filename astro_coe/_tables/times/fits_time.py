@@ -14,13 +14,13 @@ import numpy as np
 from astropy import units as u
 from astropy.table import Table
 
-from .._adapter.quantities import is_kind, unmask
-from .._time import scales
-from .._types import Array
-from .._warnings import warn
+from ..._adapter.quantities import is_kind, unmask
+from ..._time import scales
+from ..._types import Array
+from ..._warnings import warn
+from ..headers.units import TIMES, from_astropy
+from ..raw_table import RawTable
 from . import epochs
-from .columns import RawTable
-from .units import TIMES, from_astropy
 
 if TYPE_CHECKING:
     from astropy.time import Time

@@ -13,18 +13,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from astropy import units as u
 
-from .._adapter.quantities import KM3_S2
-from .._errors import RowError
-from .._frames.bodies import GM, SSB
-from .._types import AnyColumn, Array
-from .._warnings import warn
-from ..core import rv2coe
-from . import cells, covariances, dates, element_headers, epochs, units
-from .columns import RawTable
-from .state_headers import COMPONENTS
+from ..._adapter.quantities import KM3_S2
+from ..._errors import RowError
+from ..._frames.bodies import GM, SSB
+from ..._types import AnyColumn, Array
+from ..._warnings import warn
+from ...core import rv2coe
+from .. import cells
+from ..headers import covariances, element_headers, time_headers, units
+from ..headers.state_headers import COMPONENTS
+from ..raw_table import RawTable
+from ..times import dates, epochs
 
 if TYPE_CHECKING:
-    from .schema import TableOptions
+    from ..schema import TableOptions
 
 _CODE = re.compile(r"(?P<barycentric>B)?(?P<kind>CAR|COM|KEP)T?(?P<equatorial>_?EQ)?")
 _UNREAD = {
@@ -63,7 +65,7 @@ def orbit_columns(names: Sequence[str]) -> dict[str, str]:
 def _times(stem: str, name: str, column: AnyColumn, options: TableOptions) -> dict[str, Any]:
     """A column of times under our name. OpenOrb's names say nothing, and are of MJDs in TT."""
     as_time_column = re.sub(r"(?i)^(epoch|t_0|t_p)", "time_", name)
-    header = epochs.read_header(as_time_column) or epochs.TimeHeader()
+    header = time_headers.read_header(as_time_column) or time_headers.TimeHeader()
     count = header.counts or options.time_format or "mjd"
     scale = header.system or options.time_scale or "tt"
     if hasattr(column, "jd1"):
@@ -73,7 +75,7 @@ def _times(stem: str, name: str, column: AnyColumn, options: TableOptions) -> di
     days = cells.numbers(column, name, None)
     if stem == "epoch" and (gaps := np.isnan(days)).any():  # as layup leaves a fit that failed
         filled = np.where(gaps, next(iter(days[~gaps]), 6e4), days)
-        time = epochs.from_counts(filled, name, epochs.TimeHeader(scale, count))
+        time = epochs.from_counts(filled, name, time_headers.TimeHeader(scale, count))
         time[gaps] = np.ma.masked
         return {stem: time}
     return {f"{stem}_{count}_{scale}": days}

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from .._frames import names
-from .._frames.axes import ECLIPTIC, EQUATOR, INERTIAL
-from .._frames.bodies import known_name
-from .._frames.names import Frame
-from .._warnings import warn
+from ..._frames import names
+from ..._frames.axes import ECLIPTIC, EQUATOR, INERTIAL
+from ..._frames.bodies import known_name
+from ..._frames.names import Frame
+from ..._warnings import warn
 from .state_headers import GMAT_NAME, GMAT_TIME, read_header, words_of
 
 _CENTRES = {"helio": "sun", "heliocentric": "sun", "geocentric": "earth", "selenocentric": "moon"}

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...._adapter.quantities import KM3_S2
-from ...._tables.columns import RawTable
 from ...._tables.facts import Facts
-from ...._tables.state_headers import COMPONENTS
-from ...._tables.units import parse_units
+from ...._tables.headers.state_headers import COMPONENTS
+from ...._tables.headers.units import parse_units
+from ...._tables.raw_table import RawTable
 from ...._types import Array, UnitPair
 
 if TYPE_CHECKING:

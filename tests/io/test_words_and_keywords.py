@@ -1,4 +1,4 @@
-"""Words and keywords that were once misread or wrongly refused."""
+"""Words in titles and headers, and the keywords of STK and FITS."""
 
 import io
 import random

@@ -17,7 +17,7 @@ from ..._frames.groups import Group
 from ..._frames.transform import Target
 from ..._tables import cells
 from ..._tables.element_columns import ElementColumns
-from ..._tables.element_headers import STAND_INS
+from ..._tables.headers.element_headers import STAND_INS
 from ..._tables.interpret import OrbitTable
 from ..._tables.stated_covariances import StatedCovariances
 from ..._time.scales import take

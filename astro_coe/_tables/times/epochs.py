@@ -3,84 +3,39 @@
 import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from functools import lru_cache
-from typing import NamedTuple
 
 import erfa
 import numpy as np
 from astropy.time import Time
 
-from .._errors import RowError
-from .._time.calendar import iso_dates
-from .._time.scales import SYSTEMS, as_time, in_system, settle_system
-from .._types import AnyColumn, Array
-from .._warnings import warn
-from . import cells, dates
-from .state_headers import words_of
+from ..._errors import RowError
+from ..._time.calendar import iso_dates
+from ..._time.scales import SYSTEMS, as_time, in_system, settle_system
+from ..._types import AnyColumn, Array
+from ..._warnings import warn
+from .. import cells
+from ..headers.time_headers import ZERO, TimeHeader
+from . import dates
 
-# The Julian date at which each count starts. ModJulian is GMAT's.
-_ZERO = {"jd": 0.0, "mjd": 2400000.5, "modjulian": 2430000.0, "unix": 2440587.5, "gps": 2444244.5}
 _J2000 = 2451545.0
-_BLOCK = 16_384  # dates
-_WORDS = ("epoch", "datetime", "timestamp", "calendar", "gregorian", "date", "time", "obstime")
-_FILLERS = re.compile(
-    r"t|isot?(8601)?|8601|ym?d|yyyy|mm|dd|hh|ss|str|d|days?|s|sec(ond)?s?|field|midpoint"
-    r"|in|packed|form"
-)
-_VOCABULARY = sorted((*SYSTEMS, *_ZERO, *_WORDS), key=len, reverse=True)
-_TOKEN = re.compile(f"(?:{'|'.join(_VOCABULARY)})(?!regorian)")  # UTCGregorian is not UTCG
-_EVEN_DAYS = re.compile(r"ModJulian|JDate|JDUT")  # GMAT's, STK's and Horizons', unlike astropy's
+_BATCH = 16_384  # dates
 # Without its name, a count of days is an MJD of five digits or a JD of seven.
 _DAY_COUNT = re.compile(
     r"(?:(?P<count>m?jd) *|(?=(?:\d{5}|\d{7})(?!\d)))(?P<whole>\d{1,7})(?P<fraction>\.\d*)?"
     r" *(?P<system>[a-z]\w*)?",
     re.A,
 )
-_SPELLINGS = {
-    r"mod(ified)? ?j(ulian)? ?(date|day)|modified ?julian": "mjd",
-    r"j(ulian)? ?date|julian ?day": "jd",
-    r"(?<=jd) obs$": "",
-    r"\bjed\b|^datetime jd$": "jd tdb",  # STK's name, and astroquery's for Horizons' JDTDB
-    r"\b(tai|tdt|tdb|gps)g\b": r"\1",  # STK's Gregorian dates
-}
 
 
-class TimeHeader(NamedTuple):
-    """What the name of a time column says."""
-
-    system: str | None = None
-    counts: str | None = None  # for numbers: a `TimeFormat`, "modjulian" or "calendar"
-    even_days: bool = False  # whether a day of UTC counts 86400 s even if it has a leap second
-
-
-@lru_cache(maxsize=4096)
-def read_header(name: str, owner: tuple[str, ...] = ()) -> TimeHeader | None:
-    """None unless the name is made of words for times and of the words of `owner`.
-
-    A prefix such as GMAT's ``Sat.`` does not count.
-    """
-    text = " ".join(x for x in words_of(name.rpartition(".")[2]) if x not in owner).lower()
-    for pattern, plain in _SPELLINGS.items():
-        text = re.sub(pattern, plain, text)
-    letters = "".join(part for part in text.split() if not _FILLERS.fullmatch(part))
-    words = _TOKEN.findall(letters)
-    if "".join(words) != letters or not (words or text.split()[:1] == ["t"]):
-        return None
-    # GPS time is also counted from the start of its week, so its name settles no count.
-    count = next((word for word in words if word in _ZERO and word != "gps"), None)
-    system = next((word for word in words if word in SYSTEMS), None)
-    return TimeHeader(system, count, bool(count and _EVEN_DAYS.search(name)))
-
-
-def _from_blocks(texts: Array, systems: Sequence[str | None], date_order: str | None) -> Time:
-    """The same from bytes, in blocks that stay in the cache. They must agree on their scale."""
+def _from_bytes(texts: Array, systems: Sequence[str | None], date_order: str | None) -> Time:
+    """The same from bytes, in batches that stay in the cache. They must agree on their scale."""
     days = np.empty((2, len(texts)))
     scales = set()
-    for start in range(0, len(texts), _BLOCK):
-        part = texts[start : start + _BLOCK]
+    for start in range(0, len(texts), _BATCH):
+        part = texts[start : start + _BATCH]
         fields, stated = dates.read_dates(part, date_order, whole=False)
         scales.add(system := settle_system(*stated, *systems))
-        days[:, start : start + _BLOCK] = dates.julian_dates(fields, part, system[0])
+        days[:, start : start + _BATCH] = dates.julian_dates(fields, part, system[0])
     if len(scales) != 1:
         raise ValueError("only the whole column can settle the scale")
     return as_time(days[0], days[1], *system, "isot")
@@ -89,7 +44,7 @@ def _from_blocks(texts: Array, systems: Sequence[str | None], date_order: str | 
 def from_text(texts: Array, *systems: str | None, date_order: str | None = None) -> Time:
     if texts.dtype.kind == "S":
         with suppress(ValueError):  # If bytes will not do, text mends the fault or names it.
-            return _from_blocks(texts, systems, date_order)
+            return _from_bytes(texts, systems, date_order)
         texts = cells.texts(texts)
     fields, stated = dates.read_dates(texts, date_order)
     scale, seconds = settle_system(*stated, *systems)
@@ -122,18 +77,18 @@ def from_counts(values: Array, name: str, header: TimeHeader, *systems: str | No
     scale, seconds = settle_system(header.system, *systems, implied)
     if count in ("unix", "gps"):
         days, rest = np.divmod(finite(values, name, 1e11), 86400)
-        return from_even_days(days, rest, _ZERO[count], scale, seconds)
+        return from_even_days(days, rest, ZERO[count], scale, seconds)
     low, high = {"jd": (-1e5, 1e5), "mjd": (2.3e6, 2.6e6), "modjulian": (5.1e4, 7e4)}[count]
     if np.any((low < finite(values, name, 1e9)) & (values < high)):
         kinds = "GMAT's ModJulian and MJD" if count == "modjulian" else "JD and MJD"
         warn(f"dates in {name!r} lie far away: are {kinds} mixed up?")
     whole = np.floor(values)
     shown_as = "jd" if count == "jd" else "mjd"
-    epoch = as_time(whole + _ZERO[count], values - whole, scale, seconds, shown_as)
+    epoch = as_time(whole + ZERO[count], values - whole, scale, seconds, shown_as)
     if header.even_days and scale == "utc":
         # Only a day that ends in a leap second differs, so the others keep their bits.
-        days, part = np.divmod(values + (_ZERO[count] + 0.5) % 1, 1)
-        zero = np.floor(_ZERO[count] + 0.5) - 0.5
+        days, part = np.divmod(values + (ZERO[count] + 0.5) % 1, 1)
+        zero = np.floor(ZERO[count] + 0.5) - 0.5
         even = from_even_days(days, part * 86400, zero, scale, seconds)
         difference = (even.jd1 - epoch.jd1) + (even.jd2 - epoch.jd2)
         has_utc = days + zero > 2436934  # since 1960
@@ -198,6 +153,6 @@ def from_argument(argument: str, text: str, scale: str | None = None) -> Time:
             f"'MJD 61100' or 'now', not {text!r}"
         )
     count = match["count"] or ("jd" if len(match["whole"]) == 7 else "mjd")
-    days = _ZERO[count] + int(match["whole"])
+    days = ZERO[count] + int(match["whole"])
     fraction = float(f"0{match['fraction'] or ''}")
     return as_time(days, fraction, *settle_system(match["system"], scale), "isot")

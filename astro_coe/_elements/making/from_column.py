@@ -7,11 +7,11 @@ import numpy as np
 from astropy.time import Time
 
 from ..._frames.transform import Target
-from ..._tables import fits_time
-from ..._tables.columns import RawTable
 from ..._tables.labels import Labels
+from ..._tables.raw_table import RawTable
 from ..._tables.schema import TableOptions, beside, make, survey
 from ..._tables.time_columns import Times
+from ..._tables.times import fits_time
 from ..._warnings import warn
 from ...core._arguments import Conversion
 from .. import reframe

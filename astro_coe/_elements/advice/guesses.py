@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from itertools import islice, product
 from typing import Any
 
-from .._questions import Options, Question
-from . import cells, dates, element_headers
-from .state_headers import COMPONENTS, read_header
+from ..._questions import Options, Question
+from ..._tables import cells
+from ..._tables.headers import element_headers
+from ..._tables.headers.state_headers import COMPONENTS, read_header
+from ..._tables.times import dates
 
 _MOST = 12  # sets of columns
 # What a name may mean. A later pattern of a role counts only where no name fits an earlier one.

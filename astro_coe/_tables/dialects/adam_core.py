@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from astropy import units as u
 
-from .._time import scales
-from .._types import Array
-from . import covariances
-from .state_headers import COMPONENTS
+from ..._time import scales
+from ..._types import Array
+from ..headers import covariances
+from ..headers.state_headers import COMPONENTS
 
 if TYPE_CHECKING:
     from astropy.time import Time

@@ -18,7 +18,7 @@ def is_text(value: Any) -> bool:
 
 
 def _from_texts(argument: str, value: Any, scale: str | None) -> Any:
-    from .._time import scales
+    from ..._time import scales
     from .epochs import from_argument
 
     texts = np.array(value, object)

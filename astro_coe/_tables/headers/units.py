@@ -7,9 +7,9 @@ from typing import Any
 
 from astropy import units as u
 
-from .._adapter.quantities import KM3_S2, WrongUnitsError, is_kind
-from .._questions import asking
-from .._types import AnyColumn
+from ..._adapter.quantities import KM3_S2, WrongUnitsError, is_kind
+from ..._questions import asking
+from ..._types import AnyColumn
 
 _LENGTHS = {
     r"km|kilomet(?:er|re)s?": u.km,

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from .._adapter.quantities import is_kind
-from .._questions import asking
-from .._types import PLACES, SIZES
-from . import epochs
+from ..._adapter.quantities import is_kind
+from ..._questions import asking
+from ..._types import PLACES, SIZES
+from . import time_headers
 from .state_headers import words_of
 from .units import any_unit
 
@@ -142,9 +142,9 @@ def _is_size_or_angle(text: str) -> bool:
     return is_kind(unit, "length") or is_kind(unit, "angle")
 
 
-def time_header(name: str) -> epochs.TimeHeader | None:
+def time_header(name: str) -> time_headers.TimeHeader | None:
     """What the name of a time of periapsis, or of a plane's epoch, says of its times."""
-    return epochs.read_header(name, tuple(x for x in words_of(name) if _PASSAGE.fullmatch(x)))
+    return time_headers.read_header(name, tuple(x for x in words_of(name) if _PASSAGE.fullmatch(x)))
 
 
 @lru_cache(maxsize=4096)

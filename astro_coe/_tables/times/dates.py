@@ -11,10 +11,10 @@ from collections.abc import Iterator
 import erfa
 import numpy as np
 
-from .._errors import RowError
-from .._questions import asking
-from .._time.calendar import midnight, scale_for_days
-from .._types import Array, DateOrder
+from ..._errors import RowError
+from ..._questions import asking
+from ..._time.calendar import midnight, scale_for_days
+from ..._types import Array, DateOrder
 
 _LONGEST = 64
 _MONTHS = "january february march april may june july august september october november december"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from .._types import Array
+from ..._types import Array
 
 if TYPE_CHECKING:
     from astropy.units import UnitBase

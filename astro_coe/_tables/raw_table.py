@@ -1,4 +1,4 @@
-"""A table before it is interpreted, and the ways between it and astropy's or pandas'."""
+"""A table before it is interpreted."""
 
 from __future__ import annotations
 
@@ -7,15 +7,12 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from astropy.table import QTable, Row
 
-from .._adapter.quantities import KM3_S2
 from .._types import Array
-from . import adam_core, cells, dataframes, facts
 from .facts import Facts
 
 if TYPE_CHECKING:
-    from astropy.units import Quantity
+    pass
 
 ORBIT = "orbit"  # the column of Elements in a table from `read_table`
 IDENTIFIERS = "identifiers"  # in its meta: the other columns that tell its rows apart
@@ -73,46 +70,3 @@ def free_name(name: str, taken: Collection[str]) -> str:
     while name in taken:
         name = f"input_{name}"
     return name
-
-
-def from_table(table: Any) -> RawTable:
-    """A column of shape (n, 3), such as ``r``, becomes r_x, r_y and r_z."""
-    meta = {}
-    if hasattr(table, "colnames"):
-        table = QTable(table) if isinstance(table, Row) else table
-        columns = {name: table[name] for name in table.colnames}
-        meta = table.meta
-    else:
-        columns = dataframes.columns_of(table)
-        if metadata := getattr(getattr(table, "schema", None), "metadata", None):
-            stated = {
-                x.decode(errors="replace"): y.decode(errors="replace") for x, y in metadata.items()
-            }
-            columns, meta = adam_core.standardise(columns, stated)
-    extras = {}
-    for name, column in list(columns.items()):
-        if column.shape[1:] == (3,) and hasattr(column, "dtype"):
-            columns.update({f"{name}_{axis}": column[:, i] for i, axis in enumerate("xyz")})
-        if column.ndim != 1:
-            extras[name] = columns.pop(name)
-    return RawTable(columns, meta, facts=facts.from_meta(meta), extras=extras)
-
-
-def gm_as_text(gm: Quantity) -> Array:
-    """The label center_gm as astropy's tables hold it: text, which FITS headers do not round."""
-    return np.array(
-        ["" if x != x else f"{x!r} km3/s2" for x in np.ravel(gm.to_value(KM3_S2)).tolist()]
-    )
-
-
-def to_table(table: RawTable) -> QTable:
-    columns = {**table.columns, **table.extras}
-    meta = dict(table.meta) | facts.to_meta(table.facts)
-    if "center_gm" in columns:
-        columns["center_gm"] = gm_as_text(columns["center_gm"])
-    if "center_gm" in meta:
-        meta["center_gm"] = str(gm_as_text(meta["center_gm"])[0])
-    columns = {
-        name: cells.texts(x).astype(str) if cells.is_text(x) else x for name, x in columns.items()
-    }
-    return QTable(columns, meta=meta, copy=False)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import islice, product
 from typing import Any, NamedTuple
 
-from .._questions import asking
+from ..._questions import asking
 from .covariances import PART
 from .units import split_units
 

@@ -1,0 +1,1 @@
+"""What particular programs mean by their tables."""

@@ -1,0 +1,1 @@
+"""What the name of a column says. No cell is read here."""

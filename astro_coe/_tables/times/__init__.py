@@ -1,0 +1,1 @@
+"""From dates and counts of days to Times."""
