@@ -1,7 +1,7 @@
-"""Look ahead in an iterator of large items, and keep none of them longer than it must be."""
+"""Iterators of large items, which keep none of them longer than they must."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Generic, TypeVar
 
@@ -28,3 +28,27 @@ class Peekable(Generic[T]):
         """The next item, which stays the next."""
         self.has(1)
         return self._ahead[0]
+
+
+class Repeatable(Generic[T]):
+    """An iterator whose items can be made again, so that nobody need keep a copy of them."""
+
+    def __init__(self, make: Callable[[], Iterator[T]]) -> None:
+        self.again = make  # gives them all from the start
+        self._items: Iterator[T] | None = None
+
+    @property
+    def is_untouched(self) -> bool:
+        return self._items is None
+
+    def __iter__(self) -> Iterator[T]:
+        return self
+
+    def __next__(self) -> T:
+        if self._items is None:
+            self._items = self.again()
+        return next(self._items)
+
+    def close(self) -> None:
+        """As for a generator."""
+        self._items = iter(())

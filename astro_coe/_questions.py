@@ -1,44 +1,38 @@
 """What a file leaves open, as data; and how Python and the command each spell it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias
 
 Options: TypeAlias = dict[str, Any]  # arguments of `astro_coe.read`
-E = TypeVar("E", bound=BaseException)
 
 # The numbers themselves bear on these options.
 MEASURABLE = ("columns", "units", "angle_unit", "attractor")
 
 
-@dataclass
-class Question:
-    """One thing that an option settles."""
+class OpenQuestion(ValueError):
+    """Something that one option settles. An error that restates it has it as its cause."""
 
-    option: str
-    answers: Sequence[Any] = ()  # the values to try
-    roles: dict[str, str] = field(default_factory=dict)  # the column of each role that is known
-    lacking: Sequence[Sequence[str]] = ()  # for each gap among those, the roles that could fill it
-    cells: dict[str, list[str]] = field(default_factory=dict)  # the first rows of every column
+    def __init__(
+        self,
+        problem: str,
+        option: str = "",
+        answers: Sequence[Any] = (),
+        roles: Mapping[str, str] | None = None,
+        lacking: Sequence[Sequence[str]] = (),
+    ) -> None:
+        super().__init__(problem)
+        self.option = option
+        self.answers = answers  # the values to try
+        self.roles = dict(roles or {})  # the column of each role that is known
+        self.lacking = lacking  # for each gap among those, the roles that could fill it
+        self.cells: dict[str, list[str]] = {}  # the first rows of every column
 
 
-def asking(error: E, option: str, answers: Sequence[Any] = (), **more: Any) -> E:
-    """`error`, marked as one that the caller can mend by passing an option."""
-    vars(error)["question"] = Question(option, answers, **more)
+def question_in(error: BaseException | None) -> OpenQuestion | None:
+    """The question that an error is, or that it restates."""
+    while error is not None and not isinstance(error, OpenQuestion):
+        error = error.__cause__
     return error
-
-
-def unanswerable(error: E) -> E:
-    """`error`, marked as one that no option mends, whatever error it stands in for."""
-    vars(error)["question"] = None
-    return error
-
-
-def question_in(error: BaseException | None) -> Question | None:
-    """The question of an error, or of the error that it restates."""
-    while error is not None and "question" not in vars(error):
-        error = error.__context__
-    return None if error is None else vars(error)["question"]
 
 
 class Choice(NamedTuple):

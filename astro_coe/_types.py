@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from astropy.time import Time
     from astropy.units import Quantity, UnitBase
 
+WIDEST = 64  # characters; a column with longer text is kept as objects
+
 Array: TypeAlias = NDArray[Any]
 Components: TypeAlias = tuple[Array, Array, Array]  # x, y and z
 Rows: TypeAlias = Array | EllipsisType  # some rows of a table, by index or by mask; or all of them

@@ -1,39 +1,121 @@
-"""Warnings that point at the caller's line, however deep they arise."""
+"""Warnings as data. They are merged by kind and subject, and put into words in one place."""
 
 import inspect
-import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from functools import partial
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import TypeVar
+from typing import Any, NamedTuple, SupportsInt, TypeVar
 
 from astropy.utils.exceptions import AstropyUserWarning
 
 T = TypeVar("T")
 
 _INSIDE = ("astro_coe.", "functools", "contextlib")  # The last two call our own code.
+
+
+class Rows(NamedTuple):
+    """A stretch of a file."""
+
+    unit: str  # "line" or "row"
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class Notice:
+    """One warning. Two with the same `kind` and `subject` are cases of the same thing."""
+
+    kind: str  # its wording, with fields such as {subject} if it has any values
+    subject: str | None = None  # such as a column or a body
+    count: int | None = None  # of the cases. The field {share} gives it with the `total`.
+    total: int | None = None
+    figures: Mapping[str, Any] = field(default_factory=dict)  # of the first case
+    line: int | None = None  # of the first case
+    rows: Rows | None = None  # among which the cases lie, if the file has others too
+    file: str | None = None  # that of the first case, if several are read
+    later_files: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> tuple[str, str | None]:
+        return self.kind, self.subject
+
+    def merged(self, later: "Notice") -> "Notice":
+        if later.file not in (None, self.file):
+            is_known = later.file in self.later_files[-1:]
+            return self if is_known else replace(self, later_files=(*self.later_files, later.file))
+        rows = self.rows and later.rows and self.rows._replace(last=later.rows.last)
+        if self.count is None or later.count is None:
+            return replace(self, rows=rows)
+        # The blocks between these two gave no notice, and so no total.
+        return replace(self, rows=rows, count=self.count + later.count, total=None)
+
+    def __str__(self) -> str:
+        text = self.kind
+        if self.subject is not None or self.count is not None or self.figures:
+            share = self.count if self.total is None else f"{self.count} of {self.total}"
+            text = text.format(subject=self.subject, share=share, **self.figures)
+        if self.line is not None:
+            text = f"line {self.line}: {text}"
+        elif self.rows is not None:
+            text = f"{self.rows.unit} {self.rows.first} to {self.rows.last}: {text}"
+        if self.file is not None:
+            text = f"{self.file}: {text}"
+        if self.later_files:
+            first, *others = self.later_files
+            text += f" (likewise {first}" + (f" and {len(others)} more)" if others else ")")
+        return text
+
+
+class Notices:
+    """One of each kind and subject, in the order in which they first came."""
+
+    def __init__(self) -> None:
+        self._by_key: dict[tuple[str, str | None], Notice] = {}
+
+    def add(self, notice: Notice) -> None:
+        earlier = self._by_key.get(notice.key)
+        self._by_key[notice.key] = notice if earlier is None else earlier.merged(notice)
+
+    def __iter__(self) -> Iterator[Notice]:
+        return iter(self._by_key.values())
+
+
 # Unlike `warnings.catch_warnings`, this is safe among threads.
-_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+_held: ContextVar[Notices | None] = ContextVar("held", default=None)
 
 
-def warn(message: str) -> None:
+def tell(notice: Notice) -> None:
+    """Give a warning that points at the caller's line, unless warnings are held back."""
     if (held := _held.get()) is not None:
-        held.append(message)
+        held.add(notice)
         return
     frame = inspect.currentframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith(_INSIDE):
         frame = frame.f_back
         level += 1
-    warnings.warn(message, AstropyUserWarning, stacklevel=level)
+    warnings.warn(str(notice), AstropyUserWarning, stacklevel=level)
+
+
+def warn(
+    kind: str,
+    *,
+    subject: str | None = None,
+    count: SupportsInt | None = None,
+    total: int | None = None,
+    line: int | None = None,
+    **figures: Any,
+) -> None:
+    """Tell a `Notice`. What may differ from block to block goes in by keyword, not in `kind`."""
+    tell(Notice(kind, subject, None if count is None else int(count), total, figures, line))
 
 
 @contextmanager
-def _held_in(messages: list[str] | None) -> Iterator[None]:
-    token = _held.set(messages)
+def _held_in(notices: Notices | None) -> Iterator[None]:
+    token = _held.set(notices)
     try:
         yield
     finally:
@@ -41,15 +123,27 @@ def _held_in(messages: list[str] | None) -> Iterator[None]:
 
 
 @contextmanager
-def held_back() -> Iterator[list[str]]:
-    """Collect the messages of `warn` in a list, and give no warning."""
-    messages: list[str] = []
-    with _held_in(messages):
-        yield messages
+def held_back() -> Iterator[Notices]:
+    """Collect the notices, and give no warning."""
+    notices = Notices()
+    with _held_in(notices):
+        yield notices
 
 
-def _each_made_within(
-    items: Iterable[T], context: Callable[[], AbstractContextManager[None]]
+@contextmanager
+def gathered(**place: Any) -> Iterator[None]:
+    """Merge the notices, and tell them at the end. `place` may have their rows or their file."""
+    notices = Notices()
+    try:
+        with _held_in(notices):
+            yield
+    finally:  # A warning may explain an error.
+        for notice in notices:
+            tell(replace(notice, **place))
+
+
+def each_made_within(
+    items: Iterable[T], context: Callable[[], AbstractContextManager[object]]
 ) -> Iterator[T]:
     """The `items`. The context holds while each is made, and not while it is used."""
     remaining = iter(items)
@@ -62,32 +156,24 @@ def _each_made_within(
 
 
 def never_held_back(items: Iterable[T]) -> Iterator[T]:
-    """The `items`, whose warnings go where they would now, whoever comes to ask for the next."""
-    return _each_made_within(items, partial(_held_in, _held.get()))
+    """The `items`, which a caller's own code makes. Its warnings are not ours to hold."""
+    return each_made_within(items, lambda: _held_in(None))
 
 
-def without_counts(message: str) -> str:
-    """For a message about one block of rows, whose counts do not hold for the whole table."""
-    message = re.sub(r"\b\d+ of \d+ ", "some ", message)
-    return re.sub(r"\bin \d+ rows\b", "in some rows", message)
-
-
-class OncePerKind:
-    """Passes on only the first of the warnings that differ in nothing but their numbers."""
+class Once:
+    """Tells only the first notice of each kind and subject, and does so at once."""
 
     def __init__(self) -> None:
-        self._kinds: set[str] = set()
+        self._told: set[tuple[str, str | None]] = set()
 
     @contextmanager
-    def watching(self, reword: Callable[[str], str] = without_counts) -> Iterator[None]:
-        with held_back() as messages:
-            yield
-        for message in messages:
-            kind = re.sub(r"\d[-+\d.:eT]*", "", message)
-            if kind not in self._kinds:
-                self._kinds.add(kind)
-                warn(reword(message))
-
-    def each(self, items: Iterable[T], reword: Callable[[str], str] = str) -> Iterator[T]:
-        """Give the `items`, and watch while each is made."""
-        return _each_made_within(items, partial(self.watching, reword))
+    def __call__(self) -> Iterator[None]:
+        notices = Notices()
+        try:
+            with _held_in(notices):
+                yield
+        finally:
+            for notice in notices:
+                if notice.key not in self._told:
+                    self._told.add(notice.key)
+                    tell(notice)

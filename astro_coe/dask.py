@@ -300,7 +300,7 @@ def read_table(
     7894.1
     """
     from ._io import partitions
-    from ._io.write.layout import Choices
+    from ._io.write.choices import Choices
 
     dataframe = require("dask.dataframe", "dask")
     members = partitions.find_members(paths)

@@ -9,23 +9,18 @@ import numpy as np
 import pytest
 from astropy.time import Time
 
-from astro_coe import InvalidStateError, ReadError, read_table
-from astro_coe._io.read import content
-from astro_coe._io.read.formats import bulk
-from astro_coe._io.write import spool
+from astro_coe import InvalidStateError, ReadError, _sizes, read_table
 from astro_coe._tables import cells
 
 
 @contextmanager
 def small_blocks(piece=500, rows=7):
+    """Every size is replaced, so that a few rows take all the code that millions do."""
+    sizes = {"SMALL": 0, "PIECE": piece, "TAIL": 400, "PIECES": 2, "ROWS": rows, "LINES": 3}
+    assert sizes.keys() == set(filter(str.isupper, vars(_sizes)))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(content, "SMALL", 0)
-        patch.setattr(content, "PIECE", piece)
-        patch.setattr(content, "TAIL", 400)
-        patch.setattr(bulk, "PIECES", 2)
-        patch.setattr(bulk, "ROWS", rows)
-        patch.setattr(spool, "ROWS", rows)
-        patch.setattr(cells, "SAMPLE", 3)
+        for name, size in sizes.items():
+            patch.setattr(_sizes, name, size)
         yield
 
 
@@ -48,7 +43,7 @@ def rows_of(table):
 
 def _without_counts(message):
     message = re.sub(r"^(line|row) \d+ to \d+: | \(\d+ of \d+ rows\)", "", str(message))
-    return re.sub(r"\d+ of \d+|(?<=in )\d+(?= rows)", "some", message)
+    return re.sub(r"\d+( of \d+)?(?= (rows|orbits|epochs))", "some", message)
 
 
 def outcome(text, attractor=None, **options):

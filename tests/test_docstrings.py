@@ -1,4 +1,4 @@
-"""Every public function says what it returns, and has an example. The manual's build runs them."""
+"""Every public function has an example, which the manual's build runs, and explains its result."""
 
 import inspect
 
@@ -19,10 +19,16 @@ def public_functions(module):
     return [member for member in members if inspect.isfunction(member)]
 
 
+def is_complete(function):
+    sections = ["Examples\n--------", "\n>>> "]
+    if function.__annotations__["return"] not in (None, "None"):
+        sections.append("Returns\n-------")
+    return all(section in inspect.getdoc(function) for section in sections)
+
+
 def incomplete(found):
     assert found
-    sections = ["Returns\n-------", "Examples\n--------", "\n>>> "]
-    return [x.__name__ for x in found if not all(s in inspect.getdoc(x) for s in sections)]
+    return [function.__name__ for function in found if not is_complete(function)]
 
 
 @pytest.mark.parametrize("module", [astro_coe, core, validation])

@@ -109,4 +109,4 @@ def test_names_centres_and_segments_in_format_3(suffix, tmp_path):
     assert u.allclose(elements.to_vectors()[1][1], [0, 8, 0] * KM_S, atol=1e-14 * KM_S)
     astro_coe.write_oem(tmp_path / "a.oem", elements[:3])
     text = (tmp_path / "a.oem").read_text()
-    assert (text.count("META_START"), text.count("TIME_SYSTEM = GPS")) == (3, 2)
+    assert (text.count("META_START"), text.count("TIME_SYSTEM = GPS")) == (3, 3)

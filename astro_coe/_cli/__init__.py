@@ -25,7 +25,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # The process is ours, and looking for cycles takes a fifth of a short run.
         gc.disable()
         atexit.register(gc.freeze)
-        signal.signal(signal.SIGTERM, _stop)
+        for name in ("SIGTERM", "SIGHUP"):  # Windows lacks the second, and nohup ignores it.
+            number = getattr(signal, name, None)
+            if number is not None and signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, _stop)
     paths = [x for x in map(vars(arguments).get, ("output", "plot", "ephemeris")) if x]
     paths += vars(arguments).get("files", [])
     for name in ("stdout", "stderr"):

@@ -2,33 +2,29 @@
 
 import argparse
 import gc
-import io
 import os
 import re
-import shutil
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, cast
 
-import numpy as np
 from astropy import units as u
 from astropy.table import QTable
 
 import astro_coe
 from astro_coe import Elements
 
+from .. import _sizes
 from .._files import atomically, check_free
-from .._iterators import Peekable
+from .._iterators import Repeatable
 from .._optional import require
-from .._types import FIXED_PLANES, OnInvalid
+from .._types import FIXED_PLANES
 from .preview import Overview
 
 _GM_UNIT = u.km**3 / u.s**2
-_CHUNK = 100_000  # rows
 _PICTURES = (".png", ".pdf", ".svg")
 # The flags that `read_table` takes as they are.
 _READ_OPTIONS = (
@@ -45,6 +41,7 @@ _READ_OPTIONS = (
     "decimal",
     "epoch",
     "at",
+    "interpolate",
     "method",
     "on_invalid",
 )
@@ -121,61 +118,27 @@ def _write_options(arguments: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def _centre_in_frame(orbits: Elements, frame: str) -> str | None:
+def _check_centre(orbits: Elements, frame: str) -> None:
+    """A frame with a centre of its own must not undo ``--attractor`` in silence."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Writing the states will give them.
         centre = orbits[:1].to_table(states=True, frame=frame).meta.get("CENTER")
-    return None if centre == orbits[:1].attractor else centre
+    if centre != orbits[:1].attractor:
+        raise ValueError(f"{frame} is centred on {centre}: leave out --attractor")
 
 
-@contextmanager
-def _sources(arguments: argparse.Namespace) -> Iterator[Callable[[], Any]]:
-    """Give a function that returns the `path` for `read_table`, however often it is called."""
-    with ExitStack() as stack:
-        piped: IO[bytes] = sys.stdin.buffer if "-" in arguments.files else io.BytesIO()
-        if "-" in arguments.files and arguments.to_frame is not None:  # It may be read twice.
-            piped = stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(sys.stdin.buffer, piped)
-
-        def sources() -> Any:
-            if arguments.to_frame is not None:
-                piped.seek(0)
-            found = [piped if name == "-" else name for name in arguments.files]
-            return found if len(found) > 1 else found[0]
-
-        yield sources
-
-
-def _read(arguments: argparse.Namespace, sources: Callable[[], Any]) -> Iterator[QTable]:
+def _read(arguments: argparse.Namespace, attractor: Any) -> Callable[[], Iterator[QTable]]:
+    """What gives the tables, from the first each time."""
     options = {name: getattr(arguments, name) for name in _READ_OPTIONS}
     options["secondary"] = _mass(arguments.secondary, "secondary")
-    attractor = _mass(arguments.attractor, "attractor")
-    needs_all_rows = arguments.plot is not None or arguments.interpolate is not None
-
-    def read_about(attractor: str | u.Quantity | None) -> tuple[Elements, Iterator[QTable]]:
-        """The first orbit, and all the tables."""
-        if needs_all_rows:
-            tables = iter([astro_coe.read_table(sources(), attractor, **options)])
-        else:
-            tables = astro_coe.read_table(sources(), attractor, chunksize=_CHUNK, **options)
-        ahead = Peekable(tables)
-        return ahead.peek()["orbit"][:1], ahead
-
-    if arguments.to_frame is None:
-        return read_about(attractor)[1]
-    with warnings.catch_warnings(record=True) as caught:
-        orbit, tables = read_about(attractor)
-    centre = _centre_in_frame(orbit, arguments.to_frame)
-    if centre is not None and isinstance(attractor, str):
-        raise ValueError(f"{arguments.to_frame} is centred on {centre}: leave out --attractor")
-    # The frame's own centre is one that is asked for, and so may be the one to move orbits about.
-    if centre is not None and attractor is None and (arguments.at or arguments.plot):
-        moved_orbit, moved_tables = read_about(centre)
-        if "EPHEM" in moved_orbit.to_table().meta:  # else it only took the file's place
-            return moved_tables
-    for warning in caught:
-        warnings.warn(warning.message, stacklevel=1)
-    return tables
+    if attractor is None and (arguments.at or arguments.plot):
+        attractor = arguments.to_frame  # Its centre may govern the orbits, and is that of a plot.
+    paths: Any = [sys.stdin.buffer if name == "-" else name for name in arguments.files]
+    path = paths if len(paths) > 1 else paths[0]
+    if arguments.plot is not None or arguments.interpolate is not None:
+        return [astro_coe.read_table(path, attractor, **options)].__iter__
+    chunks = astro_coe.read_table(path, attractor, chunksize=_sizes.ROWS, **options)
+    return cast(Repeatable[QTable], chunks).again
 
 
 def _to_keep(arguments: argparse.Namespace) -> list[str] | None:
@@ -204,45 +167,6 @@ def _check_keep(keep: list[str] | None, others: Collection[str]) -> None:
             raise ValueError(f"--keep names {name!r}, but the file's other columns are: {listed}")
 
 
-class _Object(NamedTuple):
-    name: str
-    object_id: str
-    file: str  # which tells objects apart only where they have neither a name nor an id
-
-
-def _rows_of_objects(table: QTable, has_files: bool) -> dict[_Object, list[int]]:
-    orbits = table["orbit"]
-    labels = orbits.name, orbits.object_id, table["file"] if has_files else None
-    columns = [np.broadcast_to("" if x is None else x, len(table)).tolist() for x in labels]
-    rows: dict[_Object, list[int]] = {}
-    for row, (name, object_id, file) in enumerate(zip(*columns, strict=True)):
-        key = _Object(name, object_id, "" if name or object_id else file)
-        rows.setdefault(key, []).append(row)
-    return rows
-
-
-def _interpolated(table: QTable, text: str, on_invalid: OnInvalid, has_files: bool) -> QTable:
-    """Each object apart, at a date or in steps."""
-    is_step = re.fullmatch(r"[\d.]+(e[-+]?\d+)? *(s|min|h|d|yr)", text.strip())
-    when = u.Quantity(text) if is_step else text
-    objects = _rows_of_objects(table, has_files) or {_Object("", "", ""): []}
-    parts = []
-    for key, rows in objects.items():
-        try:
-            parts.append(table["orbit"][rows].interpolate(when, on_invalid=on_invalid).ravel())
-        except ValueError as error:
-            problem = str(error).replace(
-                "when= needs", "--interpolate needs a step such as 60s, or"
-            )
-            name = key.name or key.object_id or key.file
-            raise ValueError(f"{name!r}: {problem}" if len(objects) > 1 else problem) from None
-    found = QTable({"orbit": np.concatenate(parts)})
-    files = [key.file for key in objects]
-    if any(files):
-        found["file"] = np.repeat(files, [len(part) for part in parts])
-    return found
-
-
 def _collect_garbage_from_now_on() -> None:
     """`main` spares a short run the collector. In a long one, astropy's cycles would pile up."""
     if not gc.isenabled():
@@ -256,6 +180,8 @@ class _Conversion:
     def __init__(self, arguments: argparse.Namespace, drafts: ExitStack) -> None:
         self._arguments = arguments
         self._drafts = drafts
+        self._attractor: str | u.Quantity | None = None
+        self._read: Callable[[], Iterator[QTable]] | None = None
         self.overview = Overview(_write_options(arguments)["frame"])
 
     def _plot(self, orbits: Elements) -> None:
@@ -265,28 +191,28 @@ class _Conversion:
         target = atomically(Path(arguments.plot), arguments.overwrite)
         figure.savefig(self._drafts.enter_context(target))
 
-    def __iter__(self) -> Iterator[QTable]:
+    def tables(self) -> Iterator[QTable]:
+        """`write` asks for them anew if a late row changes the heading of its file."""
         arguments = self._arguments
+        if self._read is None:
+            self._attractor = _mass(arguments.attractor, "attractor")
+            self._read = _read(arguments, self._attractor)
+        self.overview = Overview(_write_options(arguments)["frame"])
         is_shown = arguments.plot is not None or sys.stdout.isatty() or sys.stderr.isatty()
-        others: dict[str, None] = {}  # the names of the other columns, in their order
-        for whole in _read(arguments, self._drafts.enter_context(_sources(arguments))):
-            others |= dict.fromkeys(whole.colnames[1:])
-            if len(arguments.files) == 1:  # Otherwise a later file may have the column.
-                _check_keep(arguments.keep, others)
-            if arguments.interpolate is None:
-                table = _kept(whole, _to_keep(arguments))
-            else:
-                has_files = len(arguments.files) > 1
-                table = _interpolated(whole, arguments.interpolate, arguments.on_invalid, has_files)
+        for number, whole in enumerate(self._read()):
+            if number == 0:
+                _check_keep(arguments.keep, whole.colnames[1:])
+            if number == 0 and arguments.to_frame and isinstance(self._attractor, str):
+                _check_centre(whole["orbit"], arguments.to_frame)
+            table = _kept(whole, _to_keep(arguments))
             if is_shown:
                 left_out = [name for name in whole.colnames if name not in table.colnames]
                 self.overview.add(table, [] if _is_oem(arguments) else left_out)
             if arguments.plot is not None:
                 self._plot(table["orbit"])
             yield table
-            if len(whole) == _CHUNK:
+            if len(whole) == _sizes.ROWS:
                 _collect_garbage_from_now_on()
-        _check_keep(arguments.keep, others)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -294,10 +220,11 @@ def run(arguments: argparse.Namespace) -> None:
     options = _write_options(arguments)
     with ExitStack() as drafts:  # The picture appears only once the table is written.
         conversion = _Conversion(arguments, drafts)
+        tables = Repeatable(conversion.tables)
         if arguments.output is not None:
-            astro_coe.write(arguments.output, conversion, overwrite=arguments.overwrite, **options)
+            astro_coe.write(arguments.output, tables, overwrite=arguments.overwrite, **options)
         elif sys.stdout.isatty():
-            for _ in conversion:
+            for _ in tables:
                 pass
             shown = conversion.overview.rows(options)
             print(conversion.overview.summary(), shown, sep="\n")
@@ -305,7 +232,7 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             if hasattr(sys.stdout, "reconfigure"):
                 sys.stdout.reconfigure(encoding="utf-8")
-            astro_coe.write(sys.stdout, conversion, **options)
+            astro_coe.write(sys.stdout, tables, **options)
             sys.stdout.flush()
     if sys.stderr.isatty():
         print(conversion.overview.summary(), file=sys.stderr)

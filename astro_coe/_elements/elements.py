@@ -494,7 +494,7 @@ class Elements(ArrayProtocol):
         [7894.1] km
         """
         from .._tables.in_memory import from_table
-        from .._tables.interpret import interpret
+        from .._tables.interpret import interpret_whole
         from .._tables.schema import TableOptions
         from .advice.search import Call, with_advice
         from .making import from_column
@@ -510,7 +510,7 @@ class Elements(ArrayProtocol):
         if name := from_column.find(raw, options):
             return cls._new(from_column.from_column(raw, name, options, target, conversion))
         try:
-            return cls._new(from_orbit_table(interpret(raw, options), target, conversion))
+            return cls._new(from_orbit_table(interpret_whole(raw, options), target, conversion))
         except ValueError as error:
             arguments = {"attractor": attractor, "plane": plane, "ephemeris": ephemeris}
             arguments |= {"secondary": secondary}

@@ -15,7 +15,7 @@ import numpy as np
 from astropy import units as u
 
 from .._frames.segments import FileCovariance, Header, Segment, Segments
-from .._tables.cells import as_strings
+from .._tables.cells import as_strings, as_strings_unless_long
 from .._time import scales
 from .._types import Array, Index
 from ..core._conics.conic import Conic
@@ -154,6 +154,10 @@ class TimeField(Field):
         return scales.up_to_date(stored)
 
 
+def _as_array(names: str | Array | None) -> Array:
+    return names if isinstance(names, np.ndarray) else np.array(names or "", object)
+
+
 class NameField(Field):
     """A str for all the orbits, or an array in which "" is no name.
 
@@ -174,7 +178,7 @@ class NameField(Field):
         names = [name for name, _ in parts]
         if not any(isinstance(name, np.ndarray) for name in names) and len(set(names)) == 1:
             return names[0]  # type: ignore[no-any-return]
-        texts = (as_strings(np.asarray("" if name is None else name)) for name in names)
+        texts = (as_strings_unless_long(_as_array(name)) for name in names)
         shapes = (shape for _, shape in parts)
         return np.concatenate(list(map(_flat, texts, shapes)))
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import reduce
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -58,13 +59,72 @@ def reshaped(record: Record, shape: int | tuple[int, ...]) -> Record:
     return rearranged(record, lambda places: places.reshape(shape))
 
 
-def why_not_joinable(records: Sequence[Record]) -> str | None:
-    def units(record: Record) -> str:
+class Form(NamedTuple):
+    """What records that are joined come to share."""
+
+    units: UnitSystem
+    plane: str | None
+    epoch: tuple[str, str] | None  # the scale and the format
+    plane_epoch: tuple[str, str] | None
+    has_covariance: bool
+    has_rows: bool
+
+    @classmethod
+    def of(cls, record: Record) -> Form:
+        return cls(
+            units=record.units,
+            plane=record.plane,
+            epoch=_dating(record.epoch),
+            plane_epoch=_dating(record.plane_epoch),
+            has_covariance=record.covariance is not None,
+            has_rows=record.size > 0,
+        )
+
+    def merged(self, later: Form) -> Form:
+        """The first has its way. What only some have, the others get in an empty form."""
+        if not (self.has_rows and later.has_rows):
+            return later if later.has_rows else self
+        if problem := why_not_joinable([self, later]):
+            raise ValueError(problem)
+        plane_epoch = self.plane_epoch
+        if plane_epoch is None and later.plane_epoch is not None:
+            plane_epoch = self.epoch
+        has_covariance = self.has_covariance or later.has_covariance
+        return self._replace(plane_epoch=plane_epoch, has_covariance=has_covariance)
+
+    def fitted(self, record: Record) -> Record:
+        record = in_units(record, self.units)
+        if self.has_covariance and record.covariance is None:
+            record = replace(record, covariance=StoredCovariance.unknown(record.states))
+        if self.plane_epoch is not None and record.plane_epoch is None:
+            record = replace(record, plane_epoch=record.epoch)
+        epoch = _like(record.epoch, self.epoch)
+        plane_epoch = _like(record.plane_epoch, self.plane_epoch)
+        if epoch is record.epoch and plane_epoch is record.plane_epoch:
+            return record
+        return replace(record, epoch=epoch, plane_epoch=plane_epoch)
+
+
+def _dating(time: Time | None) -> tuple[str, str] | None:
+    return None if time is None else (time.scale, time.format)
+
+
+def _like(time: Time | None, dating: tuple[str, str] | None) -> Time | None:
+    if time is None or dating is None or _dating(time) == dating:
+        return time
+    scale, format = dating
+    return getattr(time, scale).replicate(format=format)
+
+
+def why_not_joinable(
+    records: Sequence[Record | Form], cure_for_planes: str = "use change_plane first"
+) -> str | None:
+    def units(record: Record | Form) -> str:
         return "code units" if record.units.in_code_units else "physical ones"
 
     for what, describe, cure in (
         ("units", units, "give all units"),
-        ("planes", lambda x: x.plane or "one that is not known", "use change_plane first"),
+        ("planes", lambda x: x.plane or "one that is not known", cure_for_planes),
         ("epochs", lambda x: "none" if x.epoch is None else "a Time", "give all an epoch"),
     ):
         if len(found := dict.fromkeys(map(describe, records))) > 1:
@@ -84,29 +144,13 @@ def in_units(record: Record, units: UnitSystem) -> Record:
     )
 
 
-def _made_alike(records: Sequence[Record]) -> list[Record]:
-    """In the units of the first. What only some have, the others get in an empty form."""
-    has_covariance = any(record.covariance is not None for record in records)
-    is_frozen = any(record.plane_epoch is not None for record in records)
-    alike = []
-    for record in records:
-        record = in_units(record, records[0].units)
-        if has_covariance and record.covariance is None:
-            record = replace(record, covariance=StoredCovariance.unknown(record.states))
-        if is_frozen and record.plane_epoch is None:
-            record = replace(record, plane_epoch=record.epoch)
-        alike.append(record)
-    return alike
-
-
 def _pooled(records: Sequence[Record]) -> tuple[Record, list[Array]]:
     """All the orbits in one row, and the places in it of each record's."""
     starts = np.cumsum([0, *(record.size for record in records)])
     places = list(map(_places, records, starts))
     filled = [record for record in records if record.size] or records[:1]
-    if problem := why_not_joinable(filled):
-        raise ValueError(problem)
-    filled = _made_alike(filled)
+    form = reduce(Form.merged, map(Form.of, filled))
+    filled = list(map(form.fitted, filled))
     values = {
         name: field.join([(getattr(record, name), record.shape) for record in filled])
         for name, field in PER_ORBIT.items()

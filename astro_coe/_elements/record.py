@@ -1,6 +1,6 @@
 """What an `Elements` holds: the orbits, and all that is known about them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -146,11 +146,16 @@ def with_label(record: Record, label: str, names: str | Array | None) -> Record:
     return replace(record, **changes)
 
 
-def named_by_rows(record: Record, columns: Mapping[str, Any]) -> Record:
-    """Orbits without a name or an id take that which the other columns of their table give."""
+def named_by_rows(
+    record: Record, columns: Mapping[str, Any], bodies: Collection[str] | None = None
+) -> Record:
+    """Orbits without a name or an id take that which the other columns of their table give.
+
+    `bodies` is as for `identities.choose`.
+    """
     from .._tables import cells, identities
 
-    for label, name in identities.choose(columns).items():
+    for label, name in identities.choose(columns, bodies=bodies).items():
         if names_of(record)[label] is None:
             record = with_label(record, label, cells.as_plain(columns[name]))
     return record

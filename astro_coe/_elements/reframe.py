@@ -14,11 +14,12 @@ from .._adapter.vectors import States
 from .._frames import bodies, masses, names, planes
 from .._frames.bodies import Attractor, known_name
 from .._frames.centres import Centre
-from .._frames.groups import Group, count_rows
+from .._frames.groups import Group, Kind, count_rows
 from .._frames.segments import Segment, Segments
 from .._frames.transform import Target, Transform
 from .._time.scales import take
 from .._types import PLANES_OF_DATE, Array
+from .._warnings import held_back
 from ..core._arguments import Conversion
 from .rearrange import reshaped
 from .record import Record, from_states
@@ -96,20 +97,20 @@ def segments_after(
     return Segments.of(items, places)
 
 
-def _keep_plane_of_date(groups: Sequence[Group], target: Target) -> tuple[Target, bool]:
+def _keep_plane_of_date(kinds: Sequence[Kind], target: Target) -> tuple[Target, bool]:
     """Elements stay on a plane of ours that moves with time, unless another is asked for.
 
     Also returns whether they keep those very axes. They do not about another centre, and a plane
     that is asked for by name is that of each orbit's own epoch.
     """
-    frames = {x.frame and x.frame.axes for x in groups}
+    frames = {x.frame and x.frame.axes for x in kinds}
     if any(axes and axes.spins for axes in frames):
         raise ValueError(
             "the elements are in a frame that turns with its body, and so describe no orbit: "
             "give them in an inertial frame"
         )
     own = next((x for x in PLANES_OF_DATE if frames == {planes.axes_of(x)}), None)
-    centres = {x.centre and x.centre.body for x in groups} - {None}
+    centres = {x.centre and x.centre.body for x in kinds} - {None}
     name = target.attractor and target.attractor.name
     moves = bool(name and centres - {known_name(name)})
     return target._replace(plane=target.plane or own), target.plane is None and not moves
@@ -123,13 +124,14 @@ def of_states(
     conversion: Conversion,
     segments: Segments | None = None,
     covariances: StatedCovariances | None = None,
+    kinds: Sequence[Kind] = (),
 ) -> Record:
     """The elements that `target` asks for, of states that `groups` describe.
 
     States are moved before they are converted, since about their own centre they may have no
-    elements.
+    elements. If they are only a block of a table, `kinds` are those of the whole.
     """
-    transform = Transform(groups, target)
+    transform = Transform(groups, target, kinds)
     moved, ephemerides = transform.apply(states)
     record = from_states(transform.attractor, moved, epoch, transform.plane, conversion)
     segments = segments or Segments((Segment(),))
@@ -145,12 +147,13 @@ def of_elements(
     groups: Sequence[Group],
     target: Target,
     covariances: StatedCovariances | None = None,
+    kinds: Sequence[Kind] = (),
 ) -> Record:
     """The same for elements. They keep their numbers unless the centre, GM or axes change."""
-    target, keeps_axes = _keep_plane_of_date(groups, target)
+    target, keeps_axes = _keep_plane_of_date(kinds or [x.kind for x in groups], target)
     if not keeps_axes:
         groups = frozen_at(groups, own.plane_epoch)
-    transform = Transform(groups, target)
+    transform = Transform(groups, target, kinds)
     attractor = transform.attractor
     conic = own.conic
     stored = own.covariance
@@ -196,7 +199,7 @@ def _from_table(
             members = np.flatnonzero(known[rows] & (frames[rows] == name))
             chosen = rows[members]
             # The states' own frame has given its warnings, and another's can wait.
-            with warnings.catch_warnings(record=True) as caught:
+            with held_back() as notices, warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 try:
                     basis[chosen] = transform.jacobians(i, states.take(chosen), name, members)
@@ -205,7 +208,7 @@ def _from_table(
                         f"the covariance is in the frame {name}, which cannot be used: {error}"
                     )
             if name and not names.orbital_frame(name):
-                remarks += [str(warning.message) for warning in caught]
+                remarks += [*map(str, notices), *(str(warning.message) for warning in caught)]
     is_faulty = faults != ""
     triangles[is_faulty] = np.nan
     remark = "; ".join(dict.fromkeys(filter(None, remarks)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._frames.segments import Header, Span
-from .._tables.cells import as_strings
+from .._tables.cells import distinct_texts
 from .._tables.times import epochs
 from .._time.scales import julian_dates
 from .._types import Array
@@ -38,7 +38,9 @@ def numbered(*keys: Array | None, size: int) -> Array:
 def objects_of(record: Record, most: int | None = None) -> Array:
     """For each of a row of orbits, or of the first `most`, the number of its object."""
     names = (x[:most] for x in (record.name, record.object_id) if isinstance(x, np.ndarray))
-    return numbered(*map(as_strings, names), size=min(record.size, most or record.size))
+    return numbered(
+        *(distinct_texts(x)[1] for x in names), size=min(record.size, most or record.size)
+    )
 
 
 class Arcs(NamedTuple):
@@ -103,14 +105,17 @@ def _in_order(arcs: Arcs, days: tuple[Array, Array]) -> Arcs:
     return Arcs(arcs.order[places], starts, arcs.objects[ranking], arcs.overlap)
 
 
-def with_iso_spans(headers: list[Header]) -> list[Header]:
-    """The headers with their spans as ISO dates, which compare as text. Any other text goes."""
+def with_iso_spans(headers: list[Header], written_in: str | None = None) -> list[Header]:
+    """The headers with their spans as ISO dates, which compare as text. Any other text goes.
+
+    The dates stay in their time systems, unless they are to be `written_in` another.
+    """
     texts: dict[str, set[str]] = {}
     for header in headers:
         if header.time_system is not None:
             stated = filter(None, (*header.span, *header.useable))
             texts.setdefault(header.time_system, set()).update(stated)
-    dates = {system: epochs.in_iso(own, system) for system, own in texts.items()}
+    dates = {system: epochs.in_iso(own, system, written_in) for system, own in texts.items()}
 
     def in_iso(header: Header, span: Span) -> Span:
         start, stop = (dates.get(header.time_system or "", {}).get(text or "") for text in span)

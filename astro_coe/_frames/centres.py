@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._adapter.quantities import KM3_S2
-from .._questions import asking
+from .._questions import OpenQuestion
 from .._warnings import warn
 from . import bodies
 from .bodies import GM, Attractor
@@ -76,7 +76,7 @@ def settle_centre(
         if origin is None:
             cure = "pass attractor= with the name or the GM of the central body"
             if name is None:
-                raise asking(ValueError(f"no centre is stated: {cure}"), "attractor")
+                raise OpenQuestion(f"no centre is stated: {cure}", "attractor")
             raise ValueError(f"the centre {name!r} is not known: {cure}")
         return bodies.gravity(origin, "attractor"), origin, origin
     if given.name is None:

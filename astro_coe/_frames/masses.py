@@ -96,9 +96,12 @@ def warn_of_dropped_gm(groups: Iterable[Group], attractor: Attractor | None) -> 
         change = np.fmax.reduce(abs(gm / GM[centre] - 1), initial=0)
         if centre != new_centre and change > _NOTICEABLE:
             warn(
-                f"the GM of these orbits differs from that of {centre} by {change:.2g} of itself, "
-                f"and about {new_centre} that difference is dropped: if it is their own mass, "
-                "pass secondary= again"
+                "the GM of these orbits differs from that of {subject} by {change:.2g} of itself, "
+                "and about {new_centre} that difference is dropped: if it is their own mass, "
+                "pass secondary= again",
+                subject=centre,
+                change=change,
+                new_centre=new_centre,
             )
             return
 

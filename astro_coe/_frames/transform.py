@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -11,10 +11,11 @@ import numpy as np
 from .._adapter.quantities import usual_gm_unit
 from .._adapter.vectors import States
 from .._errors import RowError
-from .._questions import asking
+from .._questions import OpenQuestion
 from .._time.clock import Clock
 from .._time.scales import take
 from .._types import Array, Ephemeris, Rows
+from .._warnings import held_back
 from ..core._derivatives.covariance import orbital_axes
 from . import masses, planes, rotation
 from .axes import INERTIAL, Axes
@@ -22,7 +23,7 @@ from .bodies import Attractor
 from .centres import Centre, settle_centre
 from .ephemeris import origins
 from .ephemeris.choice import Preference
-from .groups import Group, count_rows, resolve_frame
+from .groups import Group, Kind, count_rows, resolve_frame
 from .names import Frame, lookup, orbital_frame
 
 if TYPE_CHECKING:
@@ -81,21 +82,33 @@ def _common_plane(frames: list[Frame]) -> str | None:
     return planes.plane_of(first) or "equator"
 
 
+def _frames_of(kinds: Sequence[Kind], attractor: Attractor | None) -> list[Frame]:
+    """Without those that cannot be used, which are refused with their own rows."""
+    frames = []
+    for kind in kinds:
+        if attractor and attractor.name is not None and kind.centre and kind.centre.is_default:
+            kind = kind._replace(centre=None)
+        with suppress(ValueError), held_back():
+            frames.append(resolve_frame(kind, kind.frame or Frame(INERTIAL), attractor))
+    return frames
+
+
 @contextmanager
 def _naming_row(group: Group) -> Iterator[None]:
     """Where only some rows are at fault, an error names the first."""
     try:
         yield
     except ValueError as error:
-        if group.rows is ... or type(error) is not ValueError:
+        if group.rows is ... or type(error) not in (ValueError, OpenQuestion):
             raise
-        raise RowError(int(group.rows[0]), str(error)) from None
+        raise RowError(int(group.rows[0]), str(error)) from error
 
 
 class Transform:
     """The way from some groups to a target. Making it checks both, and touches no state."""
 
-    def __init__(self, groups: Sequence[Group], target: Target) -> None:
+    def __init__(self, groups: Sequence[Group], target: Target, kinds: Sequence[Kind] = ()) -> None:
+        """If the groups are only a block of a table, `kinds` are those of the whole."""
         self._target = target
         self._steps = []
         self._size = count_rows(groups)
@@ -109,8 +122,8 @@ class Transform:
                 frames.append(Frame(INERTIAL))
                 continue
             with _naming_row(group):
-                frames.append(resolve_frame(group, group.frame, target.attractor))
-        self.plane = target.plane or _common_plane(frames)
+                frames.append(resolve_frame(group.kind, group.frame, target.attractor))
+        self.plane = target.plane or _common_plane(frames + _frames_of(kinds, target.attractor))
         heavy = set()
         for group, frame in zip(groups, frames, strict=True):
             own = target if group.rows is ... else target.for_rows(group.rows, self._size)
@@ -120,11 +133,11 @@ class Transform:
             with _naming_row(group):
                 attractor, origin, new_origin = settle_centre(own.attractor, centre, gm)
                 if frame.axes == INERTIAL and (origin != new_origin or self.plane is not None):
-                    error = ValueError(
+                    problem = (
                         "the axes of the states are not known, so they cannot be turned or moved: "
                         "name them with frame=, such as 'ICRF' or 'ecliptic'"
                     )
-                    raise asking(error, "frame", ("ICRF", "ecliptic"))
+                    raise OpenQuestion(problem, "frame", ("ICRF", "ecliptic"))
             if own.secondary is not None:
                 attractor = masses.with_secondary(attractor, own.secondary)
             elif new_origin is not None and (gm is None or origin != new_origin):
@@ -204,7 +217,9 @@ class Transform:
             states = rotation.to_equator(states, step.axes, clock, frame.rate)
         if move and step.origin and step.new_origin:
             way_in: Literal["file", "memory"] = "file" if step.group.from_file else "memory"
-            preference = Preference(self._target.ephemeris, step.group.ephemeris, way_in)
+            preference = Preference(
+                self._target.ephemeris, step.group.ephemeris, way_in, step.group.span
+            )
             states, used = origins.move(states, step.origin, step.new_origin, clock, preference)
         if self._target.frame_epoch is not None:
             frozen = Clock(self._target.frame_epoch)
@@ -237,7 +252,7 @@ class Transform:
             if (frame := lookup(name)).axes is None:
                 raise ValueError(frame.refusal or "no such frame is known")
             own = step.group if frame.of_epoch else step.group._replace(frame_epoch=None)
-            frame = resolve_frame(own, frame, self._target.attractor)
+            frame = resolve_frame(own.kind, frame, self._target.attractor)
             if (frame.axes == INERTIAL) != (self.plane is None):
                 raise ValueError("it cannot be related to the axes of the states")
             frame = frame._replace(rate=frame.rate and step.frame.rate)

@@ -156,10 +156,6 @@ def patch() -> AbstractContextManager[None]:
 def unpatch() -> None:
     """Restore the hosts to what they were before `patch`. Does nothing if they are not patched.
 
-    Returns
-    -------
-    None
-
     Examples
     --------
     >>> import astro_coe

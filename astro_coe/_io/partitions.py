@@ -14,17 +14,17 @@ from astropy.time import Time
 from .._errors import NoRowsError, ReadError
 from .._optional import require
 from .._tables import cells
-from .._tables.raw_table import ORBIT
-from .._tables.stacking import in_chunks, stack_tables
 from .._time.calendar import iso_dates
 from .._types import AnyColumn
-from .._warnings import held_back, warn
+from .._warnings import Once, each_made_within, held_back, warn
 from .read.api import request_of
-from .read.many_files import ColumnUnits, check_joinable, tables_of
+from .read.many_files import ColumnUnits, Files, not_joinable
+from .table_form import Orbits, TableForm
+from .write import layout
+from .write.choices import Choices
 from .write.formats.tables import heading_of
-from .write.layout import Choices, Orbits, file_table
+from .write.summary import Summary
 
-_CHUNK = 100_000  # rows
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
@@ -32,13 +32,15 @@ class Member(NamedTuple):
     """A file of a dataset."""
 
     path: str
-    keys: Mapping[str, str] = {}  # from folders such as year=2026, in a Parquet dataset
+    keys: Mapping[str, str]  # from folders such as year=2026
+    stamp: tuple[int, int]  # its size and its time, so that Dask takes a changed file for another
 
 
 def _member(path: Path) -> Member:
     pairs = (folder.split("=", 1) for folder in path.parent.parts if "=" in folder)
     keys = {unquote(key): "" if text == _NO_VALUE else unquote(text) for key, text in pairs}
-    return Member(str(path), keys)
+    status = path.stat()
+    return Member(str(path), keys, (status.st_size, status.st_mtime_ns))
 
 
 def _members_of_folder(folder: Path) -> Iterator[Member]:
@@ -94,34 +96,42 @@ class Reader:
                 raise ReadError("none of the files has any rows")
             member, table = first
             self._first_row = table[[0] if len(table) else slice(0)]
-            self.template = self._frame(self._first_row, member)[:0]
+            self.template = self._frame(Orbits.of(self._first_row), member)[:0]
 
     def _tables(self, member: Member) -> Iterator[QTable]:
         request = request_of(self._options)._replace(keys=member.keys)
         try:
-            yield from in_chunks(tables_of([member.path], request, in_blocks=True), _CHUNK)
+            yield from each_made_within(
+                Files([member.path], request).tables(in_blocks=True), Once()
+            )
         except NoRowsError:
             warn(f"{member.path}: the table has no rows, and is left out")
 
-    def _frame(self, table: QTable, member: Member) -> Any:
+    def _frame(self, block: Orbits, member: Member) -> Any:
         """What a file's table says in its meta goes into columns, since files may differ in it."""
-        orbits = Orbits.of(table)
-        laid_out = file_table(orbits, self._choices)
-        shared = {"object": orbits.record.name, "object_id": orbits.record.object_id}
-        shared["center"] = orbits.record.centre
+        summary = Summary(self._choices, suits=lambda unit: True)
+        orbits, block = summary.add(block)
+        own = layout.own_columns(orbits, summary, self._choices)
+        laid_out = layout.decide(own, orbits, summary, is_csv=False).table(own, block)
+        record = block.record
+        size = record.size
+        shared = {"object": record.name, "object_id": record.object_id}
+        shared["center"] = record.centre
         columns = {
             heading_of(name, column): _as_series(column)
             for name, column in laid_out.columns.items()
-            if name in orbits.others or name not in ("center_gm", "ephemeris", "segment")
+            if name in block.others or name not in ("center_gm", "ephemeris", "segment")
         }
         for name, value in shared.items():
             if isinstance(value, str) and name not in columns:
-                columns[name] = _as_series(np.full(len(table), value))
+                columns[name] = _as_series(np.full(size, value))
         if "center" in member.keys:  # The first file may be the one whose orbits stay unmoved.
-            columns["input_center"] = _as_series(np.full(len(table), member.keys["center"]))
+            columns["input_center"] = _as_series(np.full(size, member.keys["center"]))
         return require("pandas", "dask").DataFrame(columns)
 
     def _like_template(self, frame: Any, member: Member) -> Any:
+        # A file may name no objects, though the first does.
+        frame = frame.assign(**{name: None for name in self.template if name not in frame})
         empty = [name for name in self.template if name in frame and frame[name].isna().all()]
         frame = frame.astype(self.template.dtypes[empty])
         for name, kind in frame.dtypes.items():
@@ -139,11 +149,11 @@ class Reader:
         frames = [self.template]
         units = ColumnUnits()
         units.set_apart(self._first_row)
-        for table in map(units.set_apart, self._tables(member)):
-            try:
-                check_joinable(self._first_row[ORBIT]._record, table[ORBIT]._record)
-            except ReadError as error:
-                raise ReadError(f"{member.path}: {error}") from None
-            frame = self._frame(stack_tables([self._first_row, table]), member)
-            frames.append(self._like_template(frame[len(self._first_row) :], member))
+        form = TableForm()
+        form.add(Orbits.of(self._first_row))
+        for block in map(Orbits.of, map(units.set_apart, self._tables(member))):
+            if problem := form.why_not_joinable(block.record, "pass plane="):
+                raise ReadError(f"{member.path}: {not_joinable(problem)}")
+            form.add(block)
+            frames.append(self._like_template(self._frame(form.fitted(block), member), member))
         return require("pandas", "dask").concat(frames, ignore_index=True)

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .read import decoding, formats
 
-if TYPE_CHECKING:
-    pass
+_REGISTERED = [name for name, format in formats.FORMATS.items() if format.is_registered]
 
 
 @lru_cache(maxsize=1)  # astropy asks once for each format.
 def _signed(data: bytes) -> str | None:
     name = formats.astropy_format(data, decoding.head_text(data)) or formats.identify(data)
-    return name if name in formats.SIGNED else None
+    return name if name in _REGISTERED else None
 
 
 def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) -> str | None:
@@ -35,7 +34,7 @@ def _format(origin: str, path: Any, file: Any, /, *args: Any, **options: Any) ->
     # A catalogue's rows may follow a title, but in a CSV file that line is astropy's header.
     if name in ("mpc.mpcorb", "mpc.comets") and str(path).endswith(".csv"):
         first_line = decoding.head_text(data).partition("\n")[0]
-        return name if formats.SIGNED[name].claims(first_line) else None
+        return name if (claims := formats.FORMATS[name].claims) and claims(first_line) else None
     return name
 
 
@@ -66,7 +65,7 @@ def register() -> None:
     from astropy.table import Table
 
     with registry.delay_doc_updates(Table):
-        for name in formats.SIGNED:
+        for name in _REGISTERED:
             # The priority puts content before astropy's guesses from the extension.
             registry.register_reader(name, Table, _reader(name), force=True, priority=10)
             registry.register_identifier(name, Table, partial(_is_format, name), force=True)

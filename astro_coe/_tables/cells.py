@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from .. import _arrow
 from .._adapter.quantities import unmask
 from .._errors import RowError
-from .._questions import asking
-from .._types import AnyColumn, Array
+from .._questions import OpenQuestion
+from .._types import WIDEST, AnyColumn, Array
 
+_COST = 400  # bytes of a file whose parsing takes as long as one cell does here
 BLANKS = {"", "nan", "n.a.", "n/a", "na", "#n/a", "null", "none", "--"}
-WIDEST = 64  # characters; a column with longer text is kept as objects
-SAMPLE = 200  # rows after which only a comma can change the decimal mark
+_INFINITY = re.compile(r"[-+]?inf(inity)?", re.I)
 
 
 def _format(point: str, group: str) -> re.Pattern[str]:
@@ -50,6 +51,11 @@ def as_plain(column: AnyColumn) -> Array:
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def could_be_float(cell: str) -> bool:
+    """Whether it is a number, or a word for none or for an infinite one."""
+    return is_number(cell) or cell.lower() in BLANKS or bool(_INFINITY.fullmatch(cell))
 
 
 def _text(cell: object) -> str:
@@ -90,6 +96,15 @@ def narrowed(texts: Array) -> Array:
     return texts if max(map(len, texts.flat), default=0) > WIDEST else texts.astype(str)
 
 
+def as_strings_unless_long(values: Array) -> Array:
+    """As `as_strings`; or else as `texts`, if a cell is long."""
+    return (
+        narrowed(texts(values.ravel())).reshape(values.shape)
+        if values.dtype.kind in "OT"
+        else as_strings(values)
+    )
+
+
 def as_ascii(strings: Array) -> Array:
     """An array of str as bytes, with Python's escapes for other characters than ASCII's."""
     with suppress(UnicodeError):
@@ -119,45 +134,74 @@ def distinct_texts(column: AnyColumn) -> tuple[list[str], Array]:
     return list(seen), np.array(runs, np.intp)[np.cumsum(starts) - 1]
 
 
+def _marks_that_fit(cell: str) -> list[str]:
+    if "." not in cell and "," not in cell:
+        return []
+    return [mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(cell)]
+
+
 def mark_in(numbered: Iterable[tuple[int, str]]) -> str:
     """The decimal mark of the first cell that fits only one. Each cell comes with its row."""
     unsure = None
-    for row, cell in (pair for pair in numbered if "." in pair[1] or "," in pair[1]):
-        fits = [mark for mark, pattern in _FORMATS.items() if pattern.fullmatch(cell)]
+    for row, cell in numbered:
+        fits = _marks_that_fit(cell)
         if len(fits) == 1:
             return fits[0]
         if fits and "," in cell and unsure is None:
             unsure = row
     if unsure is not None:
-        error = RowError(
-            unsure,
+        problem = (
             "numbers such as 1,234 are ambiguous, since the comma may group thousands or mark "
-            "decimals: for a file pass decimal=',' or decimal='.', or else make them numbers first",
+            "decimals: for a file pass decimal=',' or decimal='.', or else make them numbers first"
         )
-        raise asking(error, "decimal", (".", ","))
+        raise RowError(unsure, problem) from OpenQuestion(problem, "decimal", (".", ","))
     return "."
 
 
-def require_decimal_mark(columns: Iterable[Any]) -> str:
-    """The mark that the columns of text use, by the first rows or else by any later comma."""
+def has_marks(column: AnyColumn) -> bool:
+    values = np.asarray(column)
+    data = values.tobytes() if values.dtype.kind in "SU" else "".join(texts(column)).encode()
+    return b"." in data or b"," in data
+
+
+def _cells_with_marks(columns: Iterable[Any]) -> Iterator[tuple[int, str]]:
+    """Those of the columns of text, row by row, each with its row. Some may be left out."""
     written = list(filter(is_text, columns))
+    for start, stop in (0, 200), (200, None):  # The first rows nearly always tell.
+        parts = [x[start:stop] for x in written if has_marks(x[start:stop])]
+        for row, found in enumerate(zip(*map(texts, parts), strict=True), start):
+            yield from ((row, cell) for cell in found)
 
-    def telling() -> Iterator[tuple[int, str]]:
-        for start, stop in (0, SAMPLE), (SAMPLE, None):
-            rows = zip(*(texts(x[start:stop]) for x in written), strict=True)
-            for row, found in enumerate(rows, start):
-                if row < SAMPLE or "," in "".join(found):
-                    yield from ((row, cell) for cell in found)
 
-    return mark_in(telling())
+def mark_shown(columns: Iterable[Any]) -> str | None:
+    """The decimal mark of the first cell that fits only one, if any does."""
+    fitting = (_marks_that_fit(cell) for _, cell in _cells_with_marks(columns))
+    return next((fits[0] for fits in fitting if len(fits) == 1), None)
+
+
+def require_decimal_mark(columns: Iterable[Any]) -> str:
+    """As `mark_shown`, or else the point. Raises if it matters, as it does to 1,234."""
+    return mark_in(_cells_with_marks(columns))
 
 
 def decimal_mark(columns: Iterable[Any]) -> str | None:
-    """As `require_decimal_mark`, but None if both marks fit, as they do 1,234."""
+    """As `require_decimal_mark`, but None if both marks fit."""
     try:
         return require_decimal_mark(columns)
     except RowError:
         return None
+
+
+def _plain_floats(column: AnyColumn) -> Array | None:
+    """The quick way for the many cells of a large file, if each is a finite number."""
+    is_bytes = type(column) is np.ndarray and column.dtype.kind == "S"
+    if not (is_bytes and _arrow.pays_for(_COST * len(column))):
+        return None
+    try:
+        (values,) = _arrow.numbers([np.ascontiguousarray(column)])
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
 
 
 def numbers(column: AnyColumn, name: str, decimal: str | None = ".") -> Array:
@@ -170,6 +214,8 @@ def numbers(column: AnyColumn, name: str, decimal: str | None = ".") -> Array:
             raise ValueError(f"the column {name!r} must hold real numbers, not {column.dtype}")
         return np.asarray(unmask(name, column).values, float)
     decimal = decimal or decimal_mark([column]) or "."
+    if decimal == "." and (values := _plain_floats(column)) is not None:
+        return values
     cells = texts(column).tolist()
     joined = "\n".join(cells)
     # float() would read 1_000, and digits of other scripts.
@@ -183,6 +229,8 @@ def numbers(column: AnyColumn, name: str, decimal: str | None = ".") -> Array:
             values[row] = float(text.translate(_TO_PLAIN[decimal]))
         elif text.lower() in BLANKS:
             values[row] = np.nan
+        elif _INFINITY.fullmatch(text):
+            values[row] = float(text)
         else:
             mark = f" with the decimal mark '{decimal}'" if re.search(r"\d[.,]\d", text) else ""
             raise RowError(row, f"{name} is {text[:40]!r}, which is not a number{mark}")

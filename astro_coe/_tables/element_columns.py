@@ -56,14 +56,22 @@ def _check_sizes(values: dict[str, Array], names: Mapping[str, str]) -> None:
         is_odd = np.all([differ[pair] == (odd in pair) for pair in differ], axis=0)
         if is_odd.any():
             others = " and ".join(names[size] for size in sizes if size != odd)
-            warn(f"{names[odd]} does not agree with {others} in {is_odd.sum()} rows: they are used")
+            warn(
+                "{subject} does not agree with {others} in {share} rows: they are used",
+                subject=names[odd],
+                count=is_odd.sum(),
+                others=others,
+            )
             values[odd] = np.where(is_odd, np.nan, values[odd])
             differ = {pair: x & ~is_odd for pair, x in differ.items()}
     for (first, other), rows in differ.items():
         if first == sizes[0] and rows.any():
             warn(
-                f"{names[first]} and {names[other]} do not agree with {names['ecc']}, by up to "
-                f"{misses[first, other][rows].max():.0e}: choose the one to use with columns="
+                "{subject} do not agree with {ecc}, by up to {miss:.0e}: choose the one to use "
+                "with columns=",
+                subject=f"{names[first]} and {names[other]}",
+                ecc=names["ecc"],
+                miss=misses[first, other][rows].max(),
             )
 
 

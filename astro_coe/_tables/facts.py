@@ -37,9 +37,7 @@ class Facts(NamedTuple):
     oem_fields: tuple[Array, ...] | None = None  # as in `Record`; no meta keeps them
     from_file: bool = False
     from_sgp4: bool = False
-    is_at_date: bool = False  # The reader has brought the states to the date of ``at=`` itself.
     has_own_labels: bool = False  # Columns such as object_id and segment are of our making.
-    has_alike_labels: bool = False  # Its reader has found one centre and frame in all blocks.
     title_centre: tuple[str, str] | None = None  # a body that a title mentions, and that line
     title_epoch: str | None = None  # a date that it calls the epoch
     is_ours: bool = False  # `to_table` wrote the table.

@@ -38,17 +38,25 @@ LABELS = tuple(_HEADERS)
 LIKE_A_NAME = re.compile(r"name|(^|[\W_]|obj|prov|perm|spk)id$|^id|designation|number|norad", re.I)
 
 
-def _is_the_centre(column: AnyColumn) -> bool:
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def bodies_in(columns: Mapping[str, Any]) -> frozenset[str]:
+    """At most two of the texts in a column called body."""
+    found = (x for name, x in columns.items() if _squeezed(name) == "body" and _can_be_names(x))
+    return frozenset(text for x in found for text in sorted(cells.distinct_texts(x)[0])[:2])
+
+
+def name_one_centre(bodies: Collection[str]) -> bool:
     """A column called body may name the central one."""
-    texts, _ = cells.distinct_texts(column)
-    return len(texts) == 1 and known_name(texts[0]) is not None
+    return len(bodies) == 1 and all(map(known_name, bodies))
 
 
-def _best(label: str, columns: Mapping[str, Any]) -> str | None:
-    squeezed = {name: re.sub(r"[\W_]", "", name.lower()) for name in columns}
+def _best(label: str, squeezed: Mapping[str, str]) -> str | None:
     for pattern in _HEADERS[label]:
         for name, key in squeezed.items():
-            if re.fullmatch(pattern, key) and not (key == "body" and _is_the_centre(columns[name])):
+            if re.fullmatch(pattern, key):
                 return name
     return None
 
@@ -58,12 +66,29 @@ def _can_be_names(column: AnyColumn) -> bool:
     return is_array and column.dtype.kind in "OSUTiuf" and getattr(column, "unit", None) is None
 
 
-def choose(columns: Mapping[str, Any], stated: Collection[str] = ()) -> dict[str, str]:
+def candidates(
+    columns: Mapping[str, Any], labels: Mapping[str, str], times: Collection[str]
+) -> dict[str, Any]:
+    """The columns that hold neither times nor another label than the object."""
+    taken = {name for name, label in labels.items() if label not in ("target", "k")}
+    return {name: x for name, x in columns.items() if name not in taken and name not in times}
+
+
+def stated_in(facts: Facts) -> list[str]:
+    return [label for label in LABELS if facts.labels.get(label)]
+
+
+def choose(
+    columns: Mapping[str, Any], stated: Collection[str] = (), bodies: Collection[str] | None = None
+) -> dict[str, str]:
     """The column of each of the `LABELS`, as far as there is one.
 
-    A label that is `stated` for the whole table yields only to a column of its own name.
+    A label that is `stated` for the whole table yields only to a column of its own name. If the
+    columns are only a block of a table, `bodies` are those of the whole.
     """
-    free = {x: y for x, y in columns.items() if _can_be_names(y)}
+    free = {name: _squeezed(name) for name, column in columns.items() if _can_be_names(column)}
+    if name_one_centre(bodies_in(columns) if bodies is None else bodies):
+        free = {name: key for name, key in free.items() if key != "body"}
     found = {label: name for label in _HEADERS if (name := _best(label, free))}
     if found.get("object_id") == found.get("object"):
         found.pop("object_id", None)
@@ -73,17 +98,24 @@ def choose(columns: Mapping[str, Any], stated: Collection[str] = ()) -> dict[str
     return found
 
 
+def repeats(chosen: Mapping[str, str], columns: Mapping[str, Any], facts: Facts) -> frozenset[str]:
+    """Those of the `chosen` columns that add nothing to what the source states for all rows."""
+    found = set()
+    for label in chosen.keys() & facts.labels.keys():
+        column = columns[chosen[label]]
+        usual = {facts.labels[label], ""}
+        if cells.first_text(column) in usual and set(cells.distinct_texts(column)[0]) <= usual:
+            found.add(chosen[label])
+    return frozenset(found)
+
+
 def read(label: str, column: AnyColumn | None, facts: Facts) -> str | Array | None:
-    """One name for all the rows if the source states one, or else a copy of the column, if any."""
+    """The names in a column, where the one that the source states fills any gaps; or else that."""
     common: str | None = facts.labels.get(label)
     if column is None:
         return common
     if common is not None:
         texts, at = cells.distinct_texts(column)
-        if set(texts) <= {common, ""}:
-            return common
         return np.array([text or common for text in texts])[at]
-    if label in facts.labels and not cells.first_filled(column):  # The source names none.
-        return None
     # Turning a million cells into text can wait until somebody asks for them.
     return np.array(cells.as_plain(column))

@@ -1,9 +1,9 @@
 """Labels: a table's centre, frame, time system and GM, in columns or in its meta for every row."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from astropy import units as u
@@ -16,13 +16,15 @@ from .._frames.axes import ECLIPTIC, EQUATOR, INERTIAL
 from .._frames.centres import Centre
 from .._frames.groups import Group
 from .._time import scales
-from .._types import PLANES_OF_DATE, AnyColumn, Array, Rows
+from .._types import PLANES_OF_DATE, AnyColumn, Array
 from .._warnings import warn
 from . import cells, facts
-from .headers import frame_words, units
+from .headers import frame_words, time_headers, units
+from .label import Label
 from .raw_table import RawTable
 from .schema import LOOSE_LABELS, Schema, label_of
-from .times import fits_time
+from .time_columns import Times
+from .times import epochs, fits_time
 
 _J2000 = re.compile(r"(?i)(icr[fs]|eme|j)?[ /]*j?(2000(\.0*)?)?")
 _EPHEMERIS = re.compile(r"(builtin|de\d{3}s?|.+\.bsp)(, .+)?")
@@ -61,35 +63,27 @@ def other_meta(meta: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in meta.items() if not is_read(str(key), value)}
 
 
-class Label(NamedTuple):
-    """The distinct values of a label, of which "" is none."""
-
-    values: list[str]
-    at: Array | None = None  # each row's index among them, if there are several
-
-    def or_else(self, default: str | None) -> "Label":
-        return self._replace(values=[value or default or "" for value in self.values])
-
-    def of_row(self, row: int) -> str:
-        return self.values[0 if self.at is None else self.at[row]]
-
-    def of_rows(self, rows: Rows) -> list[str]:
-        if self.at is None or rows is ...:
-            return self.values
-        return [self.values[i] for i in np.unique(self.at[rows])]
-
-    def codes(self, meaning: Callable[[str], Hashable]) -> Array | int:
-        """For each row a number, which is the same where the values mean the same."""
-        if self.at is None:
-            return 0
-        seen: dict[Hashable, int] = {}
-        return np.array([seen.setdefault(meaning(x), len(seen)) for x in self.values])[self.at]
+def columns_with_labels(
+    table: RawTable, schema: Schema, first_filled: Callable[[str], str]
+) -> dict[str, str]:
+    """The label in each column whose first filled cell bears out its name."""
+    found: dict[str, str] = {}
+    for name, label in schema.labels.items():
+        first = "" if label == "frame_epoch" else first_filled(name)
+        # A number is the last resort for a centre, and one with a unit is no NAIF id.
+        is_count = label == "center" and cells.is_number(first)
+        if is_count and (label in found.values() or units.unit_of(table.columns[name])):
+            continue
+        if holds_label(name, first) or (name == "ephemeris" and table.facts.is_ours):
+            found[name] = label
+    return found
 
 
 class Labels:
     """Those of one table. A cell that is empty takes the value in the meta."""
 
-    def __init__(self, table: RawTable, schema: Schema, decimal: str) -> None:
+    def __init__(self, table: RawTable, in_columns: Mapping[str, str], decimal: str) -> None:
+        """`in_columns` is as `columns_with_labels` gives it."""
         self.table = table
         self._decimal = decimal
         self.common: dict[str, Any] = {}
@@ -104,16 +98,9 @@ class Labels:
             elif isinstance(value, (str, Real)) and holds_label(str(name), str(value)):
                 self.common[label] = str(value).strip()
         self.columns: dict[str, str] = {}
-        for name, label in schema.labels.items():
-            column = table.columns[name]
-            first = "" if label == "frame_epoch" else cells.first_filled(column)
-            # A number is the last resort for a centre, and one with a unit is no NAIF id.
-            is_count = label == "center" and cells.is_number(first)
-            if is_count and (label in self.columns or units.unit_of(column)):
-                continue
-            if holds_label(name, first) or (name == "ephemeris" and table.facts.is_ours):
-                self._check_agreement(label, name)
-                self.columns[label] = name
+        for name, label in in_columns.items():
+            self._check_agreement(label, name)
+            self.columns[label] = name
         if ephemeris := table.facts.labels.get("ephemeris"):
             self.common.setdefault("ephemeris", ephemeris)
         for label, values in table.facts.disputed.items():
@@ -159,6 +146,9 @@ class Labels:
         values, at = cells.distinct_texts(self.table.columns[self.columns[label]])
         values = [common if x.lower() in ("", "nan", "nat") else x for x in values]
         return Label(values, at if len(values) > 1 else None)
+
+    def unknown_centres(self) -> tuple[str, ...]:
+        return tuple(x for x in self.read("center").values if x and not bodies.known_name(x))
 
     def own_gm_column(self, of_elements: bool) -> str | None:
         """Our column k, if it has its units. One called GM is the object's."""
@@ -252,12 +242,33 @@ def _heed_equinox(labels: Labels, frames: Label) -> None:
             )
 
 
-def _centre(stated: list[str], is_default: bool) -> Centre | None:
-    """Centres that are not known cannot be told apart, so they share a group."""
+def _centre(stated: list[str], is_default: bool, unknown_centre: str) -> Centre | None:
+    """Centres that are not known cannot be told apart, so they share a group and a name."""
     centre = Centre.named(stated[0]) if stated[0] else None
     if centre is None or centre.body:
         return centre and centre._replace(is_default=is_default)
-    return Centre(", ".join(stated)[:80], None)
+    return Centre(unknown_centre or ", ".join(stated)[:80], None)
+
+
+def _frame_epoch(labels: Labels, times: Times) -> Time | None:
+    """At which axes of date are frozen. It is masked in rows that have none."""
+    name = labels.columns.get("frame_epoch", "")
+    column = labels.table.columns.get(name)
+    if hasattr(column, "jd1"):
+        return column
+    if hasattr(common := labels.common.get("frame_epoch"), "jd1"):
+        return common
+    texts, at = labels.read("frame_epoch")
+    if not any(texts) or times.epoch is None:
+        return None
+    rows = np.flatnonzero(list(map(bool, texts)))
+    as_time_column = re.sub(r"(?i)(ref)?[\W_]*frame", "", name)
+    header = time_headers.read_header(as_time_column) or time_headers.TimeHeader()
+    system = header.system or times.epoch.scale
+    style = times.style_of(name) if name else None
+    stated = epochs.from_column(np.array(texts, object)[rows], name, header, system, style=style)
+    frozen = scales.join([(rows, stated)], len(texts))
+    return frozen[0 if at is None else at]
 
 
 def _alike_rows(*keys: Any) -> list[Any]:
@@ -275,12 +286,12 @@ def groups(
     labels: Labels,
     schema: Schema,
     frame: str | None,
-    timeless: Array | bool,
-    read_frame_epoch: Callable[[], Any],
-) -> Iterator[Group]:
+    times: Times,
+    unknown_centre: str = "",
+) -> list[Group]:
     """One for each kind of row, however the rows spell it, and as yet without epochs.
 
-    `frame` is the caller's. The `timeless` rows have no epoch, and so stay apart from the others.
+    `frame` is the caller's. Rows that have no epoch stay apart from the others.
     """
     usual = schema.convention.centre if schema.of_elements or "title" not in labels.common else None
     centres = labels.read("center", schema.centre or usual)
@@ -289,7 +300,7 @@ def groups(
     _heed_equinox(labels, frames)
     gm = labels.gm(schema.of_elements)
     try:
-        frame_epoch = read_frame_epoch()
+        frame_epoch = _frame_epoch(labels, times)
     except ValueError:
         if any(names.lookup(name).freezes for name in frames.values if name):
             raise
@@ -304,19 +315,21 @@ def groups(
         centres.codes(lambda name: name and bodies.known_name(name)),
         frames.codes(lambda name: name and names.lookup(name)._replace(name="")),
     )
-    for rows in _alike_rows(*keys, timeless, np.isnan(gm), getattr(frame_epoch, "mask", False)):
+    gaps = times.timeless, np.isnan(gm), getattr(frame_epoch, "mask", False)
+    found = []
+    for rows in _alike_rows(*keys, *gaps):
         name = frames.of_rows(rows)[0]
         axes = names.lookup(name) if name else None
         frozen = scales.take(frame_epoch, rows)
         if frozen is not None and np.any(frozen.mask):
             frozen = None
         own = np.ravel(gm[rows] if gm.ndim else gm)
-        centre = _centre(centres.of_rows(rows), known.has_default_centre)
+        centre = _centre(centres.of_rows(rows), known.has_default_centre, unknown_centre)
         if own.size and np.all(own == own[0]):
             own = own[0]
         # A table of no rows has stated the GM of all of them, unless it has a centre to tell it.
         is_stated = not np.isnan(own).all() or (not own.size and centre is None)
-        yield Group(
+        group = Group(
             centre,
             axes and axes._replace(rate=axes.rate and rate),
             frame_epoch=frozen,
@@ -326,3 +339,5 @@ def groups(
             ephemeris=ephemerides.of_rows(rows)[0] or None,
             from_file=known.from_file,
         )
+        found.append(group)
+    return found

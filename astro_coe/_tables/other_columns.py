@@ -1,15 +1,13 @@
 """The columns of a table that did not go into its orbits."""
 
 import re
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from astropy.table import MaskedColumn
 from astropy.time import Time
 
-from .._types import AnyColumn, Array
-from . import cells, identities
+from .._types import AnyColumn
+from . import cell_types, cells, identities
 from .dialects.conventions import SBDB_FORCES
 from .headers import time_headers, units
 from .headers.state_headers import words_of
@@ -46,58 +44,12 @@ def is_of_the_epoch(name: str, table: OrbitTable) -> bool:
     return is_time(name, table) or name.lower() in ("epoch_cal", "epoch.cal")
 
 
-def _as_text(column: Array) -> Array:
-    if column.dtype.kind == "S":
-        return cells.as_strings(column)
-    return cells.narrowed(cells.texts(column))
-
-
-def _as_integers(texts: Array) -> Array | None:
-    """None unless every cell is empty, or a whole number that is written as Python would."""
-    filled = texts != b""
-    with suppress(ValueError, OverflowError):
-        values = np.where(filled, texts, b"0").astype(np.int64)
-        if np.array_equal(values[filled].astype("S"), texts[filled]):
-            return values if filled.all() else MaskedColumn(values, mask=~filled)
-    return None
-
-
-def _as_numbers(name: str, column: Array, decimal: str) -> Array | None:
-    """The cells of a text file as numbers, or None if that would change any."""
-    first = cells.first_filled(column)
-    if not (cells.is_number(first) or first.lower() in cells.BLANKS):
-        return None
-    try:
-        texts = _as_text(column).astype("S")
-    except UnicodeError:
-        return None
-    if first and (integers := _as_integers(texts)) is not None:
-        return integers
-    # A code such as 007 or 2024E12 is no number, and a float would round a long id.
-    is_digits = np.char.isdigit(texts)
-    widths = np.char.str_len(texts)
-    is_padded = np.char.startswith(texts, b"0") & (widths > 1)
-    if identities.LIKE_A_NAME.search(name) or np.any(is_digits & (is_padded | (widths > 15))):
-        return None
-    with suppress(ValueError):
-        return cells.numbers(column, name, decimal)
-    return None
-
-
 def _typed(name: str, column: AnyColumn, table: OrbitTable) -> AnyColumn:
-    """A text file's column as numbers or as text. Other formats state their types."""
-    is_text_file = table.raw.lines is not None or table.facts.from_sgp4  # JSON has no lines.
-    if not is_text_file or not cells.is_text(column) or type(column) is not np.ndarray:
+    if not cell_types.is_untyped(column, table.raw):
         return column
     is_name = name == table.identities.get("object")
-    numbers = None if is_name else _as_numbers(name, column, table.decimal)
-    return _as_text(column) if numbers is None else numbers
-
-
-def _has_words(column: AnyColumn) -> bool:
-    return cells.is_text(column) and any(
-        x.strip("0123456789") for x in cells.distinct_texts(column)[0]
-    )
+    type = "text" if is_name else table.plan.types.get(name, "text")
+    return cell_types.typed(name, column, type, table.decimal)
 
 
 def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
@@ -112,7 +64,8 @@ def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
         wanted.add("time_system")
     spent = {name for name, label in table.labels.items() if label not in wanted}
     # Orbits know their segments only by number, so any words for them stay.
-    spent -= {x for x in spent if table.labels[x] == "segment" and _has_words(table.unused[x])}
+    if table.plan.keeps_segment_words:
+        spent -= {name for name in spent if table.labels[name] == "segment"}
     if table.facts.has_own_labels:
         spent.add("object_id")
     if not isinstance(table.names["object"], np.ndarray) and "object" in table.facts.labels:

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._types import Array
+from .._warnings import Rows
 from .facts import Facts
 
 if TYPE_CHECKING:
     pass
 
 ORBIT = "orbit"  # the column of Elements in a table from `read_table`
+FILE = "file"  # the column that tells which of several files a row came from
 IDENTIFIERS = "identifiers"  # in its meta: the other columns that tell its rows apart
 
 
@@ -31,17 +33,27 @@ class RawTable(NamedTuple):
     extras: Mapping[str, Any] = MappingProxyType({})  # further columns, which no orbit needs
     faults: Mapping[int, str] = MappingProxyType({})  # why the reader left some rows NaN
     rows: Array | None = None  # the index of each row in its file, for a block without `lines`
-    is_block: bool = False  # whether the file has other rows too
+    is_at_date: bool = False  # The reader has brought the states to the date of ``at=`` itself.
+    constant: frozenset[str] = frozenset()  # the columns with one value in the whole file
 
     @property
     def size(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
+    def _number(self, row: int) -> int:
+        if self.lines is not None:
+            return int(self.lines[row])
+        return int(row if self.rows is None else self.rows[row]) + 1
+
+    @property
+    def extent(self) -> Rows:
+        """Where the table stands in its file."""
+        unit = "row" if self.lines is None else "line"
+        return Rows(unit, self._number(0), self._number(self.size - 1))
+
     def place(self, row: int) -> str:
         """Where a row stands in its file, for a message."""
-        if self.lines is not None:
-            return f"line {self.lines[row]}"
-        return f"row {(row if self.rows is None else self.rows[row]) + 1}"
+        return f"{self.extent.unit} {self._number(row)}"
 
     def take(self, rows: Array) -> RawTable:
         """The rows at some indices."""

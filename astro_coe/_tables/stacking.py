@@ -1,6 +1,8 @@
 """Put tables end to end. astropy's `vstack` is slow on many, and joins no text to numbers."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,13 +32,27 @@ def _has_long_integers(column: AnyColumn) -> bool:
     return bool(np.any((values > _EXACT_IN_FLOAT) | (values < -_EXACT_IN_FLOAT)))
 
 
-def _stack_without_rounding(parts: Sequence[Any]) -> AnyColumn:
-    """Of long whole numbers and others. Floats that are all NaN are cells left empty."""
-    floats = [part for part in parts if part.dtype.kind == "f"]
-    are_empty = all(np.isnan(np.ma.filled(part, np.nan)).all() for part in floats)
+def _has_floats(column: AnyColumn) -> bool:
+    """Floats that are all NaN are cells left empty."""
+    return column.dtype.kind == "f" and not np.all(
+        np.isnan(np.asarray(column)) | getattr(column, "mask", False)
+    )
+
+
+def _kinds(parts: Iterable[Any]) -> set[str]:
+    return {getattr(part, "dtype", np.dtype(object)).kind for part in parts}
+
+
+def _mix_numbers(parts: Sequence[Any]) -> bool:
+    kinds = _kinds(parts)
+    return len(kinds) > 1 and kinds <= set("fiu") and parts[0].ndim == 1
+
+
+def _stack_without_rounding(parts: Sequence[Any], has_floats: bool) -> AnyColumn:
+    """Of long whole numbers and others."""
     # For numpy, only a float holds both signed and unsigned integers of 64 bits.
     common = np.result_type(*(part.dtype for part in parts if part.dtype.kind != "f"))
-    if not are_empty or common.kind == "f":
+    if has_floats or common.kind == "f":
         return _stack_texts(parts)
     integers = [None if part.dtype.kind == "f" else part for part in parts]
     return _stack_with_astropy(integers, list(map(len, parts)))
@@ -61,12 +77,10 @@ def stack_columns(parts: Sequence[Any]) -> AnyColumn:
     first = parts[0]
     if len(parts) == 1:
         return first
-    kinds = {getattr(part, "dtype", np.dtype(object)).kind for part in parts}
-    if len(kinds) > 1 and first.ndim == 1 and any(map(cells.is_text, parts)):
+    if len(_kinds(parts)) > 1 and first.ndim == 1 and any(map(cells.is_text, parts)):
         return _stack_texts(parts)
-    mixes_numbers = len(kinds) > 1 and kinds <= set("fiu") and first.ndim == 1
-    if mixes_numbers and any(map(_has_long_integers, parts)):
-        return _stack_without_rounding(parts)
+    if _mix_numbers(parts) and any(map(_has_long_integers, parts)):
+        return _stack_without_rounding(parts, any(map(_has_floats, parts)))
     if all(type(part) is type(first) for part in parts):
         if isinstance(first, Time):
             if first.location is None and first.ndim == 1:
@@ -94,6 +108,71 @@ def _stack_named(parts: Sequence[Mapping[str, Any]], sizes: Sequence[int]) -> di
         else:
             stacked[name] = _stack_with_astropy(columns, sizes)
     return stacked
+
+
+def _type_of(column: AnyColumn) -> Hashable:
+    dtype = getattr(column, "dtype", None)
+    kind = dtype.kind if dtype is not None and cells.is_text(column) else dtype
+    unit = getattr(column, "unit", None)
+    return type(column).__name__, kind, column.shape[1:], unit, getattr(column, "scale", None)
+
+
+@dataclass(frozen=True)
+class ColumnForm:
+    """What `stack_columns` would make of some columns."""
+
+    types: Mapping[Hashable, AnyColumn]  # a column without rows for each that occurs
+    has_long_integers: bool
+    has_floats: bool
+    has_gaps: bool  # whether a cell is masked, or a table lacks the column
+
+    @classmethod
+    def of(cls, column: AnyColumn) -> "ColumnForm":
+        is_array = isinstance(column, np.ndarray)
+        return cls(
+            types={_type_of(column): column[np.empty(0, int)]},
+            has_long_integers=is_array and _has_long_integers(column),
+            has_floats=is_array and _has_floats(column),
+            has_gaps=cells.is_masked(column),
+        )
+
+    def merged(self, later: "ColumnForm") -> "ColumnForm":
+        return ColumnForm(
+            types={**self.types, **later.types, **self.types},
+            has_long_integers=self.has_long_integers or later.has_long_integers,
+            has_floats=self.has_floats or later.has_floats,
+            has_gaps=self.has_gaps or later.has_gaps,
+        )
+
+    def with_gap(self) -> "ColumnForm":
+        return replace(self, has_gaps=True)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it depends on the values, and not only on their types."""
+        return _mix_numbers(list(self.types.values()))
+
+    @cached_property
+    def empty(self) -> AnyColumn:
+        """The joined column, without its rows."""
+        parts = list(self.types.values())
+        if self.is_open and self.has_long_integers:
+            return _stack_without_rounding(parts, self.has_floats)
+        return stack_columns(parts)
+
+    @property
+    def type(self) -> Hashable:
+        return _type_of(self.empty)
+
+    def fitted(self, column: "AnyColumn | None", size: int) -> AnyColumn:
+        """One of the columns, as its rows would be in the joined one. None is a lacking one."""
+        if column is not None and _type_of(column) == self.type:
+            return column
+        is_blank = column is None or (
+            _kinds([self.empty]) <= set("iu") and _kinds([column]) == {"f"}
+        )
+        parts = [{"": self.empty}, {} if is_blank else {"": column}]
+        return _stack_named(parts, [0, size])[""]
 
 
 def stack_tables(tables: Sequence[QTable]) -> QTable:

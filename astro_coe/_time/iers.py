@@ -85,8 +85,11 @@ class EarthRotation:
             cost = _drift(epochs.day[outside].min(), seconds) if given_in_ut1 else _turn(seconds)
             late = (self._status[index] == iers.TIME_BEYOND_IERS_RANGE).any()
             warn(
-                f"{outside.sum()} of {outside.size} epochs lie outside astropy's IERS table, "
-                f"{first} to {last}, so {cost}" + (f": {_CURE}" if late else "")
+                "{share} epochs lie outside astropy's IERS table, {span}, so {cost}",
+                count=outside.sum(),
+                total=outside.size,
+                span=f"{first} to {last}",
+                cost=f"{cost}: {_CURE}" if late else cost,
             )
         elif (self._status[index] == iers.FROM_IERS_A_PREDICTION).any():
             age = Time.now().mjd - self._table.meta.get("predictive_mjd", np.inf)

@@ -16,10 +16,14 @@ OUT_OF_RANGE = "its magnitudes are too extreme for float64 (choose other units)"
 RADIAL = "r x v is zero: the motion is radial and has no orbital plane"
 
 
+def not_finite(name: str, gap: str = "masked") -> str:
+    return f"{name} is not finite, or is {gap}"
+
+
 def state_cause(k: float, *state: float) -> str:
     for name, values in (("k", (k,)), ("r", state[:3]), ("v", state[3:])):
         if not all(map(math.isfinite, values)):
-            return f"{name} is not finite, or is masked"
+            return not_finite(name)
     if k <= 0:
         return "k is not positive"
     if not any(state[:3]):
@@ -35,7 +39,7 @@ def propagation_cause(dt: float, k: float, *state: float) -> str:
     if cause != OUT_OF_RANGE:
         return cause
     if not math.isfinite(dt):
-        return "dt is not finite, or is masked"
+        return not_finite("dt")
     speed = math.hypot(*state[3:])
     binding = max(2 * k / math.hypot(*state[:3]) - speed * speed, 0.0)
     if abs(dt) * math.sqrt(binding) * (binding / k) > 6.28 * MAX_REVOLUTIONS:

@@ -133,7 +133,9 @@ def test_an_oem_of_several_has_a_segment_for_each():
     assert main(["convert", "a.oem", "b.oem", "-o", "both.oem"]) == 0
     with open("both.oem") as file:
         systems = [line.split()[-1] for line in file if line.startswith("TIME_SYSTEM")]
-    assert systems == ["UTC", "TT"]
+    assert systems == ["UTC", "UTC"]  # CCSDS 502.0-B-3, 5.2.4.5, allows only one.
+    epochs = astro_coe.read("both.oem").epoch
+    assert (epochs[0] - epochs[3]).sec == pytest.approx(69.184, abs=1e-6)  # TT - UTC
 
 
 def parquet_with(path, **columns):

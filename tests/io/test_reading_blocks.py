@@ -16,8 +16,7 @@ from astropy.time import Time
 from sgp4.io import fix_checksum
 
 import astro_coe
-from astro_coe import Elements, ReadError, read_table
-from astro_coe._io import arrow
+from astro_coe import Elements, ReadError, _arrow, read_table
 from astro_coe._io.read import decoding
 from astro_coe._io.read.formats.mpc import mpcorb
 
@@ -79,16 +78,16 @@ def test_regular_rows_are_read_by_pyarrow_and_a_blank_line_slows_only_its_piece(
     pytest.importorskip("pyarrow")
     text = in_the_middle(TEXTS[name], "\n".__add__).replace("\n", end)
     is_read(text)
-    read_lines, found = arrow.read_lines, []
+    read_lines, found = _arrow.read_lines, []
 
     def spy(*arguments):
         found.append(read_lines(*arguments))
         return found[-1]
 
-    monkeypatch.setattr(arrow, "read_lines", spy)
+    monkeypatch.setattr(_arrow, "read_lines", spy)
     with small_blocks():
         astro_coe.read(io.BytesIO(text.encode()), "earth")
-    speeds = np.concatenate([columns[-1] for columns in found])
+    speeds = np.concatenate([columns[-1] for columns in found if len(columns) > 1])
     assert len(speeds) > 25
     assert np.isin(speeds, STATES[:, 5]).all()
 
@@ -210,7 +209,7 @@ def test_a_time_scale_that_only_a_late_row_names_is_refused_in_chunks():
     text = HEADER + lines(",", ending_in("2020-01-02 TT", "2020-01-01"), STATES)
     with small_blocks():
         assert outcome(text, "earth")[0][0]["epoch"][0] == "tt"
-        assert "line 41: this row changes" in outcome(text, "earth", chunksize=100)
+        assert "name the time scale TT" in outcome(text, "earth", chunksize=100)
     is_read(text, time_scale="tt")
 
 
@@ -290,10 +289,10 @@ def test_parquet_of_other_programs(tmp_path):
     parquet = pytest.importorskip("pyarrow.parquet")
     columns = dict(zip(HEADER.strip().split(",")[1:], STATES.T.tolist(), strict=True))
     columns |= {"ok": ending_in(None, True), "n": ending_in(None, 3)}
-    parquet.write_table(arrow.library().table(columns), path := tmp_path / "a", row_group_size=9)
+    parquet.write_table(_arrow.library().table(columns), path := tmp_path / "a", row_group_size=9)
     is_read(path.read_bytes())
     columns["x (km)"][-1] = None
-    parquet.write_table(arrow.library().table(columns), path, row_group_size=9)
+    parquet.write_table(_arrow.library().table(columns), path, row_group_size=9)
     assert same(path.read_bytes(), "earth").startswith("row 40: ")
 
 
@@ -343,8 +342,7 @@ def test_a_warning_about_many_blocks_is_given_once():
     with small_blocks(), pytest.warns(Warning, match="Hill|ephemeris") as caught:
         list(read_table(io.StringIO(text), "earth", at="2020-01-02", chunksize=4))
     (message,) = [str(x.message) for x in caught if "Hill" in str(x.message)]
-    assert message.startswith("line 2 to ")
-    assert "some orbits" in message
+    assert message.startswith("line 2 to 4: 3 of 3 orbits")
 
 
 def test_only_what_cannot_be_cut_has_a_limit(monkeypatch):

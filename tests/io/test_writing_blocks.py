@@ -141,7 +141,6 @@ def test_what_must_be_written_whole_has_a_limit(tmp_path, monkeypatch, case, suf
 @pytest.mark.parametrize("output", [["-o", "out.csv"], ["-o", "out.oem"], []])
 def test_a_fault_in_the_last_row_leaves_no_output(tmp_path, monkeypatch, capsys, output):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("astro_coe._cli.convert._CHUNK", 4)
     text = HEADER + lines(",", EPOCHS.isot, STATES)
     (tmp_path / "in.csv").write_text(text + "2020-01-02,1,2,3\n")
     with small_blocks():
@@ -170,4 +169,7 @@ def test_one_ephemeris_moves_all_the_blocks_of_an_oem(tmp_path):
     astro_coe.write(tmp_path / "whole.oem", orbits, frame="HCRS")
     with small_blocks():
         astro_coe.write(tmp_path / "blocks.oem", [orbits[:7], orbits[7:]], frame="HCRS")
-    assert astro_coe.read(tmp_path / "blocks.oem") == astro_coe.read(tmp_path / "whole.oem")
+    blocks, whole = (astro_coe.read(tmp_path / f"{x}.oem") for x in ("blocks", "whole"))
+    assert blocks.to_table().meta["EPHEM"] == "builtin"
+    # DE440 has the Earth some kilometres from there.
+    assert np.all(abs(blocks.to_vectors()[0] - whole.to_vectors()[0]) < 1 * u.m)

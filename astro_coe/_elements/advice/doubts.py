@@ -7,13 +7,13 @@ from ..._frames import bodies, plausibility
 from ..._tables import cells
 from ..._tables.element_columns import ElementColumns
 from ..._tables.interpret import OrbitTable
+from ..._tables.other_columns import forces, is_time
 from ..._tables.schema import TableOptions
 from ..._warnings import warn
 from ...core._conics.conic import Conic
 from ..record import Record
 
 _TRIED = 50  # rows, before all are looked at
-_CURE = "check units= and attractor="
 
 
 def _doubt(record: Record, rows: slice, is_callers_word: bool) -> str | None:
@@ -32,7 +32,7 @@ def other_centres(record: Record, table: OrbitTable) -> tuple[str, str] | None:
 
     It need not hold them: the state of the Moon, whose parent is the Earth, can be heliocentric.
     """
-    if not record.centre or any(group.centre is not None for group in table.groups):
+    if not record.centre or any(kind.centre is not None for kind in table.plan.kinds):
         return None
     for name, column in table.unused.items():
         if name.lower() in ("orbiting", "parent", "primary") and cells.is_text(column):
@@ -42,7 +42,7 @@ def other_centres(record: Record, table: OrbitTable) -> tuple[str, str] | None:
     return None
 
 
-def warn_if_implausible(record: Record, table: OrbitTable, options: TableOptions) -> None:
+def _warn_if_implausible(record: Record, table: OrbitTable, options: TableOptions) -> None:
     """Speeds count only where the caller stated the units or the centre, and so may have erred."""
     if record.units.in_code_units or table.was_moved_to(record.centre):
         return
@@ -57,9 +57,30 @@ def warn_if_implausible(record: Record, table: OrbitTable, options: TableOptions
     if has_angles and table.orbits.judge_angles() == plausibility.Verdict.RULED_OUT:  # type: ignore[union-attr]
         warn("the angles are too small for degrees, or too large for radians: check angle_unit=")
     is_callers_word = options.units is not None or any(
-        group.centre is None for group in table.groups
+        kind.centre is None for kind in table.plan.kinds
     )
     if not _doubt(record, some, is_callers_word):
         return
     if doubt := _doubt(record, slice(None), is_callers_word):
-        warn(f"{doubt}: {_CURE}")
+        warn("{doubt}: check units= and attractor=", doubt=doubt)
+
+
+def _warn_of_other_times(table: OrbitTable) -> None:
+    """One epoch for all the rows is wrong for a trajectory."""
+    for name, column in table.unused.items():
+        if is_time(name, table) and len(cells.distinct_texts(column)[0]) > 1:
+            warn(
+                f"every row gets the one date of epoch=, though the times in {name!r} differ: "
+                "if they count from that date, give each row its own"
+            )
+            return
+
+
+def warn_of_doubts(record: Record, table: OrbitTable, options: TableOptions) -> None:
+    """For the orbits of a file, before they go to the date of ``at=``."""
+    _warn_if_implausible(record, table, options)
+    if options.epoch is not None and options.epoch.isscalar:
+        _warn_of_other_times(table)
+    fitted = [name for name in forces(table) if cells.first_filled(table.unused[name])]
+    if fitted and options.at is not None:
+        warn(f"at= leaves out the non-gravitational terms {', '.join(fitted)}: it is two-body")

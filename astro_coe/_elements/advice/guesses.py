@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import islice, product
 from typing import Any
 
-from ..._questions import Options, Question
+from ..._questions import OpenQuestion, Options
 from ..._tables import cells
 from ..._tables.headers import element_headers
 from ..._tables.headers.state_headers import COMPONENTS, read_header
@@ -73,7 +73,9 @@ def _sets(gaps: Sequence[Sequence[tuple[str, str]]]) -> list[dict[str, str]]:
     return [found for found in sets if len(set(found.values())) == len(found)]
 
 
-def _for_elements(question: Question, free: Mapping[str, Sequence[str]]) -> list[dict[str, str]]:
+def _for_elements(
+    question: OpenQuestion, free: Mapping[str, Sequence[str]]
+) -> list[dict[str, str]]:
     numeric = [name for name, texts in free.items() if _numbers(texts) is not None]
     gaps = []
     for roles in question.lacking:
@@ -99,7 +101,7 @@ def _could_be_elements(columns: Sequence[Sequence[str]]) -> bool:
     return is_ellipse and 0 <= min(inc) <= max(inc) <= 180 and has_angles
 
 
-def _for_states(question: Question, free: Mapping[str, Sequence[str]]) -> list[dict[str, str]]:
+def _for_states(question: OpenQuestion, free: Mapping[str, Sequence[str]]) -> list[dict[str, str]]:
     if by_names := _sets([_fillers(roles, free) for roles in element_headers.ROLES]):
         return by_names  # Names such as a0 and e0 are too unsure to mark a table of elements.
     lacking = [roles[0] for roles in question.lacking]
@@ -120,7 +122,7 @@ def _for_states(question: Question, free: Mapping[str, Sequence[str]]) -> list[d
     return found
 
 
-def columns_for(question: Question) -> list[dict[str, str]]:
+def columns_for(question: OpenQuestion) -> list[dict[str, str]]:
     """Values of ``columns=`` that would fill the gaps, the likeliest first."""
     taken = set(question.roles.values())
     free = {name: texts for name, texts in question.cells.items() if name not in taken}

@@ -17,14 +17,23 @@ from ..._errors import InvalidStateError, ReadError
 from ..._frames import bodies, plausibility
 from ..._frames.plausibility import Verdict
 from ..._frames.transform import Target
-from ..._questions import MEASURABLE, Advice, Choice, Options, Question, as_arguments, question_in
-from ..._tables.interpret import OrbitTable, interpret
+from ..._questions import (
+    MEASURABLE,
+    Advice,
+    Choice,
+    OpenQuestion,
+    Options,
+    as_arguments,
+    question_in,
+)
+from ..._tables.interpret import OrbitTable, interpret_whole
 from ..._tables.raw_table import RawTable
 from ..._tables.schema import TableOptions
 from ..._tables.times import epochs
 from ..._time.calendar import iso_dates
 from ..._time.scales import julian_dates
 from ..._types import Array
+from ..._warnings import held_back
 from ...core._arguments import Conversion
 from ..attributes import Attributes
 from ..making.from_table import from_orbit_table, require_epochs
@@ -99,7 +108,9 @@ class _Search:
             self._tables[key] = self._load(options).sample(_ROWS)
         raw = self._tables[key]
         # A reader's schema holds the units that it was asked for.
-        return interpret(raw._replace(schema=raw.schema and raw.schema.remade(options)), options)
+        return interpret_whole(
+            raw._replace(schema=raw.schema and raw.schema.remade(options)), options
+        )
 
     def _read(self, extra: Options) -> _Reading:
         self._attempts += 1
@@ -117,7 +128,7 @@ class _Search:
             record = from_orbit_table(table, Target(), conversion)
         return _Reading(extra, table, record)
 
-    def _answers(self, question: Question, extra: Options) -> list[Options]:
+    def _answers(self, question: OpenQuestion, extra: Options) -> list[Options]:
         if question.option == "attractor" and not question.answers:
             return [{"attractor": name} for name in plausibility.USUAL_CENTRES]
         if question.option == "epoch":
@@ -149,7 +160,7 @@ class _Search:
             # An answer that raises its own question again is ruled out, as by any other error.
             if question is None or (question.option in extra and question.option != "columns"):
                 return
-            self.questions.setdefault(question.option, getattr(error, "problem", str(error)))
+            self.questions.setdefault(question.option, str(question))
             if self.columns is None and question.roles:
                 self.columns = question.roles
             answers = [self._with(extra, x) for x in self._answers(question, extra)]
@@ -310,7 +321,7 @@ def with_advice(
     """
     if question_in(error) is None or isinstance(error, InvalidStateError):
         return error
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
+    with held_back(), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         advice = _advise(call, load)
     question = question_in(error)

@@ -155,19 +155,26 @@ def _usable(record: Record, partly: bool) -> StoredCovariance:
         faults = np.broadcast_to(stored.faults, record.shape)
         bad = np.argwhere(faults != "")
         if len(bad):
-            where = f"{len(bad)} of {faults.size}, the first at index {', '.join(map(str, bad[0]))}"
+            index = ", ".join(map(str, bad[0]))
+            where = f"{len(bad)} of {faults.size}, the first at index {index}"
             fault = faults[tuple(bad[0])]
             sound = ~np.isnan(stored.triangle[..., 0])
             if not sound.any():
                 raise ReadError(fault)
             if not partly:
                 raise ReadError(f"{fault} ({where}: index the other orbits to use theirs)")
-            warn(f"{fault} ({where}: sigma is NaN there)")
+            warn(
+                "{subject} ({share}, the first at index {index}: sigma is NaN there)",
+                subject=fault,
+                count=len(bad),
+                total=faults.size,
+                index=index,
+            )
     return stored
 
 
-def _misleading(names: Sequence[str], flags: Array) -> str:
-    """A count of the orbits for which the linear result for `names` misleads, if there are any."""
+def _warn_if_misleading(names: Sequence[str], flags: Array) -> None:
+    """Count the orbits for which the linear result for `names` misleads."""
     near = {
         Singular.CIRCLE: tiles.NEAR_CIRCLE,
         Singular.INC_0: tiles.NEAR_INC_0,
@@ -175,20 +182,25 @@ def _misleading(names: Sequence[str], flags: Array) -> str:
     }
     cases = [_traits(name).undefined | _traits(name).kinked for name in names]
     bits = sum(bit for case, bit in near.items() if any(case in x for x in cases))
-    found = []
     if count := np.count_nonzero(flags & bits):
-        found.append(
-            f"{count} of {flags.size} orbits are circular or equatorial to within "
-            f"{tiles.NEAR:g} sigma, where linear errors of ecc, inc and the angles mislead: "
-            "use covariance('equinoctial'), which is finite for every orbit"
+        warn(
+            "{share} orbits are circular or equatorial to within {near:g} sigma, where linear "
+            "errors of ecc, inc and the angles mislead: use covariance('equinoctial'), which is "
+            "finite for every orbit",
+            count=count,
+            total=flags.size,
+            near=tiles.NEAR,
         )
     steep = [name for name in names if Singular.PARABOLA in _traits(name).undefined]
     if steep and (count := np.count_nonzero(flags & tiles.NEAR_PARABOLA)):
-        found.append(
-            f"{count} of {flags.size} orbits are parabolic to within {tiles.NEAR:g} sigma, where "
-            f"linear errors of {', '.join(steep)} mislead: use covariance('cometary')"
+        warn(
+            "{share} orbits are parabolic to within {near:g} sigma, where linear errors of "
+            "{subject} mislead: use covariance('cometary')",
+            subject=", ".join(steep),
+            count=count,
+            total=flags.size,
+            near=tiles.NEAR,
         )
-    return "; ".join(found)
 
 
 def _set_mean_square_errors(
@@ -250,12 +262,15 @@ def covariance(
     if _set_name(of) == "tnw":
         result = _to_tnw(record, np.swapaxes(_to_tnw(record, result), -1, -2))
         result = (result + np.swapaxes(result, -1, -2)) / 2
-    for message in filter(None, (stored.remark, _misleading(names, flags))):
-        warn(message)
+    if stored.remark:
+        warn(stored.remark)
+    _warn_if_misleading(names, flags)
     if count := np.count_nonzero(np.broadcast_to(stored.position_only, record.shape)):
         warn(
-            f"{count} of {flags.size} orbits have a covariance of the position only, so sigma is "
-            "NaN for all else: see covariance('rtn')[..., :3, :3]"
+            "{share} orbits have a covariance of the position only, so sigma is NaN for all else: "
+            "see covariance('rtn')[..., :3, :3]",
+            count=count,
+            total=flags.size,
         )
     return result
 
@@ -279,6 +294,5 @@ def for_plot(record: Record, columns: Sequence[str]) -> dict[str, u.Quantity]:
     if record.covariance is None or not names:
         return {}
     matrices, flags = unchecked_covariance(record, names, record.covariance)
-    if message := _misleading(names, flags):
-        warn(message)
+    _warn_if_misleading(names, flags)
     return _deviations(record, names, matrices)

@@ -10,6 +10,7 @@ from ..._adapter.vectors import States
 from ..._frames import bodies, names
 from ..._frames.axes import ECLIPTIC, EQUATOR
 from ..._frames.bodies import SSB
+from ..._frames.groups import Spans, spans_of, with_spans
 from ..._frames.names import Frame
 from ..._frames.segments import Segments
 from ..._frames.transform import Target, Transform
@@ -79,8 +80,21 @@ def as_they_are(record: Record) -> StatesInFrame:
     return StatesInFrame(record.states, outputs.of_states(record), record.gm, record.segments)
 
 
-def in_frame(record: Record, output: OutputFrame, ephemeris: Ephemeris | None) -> StatesInFrame:
-    """`record` must be as `reframe.in_a_row` leaves it."""
+def spans_to_move(record: Record, frame: str | None, ephemeris: Ephemeris | None) -> Spans:
+    """The dates that choose the ephemeris which takes a row of orbits to the centre of a frame."""
+    centre = None if frame is None else OutputFrame.named(frame).centre
+    if centre is None or ephemeris is not None:
+        return {}
+    return spans_of(x for x in reframe.groups_of(record) if x.kind.body != centre)
+
+
+def in_frame(
+    record: Record, output: OutputFrame, ephemeris: Ephemeris | None, spans: Spans | None = None
+) -> StatesInFrame:
+    """`record` must be as `reframe.in_a_row` leaves it.
+
+    If it is only a block of a table, `spans` are the `spans_to_move` of the whole.
+    """
     record.units.require_physical("a frame")
     attractor = None
     if output.centre is not None:
@@ -90,6 +104,7 @@ def in_frame(record: Record, output: OutputFrame, ephemeris: Ephemeris | None) -
     reframe.require_plane(record)
     target = Target(attractor, ephemeris=ephemeris, frame=output.frame, frame_epoch=output.epoch)
     groups = reframe.frozen_at(reframe.groups_of(record), record.plane_epoch)
+    groups = with_spans(groups, spans or {})
     transform = Transform(groups, target)
 
     given, covariance, _, _ = as_they_are(record)

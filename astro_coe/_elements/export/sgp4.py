@@ -70,8 +70,10 @@ def _warn_of_large_numbers(numbers: list[str]) -> None:
     lost = [x for x in numbers if x.isascii() and x.isdigit() and int(x) > _LARGEST_NUMBER]
     if lost:
         warn(
-            f"{len(lost)} catalogue numbers, the first {lost[0]}, are over {_LARGEST_NUMBER}, "
-            f"which a TLE cannot hold: those orbits get {NO_NUMBER}"
+            "{share} catalogue numbers, the first {first}, "
+            f"are over {_LARGEST_NUMBER}, which a TLE cannot hold: those orbits get {NO_NUMBER}",
+            count=len(lost),
+            first=lost[0],
         )
 
 
@@ -83,8 +85,12 @@ def _report(misses: Array, needs_drag: Array) -> None:
         )
     if count := np.count_nonzero(misses > fit.TOLERANCE):
         warn(
-            f"for {count} of {len(misses)} orbits no mean elements were found that give their "
-            f"state: the nearest miss by up to {misses.max():.2g} km, at index {misses.argmax()}"
+            "for {share} orbits no mean elements were found that give their state: the nearest "
+            "miss by up to {miss:.2g} km, at index {index}",
+            count=count,
+            total=len(misses),
+            miss=misses.max(),
+            index=misses.argmax(),
         )
     if needs_drag.any():
         warn("one state gives no drag term, so BSTAR is 0, and a low orbit will not decay")

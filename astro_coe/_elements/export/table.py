@@ -1,27 +1,26 @@
 """A record as a QTable, which `from_table` takes back. Importing this loads astropy.table."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time
 
-from ..._frames.ephemeris.choice import name_of
-from ..._frames.segments import Header, Segment
+from ..._frames.groups import Spans
 from ..._tables import facts
 from ..._tables.cells import as_strings
 from ..._tables.headers import covariances
 from ..._tables.headers.state_headers import COMPONENTS
 from ..._tables.in_memory import gm_as_text
-from ..._types import Array, Ephemeris
+from ..._types import Ephemeris
 from ..attributes import DEFAULT_COLUMNS, check_columns, values_of
 from ..covariance import outputs
-from ..pickling import format_of
 from ..rearrange import reshaped
-from ..record import Record, names_of
+from ..record import NAMES, Record
+from .context import Context
 from .frames import OutputFrame, StatesInFrame, as_they_are, in_frame
 
 
@@ -63,67 +62,95 @@ def _with_sigmas(
     return both
 
 
-def _ephemeris_name(segment: Segment) -> str | None:
-    return segment.ephemeris and name_of(segment.ephemeris)
+class Framed(NamedTuple):
+    """A row of orbits, and their states if a table is to have those."""
+
+    record: Record
+    found: StatesInFrame | None
+    frame: str | None  # the name that the table gets for it
+    context: Record  # with the centres and the GM of those states
+
+    @property
+    def states_the_gm(self) -> bool:
+        """Beside states, a column called k could be anything. So the GM is given as a label too."""
+        return self.found is not None and not self.record.units.in_code_units
 
 
-def _segment_numbers(headers: list[Header | None]) -> list[int]:
-    """Their own numbers, unless they come from several files. 0 is no segment."""
-    numbers = [0 if header is None else header.number for header in headers]
-    if len(set(numbers)) == len(numbers):
-        return numbers
-    return [0 if header is None else i for i, header in enumerate(headers, 1)]
-
-
-def _context(record: Record) -> tuple[dict[str, Array], dict[str, Any], dict[int, Header]]:
-    """The labels that differ from row to row, those that do not, and the numbered segments."""
-    columns: dict[str, Array] = {}
-    common: dict[str, Any] = {}
-    for label, names in names_of(record).items():
-        if isinstance(names, np.ndarray):
-            columns[label] = as_strings(names)
-        elif names is not None or label != "norad_cat_id":
-            common[label] = names
-    for label, key in ("center", lambda x: x.centre_name), ("ephemeris", _ephemeris_name):
-        values, places = record.segments.distinct(key)
-        if places is None:
-            common[label] = values[0]
-        else:
-            columns[label] = np.array([value or "" for value in values])[places]
-    headers, places = record.segments.distinct(lambda segment: segment.header)
-    numbers = _segment_numbers(headers)
-    if places is None:
-        common["segment"] = numbers[0] or None
-    else:
-        columns["segment"] = np.array(numbers)[places]
-    return columns, common, {x: y for x, y in zip(numbers, headers, strict=True) if y is not None}
-
-
-def _meta(
+def framed(
     record: Record,
-    common: dict[str, Any],
-    headers: dict[int, Header],
+    states: bool,
     frame: str | None,
-    time_scales: dict[str, str],
+    ephemeris: Ephemeris | None = None,
+    spans: Spans | None = None,
+) -> Framed:
+    record = reshaped(record, -1)
+    if frame is None:
+        return Framed(record, as_they_are(record) if states else None, None, record)
+    output = OutputFrame.named(frame)
+    found = in_frame(record, output, ephemeris, spans)
+    context = replace(record, gm=found.gm, segments=found.segments, plane_epoch=None)
+    return Framed(record, found, output.frame.name, context)
+
+
+def _times(record: Record) -> dict[str, Time]:
+    times = {"epoch": record.epoch, "plane_epoch": record.plane_epoch}
+    return {name: time for name, time in times.items() if time is not None}
+
+
+def columns_of(
+    orbits: Framed, names: list[str], sigma: bool, context: Context, without: Collection[str] = ()
 ) -> dict[str, Any]:
+    """They may be views. `context` is that of the whole table, which is `without` some names."""
+    record, found, _, after = orbits
+    values = values_of(record, names) if found is None else _state_columns(found)
+    if sigma:
+        values = _with_sigmas(values, record, found)
+    # GM is a column since a FITS header would cut its digits.
+    values = {"epoch": after.epoch, **values, "plane_epoch": after.plane_epoch, "k": after.gm}
+    columns = {
+        name: np.broadcast_to(x, record.shape, subok=True)
+        for name, x in values.items()
+        if x is not None
+    }
+    matrices = outputs.of_states(record) if found is None else found.covariance
+    if matrices is not None:
+        triangle = (matrices[:, i, j] for i, j in covariances.TRIANGLE)
+        columns |= covariances.as_columns(triangle, *record.units)
+    if orbits.states_the_gm and context.gm is None:
+        columns["center_gm"] = gm_as_text(columns["k"])
+    return columns | context.columns(after, without)
+
+
+def meta_of(orbits: Framed, context: Context, without: Collection[str] = ()) -> dict[str, Any]:
     """Its keys are short enough for FITS."""
-    centre = common.get("center") and record.segments.items[0].centre  # as it was named
+    record = orbits.context
+    common = context.labels(without)
     labels = {
-        facts.FORMAT: format_of(record),
-        "PLANE": None if frame else record.plane,
-        "FRAME": frame,
-        "CENTER": centre,
+        facts.FORMAT: max(context.stored_format(without), 1 if record.covariance is None else 2),
+        "PLANE": None if orbits.frame else record.plane,
+        "FRAME": orbits.frame,
+        "CENTER": context.centre,
         "EPHEM": common.get("ephemeris"),
     }
     known = facts.Facts(
-        labels=common | {"frame": frame or record.plane},
-        headers=headers,
-        from_file=any(segment.from_file for segment in record.segments.items),
-        from_sgp4=any(segment.from_sgp4 for segment in record.segments.items),
-        time_scales=time_scales,
+        labels=common | {"frame": orbits.frame or record.plane},
+        headers={context.number_of(x): x for x in context.headers if x is not None},
+        from_file=context.from_file,
+        from_sgp4=context.from_sgp4,
+        time_scales={name: time.scale for name, time in _times(record).items()},
         in_code_units=record.units.in_code_units,
     )
-    return {key: x for key, x in labels.items() if x is not None} | facts.to_meta(known)
+    meta = {key: x for key, x in labels.items() if x is not None} | facts.to_meta(known)
+    if orbits.states_the_gm and context.gm is not None:
+        meta["CENTERGM"] = str(gm_as_text(context.gm)[0])
+    return meta
+
+
+def keep_every_digit(table: QTable, names: Collection[str]) -> None:
+    """Of the Times among some columns. Text would round them."""
+    for name, column in table.columns.items():
+        if name in names and isinstance(column, Time):
+            column.info.serialize_method["ecsv"] = "jd1_jd2"
 
 
 def to_table(
@@ -132,49 +159,14 @@ def to_table(
     states: bool = False,
     sigma: bool = False,
     frame: str | None = None,
-    ephemeris: Ephemeris | None = None,
 ) -> QTable:
     names = check_choices(columns, states, frame)
-    record = reshaped(record, -1)
-    found = None
-    if frame is not None:
-        output = OutputFrame.named(frame)
-        found = in_frame(record, output, ephemeris)
-        frame = output.frame.name
-    elif states:
-        found = as_they_are(record)
-    values = values_of(record, names) if found is None else _state_columns(found)
-    if sigma:
-        values = _with_sigmas(values, record, found)
-    matrices = outputs.of_states(record) if found is None else found.covariance
-    if frame is not None and found is not None:
-        record = replace(record, gm=found.gm, segments=found.segments, plane_epoch=None)
-
-    per_row, common, headers = _context(record)
-    # GM is a column since a FITS header would cut its digits.
-    values = {"epoch": record.epoch, **values, "plane_epoch": record.plane_epoch, "k": record.gm}
-    time_scales = {name: x.scale for name, x in values.items() if isinstance(x, Time)}
-    table = QTable(meta=_meta(record, common, headers, frame, time_scales))
-    for name, column in values.items():
-        if column is not None:
-            column = np.broadcast_to(column, record.shape, subok=True).copy()
-            table.add_column(column, name=name, copy=False)
-            if isinstance(column, Time):
-                table[name].info.serialize_method["ecsv"] = "jd1_jd2"  # Text would round it.
-    if matrices is not None:
-        triangle = (matrices[:, i, j].copy() for i, j in covariances.TRIANGLE)
-        entries = covariances.as_columns(triangle, *record.units)
-        table.add_columns(list(entries.values()), names=list(entries), copy=False)
-    if states and not record.units.in_code_units:
-        _state_the_gm(table, record.gm)
-    for name, column in per_row.items():
-        table[name] = column
+    orbits = framed(record, states, frame)
+    context = Context(orbits.context)
+    found = columns_of(orbits, names, sigma, context)
+    copies = {
+        name: as_strings(x.copy()) if name in NAMES else x.copy() for name, x in found.items()
+    }
+    table = QTable(copies, meta=meta_of(orbits, context), copy=False)
+    keep_every_digit(table, copies)
     return table
-
-
-def _state_the_gm(table: QTable, gm: u.Quantity) -> None:
-    """Beside states, a column called k could be anything. Readers take this label for the GM."""
-    if gm.isscalar:
-        table.meta["CENTERGM"] = str(gm_as_text(gm)[0])
-    else:
-        table["center_gm"] = gm_as_text(gm)

@@ -111,7 +111,7 @@ def best_values(
         cometary = abs(1 - ecc) < _COMETARY
         only_place = not given.keys() & {"nu", "t_p", "mean_anomaly"}
         passage = None
-        if periapsis is not None and open_rows.any() and (epoch is not None or only_place):
+        if periapsis is not None and (only_place if epoch is None else open_rows.any()):
             needed = np.any(open_rows & (np.isnan(mean) | cometary))
             try:
                 passage = periapsis()
@@ -120,7 +120,7 @@ def best_values(
                     raise
         elif dated and epoch is None:
             since = np.where(np.isnan(mean), 0.0, since)
-        if open_rows.any() and (passage is not None or {"a", "r_p"} <= values.keys()):
+        if passage is not None or (open_rows.any() and {"a", "r_p"} <= values.keys()):
             a, of_a = _best_shape(values, open_rows)
         if passage is not None:
             epoch = passage if epoch is None else epoch

@@ -7,11 +7,14 @@ import numpy as np
 from astropy.time import Time
 
 from ..._frames.transform import Target
-from ..._tables.labels import Labels
+from ..._tables import cells
+from ..._tables.epoch_choice import time_columns
+from ..._tables.labels import Labels, columns_with_labels
 from ..._tables.raw_table import RawTable
 from ..._tables.schema import TableOptions, beside, make, survey
 from ..._tables.time_columns import Times
 from ..._tables.times import fits_time
+from ..._tables.times.date_style import with_common_order
 from ..._warnings import warn
 from ...core._arguments import Conversion
 from .. import reframe
@@ -67,10 +70,18 @@ def _epochs_beside(table: RawTable, name: str, options: TableOptions) -> Time | 
     rest = table._replace(columns={x: y for x, y in table.columns.items() if x != name})
     rest = fits_time.with_times_restored(rest, options.time_scale)
     schema = beside(name, list(rest.columns), options)
-    times = Times(rest, schema, Labels(rest, schema, ".").read("time_system"), options)
-    if times.names and np.any(times.timeless):
+
+    def first_filled(name: str) -> str:
+        return cells.first_filled(rest.columns[name])
+
+    labels = Labels(rest, columns_with_labels(rest, schema, first_filled), ".")
+    roles = time_columns(rest, schema, options, first_filled)
+    systems = labels.read("time_system")
+    styles = with_common_order(Times(rest, roles, systems, {}).styles(schema.times))
+    times = Times(rest, roles, systems, styles)
+    if roles.epoch and np.any(times.timeless):
         raise ValueError(
-            f"{times.names[0]!r} does not date every row: mend it, or pass "
+            f"{roles.epoch[0]!r} does not date every row: mend it, or pass "
             "columns={'epoch': None} to do without epochs"
         )
     return times.epoch

@@ -10,7 +10,7 @@ from ..._adapter.vectors import States
 from ..._frames import bodies, masses
 from ..._frames.bodies import Attractor
 from ..._frames.transform import Target
-from ..._questions import asking
+from ..._questions import OpenQuestion
 from ..._tables.interpret import OrbitTable
 from ..._types import Array
 from ..._warnings import warn
@@ -35,15 +35,19 @@ def from_orbit_table(table: OrbitTable, target: Target, conversion: Conversion) 
             masses.warn_of_dropped_gm(table.groups, target.attractor)
     target = target.for_rows(..., table.size)
     stated = table.covariances
+    kinds = table.plan.kinds
     if isinstance(table.orbits, States):
         groups = reframe.frozen_at(table.groups, table.plane_epoch)
         record = reframe.of_states(
-            table.orbits, groups, table.epoch, target, conversion, table.segments, stated
+            table.orbits, groups, table.epoch, target, conversion, table.segments, stated, kinds
         )
     else:
         own, groups = as_stated(table, table.orbits, target, conversion)
         of_states = None if stated is None or stated.of_elements else stated
-        record = reframe.of_elements(own, groups, target, of_states)
+        record = reframe.of_elements(own, groups, target, of_states, kinds)
+    if table.plan.leaves_many_centres(target):
+        # Even a block that has only one of the centres has a GM for each row.
+        record = replace(record, gm=np.broadcast_to(record.gm, record.shape, subok=True))
     names: dict[str, Any] = {NAMES[label]: value for label, value in table.names.items()}
     return replace(record, oem_fields=table.facts.oem_fields, **names)
 
@@ -52,9 +56,7 @@ def _other_centres(table: OrbitTable, asked: str | None) -> dict[str, Array]:
     """For each centre that the table has and that is not the one asked for, a mask of its rows."""
     found: dict[str, Array] = {}
     for group in table.groups:
-        centre = group.centre
-        frame = group.frame
-        body = centre.body if centre and not centre.is_default else frame and frame.centre
+        body = group.kind.body
         if body and body != asked:
             found.setdefault(body, np.zeros(table.size, bool))[group.rows] = True
     return found
@@ -63,30 +65,30 @@ def _other_centres(table: OrbitTable, asked: str | None) -> dict[str, Array]:
 def require_epochs(record: Record) -> None:
     if record.epoch is None:
         cure = "name their column with columns=, or pass epoch="
-        raise asking(ValueError(f"at= needs the epochs of the orbits: {cure}"), "epoch")
+        raise OpenQuestion(f"at= needs the epochs of the orbits: {cure}", "epoch")
 
 
 def _heed_title(table: OrbitTable, attractor: Attractor | None) -> None:
     """A title's words settle no centre, but they must not be overruled in silence."""
     body, line = table.facts.title_centre or (None, "")
-    if body is None or any(group.centre or group.gm is not None for group in table.groups):
+    if body is None or any(kind.centre or kind.has_gm for kind in table.plan.kinds):
         return
     short = "ssb" if body == bodies.SSB else body
     if attractor is None:
         problem = f"no centre is stated, though the title says {line!r}: pass attractor="
-        raise asking(ValueError(problem), "attractor", [short])
+        raise OpenQuestion(problem, "attractor", [short])
     name = bodies.known_name(attractor.name or "")
     if name not in (None, body) and not (body == bodies.SSB and bodies.is_barycentre(str(name))):
         problem = (
             f"the title says {line!r}, so the states may not be about {name}: pass "
             f"attractor={short!r}, or state the centre in a line such as '# center: {short}'"
         )
-        raise asking(ValueError(problem), "attractor", [short])
+        raise OpenQuestion(problem, "attractor", [short])
 
 
 def at_date(record: Record, table: OrbitTable, target: Target, when: "Time") -> Record:
     """`record`, which `from_orbit_table` made of `table` and `target`, at another time."""
-    if table.facts.is_at_date:
+    if table.raw.is_at_date:
         return record
     require_epochs(record)
     if trajectories.has_ephemeris(record):

@@ -105,9 +105,11 @@ def _check_digits(values: dict[str, Array], conic: Conic) -> None:
     lost = (slack < limit) & ~np.isnan(p) & (by_axis | (a != pick("a")))
     if lost.any():
         warn(
-            f"{lost.sum()} of {near.size} element sets have ecc so near 1 that, unless it is "
+            "{share} element sets have ecc so near 1 that, unless it is "
             "exact, its rounding costs their states over half their digits: give r_p or p with "
-            "t_p or periapsis_epoch, or a with either far out on a nearly radial orbit"
+            "t_p or periapsis_epoch, or a with either far out on a nearly radial orbit",
+            count=lost.sum(),
+            total=near.size,
         )
 
 

@@ -133,8 +133,12 @@ def _warn_of_errors(record: Record, when: Time, errors: Array, is_spike: Array) 
         cause = "a burn may hide between the rows" if is_spike[worst] else "the rows are far apart"
         date = iso_dates(when[worst], 0).item().decode()
         warn(
-            f"{is_large.sum()} of the interpolated states are uncertain, by about "
-            f"{errors[worst]:.2g} km at {date}, where {cause}"
+            "{share} of the interpolated states are uncertain, by about {error:.2g} km at {date}, "
+            "where {subject}",
+            subject=cause,
+            count=is_large.sum(),
+            error=errors[worst],
+            date=date,
         )
 
 

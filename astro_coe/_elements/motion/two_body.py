@@ -64,9 +64,13 @@ def _warn_outside_hill_sphere(record: Record) -> None:
     for centre, is_outside in outside_hill_spheres(record):
         parent = "earth" if centre == "moon" else "sun"
         warn(
-            f"{is_outside.sum()} of {record.size} orbits start outside the Hill sphere of "
-            f"{centre}, where two-body motion about it is far from the truth: use "
-            f"change_attractor({parent!r}), propagate, and change back"
+            "{share} orbits start outside the Hill sphere of {subject}, where two-body motion "
+            "about it is far from the truth: use change_attractor({parent!r}), propagate, and "
+            "change back",
+            subject=centre,
+            count=is_outside.sum(),
+            total=record.size,
+            parent=parent,
         )
 
 
@@ -86,9 +90,12 @@ def _warn_of_barycentres(record: Record) -> None:
         is_near = inside_companion(record, centre) & ~is_member
         if count := np.count_nonzero(is_near if places is None else is_near & (places == i)):
             warn(
-                f"{count} of {record.size} orbits are moved about the {centre}, though they come "
-                f"so near that {primary} governs them: pass attractor={primary!r} as you read or "
-                "make them"
+                "{share} orbits are moved about the {subject}, though they come so near that "
+                "{primary} governs them: pass attractor={primary!r} as you read or make them",
+                subject=centre,
+                count=count,
+                total=record.size,
+                primary=primary,
             )
 
 

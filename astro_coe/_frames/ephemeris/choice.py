@@ -7,9 +7,11 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Literal, NamedTuple, Protocol
 
+import numpy as np
+
 from ... import _types
 from ..._optional import require
-from ..._time.instants import Instants
+from ..._time.instants import J2000, Instants
 from ..._types import Array
 from ..._warnings import warn
 from . import spk
@@ -39,6 +41,7 @@ class Preference(NamedTuple):
     asked: _types.Ephemeris | None = None  # the caller's argument
     recorded: str | None = None  # the `source` of the one that moved these states before
     way_in: Literal["memory", "file", "host"] = "memory"  # A host's methods have no argument.
+    span: tuple[float, float] | None = None  # Julian dates that are to be moved in other calls
 
 
 @cache
@@ -78,11 +81,17 @@ def _selected_in_astropy() -> Ephemeris | None:
     return spk.Kernel(kernel, os.path.abspath(source) if os.path.isfile(source) else source)
 
 
-def _default(way_in: str, epochs: Instants) -> Ephemeris:
+def _covers(ephemeris: Ephemeris, epochs: Instants, span: tuple[float, float] | None) -> bool:
+    ends = np.array(span or ())
+    ends = ends[np.isfinite(ends)] - J2000
+    return ephemeris.covers(epochs) and ephemeris.covers(Instants(ends, 0 * ends, "tt"))
+
+
+def _default(preference: Preference, epochs: Instants) -> Ephemeris:
     """States in memory may have been made with astropy's built-in ephemeris. A file's were not."""
     if (selected := _selected_in_astropy()) is not None:
         return selected
-    if way_in == "file" and has_de440() and _de440().covers(epochs):
+    if preference.way_in == "file" and has_de440() and _covers(_de440(), epochs, preference.span):
         return _de440()
     return Builtin()
 
@@ -104,15 +113,15 @@ def choose(
     Only the ephemeris that made a move undoes it. One that lacks the bodies or the dates of the
     new move cannot have made its opposite, and so gives way to the default.
     """
-    asked, recorded, way_in = preference
+    asked, recorded, _, span = preference
     if (named := check(asked)) is not None:
         return named
     if recorded is None:
-        return _default(way_in, epochs)
+        return _default(preference, epochs)
     found = _find_again(recorded)
-    if found is not None and has_bodies(found) and found.covers(epochs):
+    if found is not None and has_bodies(found) and _covers(found, epochs, span):
         return found
-    default = _default(way_in, epochs)
+    default = _default(preference, epochs)
     if found is None and ", " in name_of(recorded):
         warn(
             f"the table was stacked from tables that different ephemerides had moved ({recorded}), "

@@ -67,9 +67,13 @@ def warn_if_large(moved: States, causes: list[tuple[Array, str, str]]) -> None:
             if x
         ]
         warn(
-            f"{', and '.join(cause[1] for cause in named)}, so the moved states may be wrong by "
-            f"{' and '.join(amounts)}, which is {shares.max():.2g} times their "
-            f"{('position', 'velocity')[int(shares.argmax())]}: {named[-1][2]}"
+            "{subject}, so the moved states may be wrong by {amounts}, which is {ratio:.2g} times "
+            "their {part}: {cure}",
+            subject=", and ".join(cause[1] for cause in named),
+            amounts=" and ".join(amounts),
+            ratio=shares.max(),
+            part=("position", "velocity")[int(shares.argmax())],
+            cure=named[-1][2],
         )
 
 

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast, overload
 
 from astropy import units as u
 from astropy.table import QTable
-from astropy.time import Time
+from astropy.time import Time, TimeDelta
 
 from ..._elements import Elements
+from ..._iterators import Repeatable
 from ..._tables.stacking import in_chunks, stack_tables
 from ..._types import ColumnChoice, DateOrder, DecimalMark, Ephemeris, Method, OnInvalid, TimeFormat
-from . import many_files
+from ..._warnings import Once, each_made_within, gathered
+from . import interpolating, many_files
 from .content import Source
 from .options import Request
 from .pipeline import File
@@ -30,6 +32,8 @@ def _request(function: str, arguments: dict[str, Any]) -> Request:
 
 def request_of(options: dict[str, Any]) -> Request:
     """What `read_table` is asked for by some of its options."""
+    if options.get("interpolate") is not None:
+        raise TypeError("interpolate= needs all the files at once: use astro_coe.read_table")
     arguments = inspect.signature(read_table).bind(None, **options)
     arguments.apply_defaults()
     return _request("read_table", arguments.arguments)
@@ -69,7 +73,8 @@ def read(
     path : path or open file
     attractor : str, Quantity or Body, optional
         By default the centre that the file names. A body moves the origin to it; a GM replaces
-        the centre's own.
+        the centre's own. The name of a frame, such as ``"HCRS"``, moves the origin from the
+        file's centre to that of the frame, if it has one.
     format : str, optional
         ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.omm"``, ``"ccsds.cdm"``, ``"tle"``,
         ``"stk.ephemeris"``, ``"jpl.horizons"``, ``"jpl.sbdb"``, ``"mpc.json"``,
@@ -118,8 +123,7 @@ def read(
     request = _request("read", locals())
     if isinstance(path, (list, tuple)):
         raise TypeError("read takes one file: for several, use read_table(paths)['orbit']")
-    record, _ = File(path, request).orbits()
-    return Elements._new(record)
+    return Elements._new(File(path, request).record())
 
 
 @overload
@@ -161,6 +165,7 @@ def read_table(  # type: ignore[misc]
     decimal: DecimalMark | None = None,
     epoch: Time | str | None = None,
     at: Time | str | None = None,
+    interpolate: Time | str | u.Quantity | TimeDelta | None = None,
     method: Method = "al3",
     tol: float | None = None,
     on_invalid: OnInvalid = "raise",
@@ -175,6 +180,9 @@ def read_table(  # type: ignore[misc]
     chunksize : int, optional
         Give the table in parts of so many rows, and never hold much more than one in memory.
         See :doc:`large-files`.
+    interpolate : Time, str or Quantity, optional
+        Give each object at these dates, or in steps such as ``"60s"``, as `Elements.interpolate`
+        does. Where rows name no object, each file is one. The other columns are left out.
     attractor, format, columns, units, angle_unit, frame, plane, ephemeris, secondary
         As for `read`.
     time_scale, date_order, time_format, decimal, epoch, at, method, tol, on_invalid
@@ -199,13 +207,34 @@ def read_table(  # type: ignore[misc]
     420 [7894.1] km
     """
     request = _request("read_table", locals())
-    in_blocks = chunksize is not None
-    if in_blocks and not (isinstance(chunksize, Integral) and int(chunksize) > 0):
+    if chunksize is not None and not (isinstance(chunksize, Integral) and int(chunksize) > 0):
         raise ValueError(f"chunksize must be a whole number of rows above 0, not {chunksize!r}")
+    when = interpolating.as_dates_or_step(interpolate)
+    if when is not None and at is not None:
+        raise ValueError("interpolate= makes new rows: leave out at=")
+    tables: Callable[[bool], Iterator[QTable]]
     if isinstance(path, (str, bytes, os.PathLike)) or hasattr(path, "read"):
-        tables = File(cast(Source, path), request).tables(in_blocks)
+        has_files = False
+        tables = File(cast(Source, path), request).tables
     elif paths := list(path):
-        tables = many_files.tables_of(paths, request, in_blocks)
+        has_files = True
+        tables = many_files.Files(paths, request).tables
     else:
         raise ValueError("path is an empty list: give at least one file")
-    return stack_tables(list(tables)) if chunksize is None else in_chunks(tables, chunksize)
+
+    def whole() -> QTable:
+        with gathered():
+            table = stack_tables(list(tables(False)))
+        if when is None:
+            return table
+        return interpolating.interpolated(table, when, on_invalid, has_files and len(paths) > 1)
+
+    if chunksize is None:
+        return whole()
+    once = Once()
+
+    def chunks() -> Iterator[QTable]:
+        blocks = tables(True) if when is None else [whole()]
+        yield from in_chunks(each_made_within(blocks, once), chunksize)
+
+    return Repeatable(chunks)

@@ -7,21 +7,16 @@ import stat
 import tempfile
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from importlib import import_module
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import IO, Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from ... import _progress
+from ... import _progress, _sizes
 from ..._errors import ReadError
-from . import decoding
+from . import decoding, unpacking
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
-
-SMALL = 4_000_000  # bytes; a file up to this size is read whole
-PIECE = 900_000  # bytes; under `decoding.MAX_LINE`, so that a piece cannot hide too long a line
-TAIL = 100_000  # bytes that the last piece has at least, so that it holds the whole of any footer
 
 _LONGEST_LINE = 4 * decoding.MAX_LINE + 4  # bytes, in any encoding
 _PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ": "lzma"}
@@ -60,7 +55,7 @@ def _parts(stream: IO[Any]) -> Iterator[bytes]:
         part = part.encode("utf-8", "replace") if isinstance(part, str) else part
         if has_lines is None:
             is_binary = part.startswith(_BINARY) or _packer(part)
-            has_lines = not (is_binary or decoding.is_xml(decoding.head_text(part)))
+            has_lines = not (is_binary or decoding.needs_no_lines(decoding.head_text(part)))
         if has_lines and len(part) >= _LONGEST_LINE and b"\n" not in part and b"\r" not in part:
             raise decoding.too_long()
         yield part
@@ -78,45 +73,69 @@ class Content:
     """A file, unpacked if it is gzip, bzip2 or xz. A large pipe is first copied to the disk."""
 
     def __init__(self, file: Source) -> None:
+        self._stored: bytes | str | IO[bytes]  # the bytes, their path, or a copy of them
+        self._size = 0  # of those. What a file gains while it is read is left out.
+        self.is_at_its_path = False
         if hasattr(file, "read"):
-            self._stored = self._keep(cast(IO[Any], file))
+            self._keep(cast(IO[Any], file))
         else:
-            self._stored = self._find(file)
+            self._find(file)
         with self._open_stored() as stream:
             self.packer = _packer(stream.read(10))
         with self._open() as (stream, _):
-            self._start = stream.read(max(SMALL, decoding.HEAD) + 1)
-        self.is_small = len(self._start) <= SMALL
+            start = stream.read(max(_sizes.SMALL, decoding.HEAD) + 1)
+        self.is_small = len(start) <= _sizes.SMALL
+        self._start = start if self.is_small else start[: decoding.HEAD]
 
-    def _find(self, file: str | os.PathLike[str]) -> str | bytes:
+    def _find(self, file: str | os.PathLike[str]) -> None:
         path = os.path.expanduser(file)
         with open(path, "rb") as stream:
             status = os.fstat(stream.fileno())
-            if stat.S_ISREG(status.st_mode) and status.st_size > SMALL:
-                return os.path.abspath(os.fsdecode(path))
-            return self._keep(stream)
+            self.is_at_its_path = stat.S_ISREG(status.st_mode)
+            if self.is_at_its_path and status.st_size > _sizes.SMALL:
+                self._stored = os.path.abspath(os.fsdecode(path))
+                self._size = status.st_size
+                self._status = status
+            else:
+                self._keep(stream)
 
-    def _keep(self, stream: IO[Any]) -> str | bytes:
-        """The bytes of a stream, or else the path of a copy that lasts as long as this object."""
+    def _keep(self, stream: IO[Any]) -> None:
+        """Keep the bytes of a stream. If they are many, they go into a file without a name."""
         parts = _parts(stream)
         kept = b""
         for part in parts:
             kept += part
-            if len(kept) > SMALL:
+            if len(kept) > _sizes.SMALL:
                 break
         else:
-            return kept
-        handle, path = tempfile.mkstemp(prefix="astro-coe-")
-        weakref.finalize(self, os.remove, path)
-        with open(handle, "wb") as copy:
-            copy.write(kept)
-            copy.writelines(parts)
-        return path
+            self._stored = kept
+            self._size = len(kept)
+            return
+        copy = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, copy.close)
+        copy.write(kept)
+        copy.writelines(parts)
+        self._stored = copy
+        self._size = copy.tell()
 
-    def _open_stored(self) -> IO[bytes]:
+    def _check_unchanged(self, file: IO[bytes]) -> None:
+        """It may have grown."""
+        now = os.fstat(file.fileno())
+        first = self._status
+        is_rewritten = now.st_mtime_ns != first.st_mtime_ns and now.st_size <= first.st_size
+        if is_rewritten or not os.path.samestat(now, first):
+            raise ReadError("the file has changed while it was read")
+
+    @contextmanager
+    def _open_stored(self) -> Iterator[IO[bytes]]:
         if isinstance(self._stored, bytes):
-            return io.BytesIO(self._stored)
-        return open(self._stored, "rb")
+            yield io.BytesIO(self._stored)
+        elif isinstance(self._stored, str):
+            with open(self._stored, "rb") as file:
+                self._check_unchanged(file)
+                yield cast(IO[bytes], unpacking.Window(file, self._size))
+        else:
+            yield cast(IO[bytes], unpacking.Window(self._stored, self._size))
 
     @contextmanager
     def _open(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
@@ -127,7 +146,7 @@ class Content:
                 yield stored, stored
                 return
             try:
-                yield stack.enter_context(import_module(self.packer).open(stored)), stored
+                yield stack.enter_context(unpacking.unpacked(stored, self.packer)), stored
             except (ReadError, MemoryError):
                 raise
             except Exception as error:  # Each module has errors of its own.
@@ -144,14 +163,14 @@ class Content:
         """Whether `pieces` can cut it, as far as its start tells."""
         return not (self.head.startswith(_BINARY) or decoding.is_wide(self.head))
 
-    def seekable(self) -> IO[bytes]:
+    def seekable(self) -> AbstractContextManager[IO[bytes]]:
         """An open file of the bytes, for a format that is not read from its start."""
         return self._open_stored() if self.packer is None else io.BytesIO(self.whole())
 
     def whole(self) -> bytes:
         if self.is_small:
             return self._start
-        if self.packer is None and self._stored_size > decoding.MAX_BYTES:
+        if self.packer is None and self._size > decoding.MAX_BYTES:
             raise decoding.too_big()
         whole = io.BytesIO()
         with self._open() as (stream, _):
@@ -161,38 +180,32 @@ class Content:
                     raise decoding.too_big()
         return whole.getvalue()
 
-    @property
-    def _stored_size(self) -> int:
-        if isinstance(self._stored, bytes):
-            return len(self._stored)
-        return os.path.getsize(self._stored)
-
     def _runs_of_lines(self) -> Iterator[tuple[bytes, bool]]:
         """The bytes, cut at the ends of lines, and whether each run is the last."""
-        with self._open() as (stream, stored), _progress.bar(self._stored_size, "reading") as show:
+        with self._open() as (stream, stored), _progress.bar(self._size, "reading") as show:
             waiting = b""
-            while part := stream.read(PIECE):
+            while part := stream.read(_sizes.PIECE):
                 waiting += part
-                if end := _end_of_lines(waiting, max(len(waiting) - TAIL, 0)):
+                if end := _end_of_lines(waiting, max(len(waiting) - _sizes.TAIL, 0)):
                     yield waiting[:end], False
                     waiting = waiting[end:]
-                elif len(waiting) > _LONGEST_LINE + TAIL:
+                elif len(waiting) > _LONGEST_LINE + _sizes.TAIL:
                     raise decoding.too_long()
                 show(stored.tell())
             yield waiting, True
 
-    def pieces(self, end: Callable[[bytes], int] = len) -> Iterator[Piece]:
+    def pieces(self, end: Callable[[bytes], int] = len, is_typed: bool = True) -> Iterator[Piece]:
         """A text in UTF-8 or in a code page.
 
         `end` is given some lines, and tells how many of their bytes may form a piece. The others
-        then begin the next.
+        then begin the next. `is_typed` is as for `decoding.plain_text`.
         """
         first = 1
         left_over = b""
         assumed = False
         for data, is_last in self._runs_of_lines():
             if not decoding.is_plain(data):
-                text, assumed_here = decoding.plain_text(data, is_end=is_last)
+                text, assumed_here = decoding.plain_text(data, is_end=is_last, is_typed=is_typed)
                 data = text.encode()
                 assumed |= assumed_here
             data = left_over + data

@@ -9,7 +9,7 @@ from ..._errors import ReadError
 MAX_BYTES = 2**30  # after decompression
 MAX_LINES = 30_000_000
 
-MAX_LINE = 2**20  # characters; XML is exempt, since it needs no line breaks
+MAX_LINE = 2**20  # characters; XML and JSON are exempt, since they need no line breaks
 HEAD = 262_144  # bytes that tell the format
 
 _WAY_FORWARD = (
@@ -64,16 +64,26 @@ def is_xml(text: str) -> bool:
     return text[:1000].lstrip().startswith("<")
 
 
-def decode(data: bytes) -> tuple[str, bool]:
+def needs_no_lines(text: str) -> bool:
+    """Whether it begins as XML or JSON does."""
+    return text[:1000].lstrip()[:1] in ("<", "[", "{")
+
+
+def decode(data: bytes, is_typed: bool = True) -> tuple[str, bool]:
     """A whole file as `plain_text`, and whether a code page was assumed."""
-    text, assumed = plain_text(data, _marked_encoding(data))
+    text, assumed = plain_text(data, _marked_encoding(data), is_typed=is_typed)
     if not text or text.isspace():
         raise ReadError("the file is empty")
     return text, assumed
 
 
-def plain_text(data: bytes, encoding: str | None = None, is_end: bool = True) -> tuple[str, bool]:
-    """Text with plain line ends, spaces and minus signs, and whether a code page was assumed."""
+def plain_text(
+    data: bytes, encoding: str | None = None, is_end: bool = True, is_typed: bool = True
+) -> tuple[str, bool]:
+    """Text with plain line ends, spaces and minus signs, and whether a code page was assumed.
+
+    Unless a person may have typed or pasted it, its spaces and dashes stay as they are.
+    """
     assumed = False
     try:
         text = data.decode(encoding or "utf-8")
@@ -89,7 +99,7 @@ def plain_text(data: bytes, encoding: str | None = None, is_end: bool = True) ->
         text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise ReadError("the file is of no known format: it is not text, since it holds NUL bytes")
-    return _plain(text), assumed
+    return _plain(text, is_typed), assumed
 
 
 def is_plain(data: bytes) -> bool:
@@ -97,11 +107,13 @@ def is_plain(data: bytes) -> bool:
     return data.isascii() and not any(code in data for code in b"\r\x1b\x1a\0")
 
 
-def _plain(text: str) -> str:
+def _plain(text: str, is_typed: bool = True) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\x1b" in text:  # the colours of a terminal
         text = re.sub(r"\x1b\[[\d;]*m", "", text)
+    if not is_typed:
+        return text.removeprefix("\ufeff")
     if not text.isascii():
         for characters, plain in _LOOK_ALIKES.items():
             for character in characters:

@@ -3,23 +3,23 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 from astropy import units as u
 from astropy.table import QTable
 
-from ... import _progress
-from ..._elements.rearrange import why_not_joinable
-from ..._elements.record import Record
+from ... import _progress, _sizes
 from ..._errors import InvalidStateError, NoRowsError, ReadError
 from ..._tables import cells
-from ..._tables.raw_table import IDENTIFIERS, ORBIT, free_name
-from ..._warnings import OncePerKind, warn
+from ..._tables.raw_table import FILE, IDENTIFIERS, ORBIT, free_name
+from ..._warnings import Notices, each_made_within, gathered, held_back, tell, warn
+from ..table_form import Orbits, TableForm
 from .content import Source
 from .options import Request
 from .pipeline import File
 
-FILE = "file"  # the name of the column
+_MOST_KEPT = 5  # blocks' worth of rows of small files, which then need not be read again
 
 
 def name_of(path: Source, number: int) -> str:
@@ -30,8 +30,10 @@ def name_of(path: Source, number: int) -> str:
 
 @contextmanager
 def _naming_file(name: str) -> Iterator[None]:
+    """Errors and warnings name their file."""
     try:
-        yield
+        with gathered(file=name):
+            yield
     except (ReadError, InvalidStateError) as error:
         error.args = (f"{name}: {error}",)
         if isinstance(error, ReadError) and error._advice is not None:
@@ -39,22 +41,22 @@ def _naming_file(name: str) -> Iterator[None]:
         raise
 
 
+def not_joinable(problem: str) -> str:
+    return f"it does not go with the files before it, since {problem}"
+
+
+def _renamed(table: QTable, name: str, new: str) -> None:
+    table.rename_column(name, new)
+    table.meta[IDENTIFIERS] = [new if x == name else x for x in table.meta[IDENTIFIERS]]
+
+
 def _with_file(table: QTable, name: str) -> QTable:
-    identifiers = table.meta[IDENTIFIERS]
-    if FILE in table.colnames:  # as in a table that was itself made of many files
-        earlier = free_name(FILE, table.colnames)
-        table.rename_column(FILE, earlier)
-        identifiers = [earlier if x == FILE else x for x in identifiers]
+    if FILE in table.columns:  # as in a table that was itself made of many files
+        _renamed(table, FILE, free_name(FILE, table.colnames))
     names = np.repeat(cells.narrowed(np.array([name], object)), len(table))
     table.add_column(names, name=FILE, index=1, copy=False)
-    table.meta[IDENTIFIERS] = [FILE, *identifiers]
+    table.meta[IDENTIFIERS] = [FILE, *table.meta[IDENTIFIERS]]
     return table
-
-
-def check_joinable(first: Record, record: Record) -> None:
-    if first.size and record.size and (problem := why_not_joinable([first, record])):
-        problem = problem.replace("use change_plane first", "pass plane=")
-        raise ReadError(f"it does not go with the files before it, since {problem}")
 
 
 class ColumnUnits:
@@ -77,29 +79,77 @@ class ColumnUnits:
             new = free_name(name, table.colnames)
             while not self._fits(new, unit):
                 new = free_name(f"input_{new}", table.colnames)
-            table.rename_column(name, new)
-            table.meta[IDENTIFIERS] = [new if x == name else x for x in table.meta[IDENTIFIERS]]
+            _renamed(table, name, new)
             warn(f"the unit of {name!r} does not go with an earlier file's, so it becomes {new!r}")
         return table
 
 
-def tables_of(paths: Sequence[Source], request: Request, in_blocks: bool) -> Iterator[QTable]:
-    """A table for each file, or for each of its blocks. Errors and warnings name their file."""
-    warnings = OncePerKind()
-    units = ColumnUnits()
-    first: Record | None = None
-    for number, path in enumerate(_progress.track(paths, len(paths), "files"), 1):
-        name = name_of(path, number)
+class Files:
+    """Some files and what is asked of them. They can be read as often as needed."""
+
+    def __init__(self, paths: Sequence[Source], request: Request) -> None:
+        self._paths = paths
+        self._request = request
+        self._opened: dict[int, File] = {}  # those that are large, or cannot be opened again
+        self._units = ColumnUnits()
+        self._form = TableForm()
+        self._is_surveyed = False
+        self._kept: dict[int, tuple[list[QTable], Notices]] = {}
+
+    def _read(self, number: int, name: str, in_blocks: bool) -> Iterator[QTable]:
+        file = self._opened.get(number) or File(self._paths[number], self._request)
+        if not (file.content.is_small and file.content.is_at_its_path):
+            self._opened[number] = file
+        for table in map(self._units.set_apart, file.tables(in_blocks)):
+            if problem := self._form.why_not_joinable(table[ORBIT]._record, "pass plane="):
+                raise ReadError(not_joinable(problem))
+            table = _with_file(table, name)
+            self._form.add(Orbits.of(table))
+            yield table
+
+    def _tables_of(self, number: int, in_blocks: bool) -> Iterator[QTable]:
+        name = name_of(self._paths[number], number + 1)
         try:
-            with _naming_file(name):
-                tables = map(units.set_apart, File(path, request).tables(in_blocks))
-                for table in warnings.each(tables, f"{name}: ".__add__):
-                    record = table[ORBIT]._record
-                    if first is None or not first.size:
-                        first = record
-                    check_joinable(first, record)
-                    yield _with_file(table, name)
+            tables = self._read(number, name, in_blocks)
+            yield from each_made_within(tables, partial(_naming_file, name))
         except NoRowsError:
-            if first is None and number == len(paths):
+            if self._form.is_empty and number == len(self._paths) - 1:
                 raise
             warn(f"{name}: the table has no rows, and is left out")
+
+    def _numbers(self) -> Iterator[int]:
+        return _progress.track(range(len(self._paths)), len(self._paths), "files")
+
+    def _survey(self) -> None:
+        """Find the form of the joined table. All the blocks of a file are like its first."""
+        room = _MOST_KEPT * _sizes.ROWS
+        for number in self._numbers():
+            with held_back() as notices:
+                first = next(self._tables_of(number, in_blocks=True), None)
+            is_all = number not in self._opened or self._opened[number].has_one_block
+            if first is not None and is_all and len(first) <= room:
+                self._kept[number] = [first], notices
+                room -= len(first)
+        if self._form.is_open:
+            with held_back():
+                for number in sorted(self._opened):
+                    for _ in self._tables_of(number, in_blocks=True):
+                        pass
+        self._is_surveyed = True
+
+    def tables(self, in_blocks: bool) -> Iterator[QTable]:
+        """One for each block, or else one for each file."""
+        if in_blocks:
+            return self._blocks()
+        return (table for number in self._numbers() for table in self._tables_of(number, False))
+
+    def _blocks(self) -> Iterator[QTable]:
+        """They all have the columns, the units and the time scale of the joined table."""
+        if len(self._paths) > 1 and not self._is_surveyed:
+            self._survey()
+        for number in self._numbers():
+            tables, notices = self._kept.pop(number, (self._tables_of(number, True), Notices()))
+            for notice in notices:
+                tell(notice)
+            for table in tables:
+                yield self._form.fitted(Orbits.of(table)).as_table()

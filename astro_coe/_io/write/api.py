@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-import io
 import os
+import shutil
+import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
 from astropy.table import QTable, Table
 
 from ..._elements import Elements
 from ..._elements.export.frames import OutputFrame
 from ..._elements.export.table import check_choices
-from ..._elements.rearrange import take
-from ..._elements.record import Record
 from ..._files import atomically
 from ..._frames.ephemeris import choice
 from ..._types import Ephemeris
-from ..._warnings import OncePerKind, held_back, warn
-from . import units
+from ..._warnings import gathered, held_back
+from . import streams, units
+from .choices import Choices
 from .formats import oem, oem_blocks, tables, tle
-from .layout import Choices, Orbits, csv_table, whole_table
-from .pipeline import TableFormat, write_tables
-from .spool import Blocks
+from .formats.heading import Heading
+from .pipeline import TableFormat, write_tables, write_whole
+from .records import Records
+from .spool import Spool
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -35,31 +36,37 @@ if TYPE_CHECKING:
 
 class Writer(NamedTuple):
     check: Callable[[Choices], object]  # raises for choices that the format cannot follow
-    write: Callable[[Path, Blocks, Choices], None]
+    write: Callable[[Path, Spool, Choices], None]
 
 
-_CSV = TableFormat(csv_table, lambda column: None)
+def _csv(choices: Choices) -> TableFormat:
+    suits = units.suits_states_in_csv if choices.states else units.suits_elements_in_csv
+    return TableFormat(suits, measure=None)
 
 
 def _check_table(choices: Choices) -> None:
     check_choices(choices.elements, choices.states, choices.frame)
 
 
-def _table_writer(
-    format: TableFormat, write: Callable[[QTable, Iterable[QTable], Path], None]
-) -> Writer:
-    def write_file(path: Path, blocks: Blocks, choices: Choices) -> None:
-        def write_to_path(sample: QTable, rows: Iterable[QTable]) -> None:
-            write(sample, rows, path)
-
-        write_tables(blocks, format, choices, write_to_path, may_start_again=True)
-
-    return Writer(_check_table, write_file)
+def _write_csv(path: Path, spool: Spool, choices: Choices) -> None:
+    write = partial(tables.write_csv, path)
+    write_tables(spool, _csv(choices), choices, write, may_start_again=True)
 
 
-def _write_fits(path: Path, blocks: Blocks, choices: Choices) -> None:
-    orbits = blocks.gathered("FITS", "write Parquet, ECSV or CSV")
-    tables.write_fits(whole_table(orbits, choices, units.suits_fits), path)
+def _write_ecsv(path: Path, spool: Spool, choices: Choices) -> None:
+    format = TableFormat(units.suits_astropys_text, tables.breaks_lines)
+    write_tables(spool, format, choices, partial(tables.write_ecsv, path), may_start_again=True)
+
+
+def _write_parquet(path: Path, spool: Spool, choices: Choices) -> None:
+    format = TableFormat(units.suits_astropys_text, tables.width_of)
+    write_tables(spool, format, choices, partial(tables.write_parquet, path), may_start_again=True)
+
+
+def _write_fits(path: Path, spool: Spool, choices: Choices) -> None:
+    orbits = spool.gathered("FITS", "write Parquet, ECSV or CSV")
+    format = TableFormat(units.suits_fits, measure=lambda texts: 0)
+    write_whole(orbits, format, choices, partial(tables.write_fits, path))
 
 
 def _check_oem(choices: Choices) -> None:
@@ -69,43 +76,17 @@ def _check_oem(choices: Choices) -> None:
         OutputFrame.named(choices.frame)
 
 
-def _without_gaps(orbits: Orbits) -> Orbits:
-    record = orbits.record
-    is_sound = ~np.isnan(record.conic.p)
-    if len(record.shape) != 1 or is_sound.all():
-        return orbits
-    warn(f"{np.sum(~is_sound)} of {record.size} rows have no orbit, and are left out of the file")
-    others = {name: column[is_sound] for name, column in orbits.others.items()}
-    return Orbits(take(record, is_sound), others, orbits.meta)
-
-
-def _sound_orbits(blocks: Blocks) -> Iterator[Orbits]:
-    """Those of the blocks, without the rows that have no orbit."""
-    warnings = OncePerKind()
-    for table in blocks:
-        with warnings.watching():
-            orbits = _without_gaps(Orbits.of(table))
-        if orbits.record.size:
-            yield orbits
-
-
-def _records(blocks: Blocks) -> Iterator[Record]:
-    return (orbits.record for orbits in _sound_orbits(blocks))
-
-
-def _write_oem(path: Path, blocks: Blocks, choices: Choices) -> None:
-    records = partial(_records, blocks)
-    plan = None
-    if blocks.whole is None:
-        plan = oem_blocks.plan(records, choices.frame, choices.ephemeris)
+def _write_oem(path: Path, spool: Spool, choices: Choices) -> None:
+    records = Records(spool, has_trajectories=True)
+    plan = None if spool.is_one else oem_blocks.plan(records, choices.frame, choices.ephemeris)
     if plan is not None:
         oem_blocks.write_message(path, records, plan, choices.frame, choices.ephemeris)
         return
-    orbits = blocks.gathered(
-        "an OEM with covariances, with rows out of order or with dates that need two ephemerides",
-        "sort the rows by object and then by time, pass ephemeris=, or write a table",
+    orbits = spool.gathered(
+        "an OEM with covariances or with rows out of order",
+        "sort the rows by object and then by time, or write a table",
     )
-    oem.write_message(path, _without_gaps(orbits).record, choices.frame, choices.ephemeris)
+    oem.write_message(path, records.of(orbits).record, choices.frame, choices.ephemeris)
 
 
 def _check_tle(choices: Choices) -> None:
@@ -113,30 +94,41 @@ def _check_tle(choices: Choices) -> None:
         raise ValueError("a TLE has its own elements and frame: leave out the options for others")
 
 
-def _write_tle(path: Path, blocks: Blocks, choices: Choices) -> None:
-    if blocks.whole is not None:
-        orbits = _without_gaps(blocks.whole)
-        tle.write_sets(path, [orbits], tle.has_names(orbits.record), choices.ephemeris)
-        return
+def _write_tle(path: Path, spool: Spool, choices: Choices) -> None:
+    records = Records(spool, has_trajectories=False)
     with held_back():
-        has_names = any(map(tle.has_names, _records(blocks)))
-    tle.write_sets(path, _sound_orbits(blocks), has_names, choices.ephemeris, OncePerKind())
+        has_names = any(tle.has_names(block.record) for block in records)
+    tle.write_sets(path, records, has_names, choices.ephemeris)
 
 
 WRITERS = {
-    ".csv": _table_writer(_CSV, tables.write_csv),
-    ".ecsv": _table_writer(TableFormat(whole_table, tables.breaks_lines), tables.write_ecsv),
+    ".csv": Writer(_check_table, _write_csv),
+    ".ecsv": Writer(_check_table, _write_ecsv),
     ".fits": Writer(_check_table, _write_fits),
     ".fit": Writer(_check_table, _write_fits),
-    ".parquet": _table_writer(TableFormat(whole_table, tables.width_of), tables.write_parquet),
+    ".parquet": Writer(_check_table, _write_parquet),
     ".oem": Writer(_check_oem, _write_oem),
     ".tle": Writer(_check_tle, _write_tle),
 }
 
 
-def _write_to_stream(stream: IO[Any], sample: QTable, rows: Iterable[QTable]) -> None:
-    for lines in tables.csv_lines(sample, rows):
-        stream.write(lines.decode() if isinstance(stream, io.TextIOBase) else lines)
+def _write_to_stream(stream: IO[Any], heading: Heading, blocks: Iterable[QTable]) -> None:
+    for lines in tables.csv_lines(heading, blocks):
+        streams.write(stream, lines)
+
+
+@contextmanager
+def _draft_of(target: Path, overwrite: bool) -> Iterator[Path]:
+    """A named pipe or a device is written to once the draft is whole, and is never replaced."""
+    if target.is_fifo() or target.is_char_device():
+        with tempfile.TemporaryDirectory(prefix="astro-coe-") as folder:
+            draft = Path(folder, target.name)
+            yield draft
+            with draft.open("rb") as whole, target.open("wb") as pipe:
+                shutil.copyfileobj(whole, pipe)
+    else:
+        with atomically(target, overwrite) as draft:
+            yield draft
 
 
 def write(
@@ -175,10 +167,6 @@ def write(
     overwrite : bool, optional
         Replace a file that exists. Otherwise that is an error.
 
-    Returns
-    -------
-    None
-
     Examples
     --------
     >>> from astropy import units as u
@@ -196,16 +184,16 @@ def write(
     choice.check(ephemeris)
     if not isinstance(path, (str, os.PathLike)):
         _check_table(choices)
-        with Blocks(orbits, None) as blocks:
+        with Spool(orbits, None) as spool:
             to_stream = partial(_write_to_stream, path)
-            write_tables(blocks, _CSV, choices, to_stream, may_start_again=False)
+            write_tables(spool, _csv(choices), choices, to_stream, may_start_again=False)
         return
     target = Path(path).expanduser()
     if (writer := WRITERS.get(target.suffix.lower())) is None:
         raise ValueError(f"{path} must end in one of {', '.join(WRITERS)}")
     writer.check(choices)
-    with atomically(target, overwrite) as draft, Blocks(orbits, draft.parent) as blocks:
-        writer.write(draft, blocks, choices)
+    with gathered(), _draft_of(target, overwrite) as draft, Spool(orbits, draft.parent) as spool:
+        writer.write(draft, spool, choices)
 
 
 def write_oem(
@@ -240,10 +228,6 @@ def write_oem(
         What moves the origin, as for `Elements.change_attractor`. The file records it.
     overwrite : bool, optional
 
-    Returns
-    -------
-    None
-
     Examples
     --------
     >>> from astropy import units as u
@@ -262,5 +246,5 @@ def write_oem(
         raise TypeError(f"elements must be Elements, not a {type(elements).__name__}")
     choice.check(ephemeris)
     record = oem.with_names(elements._record, name=name, object_id=object_id)
-    with atomically(Path(path).expanduser(), overwrite) as draft:
+    with _draft_of(Path(path).expanduser(), overwrite) as draft:
         oem.write_message(draft, record, frame, ephemeris)

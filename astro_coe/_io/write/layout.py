@@ -1,109 +1,111 @@
-"""The table that a file gets: the orbits' own columns, and the others beside them."""
+"""The columns that a file gets: the orbits' own, and the others beside them."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from astropy import units as u
-from astropy.table import Column, QTable
+from astropy.table import QTable
 from astropy.time import Time
 
 from ..._adapter.quantities import KM3_S2, usual_gm_unit
-from ..._elements import Elements
-from ..._elements.export.table import to_table
-from ..._elements.record import Record, named_by_rows, names_of, with_label
+from ..._elements.export import table as export
+from ..._elements.export.context import Context
+from ..._elements.export.table import Framed
+from ..._elements.rearrange import Form
+from ..._elements.record import NAMES
 from ..._frames import bodies
-from ..._tables import cells, identities
+from ..._tables import cells
 from ..._tables.headers import covariances, time_headers
+from ..._tables.in_memory import gm_as_text
 from ..._tables.labels import holds_label, other_meta
-from ..._tables.raw_table import IDENTIFIERS, ORBIT, free_name
+from ..._tables.raw_table import IDENTIFIERS, free_name
 from ..._tables.schema import TableOptions, label_of, make, survey
 from ..._tables.times.dates import is_date
-from ..._types import AnyColumn, Ephemeris
-from ..._warnings import warn
-from . import units
-
-if TYPE_CHECKING:
-    from astropy.table import Table
-
+from ..._types import AnyColumn
+from ..table_form import Orbits
+from .choices import Choices
+from .summary import Summary
 
 _SAME_GM = 1e-9  # Sources differ by as much on the GM of one body.
 
 
-class Choices(NamedTuple):
-    """The arguments of `write` that say what a file is to hold."""
+@dataclass(frozen=True)
+class Layout:
+    """Blocks can follow one another in a file if their layouts are equal."""
 
-    elements: Sequence[str] | None = None
-    states: bool = False
-    sigma: bool = False
-    frame: str | None = None
-    ephemeris: Ephemeris | None = None
+    order: tuple[str, ...]  # the names of all the columns
+    others: Mapping[str, str]  # for each that is not the orbits' own, its name in the input
+    constants: Mapping[str, str]  # the text of each that is the same in every row
+    types: Mapping[str, Hashable]  # of the others
+    form: Form | None  # the units and the time scale
+    renumbers: bool  # the segments
 
-
-class Orbits(NamedTuple):
-    """Orbits, with the other columns and the meta of their table if they came in one."""
-
-    record: Record
-    others: Mapping[str, Any]
-    meta: Mapping[str, Any]
-
-    @classmethod
-    def of(cls, given: Elements | Table) -> Orbits:
-        """From `Elements`, or from a table with a column of them."""
-        if isinstance(given, Elements):
-            return cls(given._record, {}, {})
-        # No format takes a line end in the name of a column.
-        others = {" ".join(name.splitlines()): column for name, column in given.columns.items()}
-        found = [name for name, column in others.items() if isinstance(column, Elements)]
-        if len(found) != 1:
-            raise ValueError(
-                f"the table must have one column of Elements, such as {ORBIT!r} from read_table, "
-                f"and has {len(found)}: np.stack makes such a column of single orbits"
-            )
-        record = others.pop(found[0])._record
-        if len(record.shape) != 1:
-            raise ValueError(f"each row must have one orbit, not {record.shape[1:]} of them")
-        meta = {key: x for key, x in given.meta.items() if key != IDENTIFIERS}
-        return cls(named_by_rows(record, others), others, meta)
+    def table(self, own: Mapping[str, Any], block: Orbits) -> QTable:
+        """Of the `own_columns` of a block, and its others. It has no meta."""
+        columns = {}
+        for name in self.order:
+            if name in self.others:
+                columns[name] = block.others[self.others[name]]
+            elif name in self.constants:
+                text = np.array([self.constants[name]], object)
+                columns[name] = np.broadcast_to(text, block.record.size)
+            else:
+                columns[name] = own[name]
+        table = QTable(columns, copy=False)
+        export.keep_every_digit(table, own.keys() - self.others.keys())
+        return table
 
 
-def _in_usual_units(table: QTable) -> None:
-    """Degrees, and km³/s² for the GM."""
-    for name in table.colnames:
-        unit = getattr(table[name], "unit", None)
-        if unit in (u.rad, u.rad / u.s):
-            table[name] = table[name].to(unit / u.rad * u.deg)
-    table["k"] = table["k"].to(usual_gm_unit(table["k"]))
+def own_columns(orbits: Framed, summary: Summary, choices: Choices) -> dict[str, Any]:
+    """As `Elements.to_table` has them, but in degrees, and with the GM in km³/s²."""
+    names = export.check_choices(choices.elements, choices.states, choices.frame)
+    repeated = summary.repeated_names
+    columns = export.columns_of(orbits, names, choices.sigma, summary.context, repeated)
+    for name, column in columns.items():
+        unit = getattr(column, "unit", None)
+        if unit is not None and u.rad in unit.bases and unit in (u.rad, u.rad / u.s):
+            columns[name] = column.to(unit / u.rad * u.deg)
+        elif name in NAMES:
+            columns[name] = cells.as_strings_unless_long(column)
+    columns["k"] = columns["k"].to(usual_gm_unit(columns["k"]))
+    return columns
 
 
-def _have_same_texts(first: AnyColumn, second: AnyColumn) -> bool:
-    one = cells.as_plain(first)
-    other = cells.as_plain(second)
-    if one.dtype.kind == other.dtype.kind and np.array_equal(one, other):
-        return True
-    return bool(np.array_equal(cells.texts(one), cells.texts(other)))
+def meta_of(orbits: Framed, summary: Summary) -> dict[str, Any]:
+    """As for a column, a key that a reader would apply to the orbits gets ``input_`` before it."""
+    meta = export.meta_of(orbits, summary.context, summary.repeated_names)
+    given = {key: value for key, value in summary.form.meta.items() if key != IDENTIFIERS}
+    harmless = other_meta(given)
+    for key, value in given.items():
+        if key in meta and str(meta[key]) == str(value):
+            continue
+        if key in meta or key not in harmless:
+            key = free_name(key, {*meta, *given})
+        meta[key] = value
+    return meta
 
 
-def _without_repeated_names(orbits: Orbits) -> Record:
-    """The record without the name or the id that a column of its table states already."""
-    record = orbits.record
-    for label, name in identities.choose(orbits.others).items():
-        own = np.broadcast_to(np.asarray(names_of(record)[label]), record.shape)
-        if _have_same_texts(own, orbits.others[name]):
-            record = with_label(record, label, None)
-    return record
-
-
-def _states_the_centres(name: str, column: AnyColumn, table: QTable) -> bool:
-    """Whether a column has the centre of each orbit of the table, however it spells them."""
-    if label_of(name) != "center" or not cells.is_text(column):
+def _gives_epochs(name: str, column: AnyColumn, summary: Summary) -> bool:
+    """Whether a reader would find dates in a column. In a time system such as MET it would not."""
+    if isinstance(column, Time):
+        return not name.startswith("input_")
+    header = time_headers.read_header(name)
+    if header is None or column.ndim != 1 or "time_system" in map(label_of, summary.form.columns):
         return False
-    texts, at = cells.distinct_texts(column)
-    stated = np.array([bodies.known_name(text) or text for text in texts], object)[at]
-    own = table["center"] if "center" in table.colnames else table.meta.get("CENTER")
-    return bool(np.all(stated == np.asarray(own)))
+    return header.counts is not None or is_date(summary.first_filled.get(name, ""))
+
+
+def _would_be_misread(name: str, summary: Summary, has_epochs: bool) -> bool:
+    """Whether a reader would take a further column for the epochs, or for a label."""
+    column = summary.form.columns[name].empty
+    if name.upper() == "FORMAT" or (not has_epochs and _gives_epochs(name, column, summary)):
+        return True
+    label = label_of(name)
+    if label in (None, "target") or (label == "time_system" and not has_epochs):
+        return False
+    return column.ndim != 1 or holds_label(name, summary.first_filled.get(name, ""))
 
 
 def _roles(names: Sequence[str]) -> set[str] | None:
@@ -114,138 +116,94 @@ def _roles(names: Sequence[str]) -> set[str] | None:
         return None
 
 
-def _gives_epochs(name: str, column: AnyColumn, others: Iterable[str]) -> bool:
-    """Whether a reader would find dates in a column. In a time system such as MET it would not."""
-    if isinstance(column, Time):
-        return not name.startswith("input_")
-    header = time_headers.read_header(name)
-    if header is None or column.ndim != 1 or "time_system" in map(label_of, others):
-        return False
-    return header.counts is not None or is_date(cells.first_filled(column))
+def _rivals(names: list[str], beside: list[str], roles: set[str] | None) -> set[str]:
+    """Those of the `names` that would change the `roles` which a reader gives to the columns.
 
-
-def _would_be_misread(name: str, column: AnyColumn, table: QTable, others: Iterable[str]) -> bool:
-    """Whether a reader would take a further column for a part of the table's orbits."""
-    if name in table.colnames or name.upper() == "FORMAT":
-        return True
-    label = label_of(name)
-    has_epochs = isinstance(table.columns.get("epoch"), Time)
-    is_harmless = label in (None, "target") or (label == "time_system" and not has_epochs)
-    if not has_epochs and _gives_epochs(name, column, others):
-        return True
-    if not is_harmless and (column.ndim != 1 or holds_label(name, cells.first_filled(column))):
-        return True
-    before = _roles(table.colnames)
-    return before is not None and _roles([*table.colnames, name]) != before
-
-
-def _add_meta(table: QTable, meta: Mapping[str, Any]) -> None:
-    """As for a column, a key that a reader would apply to the orbits gets ``input_`` before it."""
-    harmless = other_meta(meta)
-    for key, value in meta.items():
-        if key in table.meta and str(table.meta[key]) == str(value):
-            continue
-        if key in table.meta or key not in harmless:
-            key = free_name(key, {*table.meta, *meta})
-        table.meta[key] = value
-
-
-def file_table(orbits: Orbits, choices: Choices) -> QTable:
-    """The epoch, then the other columns with the names and the centres, then the orbits."""
-    record = _without_repeated_names(orbits)
-    table = to_table(record, *choices)
-    _in_usual_units(table)
-    _add_meta(table, orbits.meta)
-
-    # A column of such a name would replace the name or the id that all the orbits share.
-    own_names = [label for label, names in names_of(record).items() if names is not None]
-    leading = ["epoch"] if record.epoch is not None else []
-    if "object" in table.colnames:
-        leading.append("object")
-    for name, column in orbits.others.items():
-        if _states_the_centres(name, column, table):
-            if "center" in table.colnames:
-                table.remove_column("center")
-        elif name in own_names or _would_be_misread(name, column, table, orbits.others):
-            name = free_name(name, {*table.colnames, *orbits.others})
-        table.add_column(column, name=name, copy=False)
-        leading.append(name)
-    if "center" in table.colnames and "center" not in leading:
-        leading.append("center")
-    order = [*leading, *(name for name in table.colnames if name not in leading)]
-    return QTable([table[name] for name in order], names=order, meta=table.meta, copy=False)
-
-
-def _segments_add_nothing(record: Record) -> bool:
-    """Whether each segment has an object or a centre of its own, so that those tell them apart."""
-    _, places = record.segments.distinct(lambda segment: segment.header)
-    _, centres = record.segments.distinct(lambda segment: segment.centre_name)
-    keys = [x for x in (record.name, record.object_id, centres) if isinstance(x, np.ndarray)]
-    rows = zip(*(key.ravel().tolist() for key in keys), strict=True)
-    pairs = set(zip(rows, np.ravel(places).tolist(), strict=False))  # type: ignore[arg-type]
-    return bool(keys) and len(pairs) == len({row for row, _ in pairs})
-
-
-def _as_in_a_text_file(column: AnyColumn) -> AnyColumn:
-    """One of the other columns with its gaps empty, and whole numbers without a point."""
-    if not isinstance(column, np.ndarray) or column.dtype.kind not in "fiu":
-        return column
-    values = np.asarray(column)
-    is_plain = values.dtype.kind != "f" or np.all(values > np.floor(values))
-    if column.ndim != 1 or (is_plain and not cells.is_masked(column)):
-        return column
-    texts = Column(cells.texts(column))
-    texts.meta["unit"] = getattr(column, "unit", None)  # for the header
-    return texts
-
-
-def whole_table(
-    orbits: Orbits,
-    choices: Choices,
-    suit: Callable[[u.UnitBase], bool] = units.suits_astropys_text,
-) -> QTable:
-    """For a format that describes itself, and so holds all that is known of each orbit."""
-    headers, _ = orbits.record.segments.distinct(lambda segment: segment.header)
-    count = sum(header.loose_covariances for header in headers if header is not None)
-    if count and orbits.record.covariance is not None:
-        warn(f"{count} covariances are left out of the table, since no state is at their epochs")
-    return file_table(orbits._replace(record=units.in_units_that(suit, orbits.record)), choices)
-
-
-def _centre_tells_gm(record: Record) -> bool:
-    """Whether a reader gets the one GM of all the orbits from `attractor`."""
-    if not record.gm.isscalar:
-        return False
-    if record.centre not in bodies.GM:  # The reader must be given the GM itself.
-        return True
-    return bool(abs(record.gm.to_value(KM3_S2) / bodies.GM[record.centre] - 1) < _SAME_GM)
-
-
-def csv_table(orbits: Orbits, choices: Choices) -> QTable:
-    """CSV has no meta, and its headers cannot give the units of a covariance.
-
-    What all rows share is left out, unless a reader that is told the centre and the plane would
-    still get the orbits wrong. States in a frame have their centre and frame in every row.
+    There are seldom any, so the names are tried all together, and by halves if that fails.
     """
-    others = {name: _as_in_a_text_file(column) for name, column in orbits.others.items()}
-    suit = units.suits_states_in_csv if choices.states else units.suits_elements_in_csv
-    record = units.in_units_that(suit, orbits.record)
-    table = file_table(orbits._replace(record=record, others=others), choices)
-    left_out = [name for name in covariances.NAMES if name in table.colnames]
-    if "CENTERGM" in table.meta or _centre_tells_gm(orbits.record):
-        left_out.append("k")
-    if "segment" in table.colnames and _segments_add_nothing(orbits.record):
-        left_out.append("segment")
-    labels = {}
-    if "FRAME" in table.meta:
-        labels = {"center": table.meta.get("CENTER"), "frame": table.meta["FRAME"]}
-        if len(table) and table["k"][0].value != bodies.GM.get(labels["center"] or ""):
-            labels["center_gm"] = table.meta.get("CENTERGM")
-    if table.meta.get("EPHEM") != "de440":  # which is a reader's default
-        labels["ephemeris"] = table.meta.get("EPHEM")
+    if roles is None or not names or _roles(beside + names) == roles:
+        return set()
+    if len(names) == 1:
+        return set(names)
+    first, second = names[: len(names) // 2], names[len(names) // 2 :]
+    found = _rivals(first, beside, roles)
+    return found | _rivals(second, beside + [x for x in first if x not in found], roles)
 
-    table.remove_columns(left_out)
-    for name, value in labels.items():
-        if value and len(table) and name not in table.colnames:
-            table[name] = np.full(len(table), value, object)
-    return table
+
+def _names_of_others(own: Collection[str], summary: Summary) -> dict[str, str]:
+    """For the name of each further column in the file, that in the input."""
+    others = summary.form.columns
+    # A column of such a name would replace the name or the id that all the orbits share.
+    named = {x for x in NAMES if summary.context.has_names(x)} - summary.repeated_names
+    free = [name for name in others if name not in summary.centre_columns]
+    renamed = {
+        x for x in free if x in own or x in named or _would_be_misread(x, summary, "epoch" in own)
+    }
+    renamed |= _rivals([x for x in free if x not in renamed], list(own), _roles(list(own)))
+    taken = {*own, *others}
+    names = {}
+    for name in others:
+        new = free_name(name, taken) if name in renamed else name
+        taken.add(new)
+        names[new] = name
+    return names
+
+
+def _centre_tells_gm(context: Context) -> bool:
+    """Whether a reader gets the one GM of all the orbits from `attractor`."""
+    if context.gm is None:
+        return False
+    centre = context.labels(()).get("center")
+    if centre not in bodies.GM:  # The reader must be given the GM itself.
+        return True
+    return bool(abs(context.gm.to_value(KM3_S2) / bodies.GM[centre] - 1) < _SAME_GM)
+
+
+def _left_out_of_csv(orbits: Framed, summary: Summary) -> set[str]:
+    """What all rows share is left out, and CSV's headers cannot give the units of a covariance."""
+    left_out = set(covariances.NAMES)
+    if _centre_tells_gm(summary.context) or (
+        orbits.states_the_gm and summary.context.gm is not None
+    ):
+        left_out.add("k")
+    if not summary.segments_tell_more:
+        left_out.add("segment")
+    return left_out
+
+
+def _constants_of_csv(orbits: Framed, context: Context) -> dict[str, str]:
+    """What a reader that is told the centre and the plane would need in place of the meta.
+
+    States in a frame have their centre and frame in every row.
+    """
+    labels = {}
+    if orbits.frame is not None:
+        labels = {"center": context.centre, "frame": orbits.frame}
+        usual = bodies.GM.get(context.centre or "")
+        if context.gm is not None and context.gm.to_value(KM3_S2) != usual:
+            labels["center_gm"] = str(gm_as_text(context.gm)[0])
+    if (ephemeris := context.labels(()).get("ephemeris")) != "de440":  # a reader's default
+        labels["ephemeris"] = ephemeris
+    return {name: text for name, text in labels.items() if text and orbits.context.size}
+
+
+def decide(own: Collection[str], orbits: Framed, summary: Summary, is_csv: bool) -> Layout:
+    """The epoch, then the other columns with the names and the centres, then the orbits' `own`."""
+    others = _names_of_others(own, summary)
+    kept = [x for x in own if not (x == "center" and summary.centre_columns)]
+    constants = {}
+    if is_csv:
+        left_out = _left_out_of_csv(orbits, summary)
+        kept = [name for name in kept if name not in left_out]
+        constants = _constants_of_csv(orbits, summary.context)
+        constants = {x: text for x, text in constants.items() if x not in {*kept, *others}}
+    leading = [name for name in ("epoch", "object") if name in kept]
+    centre = ["center"] if "center" in kept else []
+    return Layout(
+        order=tuple(dict.fromkeys([*leading, *others, *centre, *kept, *constants])),
+        others=others,
+        constants=constants,
+        types={name: form.type for name, form in summary.form.columns.items()},
+        form=summary.form.orbits,
+        renumbers=summary.context.renumbers and "segment" in kept,
+    )

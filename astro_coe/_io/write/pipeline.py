@@ -1,120 +1,160 @@
-"""Lay out every block of a file as the whole table would be: see `telling_rows`."""
+"""The way from orbits to a table in a file. A small table is the case of one block.
+
+    Spool    what the caller gave, in blocks                  spool.py
+    Summary  what the blocks show                             summary.py
+    Layout   the columns, with their names and types          layout.py
+    QTable   a block in that layout, with its elements        layout.py
+    Heading  what the format states above the first row       formats/heading.py
+    bytes    CSV, ECSV, FITS or Parquet                       formats/tables.py, formats/lines.py
+
+An OEM and TLEs have no columns to lay out. They go from the spool through `records.py`.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import partial
-from itertools import islice
+from itertools import chain
 from typing import NamedTuple
 
-import numpy as np
+from astropy import units as u
 from astropy.table import QTable
 
-from ..._frames.segments import Segments
-from ..._tables import cells
-from ..._tables.stacking import stack_tables
-from ..._tables.telling_rows import telling_rows
+from ..._elements.export.frames import spans_to_move
+from ..._frames.groups import Spans, merged_spans
 from ..._types import Array
-from ..._warnings import OncePerKind, held_back
-from .layout import Choices, Orbits
-from .spool import Blocks
+from ..._warnings import Rows, gathered, held_back, tell, warn
+from ..table_form import Orbits
+from . import layout as layouts
+from .choices import Choices
+from .formats.heading import Heading
+from .spool import Spool
+from .summary import Summary
+
+Write = Callable[[Heading, Iterable[QTable]], None]
 
 
 class TableFormat(NamedTuple):
-    lay_out: Callable[[Orbits, Choices], QTable]
-    form_of_text: Callable[[Array], object]  # what the header depends on, of a column of text
+    suits: Callable[[u.UnitBase], bool]  # whether it can state a unit
+    # What its heading must know of a column of text. None is for CSV, which has only names there.
+    measure: Callable[[Array], int] | None
 
 
-class _UnlikeError(Exception):
-    """A block does not fit the header that is written already."""
-
-
-class _Layout:
-    """The layout that some telling rows force on a block."""
-
-    def __init__(self, format: TableFormat, choices: Choices) -> None:
-        self._format = format
-        self._choices = choices
-        self._sample: list[QTable] = []  # one table, or at first none
-
-    def _lay_out(self, *blocks: QTable) -> QTable:
-        orbits = Orbits.of(stack_tables([*self._sample, *blocks]))
-        return self._format.lay_out(orbits, self._choices)
-
-    def _form(self, table: QTable) -> object:
-        def form_of(column: Array) -> object:
-            if cells.is_text(column) and column.ndim == 1:
-                kind = self._format.form_of_text(column)
-            else:
-                kind = getattr(column, "dtype", None), getattr(column, "scale", None)
-            is_masked = isinstance(column, np.ma.MaskedArray), cells.is_masked(column)
-            return kind, getattr(column, "unit", None), column.shape[1:], is_masked
-
-        return [(name, form_of(x)) for name, x in table.columns.items()], repr(table.meta)
-
-    def _form_with(self, block: QTable, rows: Array) -> object:
-        return self._form(self._lay_out(block if len(rows) == len(block) else block[rows]))
-
-    def _add(self, block: QTable, rows: Array) -> None:
-        if len(rows):
-            self._sample = [stack_tables([*self._sample, block[rows]])]
-
-    def _first_rows_of_new_segments(self, block: QTable) -> Array:
-        """A header lists every segment, and there may be too many to seek one by one."""
-        known = {x._replace(body=None) for own in self._sample for x in _segments(own).items}
-        items, places = _segments(block)
-        firsts = [0] if places is None else np.unique(places, return_index=True)[1]
-        pairs = zip(items, firsts, strict=True)
-        return np.sort([row for x, row in pairs if x._replace(body=None) not in known]).astype(int)
-
-    def settle(self, blocks: Iterable[QTable]) -> None:
-        with held_back():
-            for block in blocks:
-                self._add(block, self._first_rows_of_new_segments(block))
-                self._add(block, telling_rows(len(block), partial(self._form_with, block)))
-
-    def sample(self) -> QTable:
-        with held_back():
-            return self._lay_out()
-
-    def tables(self, blocks: Blocks, warnings: OncePerKind) -> Iterator[QTable]:
-        form = self._form(self.sample())
-        for block in blocks:
-            with warnings.watching():
-                table = self._lay_out(block)
-            if self._form(table) != form:
-                raise _UnlikeError
-            yield table[len(table) - len(block) :]
-
-
-def _segments(table: QTable) -> Segments:
-    return Orbits.of(table).record.segments
+class _MisfitError(Exception):
+    """A block does not fit what is written already."""
 
 
 def write_tables(
-    blocks: Blocks,
-    format: TableFormat,
-    choices: Choices,
-    write: Callable[[QTable, Iterable[QTable]], None],
-    may_start_again: bool,
+    spool: Spool, format: TableFormat, choices: Choices, write: Write, may_start_again: bool
 ) -> None:
-    """Give `write` the telling rows and the tables of a file, all with the same columns and meta.
+    """Give `write` the heading and the blocks of a file.
 
-    Most files can be written while they are read. If a later block needs another header, the rest
-    is read first, and then `write` is called anew. Without `may_start_again`, all is read first.
+    Most files can be written while they are read, as their first block suggests. If a later block
+    does not fit that, all are surveyed, and `write` is called anew. Without `may_start_again`, the
+    survey comes first.
     """
-    if blocks.whole is not None:
-        table = format.lay_out(blocks.whole, choices)
-        write(table, [table])
-        return
-    layout = _Layout(format, choices)
-    warnings = OncePerKind()
-    if may_start_again:
-        layout.settle(islice(blocks, 1))
-        with suppress(_UnlikeError):
-            write(layout.sample(), layout.tables(blocks, warnings))
+    if spool.is_one or may_start_again:
+        blocks = spool.probably_once()
+        if not spool.is_one:
+            blocks = _needing_no_survey(blocks, choices)
+        with suppress(_MisfitError):
+            _Pass(Summary(choices, format.suits), format, choices, spool.is_one).run(blocks, write)
             return
-    layout.settle(blocks)
-    try:
-        write(layout.sample(), layout.tables(blocks, warnings))
-    except _UnlikeError:
-        raise ValueError("the tables are too unlike to be written in turn: stack them") from None
+        del blocks
+    final = _Pass(_survey(spool, format, choices), format, choices, is_one=False)
+    if format.measure is not None:
+        final.measure(spool)
+    final.run(spool, write)
+
+
+def write_whole(orbits: Orbits, format: TableFormat, choices: Choices, write: Write) -> None:
+    _Pass(Summary(choices, format.suits), format, choices, is_one=True).run([orbits], write)
+
+
+def _needing_no_survey(blocks: Iterator[Orbits], choices: Choices) -> Iterator[Orbits]:
+    """The last date may choose the ephemeris, and the last row may bring the first covariance."""
+    has_covariance = False
+    for block in blocks:
+        has_covariance |= block.record.covariance is not None
+        lacks_sigma = choices.sigma and not has_covariance
+        if lacks_sigma or spans_to_move(block.record, choices.frame, choices.ephemeris):
+            raise _MisfitError
+        yield block
+
+
+def _survey(spool: Spool, format: TableFormat, choices: Choices) -> Summary:
+    spans: Spans = {}
+    with held_back():
+        for block in spool if choices.frame and not choices.ephemeris else ():
+            spans = merged_spans(spans, spans_to_move(block.record, choices.frame, None))
+        summary = Summary(choices, format.suits, spans)
+        for block in spool:
+            summary.add(block)
+    return summary
+
+
+class _Pass:
+    """One attempt at a file. The layout follows from its first block, and what `summary` has."""
+
+    def __init__(
+        self, summary: Summary, format: TableFormat, choices: Choices, is_one: bool
+    ) -> None:
+        self._summary = summary
+        self._format = format
+        self._choices = choices
+        self._is_one = is_one
+        self._heading = Heading(format.measure)
+
+    def _tables(self, blocks: Iterable[Orbits]) -> Iterator[QTable]:
+        summary = self._summary
+        is_csv = self._format.measure is None
+        first = None
+        done = 0
+        for block in blocks:
+            rows = Rows("row", done + 1, done + block.record.size)
+            with gathered(rows=None if self._is_one else rows):
+                orbits, fitted = summary.add(block)
+                own = layouts.own_columns(orbits, summary, self._choices)
+            layout = layouts.decide(own, orbits, summary, is_csv)
+            table = layout.table(own, fitted)
+            self._heading.add(table)
+            above = None if is_csv else (summary.context.state, len(summary.form.meta))
+            settled = layout, above, self._heading.state
+            if first is None:
+                first = settled
+                self._heading.others = layout.others
+                self._heading.meta = {} if is_csv else layouts.meta_of(orbits, summary)
+            elif settled != first:
+                raise _MisfitError
+            done = rows.last
+            yield table
+
+    def measure(self, blocks: Iterable[Orbits]) -> None:
+        """Let the heading see all the gaps and texts."""
+        summary = self._summary
+        with held_back():
+            for block in blocks:
+                orbits, fitted = summary.add(block)
+                own = layouts.own_columns(orbits, summary, self._choices)
+                layout = layouts.decide(own, orbits, summary, is_csv=False)
+                self._heading.add(layout.table(own, fitted))
+
+    def run(self, blocks: Iterable[Orbits], write: Write) -> None:
+        with held_back() as notices:  # They count only if this is the last attempt.
+            tables = self._tables(blocks)
+            first = [next(tables)]
+            write(self._heading, chain(_emptied(first), tables))
+            if self._format.measure is not None:
+                _warn_of_loose_covariances(self._summary)
+        for notice in notices:
+            tell(notice)
+
+
+def _emptied(tables: list[QTable]) -> Iterator[QTable]:
+    """So that no block stays in memory."""
+    while tables:
+        yield tables.pop(0)
+
+
+def _warn_of_loose_covariances(summary: Summary) -> None:
+    count = sum(header.loose_covariances for header in summary.context.headers if header)
+    if count and summary.form.orbits and summary.form.orbits.has_covariance:
+        warn(f"{count} covariances are left out of the table, since no state is at their epochs")

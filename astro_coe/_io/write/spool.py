@@ -9,32 +9,39 @@ from typing import IO, Any, TypeAlias
 from astropy.table import QTable, Table
 from astropy.time import Time
 
-from ... import _progress
+from ... import _progress, _sizes
 from ..._elements import Elements
 from ..._elements.fields import TimeField
-from ..._iterators import Peekable
+from ..._iterators import Peekable, Repeatable
 from ..._tables.raw_table import ORBIT
 from ..._tables.stacking import in_chunks, stack_tables
 from ..._warnings import never_held_back
-from .layout import Orbits
+from ..table_form import Orbits
 
-Block: TypeAlias = Elements | Table
+Part: TypeAlias = Elements | Table
 
-ROWS = 100_000  # in a block
 MOST_GATHERED = 2**31  # bytes of blocks, for a file that can only be written whole
 
 
-def _checked(block: object) -> Block:
-    if not isinstance(block, (Elements, Table)):
+def _checked(part: object) -> Part:
+    if not isinstance(part, (Elements, Table)):
         raise TypeError(
             "orbits must be Elements, an astropy table with a column of them, or an iterable of "
-            f"either, not a {type(block).__name__}"
+            f"either, not a {type(part).__name__}"
         )
-    return block
+    return part
 
 
-def _as_table(block: Block) -> QTable:
-    return QTable({ORBIT: block.ravel()}, copy=False) if isinstance(block, Elements) else block
+def _as_table(part: Part) -> QTable:
+    return QTable({ORBIT: part.ravel()}, copy=False) if isinstance(part, Elements) else part
+
+
+def _in_blocks(parts: Iterable[object]) -> Peekable[Any]:
+    """One part stays as it is."""
+    checked = Peekable(map(_checked, never_held_back(parts)))
+    if not checked.has(1):
+        raise ValueError("orbits is empty: give at least one Elements or table")
+    return Peekable(in_chunks(map(_as_table, checked), _sizes.ROWS)) if checked.has(2) else checked
 
 
 def _store(table: QTable, file: IO[bytes]) -> None:
@@ -50,36 +57,30 @@ def _load(file: IO[bytes]) -> QTable:
     return QTable(columns, meta=meta, copy=False)
 
 
-class Blocks:
-    """What a caller gave to `write`. Blocks from an iterable are kept in a temporary file.
+class Spool:
+    """What a caller gave to `write`. Several blocks are kept in a temporary file without a name."""
 
-    `whole` has the orbits if they came in one piece, or are few. Otherwise it is None.
-    """
-
-    def __init__(self, given: Block | Iterable[Block], folder: Path | None) -> None:
-        self.whole: Orbits | None = None
+    def __init__(self, given: Part | Iterable[Part], folder: Path | None) -> None:
         self._folder = folder
         self._file: IO[bytes] | None = None
         self._starts: list[int] = []  # of each block in the file
-        is_one = isinstance(given, (Elements, Table)) or not isinstance(given, Iterable)
-        parts = [given] if is_one else given
-        # A writer holds back the warnings of its trial runs, but each part is made only once.
-        self._unread: Peekable[Any] = Peekable(map(_checked, never_held_back(parts)))
-        if not self._unread.has(1):
-            raise ValueError("orbits is empty: give at least one Elements or table")
-        if self._unread.has(2):
-            self._unread = Peekable(in_chunks(map(_as_table, self._unread), ROWS))
-        if not self._unread.has(2):
-            self.whole = Orbits.of(next(self._unread))
+        is_one_part = isinstance(given, (Elements, Table)) or not isinstance(given, Iterable)
+        is_repeatable = isinstance(given, Repeatable) and given.is_untouched
+        self._again = given.again if is_repeatable else None  # type: ignore[union-attr]
+        self._unread = _in_blocks([given] if is_one_part else given)
+        self.is_one = not self._unread.has(2)
 
-    def __enter__(self) -> "Blocks":
+    def __enter__(self) -> "Spool":
         return self
 
     def __exit__(self, *error: object) -> None:
         if self._file is not None:
             self._file.close()
 
-    def __iter__(self) -> Iterator[QTable]:
+    def _kept(self) -> Iterator[Part]:
+        if self.is_one:
+            yield self._unread.peek()
+            return
         if self._file is None:
             self._file = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
         for start in _progress.track(self._starts.copy(), len(self._starts), "writing"):
@@ -90,17 +91,38 @@ class Blocks:
             _store(table, self._file)
             yield table
 
+    def __iter__(self) -> Iterator[Orbits]:
+        """From the first block, each time."""
+        return map(_orbits_of, self._kept())
+
+    def probably_once(self) -> Iterator[Orbits]:
+        """For a first pass that seldom needs another. What can be read again is not kept."""
+        if self._again is None or self.is_one:
+            return iter(self)
+        again = self._again
+
+        def anew() -> Iterator[Part]:
+            yield from _in_blocks(again())
+
+        blocks = self._unread
+        self._unread = Peekable(anew())
+        return map(_orbits_of, blocks)
+
     def gathered(self, what: str, cure: str) -> Orbits:
         """All the orbits at once. An error says `what` needs that, and the `cure`."""
-        if self.whole is not None:
-            return self.whole
         tables = []
-        for table in self:
-            assert self._file is not None
-            if self._file.tell() > MOST_GATHERED:
+        for table in self._kept():
+            if self._file is not None and self._file.tell() > MOST_GATHERED:
                 raise ValueError(
                     f"{what} cannot be written in blocks, and the orbits are over the limit of "
                     f"{MOST_GATHERED >> 20} MiB for such files: {cure}"
                 )
             tables.append(table)
-        return Orbits.of(stack_tables(tables))
+        return _orbits_of(tables[0] if self.is_one else stack_tables(tables))
+
+
+def _orbits_of(part: Part) -> Orbits:
+    orbits = Orbits.of(part)
+    # No format takes a line end in the name of a column.
+    others = {" ".join(name.splitlines()): column for name, column in orbits.others.items()}
+    return orbits._replace(others=others)

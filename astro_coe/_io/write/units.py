@@ -9,6 +9,7 @@ from ..._adapter.unit_system import UnitSystem
 from ..._elements.rearrange import in_units
 from ..._elements.record import Record
 from ..._tables.headers.units import any_unit, split_units
+from ..._types import AnyColumn
 
 _KILOMETRES = UnitSystem.of_length(u.km)
 
@@ -44,3 +45,15 @@ def in_units_that(suit: Callable[[u.UnitBase], bool], record: Record) -> Record:
     if record.units.in_code_units or all(map(suit, record.units)):
         return record
     return in_units(record, _KILOMETRES)
+
+
+def for_fits(name: str, column: AnyColumn) -> AnyColumn:
+    """A further column, in SI units if FITS cannot state its own."""
+    if not isinstance(column, u.Quantity) or suits_fits(column.unit):
+        return column
+    converted = column.si
+    if not suits_fits(converted.unit):
+        raise ValueError(
+            f"FITS has no unit like '{column.unit}' of {name!r}: write ECSV or Parquet"
+        )
+    return converted

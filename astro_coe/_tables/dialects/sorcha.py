@@ -7,7 +7,7 @@ degrees and days, and so are layup's covariances, which are those of a row's own
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from astropy import units as u
 from ..._adapter.quantities import KM3_S2
 from ..._errors import RowError
 from ..._frames.bodies import GM, SSB
+from ..._time import scales
 from ..._types import AnyColumn, Array
 from ..._warnings import warn
 from ...core import rv2coe
@@ -73,11 +74,11 @@ def _times(stem: str, name: str, column: AnyColumn, options: TableOptions) -> di
     if cells.is_text(column) and dates.is_date(cells.first_filled(column)):
         return {f"{stem}_{scale}": column}
     days = cells.numbers(column, name, None)
-    if stem == "epoch" and (gaps := np.isnan(days)).any():  # as layup leaves a fit that failed
-        filled = np.where(gaps, next(iter(days[~gaps]), 6e4), days)
+    if stem == "epoch":
+        gaps = np.isnan(days)  # as layup leaves a fit that failed
+        filled = np.where(gaps, 2.46e6 if count == "jd" else 6e4, days)
         time = epochs.from_counts(filled, name, time_headers.TimeHeader(scale, count))
-        time[gaps] = np.ma.masked
-        return {stem: time}
+        return {stem: scales.masked_where(time, gaps)}
     return {f"{stem}_{count}_{scale}": days}
 
 
@@ -93,17 +94,19 @@ def _numbers(column: AnyColumn, name: str, key: str, decimal: str) -> Array:
     return np.asarray(values * own.to(usual))
 
 
-def _orbits(table: RawTable, kinds: Array, gm: Array, decimal: str | None) -> dict[str, Array]:
-    """Our columns, with NaN in the rows of another kind."""
+def _orbits(
+    table: RawTable, kinds: Array, all_kinds: Collection[str], gm: Array, decimal: str | None
+) -> dict[str, Array]:
+    """Our columns, with NaN in the rows of another kind. The file has `all_kinds`."""
     sets = _sets(list(table.columns))
     found: dict[str, Array] = {}
     names = {name for six in sets.values() for name in six.values()}
     decimal = decimal or cells.require_decimal_mark(table.columns[name] for name in sorted(names))
-    for kind in dict.fromkeys(kinds.tolist()):
+    for kind in all_kinds:
         # In OpenOrb's files the six columns hold whichever kind a row has.
         headers = sets.get(kind) or next(iter(sets.values()))
         rows = kinds == kind
-        if kind not in sets and "t_0" not in table.columns:
+        if kind not in sets and "t_0" not in table.columns and rows.any():
             raise RowError(
                 int(rows.argmax()),
                 f"the FORMAT is {kind}, but the headers {', '.join(headers.values())} are those of "
@@ -116,7 +119,7 @@ def _orbits(table: RawTable, kinds: Array, gm: Array, decimal: str | None) -> di
                 "a hyperbola's mean anomaly between 180 and 360 deg is taken as it stands, though "
                 "layup writes a negative one so: if that is its source, export COM or CART instead"
             )
-        if kind == "CAR" and not rows.all():  # One table cannot hold both states and elements.
+        if kind == "CAR" and len(all_kinds) > 1:  # One table cannot hold both states and elements.
             six = np.array(list(values.values()))
             p, ecc, *angles = rv2coe(gm[rows], six[:3].T, six[3:].T, on_invalid="nan")
             values = {"p": p, "ecc": ecc}
@@ -126,11 +129,32 @@ def _orbits(table: RawTable, kinds: Array, gm: Array, decimal: str | None) -> di
     return found
 
 
-def standardise(table: RawTable, options: TableOptions) -> tuple[RawTable, Any]:
-    """The table under our names, and the `TableOptions` that go with those; or both as they are."""
+def _format_column(table: RawTable) -> str | None:
+    return next((name for name in table.columns if name.upper() == "FORMAT"), None)
+
+
+def formats_in(blocks: Iterable[RawTable]) -> tuple[str, ...]:
+    """Each code of a FORMAT that is known. A table without that column is not read for them."""
+    found: dict[str, None] = {}
+    for block in blocks:
+        if (label := _format_column(block)) is None:
+            break
+        codes = map(str.upper, cells.distinct_texts(block.columns[label])[0])
+        found |= dict.fromkeys(x for x in codes if _CODE.fullmatch(x) or x in _UNREAD)
+    return tuple(found)
+
+
+def standardise(
+    table: RawTable, options: TableOptions, formats: Sequence[str]
+) -> tuple[RawTable, Any]:
+    """A block under our names, and the `TableOptions` that go with those; or both as they are.
+
+    `formats` are those of the whole table.
+    """
     names = list(table.columns)
-    label = next(name for name in names if name.upper() == "FORMAT")
+    label = str(_format_column(table))
     codes, at = cells.distinct_texts(table.columns[label])
+    all_matches = list(filter(None, map(_CODE.fullmatch, formats)))
     matches = [_CODE.fullmatch(code.upper()) for code in codes]
     sets = _sets(names)
     for i, code in enumerate(codes):
@@ -138,14 +162,13 @@ def standardise(table: RawTable, options: TableOptions) -> tuple[RawTable, Any]:
             problem = f"the FORMAT {code} is OpenOrb's for {meaning}, which are not read"
             raise RowError(int(np.argmax(at == i)), f"{problem}: export COM, KEP or CAR")
     # Under other headers, only the codes with a B can mean nothing else.
-    if not any(x and (sets or x["barycentric"]) for x in matches):
+    if not any(sets or x["barycentric"] for x in all_matches):
         return table, options
     for i, code in enumerate(codes):
         if matches[i] is None and code.upper() != "NONE":  # layup's for a fit that failed
             known = "CART, COM or KEP, with or without a B before it"
             raise RowError(int(np.argmax(at == i)), f"the FORMAT {code[:20]!r} is not {known}")
-    first = next(filter(None, matches))
-    parts = [match or first for match in matches]
+    parts = [match or all_matches[0] for match in matches]
     centres = [SSB if x["barycentric"] else "sun" for x in parts]
     labels = {
         "center": np.array(centres, object)[at],
@@ -159,7 +182,13 @@ def standardise(table: RawTable, options: TableOptions) -> tuple[RawTable, Any]:
 
     gm = KM3_S2.to(u.au**3 / u.day**2, np.array([GM[centre] for centre in centres])[at])
     kinds = np.array([x["kind"] for x in parts])[at]
-    orbits = _orbits(table, kinds, gm, table.decimal or options.decimal)
+    orbits = _orbits(
+        table,
+        kinds,
+        dict.fromkeys(x["kind"] for x in all_matches),
+        gm,
+        table.decimal or options.decimal,
+    )
     columns = {key: values << _UNITS.get(key, u.deg) for key, values in orbits.items()}
     if "periapsis_epoch" in columns:
         header = sets.get("COM", {}).get("periapsis_epoch", "t_p")

@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..._adapter.quantities import is_kind
-from ..._questions import asking
+from ..._questions import OpenQuestion
 from ..._types import PLACES, SIZES
 from . import time_headers
 from .state_headers import words_of
@@ -239,9 +239,9 @@ def _lacking(columns: Mapping[str, list[str]], clashing: list[str]) -> ValueErro
     problem = f"the table holds orbital elements, but no column is known to be {listed}"
     if clashing:
         problem += f". Sources differ on the meaning of {', '.join(map(repr, clashing))}"
-    error = ValueError(f"{problem}: add them, or name them with columns= if they are there")
+    problem += ": add them, or name them with columns= if they are there"
     roles_found = {role: names[0] for role, names in columns.items()}
-    return asking(error, "columns", roles=roles_found, lacking=gaps)
+    return OpenQuestion(problem, "columns", roles=roles_found, lacking=gaps)
 
 
 def choose(names: Sequence[str], found: Candidates, chosen: Mapping[str, str]) -> dict[str, str]:
@@ -274,5 +274,5 @@ def choose(names: Sequence[str], found: Candidates, chosen: Mapping[str, str]) -
     for element, options in columns.items():
         if len(options) > 1 and element in ELEMENTS:
             problem = f"{element} could be any of {', '.join(options)}: choose with columns="
-            raise asking(ValueError(problem), "columns", [{element: name} for name in options])
+            raise OpenQuestion(problem, "columns", [{element: name} for name in options])
     return {element: columns[element][0] for element in ELEMENTS if element in columns} | others

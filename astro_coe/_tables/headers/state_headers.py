@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import islice, product
 from typing import Any, NamedTuple
 
-from ..._questions import asking
+from ..._questions import OpenQuestion
 from .covariances import PART
 from .units import split_units
 
@@ -119,14 +119,14 @@ def choose(
         best = max(groups, key=len)
         roles = {component: best[component][0] for component in COMPONENTS if component in best}
         lacking = [(component,) for component in COMPONENTS if component not in best]
-        raise asking(ValueError(_why_not(names, groups)), "columns", roles=roles, lacking=lacking)
+        raise OpenQuestion(_why_not(names, groups), "columns", roles=roles, lacking=lacking)
     first, *others = complete
     if others or any(len(options) > 1 for options in first):
         listed = " or ".join(f"({', '.join(map('|'.join, group))})" for group in complete)
         sets = islice((six for group in complete for six in product(*group)), 12)
         answers = [dict(zip(COMPONENTS, six, strict=True)) for six in sets]
-        error = ValueError(f"the state could be {listed}: choose with columns=")
-        raise asking(error, "columns", answers)
+        problem = f"the state could be {listed}: choose with columns="
+        raise OpenQuestion(problem, "columns", answers)
     if len(set(first)) < 6:
         raise ValueError("columns= names one column for two components")
     return {component: name for component, (name,) in zip(COMPONENTS, first, strict=True)}

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NoReturn
 
 from astropy import units as u
 
 from ..._adapter.quantities import KM3_S2, WrongUnitsError, is_kind
-from ..._questions import asking
+from ..._questions import OpenQuestion
 from ..._types import AnyColumn
 
 _LENGTHS = {
@@ -103,24 +103,26 @@ def unit_of(column: AnyColumn) -> u.UnitBase | None:
     return unit if has_bases or unit != u.one else None
 
 
-def _no_unit(name: str, kind: str, of_elements: bool) -> WrongUnitsError:
+def _refuse_no_unit(name: str, kind: str, of_elements: bool) -> NoReturn:
     problem = f"the column {name!r} has no units"
-    if kind == "angle":
-        error = WrongUnitsError(f"{problem}: pass angle_unit= with that of the angles")
-        return asking(error, "angle_unit", ("deg", "rad"))
     if kind == "time":
-        return WrongUnitsError(f"{problem}: put one in its name, as in '{name} [s]'")
-    if of_elements:
-        error = WrongUnitsError(f"{problem}: pass units= with that of the lengths")
-        return asking(error, "units", _USUAL_LENGTHS)
-    error = WrongUnitsError(f"{problem}: pass units= with those of length and speed")
-    return asking(error, "units", _USUAL_PAIRS)
+        raise WrongUnitsError(f"{problem}: put one in its name, as in '{name} [s]'")
+    if kind == "angle":
+        problem += ": pass angle_unit= with that of the angles"
+        question = OpenQuestion(problem, "angle_unit", ("deg", "rad"))
+    elif of_elements:
+        problem += ": pass units= with that of the lengths"
+        question = OpenQuestion(problem, "units", _USUAL_LENGTHS)
+    else:
+        problem += ": pass units= with those of length and speed"
+        question = OpenQuestion(problem, "units", _USUAL_PAIRS)
+    raise WrongUnitsError(problem) from question
 
 
 def one_unit(name: str, stated: Sequence[Any], kind: str, of_elements: bool) -> u.UnitBase:
     """The one unit that a column, its name and the caller state."""
     if not stated:
-        raise _no_unit(name, kind, of_elements)
+        _refuse_no_unit(name, kind, of_elements)
     if not is_kind(stated[0], kind):
         raise WrongUnitsError(f"the column {name!r} must be in units of {kind}, not '{stated[0]}'")
     if others := [unit for unit in stated if unit != stated[0]]:

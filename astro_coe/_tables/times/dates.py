@@ -7,14 +7,16 @@ pattern once, and numpy reads the digits of the whole group.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import erfa
 import numpy as np
 
 from ..._errors import RowError
-from ..._questions import asking
+from ..._questions import OpenQuestion
 from ..._time.calendar import midnight, scale_for_days
-from ..._types import Array, DateOrder
+from ..._types import AnyColumn, Array, DateOrder
+from .. import cells
 
 _LONGEST = 64
 _MONTHS = "january february march april may june july august september october november december"
@@ -38,7 +40,6 @@ _CLOCK = (
 )
 _PREFIX = r" *(?:a\.d\. *|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _PATTERNS = [re.compile(f"{_PREFIX}{date}{_CLOCK} *") for date in _DATES]
-_DAY_AND_MONTH = re.compile(rf"{_PREFIX}(\d\d?)[-/.](\d\d?)[-/.]\d{{4}}", re.I | re.A)
 _PACKED = re.compile(r"[I-L][0-9]{2}[1-9A-C][1-9A-V]")
 _DAY_AND_FRACTION = re.compile(r"(-?\d{1,4}?)-?(\d\d)-?(\d\d)(\.\d*)?")
 
@@ -72,7 +73,7 @@ def _groups(codes: Array) -> Iterator[tuple[str, Array | slice]]:
     digits = codes - np.uint8(48)
     patterns = codes - digits * (digits < 10)
     if patterns.tobytes() == patterns[0].tobytes() * len(patterns):
-        yield patterns[0].tobytes().rstrip(b"\0").decode().lower(), slice(None)
+        yield patterns[0].tobytes().rstrip(b"\0").decode("latin-1").lower(), slice(None)
         return
     seen: dict[bytes, int] = {}
     texts = patterns.view(f"S{codes.shape[1]}").ravel()
@@ -82,7 +83,7 @@ def _groups(codes: Array) -> Iterator[tuple[str, Array | slice]]:
     names = list(seen)
     rows = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     for name, members in zip(names, rows, strict=True):
-        yield name.decode().lower(), members
+        yield name.decode("latin-1").lower(), members
 
 
 def _number(codes: Array) -> Array:
@@ -120,32 +121,71 @@ def _fields(match: re.Match[str], codes: Array) -> dict[str, Array] | None:
     return fields
 
 
-def has_day_or_month_first(text: str) -> bool:
-    return bool(_DAY_AND_MONTH.match(text))
+def _match(pattern: str) -> re.Match[str] | None:
+    return next(filter(None, (regex.fullmatch(pattern) for regex in _PATTERNS)), None)
 
 
-def order_shown_by(texts: Array) -> DateOrder | None:
-    """The order of day and month, if one of some dates such as 31/01/2026 shows it."""
-    for match in filter(None, map(_DAY_AND_MONTH.match, texts)):
-        first, second = map(int, match.groups())
-        if max(first, second) > 12:
-            return "dmy" if first > 12 else "mdy"
-    return None
+def _system_named(match: re.Match[str]) -> str | None:
+    return "utc" if match["zone"] and not match["scale"] else match["scale"]
+
+
+def _order_shown(first: Array, second: Array) -> DateOrder | None:
+    """That of the first date that can tell, as 31/01/2026 does. NaN is another kind of date."""
+    can_tell = (first > 12) | (second > 12)
+    if not can_tell.any():
+        return None
+    return "dmy" if first[can_tell.argmax()] > 12 else "mdy"
+
+
+def _ascii_cells(column: AnyColumn) -> Array:
+    """As bytes. Those that can be no date are empty."""
+    if not cells.is_masked(column) and np.asarray(column[:1]).itemsize <= 4 * _LONGEST:
+        with suppress(UnicodeError):
+            if column.dtype.kind in "SU":
+                return np.asarray(column).astype("S", copy=False)
+    texts = cells.texts(column).tolist()
+    if max(map(len, texts)) > _LONGEST or not "".join(texts).isascii():
+        texts = [text if len(text) <= _LONGEST and text.isascii() else "" for text in texts]
+    return np.array(texts, "S")
+
+
+def evidence_in(
+    column: AnyColumn, has_system: Array | bool
+) -> tuple[bool, DateOrder | None, tuple[str, ...]]:
+    """Whether any date needs an order of day and month, the order shown, and the systems named.
+
+    Cells that are no dates are passed over. So are the systems in the rows that `has_system`.
+    """
+    codes = _as_codes(_ascii_cells(column))
+    pair = None
+    systems: dict[str, None] = {}
+    has_system = np.broadcast_to(has_system, len(codes))
+    for pattern, rows in _groups(codes):
+        if (match := _match(re.sub(r"\s", " ", pattern))) is None:
+            continue
+        if (system := _system_named(match)) and not np.broadcast_to(has_system, len(codes))[
+            rows
+        ].all():
+            systems[system] = None
+        if "first" in match.groupdict():
+            pair = np.full((2, len(codes)), np.nan) if pair is None else pair
+            pair[:, rows] = [
+                _number(codes[rows, slice(*match.span(x))]) for x in ("first", "second")
+            ]
+    order = None if pair is None else _order_shown(*pair)
+    return pair is not None, order, tuple(systems)
 
 
 def _day_first(first: Array, second: Array, texts: Array, date_order: str | None) -> bool:
-    if date_order is not None:
-        return date_order == "dmy"
     differ = (first != second) & ~np.isnan(first)
-    if differ.any() and not np.any(first > 12) and not np.any(second > 12):
+    if date_order is None and differ.any():
         row = int(np.argmax(differ))
-        error = RowError(
-            row,
+        problem = (
             f"the date '{texts[row]}' is ambiguous, since day and month could be either way "
-            "round: pass date_order='dmy' or date_order='mdy'",
+            "round: pass date_order='dmy' or date_order='mdy'"
         )
-        raise asking(error, "date_order", ("dmy", "mdy"))
-    return bool(np.any(first > 12))
+        raise RowError(row, problem) from OpenQuestion(problem, "date_order", ("dmy", "mdy"))
+    return date_order == "dmy"
 
 
 def _as_codes(texts: Array) -> Array:
@@ -166,19 +206,14 @@ def _unreadable(texts: Array, row: int) -> RowError:
     )
 
 
-def read_dates(
-    texts: Array, date_order: str | None, whole: bool = True
-) -> tuple[dict[str, Array], set[str]]:
-    """Calendar fields of a 1-d array of strings, and the time scales that the strings name.
-
-    Unless they are a `whole` column, they cannot settle the order of day and month.
-    """
+def read_dates(texts: Array, date_order: str | None) -> tuple[dict[str, Array], set[str]]:
+    """Calendar fields of a 1-d array of strings, and the time systems that the strings name."""
     codes = _as_codes(texts)
     names = ("year", "month", "day", "hour", "minute", "whole", "zone")
     fields = {name: np.zeros(len(texts)) for name in names}
     scales = set()
     for pattern, rows in _groups(codes):
-        match = next(filter(None, (regex.fullmatch(pattern) for regex in _PATTERNS)), None)
+        match = _match(pattern)
         found = match and _fields(match, codes[rows])
         if not match or not found:
             raise _unreadable(texts, int(np.arange(len(texts))[rows][0]))
@@ -186,14 +221,9 @@ def read_dates(
             if name not in fields:
                 fields[name] = np.full(len(texts), np.nan)
             fields[name][rows] = values
-        if match["zone"] or match["scale"] not in (None, "z"):
-            scales.add(match["scale"] or "utc")
-        elif match["scale"]:
-            scales.add("z")
-
+        if system := _system_named(match):
+            scales.add(system)
     if "first" in fields:
-        if not (whole or date_order):
-            raise ValueError("day and month could be either way round")
         pair = fields.pop("first"), fields.pop("second")
         day, month = pair if _day_first(*pair, texts, date_order) else pair[::-1]
         for name, values in (("day", day), ("month", month)):

@@ -9,6 +9,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..._errors import RowError
+from ..._questions import question_in
 from ..._time.calendar import iso_dates
 from ..._time.scales import SYSTEMS, as_time, in_system, settle_system
 from ..._types import AnyColumn, Array
@@ -16,6 +17,7 @@ from ..._warnings import warn
 from .. import cells
 from ..headers.time_headers import ZERO, TimeHeader
 from . import dates
+from .date_style import DateStyle, style_of
 
 _J2000 = 2451545.0
 _BATCH = 16_384  # dates
@@ -33,7 +35,7 @@ def _from_bytes(texts: Array, systems: Sequence[str | None], date_order: str | N
     scales = set()
     for start in range(0, len(texts), _BATCH):
         part = texts[start : start + _BATCH]
-        fields, stated = dates.read_dates(part, date_order, whole=False)
+        fields, stated = dates.read_dates(part, date_order)
         scales.add(system := settle_system(*stated, *systems))
         days[:, start : start + _BATCH] = dates.julian_dates(fields, part, system[0])
     if len(scales) != 1:
@@ -41,7 +43,7 @@ def _from_bytes(texts: Array, systems: Sequence[str | None], date_order: str | N
     return as_time(days[0], days[1], *system, "isot")
 
 
-def from_text(texts: Array, *systems: str | None, date_order: str | None = None) -> Time:
+def _from_dates(texts: Array, systems: Sequence[str | None], date_order: str | None) -> Time:
     if texts.dtype.kind == "S":
         with suppress(ValueError):  # If bytes will not do, text mends the fault or names it.
             return _from_bytes(texts, systems, date_order)
@@ -49,6 +51,16 @@ def from_text(texts: Array, *systems: str | None, date_order: str | None = None)
     fields, stated = dates.read_dates(texts, date_order)
     scale, seconds = settle_system(*stated, *systems)
     return as_time(*dates.julian_dates(fields, texts, scale), scale, seconds, "isot")
+
+
+def from_text(texts: Array, *systems: str | None, date_order: str | None = None) -> Time:
+    """Dates that stand by themselves, and so must show the order of day and month if it counts."""
+    try:
+        return _from_dates(texts, systems, date_order)
+    except RowError as error:
+        if question_in(error) is None or (shown := style_of(texts).order) is None:
+            raise
+    return _from_dates(texts, systems, shown)
 
 
 def finite(values: Array, name: str, limit: float) -> Array:
@@ -102,24 +114,30 @@ def from_column(
     name: str,
     header: TimeHeader,
     *systems: str | None,
-    date_order: str | None = None,
+    style: DateStyle | None = None,
+    first: str | None = None,
 ) -> Time:
-    """The epochs in a column of dates, or of the numbers that `header` describes."""
+    """The epochs in a column of dates, or of the numbers that `header` describes.
+
+    If it is only a part of a column, `style` and the `first` cell are those of the whole.
+    """
+    style = style or style_of(column)
+    first = cells.first_text(column) if first is None else first
     julian = TimeHeader(header.system, "jd")
     if header.counts == "calendar":
         return from_counts(dates.fractional_dates(cells.texts(column)), name, julian, *systems)
     if header.counts is not None:
-        return from_counts(cells.numbers(column, name, None), name, header, *systems)
-    if dates.is_packed(cells.first_text(column)):  # The Minor Planet Center's are in TT.
+        return from_counts(cells.numbers(column, name, style.decimal), name, header, *systems)
+    if dates.is_packed(first):  # The Minor Planet Center's are in TT.
         stated = [system for system in (header.system, *systems) if system] or ["tt"]
         days = dates.packed_dates(cells.texts(column))
         return as_time(days, 0.0, *settle_system(*stated), "isot")
-    if cells.first_text(column).startswith("JD "):  # as we write dates before any calendar
+    if first.startswith("JD "):  # as we write dates before any calendar
         days = np.array([x.removeprefix("JD ") for x in cells.texts(column)], object)
         return from_counts(cells.numbers(days, name), name, julian, *systems)
     is_bytes = type(column) is np.ndarray and column.dtype.kind == "S"
     texts = np.ascontiguousarray(column) if is_bytes else cells.texts(column)
-    return from_text(texts, header.system, *systems, date_order=date_order)
+    return _from_dates(texts, (header.system, *systems), style.order)
 
 
 def in_iso(texts: Collection[str], system: str, written_in: str | None = None) -> dict[str, str]:

@@ -81,31 +81,43 @@ def _is_omm(head: str) -> bool:
 
 
 class Format(NamedTuple):
-    module: str  # in this package, with ``parse(text, options) -> RawTable``
-    claims: Callable[[str], bool]  # judges the start of a text
+    """Its modules are in this package."""
+
+    parser: str | None  # has ``parse(text, options) -> RawTable``; None leaves that to astropy
+    claims: Callable[[str], bool] | None = None  # judges the start of a text
+    in_blocks: str | None = None  # has ``blocks(content, options)``
+    is_registered: bool = True  # with astropy
 
 
-SIGNED = {
-    "ccsds.oem": Format("ccsds.oem", lambda head: ccsds_kind(head) == "OEM"),
-    "ccsds.opm": Format("ccsds.opm", lambda head: ccsds_kind(head) == "OPM"),
-    "ccsds.cdm": Format("ccsds.cdm", lambda head: ccsds_kind(head) == "CDM"),
+def _is_ccsds(kind: str) -> Callable[[str], bool]:
+    return lambda head: ccsds_kind(head) == kind
+
+
+def _is_json(*keys: str) -> Callable[[str], bool]:
+    return lambda head: _is_json_with(head, *keys)
+
+
+CSV = "csv"  # It has no signature, and takes the text that nothing else claims.
+FORMATS = {
+    "ccsds.oem": Format("ccsds.oem", _is_ccsds("OEM"), "ccsds.oem_blocks"),
+    "ccsds.opm": Format("ccsds.opm", _is_ccsds("OPM")),
+    "ccsds.cdm": Format("ccsds.cdm", _is_ccsds("CDM")),
     "stk.ephemeris": Format("stk", _is_stk),
     "jpl.horizons": Format("horizons", _is_horizons),
-    "jpl.sbdb": Format("sbdb", lambda head: _is_json_with(head, "orbit", "elements", "orbit_id")),
-    "mpc.json": Format(
-        "mpc.orbit_json", lambda head: _is_json_with(head, "coefficient_values", "epoch_data")
-    ),
+    "jpl.sbdb": Format("sbdb", _is_json("orbit", "elements", "orbit_id")),
+    "mpc.json": Format("mpc.orbit_json", _is_json("coefficient_values", "epoch_data")),
     "mpc.extended": Format(
-        "mpc.extended_json",
-        lambda head: _is_json_with(head, "(Principal_desig|Perihelion_dist)", "Node", "Peri"),
+        "mpc.extended_json", _is_json("(Principal_desig|Perihelion_dist)", "Node", "Peri")
     ),
-    "mpc.mpcorb": Format("mpc.mpcorb", lambda head: _has_row(head, mpc.MINOR_PLANET)),
-    "mpc.comets": Format("mpc.comets", lambda head: _has_row(head, mpc.COMET)),
+    "mpc.mpcorb": Format("mpc.mpcorb", lambda head: _has_row(head, mpc.MINOR_PLANET), "mpc.mpcorb"),
+    "mpc.comets": Format("mpc.comets", lambda head: _has_row(head, mpc.COMET), "mpc.comets"),
+    # astropy opens some files of these as the plain tables that they also are.
+    "tle": Format("tle", _is_tle, "tle", is_registered=False),
+    "ccsds.omm": Format("ccsds.omm", _is_omm, is_registered=False),
+    CSV: Format("text.delimited", in_blocks="text.blocks", is_registered=False),
+    "ascii.ecsv": Format(None, in_blocks="ecsv", is_registered=False),
+    "parquet": Format(None, in_blocks="parquet", is_registered=False),
 }
-CSV = "csv"  # It has no signature, and takes the text that nothing else claims.
-# astropy opens some of these as the plain tables that they also are, so they are not registered.
-MEAN_ELEMENTS = {"tle": Format("tle", _is_tle), "ccsds.omm": Format("ccsds.omm", _is_omm)}
-OURS = {**SIGNED, **MEAN_ELEMENTS, CSV: Format("text.delimited", lambda head: True)}
 
 # Tables that describe themselves, which astropy reads.
 _MAGIC = {b"SIMPLE  =": "fits", b"PAR1": "parquet", b"\x89HDF": "hdf5"}
@@ -140,25 +152,21 @@ def identify(data: bytes) -> str:
         return theirs
     # A cell of a CSV file may quote a whole message.
     head = _QUOTED_CELL.sub(lambda cell: '""' if "\n" in cell[0] else cell[0], head)
-    signed = SIGNED | MEAN_ELEMENTS
-    return next((name for name, format in signed.items() if format.claims(head)), theirs or CSV)
+    claimed = (name for name, format in FORMATS.items() if format.claims and format.claims(head))
+    return next(claimed, theirs or CSV)
 
 
-# The formats that are read in blocks, each by a module with ``blocks(content, options)``.
-IN_BLOCKS = {
-    CSV: "text.blocks",
-    "ccsds.oem": "ccsds.oem_blocks",
-    "mpc.mpcorb": "mpc.mpcorb",
-    "mpc.comets": "mpc.comets",
-    "tle": "tle",
-    "ascii.ecsv": "ecsv",
-    "parquet": "parquet",
-}
+def has_reader(name: str) -> bool:
+    return name in FORMATS and FORMATS[name].parser is not None
 
 
-def block_reader(name: str) -> Any:
-    return import_module(f".{IN_BLOCKS[name]}", __name__).blocks
+def has_block_reader(name: str) -> bool:
+    return name in FORMATS and FORMATS[name].in_blocks is not None
 
 
 def reader(name: str) -> Any:
-    return import_module(f".{OURS[name].module}", __name__).parse
+    return import_module(f".{FORMATS[name].parser}", __name__).parse
+
+
+def block_reader(name: str) -> Any:
+    return import_module(f".{FORMATS[name].in_blocks}", __name__).blocks

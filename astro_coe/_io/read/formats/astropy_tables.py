@@ -24,13 +24,13 @@ _PACKAGES = {
 def check_last_line(lines: list[str], number: int) -> None:
     """Programs write ECSV and IPAC tables, and close every row. A cut number is still a number."""
     if lines[-1][-1:] in set("0123456789."):
-        warn(f"line {number}: the file ends without a line break: it may be truncated")
+        warn("the file ends without a line break: it may be truncated", line=number)
 
 
 def _read(data: bytes, name: str) -> Table:
     file = io.BytesIO(data)
     if name.startswith("ascii"):
-        lines = decoding.split_lines(decoding.decode(data)[0])
+        lines = decoding.split_lines(decoding.decode(data, is_typed=name != "ascii.ecsv")[0])
         if name in ("ascii.ecsv", "ascii.ipac"):
             check_last_line(lines, len(lines))
         return Table.read(lines, format=name)

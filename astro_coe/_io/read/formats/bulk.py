@@ -11,11 +11,11 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from ...._tables.cells import WIDEST
+from .... import _arrow, _sizes
 from ...._tables.raw_table import RawTable
 from ...._tables.stacking import stack_columns
-from ...._types import Array
-from ... import arrow, threads
+from ...._types import WIDEST, Array
+from ... import threads
 from .. import decoding
 from ..content import Piece
 from .rows import Layout
@@ -23,24 +23,21 @@ from .rows import Layout
 T = TypeVar("T")
 
 # Each call reads the file anew. All the blocks have the same columns, and at least one row.
-Blocks: TypeAlias = Callable[[], Iterator[RawTable]]
-
-PIECES = 16  # in a block
-ROWS = 100_000  # in a block of a file that has no lines
+BlockReader: TypeAlias = Callable[[], Iterator[RawTable]]
 
 
 def grouped(items: Iterable[T], share: int = 1) -> Iterator[list[T]]:
     """The items of each block, which has one for each of its pieces; or of a `share` of a block."""
     remaining = iter(items)
-    while group := list(islice(remaining, max(PIECES // share, 1))):
+    while group := list(islice(remaining, max(_sizes.PIECES // share, 1))):
         yield group
 
 
 def in_threads(read: Callable[[Piece], T], pieces: Iterable[Piece]) -> Iterator[T]:
     """As `map`. The next block is read while the caller converts the last."""
-    if arrow.library() is None:  # Python's own parsing gains nothing from threads.
+    if _arrow.library() is None:  # Python's own parsing gains nothing from threads.
         return map(read, pieces)
-    return threads.in_threads(read, pieces, ahead=PIECES)
+    return threads.in_threads(read, pieces, ahead=_sizes.PIECES)
 
 
 def joined(parts: Iterable[Sequence[Array]]) -> list[Array]:
@@ -68,7 +65,7 @@ def _single_spaces(data: bytes) -> bytes:
 
 def regular_rows(data: bytes, layout: Layout) -> list[Array] | None:
     """The columns of some lines, or None unless pyarrow is sure to read each as `rows` would."""
-    if arrow.library() is None or layout.decimal != "." or not 0 < len(data) <= decoding.MAX_LINE:
+    if _arrow.library() is None or layout.decimal != "." or not 0 < len(data) <= decoding.MAX_LINE:
         return None
     if b'"' in data or b"#" in data:
         return None
@@ -79,7 +76,7 @@ def regular_rows(data: bytes, layout: Layout) -> list[Array] | None:
         data = _single_spaces(data)
     kinds = ["float64" if i in layout.numeric else "string" for i in range(len(layout.names))]
     try:
-        columns = arrow.read_lines(data, kinds, layout.delimiter or " ")
+        columns = _arrow.read_lines(data, kinds, layout.delimiter or " ")
     except ValueError:
         return None
     # pyarrow has its own spellings of NaN.

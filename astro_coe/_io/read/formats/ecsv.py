@@ -16,6 +16,7 @@ from astropy.table import Column, Table
 from astropy.table.meta import get_header_from_yaml
 from astropy.time import Time
 
+from .... import _arrow
 from ...._errors import ReadError
 from ...._tables import cells
 from ...._tables.in_memory import from_table
@@ -23,7 +24,6 @@ from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from ...._tables.stacking import stack_blocks
 from ...._types import AnyColumn, Array
-from ... import arrow
 from .. import decoding
 from ..content import Content, Piece
 from . import bulk
@@ -57,7 +57,7 @@ def _read_heading(content: Content) -> _Heading | None:
     """None if the file has no rows, or is damaged above them."""
     lines: list[str] = []
     filled = []  # the indices of the line of names and of the first row
-    for piece in content.pieces():
+    for piece in content.pieces(is_typed=False):
         for line in piece.data.decode().removesuffix("\n").split("\n"):
             if line.strip() and not line.lstrip().startswith("#"):
                 filled.append(len(lines))
@@ -97,12 +97,12 @@ def _end_outside_quotes(data: bytes) -> int:
 def _plain_rows(heading: _Heading, piece: Piece) -> tuple[Piece, list[Array] | None]:
     """The piece, and its columns if pyarrow is sure to read them as astropy would."""
     data = piece.data
-    if heading.template is None or arrow.library() is None or len(data) > decoding.MAX_LINE:
+    if heading.template is None or _arrow.library() is None or len(data) > decoding.MAX_LINE:
         return piece, None
     if data.startswith(b"#") or (b"#" in data and re.search(rb"\n\s*#", data)):
         return piece, None
     try:
-        columns = arrow.read_lines(data, list(heading.kinds.values()), heading.delimiter, True)
+        columns = _arrow.read_lines(data, list(heading.kinds.values()), heading.delimiter, True)
     except ValueError:
         return piece, None
     texts = [column for column in columns if cells.is_text(column)]
@@ -160,7 +160,9 @@ def _by_lines(heading: _Heading, piece: Piece) -> Table:
 
 def _read(content: Content, heading: _Heading) -> Iterator[RawTable]:
     start = len(heading.lines) + 1
-    pieces = (piece.from_line(start) for piece in content.pieces(_end_outside_quotes))
+    pieces = (
+        piece.from_line(start) for piece in content.pieces(_end_outside_quotes, is_typed=False)
+    )
     done = 0
     for group in bulk.grouped(bulk.in_threads(partial(_plain_rows, heading), pieces)):
         tables = []
@@ -180,6 +182,6 @@ def _read(content: Content, heading: _Heading) -> Iterator[RawTable]:
             done += block.size
 
 
-def blocks(content: Content, options: TableOptions) -> bulk.Blocks | None:
+def blocks(content: Content, options: TableOptions) -> bulk.BlockReader | None:
     heading = _read_heading(content)
     return None if heading is None else partial(_read, content, heading)

@@ -36,7 +36,7 @@ def numbers(values: Sequence[Any], name: str) -> Array:
     try:
         return cells.numbers(texts, name)
     except ValueError as error:
-        raise ReadError(getattr(error, "problem", str(error))) from None
+        raise ReadError(getattr(error, "problem", str(error))) from error
 
 
 def triangles(entries: Callable[[int, int], Sequence[Any]], size: int) -> Array | dict[str, Array]:

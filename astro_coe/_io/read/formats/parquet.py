@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from astropy.table import Table
 
-from .... import _progress
-from ...._tables.cells import WIDEST
+from .... import _progress, _sizes
 from ...._tables.in_memory import from_table
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
+from ...._types import WIDEST
 from ..content import Content
 from . import bulk
 from .astropy_tables import reporting_faults
@@ -59,7 +59,7 @@ def _batches(file: Any) -> Iterator[Any]:
     if not file.metadata.num_rows:
         yield file.read()
     for group in range(file.num_row_groups):  # One reader for all keeps what it has read.
-        for batch in file.iter_batches(bulk.ROWS, [group]):
+        for batch in file.iter_batches(_sizes.ROWS, [group]):
             if len(batch):
                 rows = pa.Table.from_batches([batch])
                 yield rows.replace_schema_metadata(file.schema_arrow.metadata)
@@ -71,7 +71,7 @@ def _in_blocks(batches: Iterator[Any]) -> Iterator[Any]:
     waiting = []
     for batch in batches:
         waiting.append(batch)
-        if sum(map(len, waiting)) >= bulk.ROWS // 2:
+        if sum(map(len, waiting)) >= _sizes.ROWS // 2:
             yield pa.concat_tables(waiting)
             waiting = []
     if waiting:
@@ -85,7 +85,7 @@ def _ragged_columns(file: Any) -> list[str]:
     for field in file.schema_arrow:
         if pa.types.is_list(field.type) or pa.types.is_large_list(field.type):
             lengths = set()
-            for batch in file.iter_batches(bulk.ROWS, columns=[field.name]):
+            for batch in file.iter_batches(_sizes.ROWS, columns=[field.name]):
                 lengths.update(batch[0].value_lengths().drop_null().unique().to_pylist())
             if len(lengths) > 1:
                 ragged.append(field.name)
@@ -116,5 +116,5 @@ def _read(content: Content) -> Iterator[RawTable]:
                 show(done)
 
 
-def blocks(content: Content, options: TableOptions) -> bulk.Blocks:
+def blocks(content: Content, options: TableOptions) -> bulk.BlockReader:
     return partial(_read, content)

@@ -15,6 +15,7 @@ from ...._warnings import warn
 
 CUT = "\x01"  # a delimiter that no text holds
 _CHUNK = 50_000
+_TELLING = 200  # rows after which only a comma can change the decimal mark
 
 
 class Layout(NamedTuple):
@@ -30,7 +31,7 @@ def at_lines(numbers: Sequence[int] | Array) -> Iterator[None]:
     try:
         yield
     except RowError as error:
-        raise ReadError(f"line {numbers[error.row]}: {error.problem}") from None
+        raise ReadError(f"line {numbers[error.row]}: {error.problem}") from error
 
 
 def split(line: str, delimiter: str | None) -> list[str]:
@@ -90,14 +91,14 @@ def with_decimal_mark(numbered: Iterable[tuple[int, str]], layout: Layout) -> La
     telling = (
         (number, found[i].strip())
         for row, (number, line) in enumerate(numbered)
-        if (row < cells.SAMPLE or sign in line)
+        if (row < _TELLING or sign in line)
         and len(found := _cells(line, layout)) == len(layout.names)
         for i in layout.numeric
     )
     try:
         return layout._replace(decimal=cells.mark_in(telling))
     except RowError as error:
-        raise ReadError(f"line {error.row}: {error.problem}") from None
+        raise ReadError(f"line {error.row}: {error.problem}") from error
 
 
 def read_rows(lines: Sequence[str], numbers: Sequence[int], layout: Layout) -> list[Array]:
@@ -120,10 +121,9 @@ def check_last_number(lines: Sequence[str], number: int, delimiter: str | None) 
     if lines[-1][-1].isspace() or not re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d*)?", ends[-1]):
         return
     *others, last = (len(re.sub(r"^[^.,]*[.,]?", "", cell)) for cell in ends)
-    problem = (
-        f"line {number}: the file ends in {ends[-1]!r}, which is shorter than the other numbers"
-    )
+    problem = "the file ends in {end!r}, which is shorter than the other numbers"
     if len(others) >= 5 and len(set(others)) == 1 and last < others[0] > 3:
-        raise ReadError(f"{problem}: it is truncated (if it is whole, end it with a line break)")
+        cause = "it is truncated (if it is whole, end it with a line break)"
+        raise ReadError(f"line {number}: {problem.format(end=ends[-1])}: {cause}")
     if others and last < min(others) - 2:
-        warn(f"{problem}: it may be truncated")
+        warn(f"{problem}: it may be truncated", line=number, end=ends[-1])

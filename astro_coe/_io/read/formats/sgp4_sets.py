@@ -45,6 +45,14 @@ def table(sets: list[ElementSet], options: TableOptions, has_names: bool = False
     if options.at is not None:
         extras["set_epoch"] = own
     lines = None if sets[0].line is None else np.array([one.line for one in sets])
-    facts = Facts(from_sgp4=True, is_at_date=options.at is not None)
+    facts = Facts(from_sgp4=True)
     meta = {"center": "earth", "frame": "TEME"}
-    return RawTable(columns, meta, lines, facts=facts, extras=extras, faults=faults)
+    return RawTable(
+        columns,
+        meta,
+        lines,
+        facts=facts,
+        extras=extras,
+        faults=faults,
+        is_at_date=options.at is not None,
+    )

@@ -1,7 +1,7 @@
 """STK's ephemeris files (.e), in the forms that hold Cartesian positions and velocities."""
 
 import re
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from astropy import units as u
@@ -13,7 +13,8 @@ from ...._tables.headers.state_headers import COMPONENTS
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from ...._tables.times import epochs
-from ...._types import Array
+from ...._tables.times.date_style import DateStyle
+from ...._types import Array, DateOrder
 from ...._warnings import warn
 from .. import decoding
 from . import rows, segment_tables
@@ -104,7 +105,8 @@ def _epochs(
         with rows.at_lines(numbers):
             order = {"dd/mm": "dmy", "mm/dd": "mdy"}.get(layout.lower()[:5], order)
             times = times if header.counts else np.array(list(map(_plain_date, times)), object)
-            return "epoch", epochs.from_column(times, name, header, date_order=order)
+            style = DateStyle(order=cast(DateOrder, order)) if order else None
+            return "epoch", epochs.from_column(times, name, header, style=style)
     with rows.at_lines(numbers):
         elapsed = epochs.finite(cells.numbers(times, "the time"), "the time", 1e11)
     if "scenarioepoch" not in keywords:  # STK then counts from that of whichever scenario is open.

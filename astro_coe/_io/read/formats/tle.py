@@ -111,7 +111,7 @@ def _read(content: Content, options: TableOptions, has_names: bool) -> Iterator[
             yield table._replace(assumed_code_page=pieces[-1].assumed_code_page)
 
 
-def blocks(content: Content, options: TableOptions) -> bulk.Blocks:
+def blocks(content: Content, options: TableOptions) -> bulk.BlockReader:
     lines = (line.strip() for piece in content.pieces() for line in piece.lines())
     has_names = any(line and line[0] != "#" and _is_name(line) for line in lines)
     return partial(_read, content, options, has_names)

@@ -6,18 +6,36 @@ from typing import IO, Any
 
 import numpy as np
 
-from .... import _progress
+from .... import _arrow, _progress, _sizes
 from ...._iterators import Peekable
+from ...._tables import cells
 from ...._time.calendar import iso_dates
 from ...._types import AnyColumn, Array
-from ... import arrow, threads
-from ..spool import ROWS
+from ... import threads
 
-_SLICE = 10_000  # rows
 _AHEAD = 10  # slices, so that the threads have work while the next block is made
 
 
+class Terse:
+    """Numbers that are to have their gaps empty, and no point if they are whole."""
+
+    def __init__(self, column: AnyColumn) -> None:
+        self.column = column
+
+    def __len__(self) -> int:
+        return len(self.column)
+
+    def __getitem__(self, rows: slice) -> "Terse":
+        return Terse(self.column[rows])
+
+
 def _plain(column: AnyColumn) -> Array:
+    if isinstance(column, Terse):
+        column = column.column
+        values = np.asarray(column)
+        is_plain = values.dtype.kind != "f" or np.all(values > np.floor(values))
+        if cells.is_masked(column) or not is_plain:
+            return cells.texts(column)
     if hasattr(column, "jd1"):
         return iso_dates(column, 9)
     values = np.asarray(column)
@@ -25,19 +43,19 @@ def _plain(column: AnyColumn) -> Array:
 
 
 def _block(columns: Sequence[Array], delimiter: str) -> bytes:
-    cells = ((x.astype(str) if x.dtype.kind == "S" else x).tolist() for x in columns)
-    rows = zip(*(map(str, column) for column in cells), strict=True)
+    texts = ((x.astype(str) if x.dtype.kind == "S" else x).tolist() for x in columns)
+    rows = zip(*(map(str, column) for column in texts), strict=True)
     return ("\n".join(map(delimiter.join, rows)) + "\n").encode()
 
 
 def _slices(tables: Iterable[Sequence[Any]]) -> Iterator[list[Any]]:
     for columns in tables:
-        starts = range(0, len(columns[0]), _SLICE)
+        starts = range(0, len(columns[0]), _sizes.LINES)
         # Blocks are too short for a bar of their own, and show the progress of reading.
-        is_block = len(columns[0]) <= ROWS
+        is_block = len(columns[0]) <= _sizes.ROWS
         shown = starts if is_block else _progress.track(starts, len(starts), "writing")
         for start in shown:
-            yield [column[start : start + _SLICE] for column in columns]
+            yield [column[start : start + _sizes.LINES] for column in columns]
 
 
 def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[bytes]:
@@ -49,14 +67,14 @@ def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[bytes]
     size = len(remaining.peek()[0])
     size_in_bytes: float = 20 * size * len(remaining.peek())
     # pyarrow spells some floats in another way, so the choice must hold for the whole file.
-    if size >= ROWS:  # More blocks may follow.
+    if size >= _sizes.ROWS:  # More blocks may follow.
         size_in_bytes = math.inf
-    is_large = arrow.pays_for(size_in_bytes)
+    is_large = _arrow.pays_for(size_in_bytes)
     slices = _slices(remaining)
 
     def lines_of(columns: list[Any]) -> bytes:
         plain = list(map(_plain, columns))
-        return arrow.spell_lines(plain, delimiter) if is_large else _block(plain, delimiter)
+        return _arrow.spell_lines(plain, delimiter) if is_large else _block(plain, delimiter)
 
     return threads.in_threads(lines_of, slices, _AHEAD) if is_large else map(lines_of, slices)
 

@@ -19,13 +19,14 @@ from ...._elements.export.frames import OutputFrame, StatesInFrame, as_they_are,
 from ...._elements.rearrange import rearranged, reshaped, take
 from ...._elements.record import Record, with_label
 from ...._frames import bodies, names
+from ...._frames.groups import Spans
 from ...._frames.segments import FileCovariance, Header, Segment
-from ...._tables.cells import as_strings
+from ...._tables import cells
 from ...._tables.times import epochs
 from ...._time import scales
 from ...._time.calendar import iso_dates
 from ...._types import Array, Ephemeris
-from ...._warnings import OncePerKind, warn
+from ...._warnings import warn
 from ...read.formats.ccsds.message import ORIGINATOR
 from . import oem_text
 from .lines import as_lines, write_lines
@@ -46,7 +47,7 @@ def with_names(record: Record, name: ArrayLike | None, object_id: ArrayLike | No
     for label, field, value in ("object", "name", name), ("object_id", "object_id", object_id):
         if value is None:
             continue
-        texts = as_strings(np.asarray(value))
+        texts = cells.as_strings(np.asarray(value))
         if len(record.shape) > 1 and record.epoch is not None:
             axis = trajectories.time_axis(record)
             if texts.shape == record.shape[:axis] + record.shape[axis + 1 :]:
@@ -130,7 +131,9 @@ class _Rows(NamedTuple):
     places: Array  # an index into those
 
 
-def _rows(record: Record, frame: str | None, ephemeris: Ephemeris | None) -> _Rows:
+def _rows(
+    record: Record, frame: str | None, ephemeris: Ephemeris | None, spans: Spans | None
+) -> _Rows:
     size = record.size
     covariances = None if record.covariance is None else np.empty((size, 6, 6))
     rows = _Rows(np.empty((6, size)), covariances, np.empty(size), [], np.empty(size, np.intp))
@@ -144,7 +147,7 @@ def _rows(record: Record, frame: str | None, ephemeris: Ephemeris | None) -> _Ro
         else:
             output = OutputFrame.named(frame)
             name = output.frame.name
-            found = in_frame(part, output, ephemeris)
+            found = in_frame(part, output, ephemeris, spans)
             found = found._replace(segments=found.segments.changed(_without_frozen_frame))
         components = (*found.states.r, *found.states.v)
         for row, values, factor in zip(rows.states, components, scale, strict=True):
@@ -169,19 +172,23 @@ def _time_system(segment: Segment, record: Record) -> str:
     return (segment.header or _NO_HEADER).time_system or record.epoch.scale.upper()
 
 
-def _dates(record: Record, rows: _Rows) -> Array:
-    """Each orbit's epoch in the time system of its segment, as bytes."""
-    systems = np.array([_time_system(segment, record) for segment, _ in rows.contexts])
-    dates = np.empty(record.size, "S29")
-    for system in np.unique(systems):
-        index = slice(None) if np.all(systems == system) else (systems == system)[rows.places]
-        dates[index] = iso_dates(scales.in_system(scales.take(record.epoch, index), system), 9)
-    return dates
+def _dates(record: Record, system: str) -> Array:
+    """Each orbit's epoch, as bytes."""
+    assert record.epoch is not None
+    return np.broadcast_to(iso_dates(scales.in_system(record.epoch, system), 9), record.size)
+
+
+def _file_covariances(header: Header, system: str) -> list[FileCovariance]:
+    """As the file had them, with their epochs in the time system of the message."""
+    if header.time_system is None or scales.lookup(header.time_system) == scales.lookup(system):
+        return list(header.covariances)
+    dates = epochs.in_iso({x.epoch for x in header.covariances}, header.time_system, system)
+    return [x._replace(epoch=dates[x.epoch]) for x in header.covariances if x.epoch in dates]
 
 
 def names_at(names: str | Array | None, rows: Array) -> list[str]:
     if isinstance(names, np.ndarray):
-        return list(as_strings(names[rows]).tolist())
+        return list(cells.texts(names[rows]).tolist())
     return [names or ""] * len(rows)
 
 
@@ -247,7 +254,9 @@ class Reach(NamedTuple):
     end: Time | None = None  # the epoch of the last of those
 
 
-def _segment_texts(part: Part, rows: _Rows, dates: Array, losses: _Losses) -> Iterator[SegmentText]:
+def _segment_texts(
+    part: Part, rows: _Rows, dates: Array, system: str, losses: _Losses
+) -> Iterator[SegmentText]:
     record, arcs, reach = part
     firsts = arcs.order[arcs.starts]
     lasts = arcs.order[arcs.stops - 1]
@@ -264,7 +273,7 @@ def _segment_texts(part: Part, rows: _Rows, dates: Array, losses: _Losses) -> It
     )
     counted = set()
     headers = trajectories.with_iso_spans(
-        [segment.header or _NO_HEADER for segment, _ in rows.contexts]
+        [segment.header or _NO_HEADER for segment, _ in rows.contexts], system
     )
     for name, object_id, place, gm, first, last, start, stop in each:
         segment, frame = rows.contexts[place]
@@ -280,7 +289,7 @@ def _segment_texts(part: Part, rows: _Rows, dates: Array, losses: _Losses) -> It
         size = stop - start
         if stop == record.size and reach.end is not None:
             size += reach.later_states
-            end = scales.in_system(reach.end, _time_system(segment, record))
+            end = scales.in_system(reach.end, system)
             last = iso_dates(end, 9).item().decode()
         is_whole = header.size == size
         span = oem_text.span_of(header, first, last, is_whole)
@@ -290,7 +299,7 @@ def _segment_texts(part: Part, rows: _Rows, dates: Array, losses: _Losses) -> It
 
         covariances: list[FileCovariance] = []
         if record.covariance is not None and is_as_read and is_whole and header.covariances:
-            covariances = list(header.covariances)
+            covariances = _file_covariances(header, system)
             losses.covariances += header.damaged_covariances
         elif record.covariance is not None:
             covariances = _covariances(record, rows, members, dates, frame, losses)
@@ -304,8 +313,8 @@ def _segment_texts(part: Part, rows: _Rows, dates: Array, losses: _Losses) -> It
             object_id=oem_text.as_value(object_id, losses.names),
             centre=header.centre or oem_text.as_value(str(segment.centre_name).upper(), {}),
             frame=frame,
-            frame_epoch=_frame_epoch(header, _time_system(segment, record)),
-            time_system=_time_system(segment, record),
+            frame_epoch=_frame_epoch(header, system),
+            time_system=system,
             span=span,
             useable=useable,
             interpolation=oem_text.interpolation_of(header, size, is_whole),
@@ -338,7 +347,8 @@ def _warn_of_frame_bias(rows: _Rows) -> None:
     if (offset := _FRAME_BIAS * np.linalg.norm(positions, axis=0).max()) > _NOTICEABLE_BIAS:
         warn(
             "EME2000 is taken as the ICRF, as in SPICE. A program that applies the frame bias "
-            f"between them, as Orekit does, will be up to {offset:.2g} km away: write the ICRF"
+            "between them, as Orekit does, will be up to {offset:.2g} km away: write the ICRF",
+            offset=offset,
         )
 
 
@@ -372,20 +382,25 @@ class Part(NamedTuple):
 
 
 def write_parts(
-    path: Path, parts: Iterable[Part], frame: str | None, ephemeris: Ephemeris | None
+    path: Path,
+    parts: Iterable[Part],
+    frame: str | None,
+    ephemeris: Ephemeris | None,
+    spans: Spans | None = None,
 ) -> None:
     losses = _Losses()
-    warnings = OncePerKind()
+    system = None  # CCSDS allows a message only one, so all segments get that of the first.
     interleaver = Interleaver()
 
     def columns_of(part: Part) -> list[Array]:
+        nonlocal system
         record, arcs, _ = part
-        with warnings.watching(str):
-            rows = _rows(record, frame, ephemeris)
-            _warn_of_frame_bias(rows)
-        dates = _dates(record, rows)
+        rows = _rows(record, frame, ephemeris, spans)
+        _warn_of_frame_bias(rows)
+        system = system or _time_system(rows.contexts[rows.places[arcs.order[0]]][0], record)
+        dates = _dates(record, system)
         interleaver.expect(
-            np.diff(arcs.stops, prepend=0), _segment_texts(part, rows, dates, losses)
+            np.diff(arcs.stops, prepend=0), _segment_texts(part, rows, dates, system, losses)
         )
         columns = [dates, *rows.states]
         is_in_order = np.all(np.diff(arcs.order) == 1)

@@ -5,31 +5,32 @@ segment reaches.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from astropy.time import Time
 
 from ...._elements import trajectories
-from ...._elements.export.frames import OutputFrame, in_frame
+from ...._elements.export.frames import spans_to_move
 from ...._elements.rearrange import joined, take
 from ...._elements.record import Record
+from ...._frames.groups import Spans, merged_spans
 from ...._frames.segments import Header
 from ...._time import scales
 from ...._types import Array, Ephemeris
 from ...._warnings import held_back
+from ..records import Records
 from . import oem
 from .oem import Part, Reach
-
-Records: TypeAlias = Callable[[], Iterator[Record]]  # Each call starts from the first block.
 
 
 class Plan(NamedTuple):
     counts: Counter[Header | None]  # of the states of each segment that came from a file
     reaches: list[Reach]  # of each block
+    spans: Spans  # of the dates that the ephemeris of a frame must cover
 
 
 class _Opening(NamedTuple):
@@ -44,7 +45,7 @@ class _Opening(NamedTuple):
 def _parts(records: Records, counts: Counter[Header | None]) -> Iterator[Part | None]:
     """Each block with its segments, or None if its rows would have to be sorted."""
     last_row: list[Record] = []
-    for block in records():
+    for block, _, _ in records:
         oem.check(block)
         record = joined([*last_row, block])
         arcs = trajectories.arcs_of(record, trajectories.objects_of(record))
@@ -64,26 +65,17 @@ def _object_keys(part: Part) -> Array:
     return np.array([hash(key) for key, _ in groupby(zip(*names, strict=True))])
 
 
-def _ephemerides(record: Record, frame: str, ephemeris: Ephemeris | None) -> set[str | None]:
-    """Those that take a block to the centre of a frame. Its first and last dates choose them."""
-    days = np.broadcast_to(np.add(*scales.julian_dates(record.epoch)), record.shape)
-    ends = take(record, np.array([days.argmin(), days.argmax()]))
-    moved = in_frame(ends, OutputFrame.named(frame), ephemeris)
-    return {segment.ephemeris for segment in moved.segments.items} - {None}
-
-
 def plan(records: Records, frame: str | None, ephemeris: Ephemeris | None) -> Plan | None:
     """None if the message cannot be written block by block.
 
     That is so if the orbits are not in order, or have covariances, which follow all their states.
-    It is also so if the blocks would not all be moved by the same ephemeris.
     """
     counts: Counter[Header | None] = Counter()
-    ephemerides: set[str | None] = set()
+    spans: Spans = {}
     openings = []
     objects: list[Array] = []
     with held_back():
-        for record in records():
+        for record, _, _ in records:
             if record.covariance is not None:
                 return None
             counts.update(oem.count_states(record))
@@ -94,11 +86,10 @@ def plan(records: Records, frame: str | None, ephemeris: Ephemeris | None) -> Pl
             end = scales.take(part.record.epoch, size - 1)
             openings.append(_Opening(part.reach.continues, size, end, size == part.record.size))
             objects.append(_object_keys(part))
-            if frame is not None:
-                ephemerides |= _ephemerides(part.record, frame, ephemeris)
-    if not openings or len(ephemerides) > 1 or _comes_back(np.concatenate(objects)):
+            spans = merged_spans(spans, spans_to_move(part.record, frame, ephemeris))
+    if not openings or _comes_back(np.concatenate(objects)):
         return None
-    return Plan(counts, _reaches(openings))
+    return Plan(counts, _reaches(openings), spans)
 
 
 def _comes_back(keys: Array) -> bool:
@@ -128,4 +119,6 @@ def write_message(
     path: Path, records: Records, plan: Plan, frame: str | None, ephemeris: Ephemeris | None
 ) -> None:
     pairs = zip(filter(None, _parts(records, plan.counts)), plan.reaches, strict=True)
-    oem.write_parts(path, (part._replace(reach=reach) for part, reach in pairs), frame, ephemeris)
+    oem.write_parts(
+        path, (part._replace(reach=reach) for part, reach in pairs), frame, ephemeris, plan.spans
+    )

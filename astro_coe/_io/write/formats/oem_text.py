@@ -68,7 +68,9 @@ def interpolation_of(header: Header, size: int, is_whole: bool) -> tuple[str, in
     degree = _USUAL_DEGREE if header.degree is None else header.degree
     if is_whole and header.interpolation is not None and header.degree is not None:
         return method, degree
-    if header.size is not None and header.degree is None:
+    if header.degree is None and method.upper() == "LINEAR":
+        degree = 1
+    elif header.size is not None and header.degree is None:
         degree = 5  # as the oem package reads a file that states none
     most = 2 * size - 1 if method.upper() == "HERMITE" else size - 1
     return method, min(degree, most)

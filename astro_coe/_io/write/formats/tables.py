@@ -1,6 +1,6 @@
 """Tables as CSV, ECSV, FITS or Parquet.
 
-A writer takes the rows as any number of `tables`, and the header from a `sample` of the rows.
+A writer takes the rows as any number of `tables`, which its `heading` holds for.
 """
 
 import io
@@ -18,21 +18,24 @@ from astropy.table.meta import get_yaml_from_table
 from astropy.time import Time
 from astropy.utils.data_info import serialize_context_as
 
+from .... import _arrow, _sizes
 from ...._optional import require
 from ...._tables import cells
-from ...._tables.stacking import stack_tables
 from ...._types import AnyColumn, Array
 from ...._warnings import warn
-from ... import arrow, threads
+from ... import threads
 from ...read import decoding
-from ..spool import ROWS
+from .. import units
 from ..units import words_of
-from .lines import as_lines, write_lines
+from .heading import Heading
+from .lines import Terse, as_lines, write_lines
+
+_LONGEST_FITS_NAME = 68
 
 
 def _as_text(cell: str) -> str:
     """Keep a spreadsheet from running a cell as a formula."""
-    if re.fullmatch(r"[-+][\d.]+([eE][-+]?\d+)?", cell):
+    if re.fullmatch(r"[-+]([\d.]+([eE][-+]?\d+)?|inf)", cell):
         return cell
     is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
     return f"'{cell}" if is_formula else cell
@@ -57,7 +60,7 @@ def _encoded(column: AnyColumn, encode: Callable[[str], str]) -> AnyColumn:
 def heading_of(name: str, column: Column | Time) -> str:
     if isinstance(column, Time):
         return f"{name}_{column.scale}"
-    unit = column.info.unit or (column.info.meta or {}).get("unit") or ""
+    unit = column.info.unit or ""
     return "_".join([name, *words_of(unit)])
 
 
@@ -65,9 +68,18 @@ def _is_plain(column: AnyColumn) -> bool:
     return isinstance(column, (Time, np.ndarray)) and column.ndim == 1
 
 
-def csv_lines(sample: QTable, tables: Iterable[QTable]) -> Iterator[bytes]:
-    yield _csv_header(sample)
-    columns = ([_encoded(column, _csv_cell) for column in table.itercols()] for table in tables)
+def _csv_cells(name: str, column: AnyColumn, heading: Heading) -> AnyColumn:
+    """A further column has its gaps empty, and its whole numbers without a point."""
+    if name in heading.others and not isinstance(column, Time) and column.dtype.kind in "fiu":
+        return Terse(column)
+    return _encoded(column, _csv_cell)
+
+
+def csv_lines(heading: Heading, tables: Iterable[QTable]) -> Iterator[bytes]:
+    yield _csv_header(heading.row())
+    columns = (
+        [_csv_cells(name, table[name], heading) for name in table.columns] for table in tables
+    )
     yield from as_lines(columns, ",")
 
 
@@ -79,9 +91,9 @@ def _csv_header(table: QTable) -> bytes:
     return (",".join(headings) + "\n").encode()
 
 
-def write_csv(sample: QTable, tables: Iterable[QTable], path: Path) -> None:
+def write_csv(path: Path, heading: Heading, tables: Iterable[QTable]) -> None:
     with path.open("wb") as stream:
-        write_lines(stream, csv_lines(sample, tables))
+        write_lines(stream, csv_lines(heading, tables))
 
 
 def _texts_of(table: QTable) -> dict[str, Any]:
@@ -115,26 +127,23 @@ def _stored_columns(table: QTable, format: str) -> Table:
         return represent_mixins_as_columns(table)
 
 
-def _first_gaps(sample: QTable) -> list[int]:
-    """For each column that has a masked cell, the first row with one."""
-    masks = (np.asarray(x.mask) for x in sample.itercols() if cells.is_masked(x))
-    return sorted({int(np.argwhere(mask)[0, 0]) for mask in masks})
+def _fits_name(name: str) -> str:
+    escaped = name.encode("ascii", "backslashreplace").decode()
+    if len(escaped.replace("'", "''")) > _LONGEST_FITS_NAME or not escaped.isprintable():
+        raise ValueError(
+            f"FITS takes at most {_LONGEST_FITS_NAME} printable characters as the name of a "
+            f"column: rename {name!r}, or write ECSV or Parquet"
+        )
+    if escaped != name:
+        warn(f"FITS holds only ASCII, so the column {name!r} is called {escaped!r}")
+    return escaped
 
 
-class _Gaps:
-    """astropy stores a mask only for a column that has a gap. These rows give every block one."""
-
-    def __init__(self, sample: QTable) -> None:
-        gaps = _first_gaps(sample)
-        self.count = len(gaps)
-        self.header_rows = sample[gaps] if gaps else sample[:1]
-
-    def above(self, table: QTable) -> QTable:
-        return stack_tables([self.header_rows, table]) if self.count else table
-
-
-def write_fits(table: QTable, path: Path) -> None:
-    _with_texts(table, lambda texts: cells.as_ascii(_as_str(texts))).write(path, format="fits")
+def write_fits(path: Path, heading: Heading, tables: Iterable[QTable]) -> None:
+    (table,) = tables
+    table = _with_texts(table, lambda texts: cells.as_ascii(_as_str(texts)))
+    columns = {_fits_name(name): units.for_fits(name, x) for name, x in table.columns.items()}
+    QTable(columns, meta=heading.meta, copy=False).write(path, format="fits")
     if path.stat().st_size > decoding.MAX_BYTES:
         warn(f"astro_coe reads no FITS file of over {decoding.MAX_BYTES >> 20} MiB: write Parquet")
 
@@ -164,13 +173,12 @@ def _ecsv_cells(column: Column, is_json: bool) -> AnyColumn:
     return np.where(column.mask, '""', np.asarray(texts).astype(str).astype(object))
 
 
-def write_ecsv(sample: QTable, tables: Iterable[QTable], path: Path) -> None:
+def write_ecsv(path: Path, heading: Heading, tables: Iterable[QTable]) -> None:
     """astropy writes the header, but would take ten times as long over the rows.
 
     It stores objects as JSON, which escapes the text that `breaks_lines`.
     """
-    as_json = [name for name, column in _texts_of(sample).items() if breaks_lines(column)]
-    gaps = _Gaps(sample)
+    as_json = {name for name, breaks in heading.measures.items() if breaks}
 
     def for_astropy(table: QTable) -> QTable:
         table = _with_texts(table, _as_str)
@@ -179,18 +187,19 @@ def write_ecsv(sample: QTable, tables: Iterable[QTable], path: Path) -> None:
         return table
 
     def columns(table: QTable) -> list[Any]:
-        stored = _stored_columns(_with_texts(gaps.above(table), _as_str_unless_long), "ecsv")
-        return [_ecsv_cells(x[gaps.count :], name in as_json) for name, x in stored.columns.items()]
+        table, start = heading.below_row(table)
+        stored = _stored_columns(_with_texts(table, _as_str_unless_long), "ecsv")
+        return [_ecsv_cells(x[start:], name in as_json) for name, x in stored.columns.items()]
 
     def lines_by_astropy(table: QTable) -> bytes:
-        _, rows = _ecsv_by_astropy(for_astropy(gaps.above(table)))
-        return rows.split(b"\n", gaps.count)[-1]
+        table, start = heading.below_row(table)
+        _, rows = _ecsv_by_astropy(for_astropy(table))
+        return rows.split(b"\n", start)[-1]
 
-    header_rows = for_astropy(gaps.header_rows)
-    stored = _stored_columns(header_rows, "ecsv").columns.items()
+    stored = _stored_columns(for_astropy(heading.row(with_meta=False)), "ecsv").columns.items()
     is_simple = all(_is_plain(x) and (x.dtype != object or name in as_json) for name, x in stored)
     with path.open("wb") as stream:
-        stream.write(_ecsv_by_astropy(header_rows)[0])
+        stream.write(_ecsv_by_astropy(for_astropy(heading.row()))[0])
         if is_simple:
             write_lines(stream, as_lines(map(columns, tables), " "))
         else:
@@ -200,7 +209,7 @@ def write_ecsv(sample: QTable, tables: Iterable[QTable], path: Path) -> None:
 def width_of(column: Array) -> int:
     """The most characters that a cell of text has, or has room for."""
     texts = _as_str_unless_long(np.asarray(column))
-    return texts.itemsize // 4 if texts.dtype.kind == "U" else max(map(len, texts))
+    return texts.itemsize // 4 if texts.dtype.kind == "U" else max(map(len, texts), default=1)
 
 
 def _as_arrow(table: QTable) -> Any:
@@ -208,8 +217,8 @@ def _as_arrow(table: QTable) -> Any:
     table = _with_texts(table, _as_str_unless_long)
     stored = _stored_columns(table, "parquet")
     if _is_simple_for_parquet(stored):
-        arrays = [arrow.from_numpy(np.asarray(column)) for column in stored.itercols()]
-        return arrow.library().Table.from_arrays(arrays, stored.colnames)
+        arrays = [_arrow.from_numpy(np.asarray(column)) for column in stored.itercols()]
+        return _arrow.library().Table.from_arrays(arrays, stored.colnames)
     with tempfile.TemporaryDirectory() as folder:  # astropy writes only to a path.
         path = Path(folder, "block.parquet")
         _with_texts(table, _as_str).write(path)
@@ -221,23 +230,22 @@ def _is_simple_for_parquet(stored: Table) -> bool:
     return all(x.ndim == 1 and x.dtype.kind in "bfiuUO" for x in stored.itercols())
 
 
-def _parquet_schema(sample: QTable, header_rows: QTable) -> Any:
+def _parquet_schema(heading: Heading) -> Any:
     """With astropy's metadata, in which each column of text has a width."""
-    schema = _as_arrow(header_rows).schema
-    stored = _stored_columns(_with_texts(header_rows, _as_str), "parquet")
+    schema = _as_arrow(heading.row()).schema
+    stored = _stored_columns(_with_texts(heading.row(), _as_str), "parquet")
     metadata = {key.decode(): text for key, text in (schema.metadata or {}).items()}
     for name, column in _texts_of(stored).items():
-        metadata[f"table::len::{name}"] = str(width_of(sample.columns.get(name, column)))
+        metadata[f"table::len::{name}"] = str(heading.measures.get(name) or width_of(column))
     metadata.setdefault("table_meta_yaml", "\n".join(get_yaml_from_table(stored)))
     return schema.with_metadata(metadata)
 
 
-def write_parquet(sample: QTable, tables: Iterable[QTable], path: Path) -> None:
+def write_parquet(path: Path, heading: Heading, tables: Iterable[QTable]) -> None:
     parquet = require("pyarrow.parquet", "parquet")
-    gaps = _Gaps(sample)
-    schema = _parquet_schema(sample, gaps.header_rows)
+    schema = _parquet_schema(heading)
     texts = [field.name for field in schema if field.type == "string"]
     with parquet.ParquetWriter(path, schema, use_dictionary=texts) as writer:
-        write = partial(writer.write_table, row_group_size=ROWS)
-        blocks = (_as_arrow(gaps.above(table)).slice(gaps.count) for table in tables)
+        write = partial(writer.write_table, row_group_size=_sizes.ROWS)
+        blocks = (_as_arrow(table).slice(start) for table, start in map(heading.below_row, tables))
         threads.write_behind(write, blocks, ahead=1)

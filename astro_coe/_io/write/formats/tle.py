@@ -1,7 +1,6 @@
 """Two-line element sets, each under its name if it has one."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +12,7 @@ from ...._elements.record import Record
 from ...._optional import require
 from ...._tables import cells
 from ...._types import Array, Ephemeris
-from ...._warnings import OncePerKind
-from ..layout import Orbits
+from ...table_form import Orbits
 
 # A TLE's year has two digits, which run from the start of 1957 to the end of 2056.
 _FIRST_DAY = 2435839.5
@@ -66,11 +64,8 @@ def write_sets(
     blocks: Iterable[Orbits],
     with_names: bool,
     ephemeris: Ephemeris | None,
-    warnings: OncePerKind | None = None,
 ) -> None:
     """Readers expect either two lines for every set, or three `with_names`."""
     with path.open("w", encoding="utf-8", newline="\n") as file:
         for orbits in blocks:
-            with nullcontext() if warnings is None else warnings.watching():
-                lines = _sets(orbits, with_names, ephemeris)
-                file.writelines(f"{line}\n" for line in lines)
+            file.writelines(f"{line}\n" for line in _sets(orbits, with_names, ephemeris))

@@ -17,5 +17,5 @@ def parse(text: str, options: TableOptions) -> RawTable:
     segments = opm.read_segments(text, "CDM", "OBJECT")
     table = opm.assemble(segments, list(map(_labels, segments)), "TCA")
     if len(segments) % 2:
-        warn(f"line {segments[-1].start}: an object has no partner: the file may be truncated")
+        warn("an object has no partner: the file may be truncated", line=segments[-1].start)
     return covariance.of_states(table, segments, text, in_rtn=True)

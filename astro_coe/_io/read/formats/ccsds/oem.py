@@ -1,7 +1,6 @@
 """CCSDS Orbit Ephemeris Messages (502.0-B), versions 1.0 to 3.0."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -9,6 +8,7 @@ from astropy.time import Time
 
 from ....._errors import ReadError
 from ....._frames.segments import Header
+from ....._tables.facts import Facts
 from ....._tables.raw_table import RawTable
 from ....._tables.schema import TableOptions
 from ....._types import Array
@@ -127,9 +127,11 @@ def check_useable_spans(segments: list[RawSegment], epoch: Time, numbers: Array)
     outside = outside | (_seconds_after("USEABLE_STOP_TIME", segments, epoch) > 1e-3)
     if outside.any():
         warn(
-            f"line {numbers[np.argmax(outside)]}: {outside.sum()} of {len(outside)} rows lie "
-            "outside USEABLE_START_TIME to USEABLE_STOP_TIME. They are kept, but CCSDS allows "
-            "such rows to be fictitious"
+            "{share} rows lie outside USEABLE_START_TIME to USEABLE_STOP_TIME. They are kept, but "
+            "CCSDS allows such rows to be fictitious",
+            count=outside.sum(),
+            total=len(outside),
+            line=numbers[np.argmax(outside)],
         )
 
 
@@ -139,8 +141,10 @@ def check_end(last: RawSegment, epoch: Time) -> None:
         return
     if _seconds_after("STOP_TIME", [last], epoch[-len(last.numbers) :]).max() < -1:
         warn(
-            f"line {last.numbers[-1]}: the states end at {last.lines[-1].split()[0]}, before the "
-            f"STOP_TIME {last.keywords['STOP_TIME']}: the file may be truncated"
+            "the states end at {end}, before the STOP_TIME {stop}: the file may be truncated",
+            line=last.numbers[-1],
+            end=last.lines[-1].split()[0],
+            stop=last.keywords["STOP_TIME"],
         )
 
 
@@ -171,16 +175,10 @@ def _filled(segments: list[RawSegment]) -> list[RawSegment]:
     return [segment for segment in segments if segment.lines]
 
 
-def with_segments(
-    table: RawTable, headers: list[Header], sizes: list[int], fields: Sequence[Array]
-) -> RawTable:
-    """The table has so many rows of each segment, whose numbers the file gives as `fields`."""
-    facts = table.facts._replace(headers=dict(enumerate(headers, 1)), oem_fields=tuple(fields))
-    if len(headers) == 1:
-        facts = facts._replace(labels={**facts.labels, "segment": 1})
-    else:
-        table.columns["segment"] = np.repeat(np.arange(1, len(headers) + 1), sizes)
-    return table._replace(facts=facts)
+def with_headers(facts: Facts, headers: list[Header]) -> Facts:
+    """If there are several, the column "segment" must tell which row has which."""
+    labels = {**facts.labels, "segment": 1} if len(headers) == 1 else facts.labels
+    return facts._replace(headers=dict(enumerate(headers, 1)), labels=labels)
 
 
 def _table(segments: list[RawSegment], options: TableOptions) -> RawTable:
@@ -195,7 +193,11 @@ def _table(segments: list[RawSegment], options: TableOptions) -> RawTable:
     table, headers = covariance.of_ephemeris(table, segments, read_headers(segments, options.frame))
     if any(header.has_accelerations for header in headers):
         state += read_accelerations(lines)
-    return with_segments(table, headers, [len(segment.numbers) for segment in segments], state)
+    if len(headers) > 1:
+        sizes = [len(segment.numbers) for segment in segments]
+        table.columns["segment"] = np.repeat(np.arange(1, len(headers) + 1), sizes)
+    facts = with_headers(table.facts, headers)._replace(oem_fields=tuple(state))
+    return table._replace(facts=facts)
 
 
 def parse(text: str, options: TableOptions) -> RawTable:

@@ -18,7 +18,7 @@ from ....._time import scales
 from ....._types import Array
 from ... import decoding
 from ...content import Content, Piece
-from .. import bulk, rows
+from .. import bulk, rows, segment_tables
 from . import message, oem
 from .headers import read_headers
 from .message import RawSegment
@@ -114,29 +114,57 @@ def _read_piece(outline: _Outline, has_accelerations: bool, piece: Piece) -> lis
     return [numbers, *map(bulk.compact, columns)]
 
 
+def _labels(segments: list[RawSegment]) -> RawTable:
+    """A row for each segment. What all of them share is in its facts."""
+    labels = [segment.labels() for segment in segments]
+    for own in labels:
+        del own["time_system"]
+    table = segment_tables.table({}, labels, [1] * len(labels), None)
+    constant = (name for name, x in table.columns.items() if np.all(x == x[0]))
+    return table._replace(constant=frozenset(constant))
+
+
+def _repeated(labels: RawTable, places: slice, sizes: list[int]) -> dict[str, Array]:
+    """The labels of some segments, which have so many rows."""
+    return {
+        name: np.broadcast_to(column[:1], sum(sizes), subok=True)
+        if name in labels.constant
+        else np.repeat(column[places], sizes)
+        for name, column in labels.columns.items()
+    }
+
+
 def _read(content: Content, outline: _Outline) -> Iterator[RawTable]:
     segments, headers, _ = outline
-    starts = [segment.start for segment in segments]
-    labels = [segment.labels() for segment in segments]
+    starts = np.array([segment.start for segment in segments])
+    systems = [segment.keywords["TIME_SYSTEM"] for segment in segments]
+    scale, _ = scales.settle_system(systems[0])
+    labels = _labels(segments)
+    facts = oem.with_headers(labels.facts, headers)
     has_accelerations = any(header.has_accelerations for header in headers)
-    kinds = {tuple(value for key, value in x.items() if "object" not in key) for x in labels}
-    has_alike_labels = len(kinds) == 1
-
     read = partial(_read_piece, outline, has_accelerations)
     for parts in bulk.grouped(filter(None, bulk.in_threads(read, content.pieces()))):
         numbers, dates, *fields = bulk.joined(parts)
-        edges = [*np.searchsorted(numbers, starts).tolist(), len(numbers)]
-        pairs = zip(segments, edges, edges[1:], strict=False)
-        own = [replace(segment, numbers=numbers[start:stop]) for segment, start, stop in pairs]
-        table = message.assemble(own, [dict(one) for one in labels], dates, fields[:6])
-        oem.check_useable_spans(own, table.columns["epoch"], numbers)
+        first, last = np.searchsorted(starts, numbers[[0, -1]]) - 1
+        places = slice(first, last + 1)
+        each = np.split(numbers, np.searchsorted(numbers, starts[places][1:]))
+        own = [replace(x, numbers=lines) for x, lines in zip(segments[places], each, strict=True)]
+        sizes = list(map(len, each))
+
+        epoch = message.read_epochs(dates, segment_tables.repeated(systems[places], sizes), numbers)
+        epoch = getattr(epoch, scale)
+        oem.check_useable_spans(own, epoch, numbers)
         if numbers[-1] == segments[-1].numbers[-1]:
-            oem.check_end(own[-1], table.columns["epoch"])
-        table = oem.with_segments(table, headers, np.diff(edges).tolist(), fields)
-        yield table._replace(facts=table.facts._replace(has_alike_labels=has_alike_labels))
+            oem.check_end(own[-1], epoch)
+        columns = {"epoch": epoch, **segment_tables.state_columns(fields[:6], "km,km/s")}
+        columns |= _repeated(labels, places, sizes)
+        if len(segments) > 1:
+            columns["segment"] = np.repeat(np.arange(first, last + 1) + 1, sizes)
+        own_facts = facts._replace(oem_fields=tuple(fields))
+        yield RawTable(columns, {}, numbers, facts=own_facts, constant=labels.constant)
 
 
-def blocks(content: Content, options: TableOptions) -> bulk.Blocks | None:
+def blocks(content: Content, options: TableOptions) -> bulk.BlockReader | None:
     """None for XML, for a time system that astropy lacks, and for an OEM with covariances.
 
     The covariances of a segment stand below all its states, and its header keeps them all.

@@ -36,7 +36,7 @@ def _kvn_blocks(lines: list[str], kind: str, opener: str) -> list[RawSegment]:
         values = [current.keywords.get(key, "").partition("[")[0] for key in message.UNITS]
         rows.check_last_number([value.strip() or "0" for value in values], len(lines), None)
     if current.where.get("GM", 0) == last:
-        warn(f"line {last}: the file ends in GM without a line break: it may be truncated")
+        warn("the file ends in GM without a line break: it may be truncated", line=last)
     return segments or ([header] if "X" in header.keywords else [])
 
 

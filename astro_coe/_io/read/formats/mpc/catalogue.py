@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from astropy import units as u
 
+from ..... import _arrow
 from ....._errors import ReadError
 from ....._tables.dialects.conventions import GAUSSIAN_GM
 from ....._tables.raw_table import RawTable
 from ....._time import scales
 from ....._types import Array
-from .... import arrow
 from ... import decoding
 from ...content import Content, Piece
 from .. import bulk, rows
@@ -111,7 +111,7 @@ def _read_piece(form: Format, with_details: bool, is_large: bool, piece: Piece) 
         with suppress(ValueError):  # The other way names the line, or reads it after all.
             if chunk := form.by_columns(text, with_details):
                 fields = chunk.elements
-                elements = arrow.floats(fields) if is_large else [x.astype(float) for x in fields]
+                elements = _arrow.numbers(fields) if is_large else [x.astype(float) for x in fields]
                 lines = piece.first + np.arange(len(chunk.names))
                 return chunk._replace(elements=elements, lines=lines)
     return _by_lines(text, piece.first, form, with_details)
@@ -122,7 +122,7 @@ def read(
 ) -> Iterator[tuple[RawTable, list[Array]]]:
     """For each block, the table without its times and the arrays of `dates_of`."""
     first = _first_row(decoding.head_text(content.head), form.row)
-    is_large = not content.is_small and arrow.library() is not None
+    is_large = not content.is_small and _arrow.library() is not None
     read_piece = partial(_read_piece, form, with_details, is_large)
     pieces = (piece.from_line(first) for piece in content.pieces())
     found = bulk.in_threads(read_piece, pieces) if is_large else map(read_piece, pieces)

@@ -65,7 +65,7 @@ def _read(content: Content, options: TableOptions) -> Iterator[RawTable]:
         yield table._replace(columns={"epoch": epoch, **table.columns, "periapsis_epoch": passage})
 
 
-def blocks(content: Content, options: TableOptions) -> bulk.Blocks:
+def blocks(content: Content, options: TableOptions) -> bulk.BlockReader:
     return partial(_read, content, options)
 
 

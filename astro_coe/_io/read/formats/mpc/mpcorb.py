@@ -142,7 +142,7 @@ def _read(content: Content, options: TableOptions) -> Iterator[RawTable]:
         yield table._replace(columns={"epoch": catalogue.in_tt(days), **table.columns})
 
 
-def blocks(content: Content, options: TableOptions) -> bulk.Blocks:
+def blocks(content: Content, options: TableOptions) -> bulk.BlockReader:
     return partial(_read, content, options)
 
 

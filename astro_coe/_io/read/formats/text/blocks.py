@@ -104,7 +104,7 @@ def _opening(content: Content) -> list[str]:
     return lines[:_OPENING]
 
 
-def blocks(content: Content, options: TableOptions) -> bulk.Blocks | None:
+def blocks(content: Content, options: TableOptions) -> bulk.BlockReader | None:
     """None for a report whose columns only spaces set apart, if it has words or dates.
 
     It takes all the rows to tell where the columns of those are.

@@ -119,4 +119,4 @@ def schema_of(header: Header, line: str, options: TableOptions) -> tuple[list[st
         found = found if names == found.names else survey(names, options)
         return names, make(found, options, line)
     except ValueError as error:
-        raise ReadError(f"line {max(header.at + 1, 1)}: {error}") from None
+        raise ReadError(f"line {max(header.at + 1, 1)}: {error}") from error

@@ -122,7 +122,11 @@ def check_comments(
         if key not in _MEANING or key in in_columns:
             continue
         if key not in title or not (meaning := _meaning(key, value)):
-            warn(f"line {number}: {line.strip()!r} is passed over, since it is below the title")
+            warn(
+                "{text!r} is passed over, since it is below the title",
+                line=number,
+                text=line.strip(),
+            )
             return
         if meaning != _meaning(key, title[key]):
             raise ReadError(

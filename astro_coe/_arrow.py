@@ -1,4 +1,4 @@
-"""Large blocks of text through pyarrow and orjson, of the extra ``fast``. Floats stay exact.
+"""Large texts through pyarrow and orjson, of the extra ``fast``. Floats stay exact.
 
 Arrays cross as bare buffers, since pyarrow's own conversions import pandas.
 """
@@ -12,10 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .._tables.cells import WIDEST
-from .._types import Array
-
-SMALL = 4_000_000  # bytes of text, which Python gets through in about the time of the import
+from . import _sizes
+from ._types import WIDEST, Array
 
 
 @cache
@@ -30,7 +28,7 @@ def library() -> Any:
 
 def pays_for(size: float) -> bool:
     """Whether pyarrow is there, and worth its import for so many bytes of text."""
-    return size > SMALL and library() is not None
+    return size > _sizes.SMALL and library() is not None
 
 
 def _to_numpy(column: Any, kind: str) -> Array:
@@ -101,14 +99,15 @@ def _strings(edges: Array, data: Array | bytes) -> Any:
     return pa.Array.from_buffers(pa.string(), len(edges) - 1, buffers)
 
 
-def floats(fields: Sequence[Array]) -> list[Array]:
-    """As ``astype(float)`` of each, for bytes that are known to be numbers."""
-    size = len(fields[0])
-    count = len(fields)
-    comma = np.full((size, 1), ord(","), np.uint8)
+def numbers(fields: Sequence[Array], kind: str = "float64") -> list[Array]:
+    """As ``astype(kind)`` of each array of bytes. Raises ValueError unless all are numbers."""
+    comma = np.full((len(fields[0]), 1), ord(","), np.uint8)
     lines = np.hstack([x for field in fields for x in (field[:, None].view(np.uint8), comma)])
     lines[:, -1] = ord("\n")
-    return read_lines(lines.tobytes(), ["float64"] * count, ",")
+    columns = read_lines(lines.tobytes().replace(b"\0", b" "), [kind] * len(fields), ",")
+    if len(columns[0]) != len(lines):
+        raise ValueError("a cell has several lines")
+    return columns
 
 
 @cache

@@ -1,0 +1,69 @@
+"""``read_table(interpolate=)``: each object of a table at other dates."""
+
+import re
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.table import QTable
+from astropy.time import Time, TimeDelta
+
+from ..._elements import Elements, rearrange, trajectories
+from ..._elements.motion.interpolation import interpolate
+from ..._elements.record import Record
+from ..._tables import cells
+from ..._tables.raw_table import FILE, IDENTIFIERS, ORBIT
+from ..._tables.times.date_arguments import as_time
+from ..._types import Array, OnInvalid
+from ..._warnings import gathered
+
+_STEP = re.compile(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)? *(s|min|h|d|yr)")
+
+
+def as_dates_or_step(given: Any) -> Time | TimeDelta | u.Quantity | None:
+    if isinstance(given, (u.Quantity, TimeDelta)):
+        return given
+    if isinstance(given, str) and _STEP.fullmatch(given.strip()):
+        return u.Quantity(given)
+    try:
+        return as_time("interpolate", given)
+    except ValueError as error:
+        raise ValueError(
+            "interpolate= needs a step such as 60s, or a date such as 2026-03-01, "
+            f"'2026-03-01T12:00 TDB', 'JD 2461100.5' or 'MJD 61100', not {given!r}"
+        ) from error
+
+
+def _texts(names: str | Array | None, size: int) -> Array:
+    return (
+        cells.texts(names) if isinstance(names, np.ndarray) else np.full(size, names or "", object)
+    )
+
+
+def interpolated(table: QTable, when: Any, on_invalid: OnInvalid, has_files: bool) -> QTable:
+    """Where rows have neither a name nor an id, each file is one object."""
+    record: Record = table[ORBIT]._record
+    names = _texts(record.name, record.size)
+    ids = _texts(record.object_id, record.size)
+    files = _texts(table[FILE] if has_files else None, record.size)
+    files[(names != "") | (ids != "")] = ""
+    keys = (cells.distinct_texts(texts)[1] for texts in (names, ids, files))
+    objects = trajectories.numbered(*keys, size=record.size)
+    order = np.argsort(objects, kind="stable")
+    each = np.split(order, np.cumsum(np.bincount(objects))[:-1])
+    parts = []
+    with gathered():
+        for rows in each:
+            try:
+                found = interpolate(rearrange.take(record, rows), when, on_invalid)
+            except ValueError as error:
+                if len(each) == 1:
+                    raise
+                name = names[rows[0]] or ids[rows[0]] or files[rows[0]]
+                raise ValueError(f"{name!r}: {error}") from error
+            parts.append(rearrange.reshaped(found, -1))
+    columns: dict[str, Any] = {ORBIT: Elements._new(rearrange.joined(parts))}
+    if any(files):
+        own = cells.narrowed(files[[rows[0] for rows in each]])
+        columns[FILE] = np.repeat(own, [part.size for part in parts])
+    return QTable(columns, meta={IDENTIFIERS: list(columns)[1:]}, copy=False)

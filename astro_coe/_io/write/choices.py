@@ -1,0 +1,14 @@
+"""The arguments of `write` that say what a file is to hold."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..._types import Ephemeris
+
+
+class Choices(NamedTuple):
+    elements: Sequence[str] | None = None
+    states: bool = False
+    sigma: bool = False
+    frame: str | None = None
+    ephemeris: Ephemeris | None = None
