@@ -32,7 +32,8 @@ class Notice:
     subject: str | None = None  # such as a column or a body
     count: int | None = None  # of the cases. The field {share} gives it with the `total`.
     total: int | None = None
-    figures: Mapping[str, Any] = field(default_factory=dict)  # of the first case
+    figures: Mapping[str, Any] = field(default_factory=dict)  # of the worst case
+    size: float = 0.0  # of that case, such as an error in km. It is the field {size}.
     line: int | None = None  # of the first case
     rows: Rows | None = None  # among which the cases lie, if the file has others too
     file: str | None = None  # that of the first case, if several are read
@@ -47,16 +48,18 @@ class Notice:
             is_known = later.file in self.later_files[-1:]
             return self if is_known else replace(self, later_files=(*self.later_files, later.file))
         rows = self.rows and later.rows and self.rows._replace(last=later.rows.last)
+        worst = later if later.size > self.size else self
+        merged = replace(self, rows=rows, figures=worst.figures, size=worst.size)
         if self.count is None or later.count is None:
-            return replace(self, rows=rows)
+            return merged
         # The blocks between these two gave no notice, and so no total.
-        return replace(self, rows=rows, count=self.count + later.count, total=None)
+        return replace(merged, count=self.count + later.count, total=None)
 
     def __str__(self) -> str:
         text = self.kind
-        if self.subject is not None or self.count is not None or self.figures:
+        if self.subject is not None or self.count is not None or self.figures or self.size:
             share = self.count if self.total is None else f"{self.count} of {self.total}"
-            text = text.format(subject=self.subject, share=share, **self.figures)
+            text = text.format(subject=self.subject, share=share, size=self.size, **self.figures)
         if self.line is not None:
             text = f"line {self.line}: {text}"
         elif self.rows is not None:
@@ -106,11 +109,12 @@ def warn(
     subject: str | None = None,
     count: SupportsInt | None = None,
     total: int | None = None,
+    size: float = 0.0,
     line: int | None = None,
     **figures: Any,
 ) -> None:
     """Tell a `Notice`. What may differ from block to block goes in by keyword, not in `kind`."""
-    tell(Notice(kind, subject, None if count is None else int(count), total, figures, line))
+    tell(Notice(kind, subject, None if count is None else int(count), total, figures, size, line))
 
 
 @contextmanager

@@ -96,11 +96,11 @@ def warn_of_dropped_gm(groups: Iterable[Group], attractor: Attractor | None) -> 
         change = np.fmax.reduce(abs(gm / GM[centre] - 1), initial=0)
         if centre != new_centre and change > _NOTICEABLE:
             warn(
-                "the GM of these orbits differs from that of {subject} by {change:.2g} of itself, "
+                "the GM of these orbits differs from that of {subject} by {size:.2g} of itself, "
                 "and about {new_centre} that difference is dropped: if it is their own mass, "
                 "pass secondary= again",
                 subject=centre,
-                change=change,
+                size=change,
                 new_centre=new_centre,
             )
             return

@@ -67,11 +67,11 @@ def _check_sizes(values: dict[str, Array], names: Mapping[str, str]) -> None:
     for (first, other), rows in differ.items():
         if first == sizes[0] and rows.any():
             warn(
-                "{subject} do not agree with {ecc}, by up to {miss:.0e}: choose the one to use "
+                "{subject} do not agree with {ecc}, by up to {size:.0e}: choose the one to use "
                 "with columns=",
                 subject=f"{names[first]} and {names[other]}",
                 ecc=names["ecc"],
-                miss=misses[first, other][rows].max(),
+                size=misses[first, other][rows].max(),
             )
 
 

@@ -14,7 +14,7 @@ from .._frames.segments import Header
 from .._types import STORED_FORMAT, Array
 
 FORMAT = "COEFMT"
-_LIST = "COEFACTS"
+LIST = "COEFACTS"
 # Facts that have a key of their own, since stored tables have them under it.
 _KEYS = {
     "has_default_centre": "CENTERDF",
@@ -23,7 +23,7 @@ _KEYS = {
     "covariance_of_elements": "COVELEM",
     "covariance_remark": "COVNOTE",
 }
-META_KEYS = frozenset({FORMAT, _LIST, *_KEYS.values()})
+META_KEYS = frozenset({FORMAT, LIST, *_KEYS.values()})
 _NOTHING: Mapping[Any, Any] = MappingProxyType({})
 
 
@@ -66,7 +66,7 @@ def to_meta(facts: Facts) -> dict[str, Any]:
         entries.append(_entry("from_sgp4", True))
     if entries:
         # With fewer than two entries, the list would come back from FITS as plain text.
-        meta[_LIST] = [*entries, _entry("from_file", facts.from_file)]
+        meta[LIST] = [*entries, _entry("from_file", facts.from_file)]
     return meta
 
 
@@ -113,9 +113,9 @@ def from_meta(meta: Mapping[str, Any]) -> Facts:
     if meta.get(FORMAT, 0) not in range(STORED_FORMAT + 1):
         raise ValueError("this table was written by a later astro_coe: upgrade to read it")
     try:
-        facts = _from_list(meta[_LIST]) if _LIST in meta else Facts()
+        facts = _from_list(meta[LIST]) if LIST in meta else Facts()
     except (AttributeError, KeyError, TypeError, ValueError):
-        raise ValueError(f"{_LIST} in the table's meta is damaged: remove it") from None
+        raise ValueError(f"{LIST} in the table's meta is damaged: remove it") from None
     flags: dict[str, Any] = {name: bool(meta.get(key)) for name, key in _KEYS.items()}
     flags["covariance_remark"] = str(meta.get(_KEYS["covariance_remark"], ""))
     return facts._replace(is_ours=FORMAT in meta, **flags)

@@ -86,10 +86,10 @@ def _report(misses: Array, needs_drag: Array) -> None:
     if count := np.count_nonzero(misses > fit.TOLERANCE):
         warn(
             "for {share} orbits no mean elements were found that give their state: the nearest "
-            "miss by up to {miss:.2g} km, at index {index}",
+            "miss by up to {size:.2g} km, at index {index}",
             count=count,
             total=len(misses),
-            miss=misses.max(),
+            size=misses.max(),
             index=misses.argmax(),
         )
     if needs_drag.any():

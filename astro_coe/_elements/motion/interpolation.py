@@ -7,6 +7,7 @@ import numpy as np
 from astropy import units as u
 from astropy.time import Time, TimeDelta
 
+from ... import _memory
 from ..._adapter.vectors import States, split
 from ..._tables.times import date_arguments, epochs
 from ..._time import scales
@@ -24,6 +25,7 @@ from .departures import Track, Windows, states_at, states_from_both_sides, stret
 
 _SAME_TIME = 2e-9  # seconds; files have nanoseconds
 _MOST_STEPS = 10**8
+_BYTES_PER_DATE = 360  # at the peak of the work, as measured
 _LARGEST_ERROR = 1e-5  # of the distance, and at most 1 km, that passes without a warning
 
 
@@ -84,6 +86,11 @@ def _steps(when: TimeDelta | u.Quantity, spans: _Spans, tolerance: float) -> tup
     length = spans.end.max() - spans.start[0] + tolerance
     if not 0 < step < np.inf or length / step > _MOST_STEPS:
         raise ValueError(f"the step must be positive, and give at most {_MOST_STEPS:.0e} dates")
+    if (needed := _BYTES_PER_DATE * length / step) > (most := _memory.most()):
+        raise ValueError(
+            f"the step gives {length / step:.2g} dates, which need {needed / 1e9:.1f} GB of "
+            f"memory, and there are {most / 1e9:.1f}: take a longer step, or fewer rows"
+        )
     seconds = spans.start[0] + step * np.arange(length // step + 1)
     arc = _arc_of(spans, seconds, tolerance)
     seconds = seconds[arc >= 0]
@@ -133,11 +140,11 @@ def _warn_of_errors(record: Record, when: Time, errors: Array, is_spike: Array) 
         cause = "a burn may hide between the rows" if is_spike[worst] else "the rows are far apart"
         date = iso_dates(when[worst], 0).item().decode()
         warn(
-            "{share} of the interpolated states are uncertain, by about {error:.2g} km at {date}, "
+            "{share} of the interpolated states are uncertain, by about {size:.2g} km at {date}, "
             "where {subject}",
             subject=cause,
             count=is_large.sum(),
-            error=errors[worst],
+            size=errors[worst],
             date=date,
         )
 

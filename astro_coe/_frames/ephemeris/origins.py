@@ -67,11 +67,11 @@ def warn_if_large(moved: States, causes: list[tuple[Array, str, str]]) -> None:
             if x
         ]
         warn(
-            "{subject}, so the moved states may be wrong by {amounts}, which is {ratio:.2g} times "
+            "{subject}, so the moved states may be wrong by {amounts}, which is {size:.2g} times "
             "their {part}: {cure}",
             subject=", and ".join(cause[1] for cause in named),
             amounts=" and ".join(amounts),
-            ratio=shares.max(),
+            size=shares.max(),
             part=("position", "velocity")[int(shares.argmax())],
             cure=named[-1][2],
         )

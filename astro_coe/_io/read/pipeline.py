@@ -70,8 +70,8 @@ class File:
             blocks = Blocks(self.content, request, in_blocks and not request.has_value_for_each_row)
             self.has_one_block = blocks.is_one
             for block, plan in self._planned(blocks):
-                with _naming_lines(block, blocks.is_one), _naming_block(block, blocks.is_one):
-                    converted = _convert(block, plan, request)
+                with _naming_block(block, blocks.is_one):
+                    converted = _convert(block, plan, request, blocks.is_one)
                 yield converted
         except ValueError as error:
             load = parsing.trial_reader(self.content, request, blocks)
@@ -117,12 +117,15 @@ class File:
             return reduce(Summary.merged, map(summary_of, blocks))
 
 
-def _convert(block: RawTable, plan: Plan, request: Request) -> tuple[Record, OrbitTable]:
+def _convert(
+    block: RawTable, plan: Plan, request: Request, is_whole: bool
+) -> tuple[Record, OrbitTable]:
     """The orbits of a block, and the table that they came from."""
     options = request.options
     target = request.target_for(plan)
-    table = interpret(block, plan)
-    record = from_orbit_table(table, target, request.conversion)
+    with _naming_lines(block, is_whole):
+        table = interpret(block, plan)
+        record = from_orbit_table(table, target, request.conversion)
     # Masked rows come through as NaN, but in a file they are cells left empty.
     empty = np.isnan(record.conic.ecc) & ~table.has_no_orbit
     if request.conversion.on_invalid == "raise" and empty.any():
@@ -160,9 +163,7 @@ def _naming_lines(block: RawTable, is_whole: bool = False) -> Iterator[None]:
     try:
         yield
     except InvalidStateError as error:
-        if error._first is None:
-            raise
-        row, count, cause = error._first
+        row, count, cause = error._first or (0, 0, str(error))
         cause = block.faults.get(row, _IN_A_FILE.get(cause, cause))
         share = f" ({count} of {block.size} rows)" if is_whole else ""
         raise InvalidStateError(f"{block.place(row)}: {cause}{share}: {_CURE}") from error

@@ -19,7 +19,6 @@ from astropy.time import Time
 from .... import _arrow
 from ...._errors import ReadError
 from ...._tables import cells
-from ...._tables.in_memory import from_table
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from ...._tables.stacking import stack_blocks
@@ -28,6 +27,7 @@ from .. import decoding
 from ..content import Content, Piece
 from . import bulk
 from .astropy_tables import check_last_line, reporting_faults
+from .stored_facts import StoredFacts
 
 _NAME = "ascii.ecsv"
 _ROW = re.compile(rb"^\s*[^#\s]", re.M)
@@ -35,7 +35,8 @@ _PLAIN_KINDS = re.compile(r"string|float64|u?int(8|16|32|64)")
 
 
 class _Heading(NamedTuple):
-    lines: list[str]  # down to that with the names of the columns
+    size: int  # in lines, down to that with the names of the columns
+    facts: StoredFacts  # with those lines
     delimiter: str
     kinds: dict[str, str]  # the type of each column in the file
     template: Table | None  # the first row, if `_like_template` can make the others
@@ -68,6 +69,9 @@ def _read_heading(content: Content) -> _Heading | None:
 
 
 def _heading(lines: list[str], first_row: str) -> _Heading | None:
+    size = len(lines)
+    facts = StoredFacts(lines, "# ")
+    lines = facts.other_lines
     try:
         template = _with_astropy(lines, [first_row])
     except ReadError:
@@ -80,7 +84,9 @@ def _heading(lines: list[str], first_row: str) -> _Heading | None:
         _is_plain(name, column, kinds) and column.ndim == 1
         for name, column in template.columns.items()
     )
-    return _Heading(lines, header.get("delimiter", " "), kinds, template if is_plain else None)
+    return _Heading(
+        size, facts, header.get("delimiter", " "), kinds, template if is_plain else None
+    )
 
 
 def _end_outside_quotes(data: bytes) -> int:
@@ -151,15 +157,15 @@ def _first_fault(header: list[str], lines: list[str]) -> int:
 def _by_lines(heading: _Heading, piece: Piece) -> Table:
     lines = piece.lines()
     try:
-        return _with_astropy(heading.lines, lines)
+        return _with_astropy(heading.facts.other_lines, lines)
     except ReadError as error:
-        number = piece.first + _first_fault(heading.lines, lines)
+        number = piece.first + _first_fault(heading.facts.other_lines, lines)
         problem = re.sub(r" in data line \d+", "", str(error))  # which counts within the piece
         raise ReadError(f"line {number}: {problem}") from None
 
 
 def _read(content: Content, heading: _Heading) -> Iterator[RawTable]:
-    start = len(heading.lines) + 1
+    start = heading.size + 1
     pieces = (
         piece.from_line(start) for piece in content.pieces(_end_outside_quotes, is_typed=False)
     )
@@ -176,7 +182,7 @@ def _read(content: Content, heading: _Heading) -> Iterator[RawTable]:
         if last.is_last:
             lines = last.lines()
             check_last_line(lines, last.first + len(lines) - 1)
-        if filled := [from_table(table) for table in tables]:
+        if filled := [heading.facts.block(table) for table in tables]:
             block = stack_blocks(filled)
             yield block._replace(rows=done + np.arange(block.size))
             done += block.size

@@ -1,6 +1,7 @@
 """Parquet, in blocks. A small file may hold very many rows, so every file is read in this way."""
 
 import io
+import re
 from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
@@ -17,6 +18,7 @@ from ...._types import WIDEST
 from ..content import Content
 from . import bulk
 from .astropy_tables import reporting_faults
+from .stored_facts import StoredFacts
 
 _ASTROPY = b"table_meta_yaml"  # in the metadata of a file that astropy wrote
 _WIDTH = b"table::len::"  # followed by the name of a column of text
@@ -61,8 +63,7 @@ def _batches(file: Any) -> Iterator[Any]:
     for group in range(file.num_row_groups):  # One reader for all keeps what it has read.
         for batch in file.iter_batches(_sizes.ROWS, [group]):
             if len(batch):
-                rows = pa.Table.from_batches([batch])
-                yield rows.replace_schema_metadata(file.schema_arrow.metadata)
+                yield pa.Table.from_batches([batch])
 
 
 def _in_blocks(batches: Iterator[Any]) -> Iterator[Any]:
@@ -78,25 +79,45 @@ def _in_blocks(batches: Iterator[Any]) -> Iterator[Any]:
         yield pa.concat_tables(waiting)
 
 
-def _ragged_columns(file: Any) -> list[str]:
-    """The columns of lists that differ in length, which one block alone may not show."""
-    pa = import_module("pyarrow")
-    ragged = []
-    for field in file.schema_arrow:
-        if pa.types.is_list(field.type) or pa.types.is_large_list(field.type):
-            lengths = set()
-            for batch in file.iter_batches(_sizes.ROWS, columns=[field.name]):
-                lengths.update(batch[0].value_lengths().drop_null().unique().to_pylist())
-            if len(lengths) > 1:
-                ragged.append(field.name)
-    return ragged
+def _flat(rows: Any) -> Any:
+    """With the fields of structs as columns."""
+    while any(str(kind).startswith("struct") for kind in rows.schema.types):
+        rows = rows.flatten()
+    return rows
 
 
-def _with_lists_as_text(rows: Any, names: list[str]) -> Any:
+def _lengths(file: Any) -> dict[str, set[int | None]]:
+    """Those of the lists in each column. A column of booleans has None if it has a gap.
+
+    One block alone may not show them.
+    """
     pa = import_module("pyarrow")
-    for name in names:
-        texts = [None if cell is None else str(cell) for cell in rows[name].to_pylist()]
-        rows = rows.set_column(rows.column_names.index(name), name, pa.array(texts, pa.string()))
+    names = [x.name for x in file.schema_arrow if re.search("list<|bool", str(x.type))]
+    lengths: dict[str, set[int | None]] = {}
+    for batch in file.iter_batches(_sizes.ROWS, columns=names) if names else ():
+        rows = _flat(pa.Table.from_batches([batch]))
+        for name, column in zip(rows.column_names, rows.columns, strict=True):
+            if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
+                found = column.combine_chunks().value_lengths().drop_null().unique().to_pylist()
+                lengths.setdefault(name, set()).update(found)
+            elif pa.types.is_boolean(column.type) and column.null_count:
+                lengths[name] = {None}
+    return lengths
+
+
+def _like_the_whole(rows: Any, lengths: dict[str, set[int | None]]) -> Any:
+    """Lists of several lengths become text, and so do booleans with gaps."""
+    pa = import_module("pyarrow")
+    rows = _flat(rows)
+    for name, found in lengths.items():
+        column = rows[name]
+        length = next(iter(found)) if len(found) == 1 else None
+        if length is None:
+            texts = [None if cell is None else str(cell) for cell in column.to_pylist()]
+            column = pa.array(texts, pa.string())
+        elif column.null_count == len(column) and re.search("int|float|double", str(column.type)):
+            column = pa.array([[None] * length] * len(column), column.type)
+        rows = rows.set_column(rows.column_names.index(name), name, column)
     return rows
 
 
@@ -104,13 +125,20 @@ def _read(content: Content) -> Iterator[RawTable]:
     with reporting_faults("parquet"), content.seekable() as stream:
         parquet = import_module("pyarrow.parquet")
         file = parquet.ParquetFile(stream, buffer_size=_BUFFER, pre_buffer=False)
-        is_astropys = _ASTROPY in (file.schema_arrow.metadata or {})
-        ragged = [] if is_astropys else _ragged_columns(file)
+        metadata = file.schema_arrow.metadata or {}
+        is_astropys = _ASTROPY in metadata
+        lengths = {} if is_astropys else _lengths(file)
+        stored = StoredFacts(metadata.get(_ASTROPY, b"").decode().split("\n"))
+        if is_astropys:
+            metadata[_ASTROPY] = "\n".join(stored.other_lines).encode()
         done = 0
         with _progress.bar(file.metadata.num_rows, "reading") as show:
             for rows in _in_blocks(_batches(file)):
-                rows = _with_lists_as_text(rows, ragged)
-                table = from_table(_through_astropy(rows) if is_astropys else rows)
+                rows = rows.replace_schema_metadata(metadata)
+                if is_astropys:
+                    table = stored.block(_through_astropy(rows))
+                else:
+                    table = from_table(_like_the_whole(rows, lengths))
                 yield table._replace(rows=done + np.arange(len(rows)))
                 done += len(rows)
                 show(done)

@@ -8,10 +8,14 @@ from ...._sgp4 import model
 from ...._tables.facts import Facts
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
+from ...._tables.stacking import stack_blocks
 from ...._tables.times import epochs
 from . import segment_tables
 
 ANOTHER_THEORY = "which is another theory than SGP4: only the program that made them can use them"
+
+
+_NAMES = ("object", "object_id", "norad_cat_id")
 
 
 class ElementSet(NamedTuple):
@@ -56,3 +60,14 @@ def table(sets: list[ElementSet], options: TableOptions, has_names: bool = False
         faults=faults,
         is_at_date=options.at is not None,
     )
+
+
+def stacked(tables: list[RawTable]) -> RawTable:
+    """As `table` would give all their sets. Some of them may have no names."""
+    names = [name for name in _NAMES if any(name in table.columns for table in tables)]
+    alike = []
+    for table in tables:
+        columns = {name: column for name, column in table.columns.items() if name not in names}
+        columns |= {x: table.columns.get(x, np.full(table.size, "", object)) for x in names}
+        alike.append(table._replace(columns=columns))
+    return stack_blocks(alike)

@@ -10,6 +10,7 @@ import io
 import re
 import zipfile
 from datetime import date, time
+from functools import reduce
 from typing import Any
 
 from ...._errors import MissingReaderError, ReadError
@@ -18,6 +19,8 @@ from .. import decoding
 
 # A formula that a script wrote and no spreadsheet program has yet worked out.
 _NO_RESULT = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')  # that is not empty
+_MOST_EMPTY_CELLS = 10**7  # Each takes 40 bytes.
 
 
 def _text(cell: object) -> str:
@@ -28,14 +31,36 @@ def _text(cell: object) -> str:
     return " ".join(str(cell).split())
 
 
+def _check_extent(sheet: bytes) -> None:
+    """The whole rectangle around a sheet's cells is loaded, however few they are."""
+    count = 0
+    last_row = (0, b"")
+    last_column = (0, b"", b"")  # with the number of its letters first, since AA comes after Z
+    for cell in _CELL.finditer(sheet):
+        letters, number = cell.groups()
+        count += 1
+        last_row = max(last_row, (int(number), letters + number))
+        last_column = max(last_column, (len(letters), letters, number))
+    width = reduce(lambda total, letter: 26 * total + letter - ord("@"), last_column[1], 0)
+    if last_row[0] * width > max(_MOST_EMPTY_CELLS, 10 * count):
+        farthest = dict.fromkeys([last_row[1].decode(), b"".join(last_column[1:]).decode()])
+        raise ReadError(
+            f"a sheet has only {count} cells, but reaches out to {' and '.join(farthest)}: clear "
+            "the stray cell, or save the table as CSV"
+        )
+
+
 def _check_archive(data: bytes) -> None:
     if not data.startswith(b"PK"):
         return
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > decoding.MAX_BYTES:
         raise decoding.too_big()
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and (cell := _NO_RESULT.search(archive.read(name))):
+    sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+    for name in sheets:
+        _check_extent(archive.read(name))
+    for name in sheets:
+        if cell := _NO_RESULT.search(archive.read(name)):
             warn(
                 f"the formula in {cell[1].decode()} has no stored result, so it reads as empty, "
                 "and a row of such cells is left out: save the workbook from a spreadsheet program"

@@ -347,8 +347,8 @@ def _warn_of_frame_bias(rows: _Rows) -> None:
     if (offset := _FRAME_BIAS * np.linalg.norm(positions, axis=0).max()) > _NOTICEABLE_BIAS:
         warn(
             "EME2000 is taken as the ICRF, as in SPICE. A program that applies the frame bias "
-            "between them, as Orekit does, will be up to {offset:.2g} km away: write the ICRF",
-            offset=offset,
+            "between them, as Orekit does, will be up to {size:.2g} km away: write the ICRF",
+            size=offset,
         )
 
 

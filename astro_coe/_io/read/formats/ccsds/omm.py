@@ -5,11 +5,13 @@ CelesTrak and Space-Track also serve their keywords as JSON and as CSV.
 
 import csv
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from ..... import _sizes
 from ....._errors import ReadError, RowError
 from ....._sgp4 import model
 from ....._tables.raw_table import RawTable
@@ -86,33 +88,30 @@ class _Message(NamedTuple):
         return ElementSet(satellite, self.line, name, object_id, number.lstrip("0"))
 
 
-def _from_json(text: str) -> list[_Message]:
+def _from_json(text: str) -> Iterator[_Message]:
     with json_text.opened(text, "an OMM") as document:
         records = document if isinstance(document, list) else [document]
         stated = ({x: str(y) for x, y in record.items() if y is not None} for record in records)
-        return [_Message(keywords, None, i) for i, keywords in enumerate(stated, 1)]
+        yield from (_Message(keywords, None, i) for i, keywords in enumerate(stated, 1))
 
 
-def _from_csv(text: str) -> list[_Message]:
+def _from_csv(text: str) -> Iterator[_Message]:
     lines = decoding.split_lines(text.lstrip("\n"))
     skipped = len(text) - len(text.lstrip("\n"))
     reader = csv.reader(lines, delimiter=max(",;\t", key=lines[0].count), skipinitialspace=True)
-    messages: list[_Message] = []
     try:
         names = [name.strip().upper() for name in next(reader)]
-        for row in (row for row in reader if "".join(row).strip()):
+        for number, row in enumerate((row for row in reader if "".join(row).strip()), 1):
             keywords = dict(zip(names, map(str.strip, row), strict=False))
-            messages.append(_Message(keywords, reader.line_num + skipped, len(messages) + 1))
+            message = _Message(keywords, reader.line_num + skipped, number)
             if len(row) != len(names):
-                messages[-1].fail(f"expected {len(names)} fields but found {len(row)}")
+                message.fail(f"expected {len(names)} fields but found {len(row)}")
+            yield message
     except csv.Error as error:
         raise ReadError(f"line {reader.line_num + skipped}: {error}") from None
-    return messages
 
 
-def _table(messages: list[_Message], options: TableOptions) -> RawTable:
-    if not messages:
-        raise ReadError("the file has no OMM")
+def _table_of_some(messages: list[_Message], options: TableOptions) -> RawTable:
     for message in messages:
         message.check()
     try:
@@ -122,6 +121,17 @@ def _table(messages: list[_Message], options: TableOptions) -> RawTable:
     days = zip(*(part.tolist() for part in model.days_of(epoch)), strict=True)
     sets = [message.element_set(*own) for message, own in zip(messages, days, strict=True)]
     return sgp4_sets.table(sets, options)
+
+
+def _table(messages: Iterable[_Message], options: TableOptions) -> RawTable:
+    """A message and its set take some kilobytes, so only a few are made at a time."""
+    remaining = iter(messages)
+    tables = []
+    while some := list(islice(remaining, max(_sizes.ROWS // 5, 1))):
+        tables.append(_table_of_some(some, options))
+    if not tables:
+        raise ReadError("the file has no OMM")
+    return sgp4_sets.stacked(tables)
 
 
 def parse(text: str, options: TableOptions) -> RawTable:

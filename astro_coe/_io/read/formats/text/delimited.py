@@ -25,7 +25,7 @@ from . import aligned, titles
 from . import header as headers
 from .header import DELIMITERS, NO_DATA, WIDE_BRACKETS, Header
 
-MOST_CELL_LINES = 20
+MOST_CELL_LINES = 500
 _MOST_FOOTER_LINES = 200
 _RULE = re.compile(r"[#%]? *(?:[-=]+ +){5,}[-=]+ *")
 
@@ -73,7 +73,7 @@ def join_quoted(lines: list[str], first: int, layout: rows.Layout) -> None:
                 # Two whole rows with a stray quote each must not become one.
                 whole = sum(x.count(layout.delimiter) >= len(layout.names) - 1 for x in parts)
                 if whole <= 1:
-                    lines[i : j + 1] = [" ".join(parts)] + [""] * (j - i)
+                    lines[i : j + 1] = ["\n".join(parts)] + [""] * (j - i)
                 break
 
 
