@@ -5,7 +5,7 @@ Arrays cross as bare buffers, since pyarrow's own conversions import pandas.
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from itertools import groupby
 from typing import Any
@@ -42,10 +42,21 @@ def _to_numpy(column: Any, kind: str) -> Array:
     if width > WIDEST or codes.max(initial=0) > 127:
         return np.array(column.to_pylist(), object)
     if widths.min() == width:
-        return codes.view(f"S{width}").copy()
+        return codes.view(f"S{width}")
     padded = np.zeros((len(column), width), np.uint8)
-    padded[np.arange(width) < widths[:, None]] = codes
+    padded[np.tri(width + 1, width, -1, bool).take(widths, axis=0)] = codes
     return padded.view(f"S{width}")[:, 0]
+
+
+@lru_cache(maxsize=16)
+def _options(kinds: tuple[str, ...], delimiter: str, has_quotes: bool) -> tuple[Any, Any]:
+    pa = library()
+    types = {str(i): pa.type_for_alias(kind) for i, kind in enumerate(kinds)}
+    quote = '"' if has_quotes else False
+    return (
+        pa.csv.ParseOptions(delimiter=delimiter, quote_char=quote, ignore_empty_lines=False),
+        pa.csv.ConvertOptions(column_types=types, null_values=[]),
+    )
 
 
 def read_lines(
@@ -56,13 +67,11 @@ def read_lines(
     Each of the `kinds` is "string", or numpy's name for a type of number.
     """
     pa = library()
-    types = {str(i): pa.type_for_alias(kind) for i, kind in enumerate(kinds)}
-    quote = '"' if has_quotes else False
+    names = list(map(str, range(len(kinds))))
     table = pa.csv.read_csv(
         pa.BufferReader(data),
-        pa.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(data) + 1),
-        pa.csv.ParseOptions(delimiter=delimiter, quote_char=quote, ignore_empty_lines=False),
-        pa.csv.ConvertOptions(column_types=types, null_values=[]),
+        pa.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+        *_options(tuple(kinds), delimiter, has_quotes),
     )
     columns = (x.chunk(0) if x.num_chunks == 1 else x.combine_chunks() for x in table.columns)
     return list(map(_to_numpy, columns, kinds))
@@ -83,9 +92,12 @@ def from_numpy(values: Array) -> Any:
             values = values.astype("S")
     if values.dtype.kind == "S" and len(values):
         codes = np.ascontiguousarray(values).view(np.uint8).reshape(len(values), -1)
+        if codes[:, -1].all():  # All are as wide as can be.
+            return _strings(
+                np.arange(0, codes.size + 1, codes.shape[1], dtype=np.int32), codes.ravel()
+            )
         widths = np.char.str_len(values)
-        is_full = widths.min() == codes.shape[1]
-        data = codes.ravel() if is_full else codes[np.arange(codes.shape[1]) < widths[:, None]]
+        data = codes[np.arange(codes.shape[1]) < widths[:, None]]
     else:
         encoded = [text.encode() for text in values.tolist()]
         data = np.frombuffer(b"".join(encoded), np.uint8)
@@ -119,19 +131,34 @@ def _orjson() -> Any:
         return None
 
 
-def _floats_as_text(columns: Sequence[Array], delimiter: str) -> Any:
-    """For each row one string with all its numbers, cut from JSON such as ``[[1.0,2.0],...]``."""
+def _spelled(values: Array, is_terse: Array) -> list[bytes]:
+    """Numbers that JSON has no words for, or other ones than those that are wanted."""
+    pairs = zip(map(repr, values.tolist()), is_terse.tolist(), strict=True)
+    texts = (
+        text.removesuffix(".0").removeprefix("nan") if terse else text for text, terse in pairs
+    )
+    return list(map(str.encode, texts))
+
+
+def _floats_as_text(columns: Sequence[Array], is_terse: Sequence[bool], delimiter: str) -> Any:
+    """For each row one string with all its numbers, each followed by the delimiter."""
     values = np.column_stack(columns)
-    text = _orjson().dumps(values, option=_orjson().OPT_SERIALIZE_NUMPY)
-    if not (is_finite := np.isfinite(values)).all():  # JSON has only null for these.
-        text = text.replace(b"null", b"%a") % tuple(values[~is_finite].tolist())
+    is_odd = ~np.isfinite(values)
+    for i in np.flatnonzero(is_terse).tolist():
+        is_odd[:, i] |= columns[i] == np.floor(columns[i])
+    odd = []
+    if is_odd.any():
+        odd = _spelled(values[is_odd], np.broadcast_to(is_terse, values.shape)[is_odd])
+        values[is_odd] = np.nan
+    # This gives [1.0,2.0,null]. The last number only puts a comma after the one before it.
+    text = _orjson().dumps(np.append(values, 0.0), option=_orjson().OPT_SERIALIZE_NUMPY)
+    if odd:
+        text = text.replace(b"null", b"%b") % tuple(odd)
+    commas = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(","))
+    edges = np.append(0, commas[len(columns) - 1 :: len(columns)]) + 1
     if delimiter != ",":
         text = text.replace(b",", delimiter.encode())
-    stops = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("]"))[:-1]
-    starts = np.append(len("[["), stops[:-1] + len("],["))
-    edges = np.column_stack([starts, stops]).ravel().astype(np.int32)
-    rows_and_gaps = _strings(edges, text)
-    return _call("take", rows_and_gaps, from_numpy(np.arange(0, len(rows_and_gaps), 2)))
+    return _strings(edges.astype(np.int32), text)
 
 
 def _call(function: str, *arguments: Any, options: Any = None) -> Any:
@@ -139,17 +166,26 @@ def _call(function: str, *arguments: Any, options: Any = None) -> Any:
     return import_module("pyarrow._compute").call_function(function, list(arguments), options)
 
 
-def spell_lines(columns: Sequence[Array], delimiter: str) -> bytes:
-    """The lines of some rows."""
+def can_spell() -> bool:
+    return library() is not None and _orjson() is not None
+
+
+def spell_lines(columns: Sequence[Array], is_terse: Sequence[bool], delimiter: str) -> memoryview:
+    """The lines of some rows. Floats that are terse have no ``.0``, and nothing for a NaN."""
     to_text = import_module("pyarrow._compute").CastOptions(library().string())
-    between, nothing, end = from_numpy(np.array([delimiter, "", "\n"], object))
+    between, nothing = from_numpy(np.array([delimiter, ""], object))
     parts = []
-    for is_float, run in groupby(columns, lambda column: column.dtype.kind == "f"):
-        if is_float and _orjson() is not None:
-            parts += [_floats_as_text(list(run), delimiter), between]
+    pairs = zip(columns, is_terse, strict=True)
+    for is_float, run in groupby(pairs, lambda pair: pair[0].dtype.kind == "f"):
+        own, flags = zip(*run, strict=True)
+        if is_float:
+            parts.append(_floats_as_text(own, flags, delimiter))
             continue
-        for column in run:
+        for column in own:
             parts += [_call("cast", from_numpy(column), options=to_text), between]
-    lines = _call("binary_join_element_wise", *parts[:-1], end, nothing)
+    lines = _call("binary_join_element_wise", *parts, nothing)
     _, offsets, data = lines.buffers()
-    return bytes(data[: np.frombuffer(offsets, np.int32)[len(lines)]])
+    ends = np.frombuffer(offsets, np.int32)[1 : len(lines) + 1]
+    codes = np.frombuffer(data, np.uint8, ends[-1])
+    codes[ends - 1] = ord("\n")  # in place of the last delimiter
+    return codes.data

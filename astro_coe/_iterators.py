@@ -30,12 +30,21 @@ class Peekable(Generic[T]):
         return self._ahead[0]
 
 
+class StartAgainError(Exception):
+    """The items that were made in haste do not hold after all. Those made from now on will."""
+
+
 class Repeatable(Generic[T]):
     """An iterator whose items can be made again, so that nobody need keep a copy of them."""
 
-    def __init__(self, make: Callable[[], Iterator[T]]) -> None:
-        self.again = make  # gives them all from the start
+    def __init__(self, make: Callable[[bool], Iterator[T]]) -> None:
+        """`make` gives them all from the start. It is told whether it may do so in haste."""
+        self.make = make
         self._items: Iterator[T] | None = None
+
+    def in_haste(self) -> "Repeatable[T]":
+        """The same items, for a caller who can take a `StartAgainError`."""
+        return Repeatable(lambda _: self.make(True))
 
     @property
     def is_untouched(self) -> bool:
@@ -46,7 +55,7 @@ class Repeatable(Generic[T]):
 
     def __next__(self) -> T:
         if self._items is None:
-            self._items = self.again()
+            self._items = self.make(False)
         return next(self._items)
 
     def close(self) -> None:

@@ -127,8 +127,8 @@ def _check_centre(orbits: Elements, frame: str) -> None:
         raise ValueError(f"{frame} is centred on {centre}: leave out --attractor")
 
 
-def _read(arguments: argparse.Namespace, attractor: Any) -> Callable[[], Iterator[QTable]]:
-    """What gives the tables, from the first each time."""
+def _read(arguments: argparse.Namespace, attractor: Any) -> Callable[[bool], Iterator[QTable]]:
+    """What makes the tables, as for a `Repeatable`."""
     options = {name: getattr(arguments, name) for name in _READ_OPTIONS}
     options["secondary"] = _mass(arguments.secondary, "secondary")
     if attractor is None and (arguments.at or arguments.plot):
@@ -136,9 +136,10 @@ def _read(arguments: argparse.Namespace, attractor: Any) -> Callable[[], Iterato
     paths: Any = [sys.stdin.buffer if name == "-" else name for name in arguments.files]
     path = paths if len(paths) > 1 else paths[0]
     if arguments.plot is not None or arguments.interpolate is not None:
-        return [astro_coe.read_table(path, attractor, **options)].__iter__
+        table = astro_coe.read_table(path, attractor, **options)
+        return lambda in_haste: iter([table])
     chunks = astro_coe.read_table(path, attractor, chunksize=_sizes.ROWS, **options)
-    return cast(Repeatable[QTable], chunks).again
+    return cast(Repeatable[QTable], chunks).make
 
 
 def _to_keep(arguments: argparse.Namespace) -> list[str] | None:
@@ -181,7 +182,7 @@ class _Conversion:
         self._arguments = arguments
         self._drafts = drafts
         self._attractor: str | u.Quantity | None = None
-        self._read: Callable[[], Iterator[QTable]] | None = None
+        self._read: Callable[[bool], Iterator[QTable]] | None = None
         self.overview = Overview(_write_options(arguments)["frame"])
 
     def _plot(self, orbits: Elements) -> None:
@@ -191,15 +192,15 @@ class _Conversion:
         target = atomically(Path(arguments.plot), arguments.overwrite)
         figure.savefig(self._drafts.enter_context(target))
 
-    def tables(self) -> Iterator[QTable]:
-        """`write` asks for them anew if a late row changes the heading of its file."""
+    def tables(self, in_haste: bool) -> Iterator[QTable]:
+        """`write` asks for them anew if a late row changes the rows above it."""
         arguments = self._arguments
         if self._read is None:
             self._attractor = _mass(arguments.attractor, "attractor")
             self._read = _read(arguments, self._attractor)
         self.overview = Overview(_write_options(arguments)["frame"])
         is_shown = arguments.plot is not None or sys.stdout.isatty() or sys.stderr.isatty()
-        for number, whole in enumerate(self._read()):
+        for number, whole in enumerate(self._read(in_haste)):
             if number == 0:
                 _check_keep(arguments.keep, whole.colnames[1:])
             if number == 0 and arguments.to_frame and isinstance(self._attractor, str):

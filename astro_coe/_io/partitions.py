@@ -101,9 +101,7 @@ class Reader:
     def _tables(self, member: Member) -> Iterator[QTable]:
         request = request_of(self._options)._replace(keys=member.keys)
         try:
-            yield from each_made_within(
-                Files([member.path], request).tables(in_blocks=True), Once()
-            )
+            yield from each_made_within(Files([member.path], request).blocks(), Once())
         except NoRowsError:
             warn(f"{member.path}: the table has no rows, and is left out")
 

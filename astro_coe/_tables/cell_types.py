@@ -67,17 +67,17 @@ def _as_bytes(column: Array) -> Array:
 
 def _integers(texts: Array) -> Array:
     """With 0 for an empty cell."""
-    return np.where(texts == b"", b"0", texts).astype(np.int64)
+    filled = np.where(texts == b"", b"0", texts)
+    values = cells.plain_numbers(filled, "int64")
+    return filled.astype(np.int64) if values is None else values
 
 
-def _fit_integers(texts: Array, is_digits: Array, is_padded: Array) -> bool:
-    """Whether every cell is empty, or a whole number that is written as Python would."""
-    if is_padded.any():
-        return False
-    # Only the few that are negative, or long enough to overflow, need a closer look.
-    others = texts[(~is_digits & (texts != b"")) | (np.char.str_len(texts) > 18)]
+def _fit_integers(texts: Array) -> bool:
+    """Whether every cell is empty or a whole number. Zeros in front are looked for elsewhere."""
+    # Only those that have a sign, or are long enough to overflow, need a closer look.
+    others = texts[(~np.char.isdigit(texts) & (texts != b"")) | (np.char.str_len(texts) > 18)]
     with suppress(ValueError, OverflowError):
-        return bool(np.array_equal(_integers(others).astype("S"), others))
+        return bool(np.array_equal(others.astype(np.int64).astype("S"), others))
     return False
 
 
@@ -97,14 +97,14 @@ def evidence_in(name: str, column: Array, decimal: str) -> CellEvidence:
         texts = _as_bytes(column)
     except UnicodeError:
         return CellEvidence(first)
-    is_digits = np.char.isdigit(texts)
-    widths = np.char.str_len(texts)
-    is_padded = is_digits & np.char.startswith(texts, b"0") & (widths > 1)
-    fit_integers = _fit_integers(texts, is_digits, is_padded)
+    digits = texts[np.char.isdigit(texts)]
+    widths = np.char.str_len(digits)
+    is_padded = np.char.startswith(digits, b"0") & (widths > 1)
+    fit_integers = "." not in first and not is_padded.any() and _fit_integers(texts)
     # A code such as 007 or 2024E12 is no number, and a float would round a long id.
-    has_codes = identities.LIKE_A_NAME.search(name) or np.any(is_padded | is_digits & (widths > 15))
+    has_codes = identities.LIKE_A_NAME.search(name) or np.any(is_padded | (widths > 15))
     fit_floats = not has_codes and (fit_integers or _fit_floats(column, decimal))
-    return CellEvidence(first, fit_integers, fit_floats, have_gaps=not widths.all())
+    return CellEvidence(first, fit_integers, fit_floats, have_gaps=fit_integers and b"" in texts)
 
 
 def typed(name: str, column: Array, type: CellType, decimal: str) -> AnyColumn:

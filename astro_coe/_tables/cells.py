@@ -192,13 +192,13 @@ def decimal_mark(columns: Iterable[Any]) -> str | None:
         return None
 
 
-def _plain_floats(column: AnyColumn) -> Array | None:
+def plain_numbers(column: AnyColumn, kind: str = "float64") -> Array | None:
     """The quick way for the many cells of a large file, if each is a finite number."""
     is_bytes = type(column) is np.ndarray and column.dtype.kind == "S"
     if not (is_bytes and _arrow.pays_for(_COST * len(column))):
         return None
     try:
-        (values,) = _arrow.numbers([np.ascontiguousarray(column)])
+        (values,) = _arrow.numbers([np.ascontiguousarray(column)], kind)
     except ValueError:
         return None
     return values if np.isfinite(values).all() else None
@@ -214,7 +214,7 @@ def numbers(column: AnyColumn, name: str, decimal: str | None = ".") -> Array:
             raise ValueError(f"the column {name!r} must hold real numbers, not {column.dtype}")
         return np.asarray(unmask(name, column).values, float)
     decimal = decimal or decimal_mark([column]) or "."
-    if decimal == "." and (values := _plain_floats(column)) is not None:
+    if decimal == "." and (values := plain_numbers(column)) is not None:
         return values
     cells = texts(column).tolist()
     joined = "\n".join(cells)

@@ -4,10 +4,11 @@ With the plan, each block can be read by itself. So no result depends on where t
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .._frames.groups import Kind, Spans
 from .._frames.transform import Target
+from . import identities
 from .cell_types import CellType
 from .roles import Roles
 from .summary import Summary
@@ -16,7 +17,7 @@ from .times.date_style import DateStyle, with_common_order
 
 @dataclass(frozen=True)
 class Plan:
-    roles: Roles
+    roles: Roles = field(compare=False)
     dates: Mapping[str, DateStyle]  # by each column of times
     types: Mapping[str, CellType]  # of each further column of a text file, which is else text
     has_epochs: bool  # in every row
@@ -24,7 +25,7 @@ class Plan:
     unknown_centre: str  # the name for all the centres that are not known
     gms_differ: bool
     spans: Spans  # which an ephemeris must cover
-    bodies: frozenset[str]  # of a column called body, which names the centre if it has only one
+    bodies: frozenset[str]  # the one in a column called body, if that names the centre
     repeats: frozenset[str]  # the columns that only repeat a name that the table states
     keeps_segment_words: bool
 
@@ -45,7 +46,7 @@ def decide(roles: Roles, summary: Summary) -> Plan:
         unknown_centre=", ".join(summary.unknown_centres)[:80],
         gms_differ=len(summary.gms) > 1,
         spans=summary.spans,
-        bodies=summary.bodies,
+        bodies=summary.bodies if identities.name_one_centre(summary.bodies) else frozenset(),
         repeats=summary.repeats,
         keeps_segment_words=summary.has_segment_words,
     )

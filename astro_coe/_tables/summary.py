@@ -57,13 +57,19 @@ class Summary:
         )
 
     @property
-    def is_open(self) -> bool:
-        """Whether rows that are yet to come could change how those so far are read."""
+    def is_undecided(self) -> bool:
+        """Whether the rows so far cannot be read without those that are yet to come."""
         return (
             any(style.needs_order and not style.order for style in self.dates.values())
             or any(style.needs_decimal and not style.decimal for style in self.dates.values())
-            or not all(evidence.is_final for evidence in self.cells.values())
             or bool(self.spans)
+        )
+
+    @property
+    def is_open(self) -> bool:
+        """Whether rows that are yet to come could change how those so far are read."""
+        return (
+            not all(evidence.is_final for evidence in self.cells.values())
             or identities.name_one_centre(self.bodies)
             or not self.repeats <= self.constant
             or self.has_labels_by_row

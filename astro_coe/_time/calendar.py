@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import TYPE_CHECKING
 
 import erfa
@@ -44,13 +45,22 @@ def scale_for_days(scale: str, first_year: float, last_year: float) -> bytes:
     return b"TAI" if is_even else scale.upper().encode()
 
 
-def _digits(target: Array, values: Array) -> None:
-    """Write the last digits of `values` into the rows of `target`, one row for each place."""
-    values = np.ascontiguousarray(values)
-    for row in target[::-1]:
-        tens = values // 10  # numpy divides several times as fast as it takes a remainder.
-        row[:] = values - 10 * tens + ord("0")
-        values = tens
+@cache
+def _spellings(digits: int) -> Array:
+    """Those of all the numbers that have at most so many digits, with zeros in front."""
+    places = np.arange(10**digits)[:, None] // 10 ** np.arange(digits)[::-1] % 10
+    return (places + ord("0")).astype(np.uint8).view(f"V{digits}")[:, 0]
+
+
+def _spell(text: Array, start: int, stop: int, values: Array) -> None:
+    """Write the last digits of `values` into those columns of `text`."""
+    while stop > start:
+        digits = 4 if stop - start >= 4 else min(stop - start, 2)  # numpy copies these quickly.
+        rest = values // 10**digits  # It divides several times as fast as it takes a remainder.
+        last = _spellings(digits).take(values - 10**digits * rest)
+        text[:, stop - digits : stop].view(last.dtype)[:, 0] = last
+        values = rest
+        stop -= digits
 
 
 def iso_dates(epoch: Time, decimals: int) -> Array:
@@ -65,20 +75,20 @@ def iso_dates(epoch: Time, decimals: int) -> Array:
     days_of = scale_for_days(epoch.scale, first_year - 1.01, last_year + 0.01)
     year, month, day, clock, status = erfa.ufunc.d2dtf(days_of, decimals, whole, part)
     layout = b"0000-00-00T00:00:00" + (b"." + b"0" * decimals if decimals else b"")
-    places = np.repeat(np.frombuffer(layout, np.uint8)[:, None], len(whole), axis=1)
-    _digits(places[:4], year)
-    _digits(places[5:7], month)
-    _digits(places[8:10], day)
-    _digits(places[11:13], clock["h"])
-    _digits(places[14:16], clock["m"])
-    _digits(places[17:19], clock["s"])
-    _digits(places[20:], clock["f"])
-    text = np.ascontiguousarray(places.T)
+    text = np.frombuffer(bytearray(layout) * len(whole), np.uint8).reshape(-1, len(layout))
+    _spell(text, 0, 4, year)
+    _spell(text, 5, 7, month)
+    _spell(text, 8, 10, day)
+    _spell(text, 11, 13, clock["h"])
+    _spell(text, 14, 16, clock["m"])
+    _spell(text, 17, 19, clock["s"])
+    _spell(text, 20, len(layout), clock["f"])
     dates = text.view(f"S{text.shape[1]}")[:, 0]
     if np.any(status < 0):
         dates = np.char.add(b"JD ", (whole + part).astype(bytes))
     elif np.any((year < 0) | (year > 9999)):
         starts = [b"-" * (x < 0) + b"%04d" % abs(x) for x in year.tolist()]
         dates = np.array([x + date[4:] for x, date in zip(starts, dates.tolist(), strict=True)])
-    dates[masked] = b""
+    if masked.any():
+        dates[masked] = b""
     return np.asarray(dates.reshape(epoch.shape))

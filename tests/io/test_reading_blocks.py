@@ -342,7 +342,7 @@ def test_a_warning_about_many_blocks_is_given_once():
     with small_blocks(), pytest.warns(Warning, match="Hill|ephemeris") as caught:
         list(read_table(io.StringIO(text), "earth", at="2020-01-02", chunksize=4))
     (message,) = [str(x.message) for x in caught if "Hill" in str(x.message)]
-    assert message.startswith("line 2 to 4: 3 of 3 orbits")
+    assert message.startswith("line 2 to 8: 7 of 7 orbits")
 
 
 def test_only_what_cannot_be_cut_has_a_limit(monkeypatch):

@@ -101,8 +101,8 @@ def test_the_file_is_that_of_the_whole_table(tmp_path, case, suffix):
     if (case, suffix) == ("a late centre", "tle"):
         pytest.skip("a TLE is about the Earth")
     tables = CASES[case]()
-    astro_coe.write(whole := tmp_path / f"whole.{suffix}", vstack(tables))
     with small_blocks():
+        astro_coe.write(whole := tmp_path / f"whole.{suffix}", vstack(tables))  # one block
         parts = (table[i : i + 5] for table in tables for i in range(0, len(table), 5))
         astro_coe.write(path := tmp_path / f"blocks.{suffix}", parts)
         if suffix == "csv":

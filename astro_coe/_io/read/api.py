@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast, overload
 
@@ -212,19 +212,19 @@ def read_table(  # type: ignore[misc]
     when = interpolating.as_dates_or_step(interpolate)
     if when is not None and at is not None:
         raise ValueError("interpolate= makes new rows: leave out at=")
-    tables: Callable[[bool], Iterator[QTable]]
+    files: File | many_files.Files
     if isinstance(path, (str, bytes, os.PathLike)) or hasattr(path, "read"):
         has_files = False
-        tables = File(cast(Source, path), request).tables
+        files = File(cast(Source, path), request)
     elif paths := list(path):
         has_files = True
-        tables = many_files.Files(paths, request).tables
+        files = many_files.Files(paths, request)
     else:
         raise ValueError("path is an empty list: give at least one file")
 
     def whole() -> QTable:
         with gathered():
-            table = stack_tables(list(tables(False)))
+            table = stack_tables(list(files.tables()))
         if when is None:
             return table
         return interpolating.interpolated(table, when, on_invalid, has_files and len(paths) > 1)
@@ -233,8 +233,8 @@ def read_table(  # type: ignore[misc]
         return whole()
     once = Once()
 
-    def chunks() -> Iterator[QTable]:
-        blocks = tables(True) if when is None else [whole()]
+    def chunks(in_haste: bool) -> Iterator[QTable]:
+        blocks = files.blocks(in_haste) if when is None else [whole()]
         yield from in_chunks(each_made_within(blocks, once), chunksize)
 
     return Repeatable(chunks)

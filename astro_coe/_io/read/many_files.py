@@ -100,7 +100,7 @@ class Files:
         file = self._opened.get(number) or File(self._paths[number], self._request)
         if not (file.content.is_small and file.content.is_at_its_path):
             self._opened[number] = file
-        for table in map(self._units.set_apart, file.tables(in_blocks)):
+        for table in map(self._units.set_apart, file.blocks() if in_blocks else file.tables()):
             if problem := self._form.why_not_joinable(table[ORBIT]._record, "pass plane="):
                 raise ReadError(not_joinable(problem))
             table = _with_file(table, name)
@@ -137,14 +137,16 @@ class Files:
                         pass
         self._is_surveyed = True
 
-    def tables(self, in_blocks: bool) -> Iterator[QTable]:
-        """One for each block, or else one for each file."""
-        if in_blocks:
-            return self._blocks()
-        return (table for number in self._numbers() for table in self._tables_of(number, False))
+    def tables(self) -> Iterator[QTable]:
+        """One for each file, as it is."""
+        for number in self._numbers():
+            yield from self._tables_of(number, in_blocks=False)
 
-    def _blocks(self) -> Iterator[QTable]:
-        """They all have the columns, the units and the time scale of the joined table."""
+    def blocks(self, in_haste: bool = False) -> Iterator[QTable]:
+        """They all have the columns, the units and the time scale of the joined table.
+
+        For that each file must have its final plan, and so there is no haste.
+        """
         if len(self._paths) > 1 and not self._is_surveyed:
             self._survey()
         for number in self._numbers():

@@ -24,6 +24,7 @@ from ..._elements.advice.search import with_advice
 from ..._elements.making.from_table import at_date, from_orbit_table
 from ..._elements.record import Record
 from ..._errors import InvalidStateError, ReadError, RowError
+from ..._iterators import StartAgainError
 from ..._tables.interpret import OrbitTable, interpret
 from ..._tables.plan import Plan, decide
 from ..._tables.raw_table import RawTable
@@ -58,18 +59,25 @@ class File:
         ((record, _),) = self._converted(in_blocks=False)
         return record
 
-    def tables(self, in_blocks: bool) -> Iterator[QTable]:
-        """One for each block, or else one for the whole file."""
-        for record, found in self._converted(in_blocks):
+    def tables(self) -> Iterator[QTable]:
+        """One for the whole file."""
+        for record, found in self._converted(in_blocks=False):
             yield with_other_columns(record, found, self._request)
 
-    def _converted(self, in_blocks: bool) -> Iterator[tuple[Record, OrbitTable]]:
+    def blocks(self, in_haste: bool = False) -> Iterator[QTable]:
+        """A table for each block. `in_haste` is for a caller who can start again."""
+        for record, found in self._converted(in_blocks=True, in_haste=in_haste):
+            yield with_other_columns(record, found, self._request)
+
+    def _converted(
+        self, in_blocks: bool, in_haste: bool = False
+    ) -> Iterator[tuple[Record, OrbitTable]]:
         request = self._request
         blocks = None
         try:
             blocks = Blocks(self.content, request, in_blocks and not request.has_value_for_each_row)
             self.has_one_block = blocks.is_one
-            for block, plan in self._planned(blocks):
+            for block, plan in self._planned(blocks, in_haste):
                 with _naming_block(block, blocks.is_one):
                     converted = _convert(block, plan, request, blocks.is_one)
                 yield converted
@@ -77,11 +85,11 @@ class File:
             load = parsing.trial_reader(self.content, request, blocks)
             raise with_advice(error, request.as_call(self._shown), load) from None
 
-    def _planned(self, blocks: Blocks) -> Iterator[tuple[RawTable, Plan]]:
+    def _planned(self, blocks: Blocks, in_haste: bool) -> Iterator[tuple[RawTable, Plan]]:
         """Each block, with a plan that holds for the whole file.
 
         As long as the rows so far leave nothing open, their own summary serves. Once they do, all
-        the blocks are surveyed.
+        the blocks are surveyed. In haste, that waits until a block does change the plan.
         """
         with _naming_lines(blocks.first):
             roles = assign_roles(blocks, self._request.options)
@@ -93,10 +101,14 @@ class File:
             if self._survey is None:
                 summary = self._summarise(block, roles)
                 so_far = summary if so_far is None else so_far.merged(summary)
-                if so_far.is_open and not blocks.is_one:
+                must_survey = so_far.is_undecided or (so_far.is_open and not in_haste)
+                if must_survey and not blocks.is_one:
                     self._survey = self._surveyed(blocks, roles)
             earlier = plan
             plan = decide(roles, self._survey or so_far)  # type: ignore[arg-type]
+            if earlier not in (None, plan) and in_haste:
+                self._survey = self._survey or self._surveyed(blocks, roles)
+                raise StartAgainError
             if earlier is not None:
                 _refuse_late_time_scale(earlier, plan, block)
             yield block, plan

@@ -18,8 +18,9 @@ from ..._elements.export.frames import OutputFrame
 from ..._elements.export.table import check_choices
 from ..._files import atomically
 from ..._frames.ephemeris import choice
+from ..._iterators import Repeatable, StartAgainError
 from ..._types import Ephemeris
-from ..._warnings import gathered, held_back
+from ..._warnings import held_back, tell
 from . import streams, units
 from .choices import Choices
 from .formats import oem, oem_blocks, tables, tle
@@ -112,9 +113,31 @@ WRITERS = {
 }
 
 
-def _write_to_stream(stream: IO[Any], heading: Heading, blocks: Iterable[QTable]) -> None:
-    for lines in tables.csv_lines(heading, blocks):
-        streams.write(stream, lines)
+def _write_to_stream(stream: IO[Any], spool: Spool, choices: Choices) -> None:
+    def write(heading: Heading, blocks: Iterable[QTable]) -> None:
+        for lines in tables.csv_lines(heading, blocks):
+            streams.write(stream, bytes(lines))
+
+    write_tables(spool, _csv(choices), choices, write, may_start_again=False)
+
+
+def _write_spooled(orbits: Any, folder: Path | None, write: Callable[[Spool], None]) -> None:
+    """No writer gives anything away before it has seen the last row, so each can start again."""
+
+    def attempt(parts: Any) -> None:
+        with held_back() as notices, Spool(parts, folder) as spool:
+            write(spool)
+        for notice in notices:
+            tell(notice)
+
+    if not (isinstance(orbits, Repeatable) and orbits.is_untouched):
+        attempt(orbits)
+        return
+    try:
+        attempt(orbits.in_haste())
+    except StartAgainError:
+        attempt(orbits)
+    orbits.close()
 
 
 @contextmanager
@@ -184,16 +207,14 @@ def write(
     choice.check(ephemeris)
     if not isinstance(path, (str, os.PathLike)):
         _check_table(choices)
-        with Spool(orbits, None) as spool:
-            to_stream = partial(_write_to_stream, path)
-            write_tables(spool, _csv(choices), choices, to_stream, may_start_again=False)
+        _write_spooled(orbits, None, lambda spool: _write_to_stream(path, spool, choices))
         return
     target = Path(path).expanduser()
     if (writer := WRITERS.get(target.suffix.lower())) is None:
         raise ValueError(f"{path} must end in one of {', '.join(WRITERS)}")
     writer.check(choices)
-    with gathered(), _draft_of(target, overwrite) as draft, Spool(orbits, draft.parent) as spool:
-        writer.write(draft, spool, choices)
+    with _draft_of(target, overwrite) as draft:
+        _write_spooled(orbits, draft.parent, lambda spool: writer.write(draft, spool, choices))
 
 
 def write_oem(

@@ -54,7 +54,7 @@ def write_tables(
     if spool.is_one or may_start_again:
         blocks = spool.probably_once()
         if not spool.is_one:
-            blocks = _needing_no_survey(blocks, choices)
+            blocks = _needing_no_survey(blocks, format, choices)
         with suppress(_MisfitError):
             _Pass(Summary(choices, format.suits), format, choices, spool.is_one).run(blocks, write)
             return
@@ -69,13 +69,23 @@ def write_whole(orbits: Orbits, format: TableFormat, choices: Choices, write: Wr
     _Pass(Summary(choices, format.suits), format, choices, is_one=True).run([orbits], write)
 
 
-def _needing_no_survey(blocks: Iterator[Orbits], choices: Choices) -> Iterator[Orbits]:
-    """The last date may choose the ephemeris, and the last row may bring the first covariance."""
+def _needing_no_survey(
+    blocks: Iterator[Orbits], format: TableFormat, choices: Choices
+) -> Iterator[Orbits]:
+    """The last date may choose the ephemeris, and the last row may bring the first covariance.
+
+    A heading lists the segments, and where a block has several, the next will have more.
+    """
     has_covariance = False
     for block in blocks:
         has_covariance |= block.record.covariance is not None
         lacks_sigma = choices.sigma and not has_covariance
-        if lacks_sigma or spans_to_move(block.record, choices.frame, choices.ephemeris):
+        lists_segments = format.measure is not None and len(block.record.segments.items) > 1
+        if (
+            lacks_sigma
+            or lists_segments
+            or spans_to_move(block.record, choices.frame, choices.ephemeris)
+        ):
             raise _MisfitError
         yield block
 

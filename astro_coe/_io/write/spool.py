@@ -3,6 +3,7 @@
 import pickle
 import tempfile
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -66,7 +67,7 @@ class Spool:
         self._starts: list[int] = []  # of each block in the file
         is_one_part = isinstance(given, (Elements, Table)) or not isinstance(given, Iterable)
         is_repeatable = isinstance(given, Repeatable) and given.is_untouched
-        self._again = given.again if is_repeatable else None  # type: ignore[union-attr]
+        self._again = partial(given.make, False) if is_repeatable else None  # type: ignore[union-attr]
         self._unread = _in_blocks([given] if is_one_part else given)
         self.is_one = not self._unread.has(2)
 

@@ -72,7 +72,7 @@ def _groups(codes: Array) -> Iterator[tuple[str, Array | slice]]:
     """Each pattern, with 0 for every digit, and the rows that have it."""
     digits = codes - np.uint8(48)
     patterns = codes - digits * (digits < 10)
-    if patterns.tobytes() == patterns[0].tobytes() * len(patterns):
+    if np.array_equal(patterns[1:].ravel(), patterns[:-1].ravel()):
         yield patterns[0].tobytes().rstrip(b"\0").decode("latin-1").lower(), slice(None)
         return
     seen: dict[bytes, int] = {}

@@ -33,6 +33,30 @@ def grouped(items: Iterable[T], share: int = 1) -> Iterator[list[T]]:
         yield group
 
 
+def in_blocks(parts: Iterable[Sequence[Array]]) -> Iterator[list[Array]]:
+    """The columns of each block, from those of each piece.
+
+    Blocks have `ROWS` rows where they can, so that they need not be cut again on their way.
+    """
+    waiting: list[Sequence[Array]] = []
+    room = _sizes.ROWS
+    for columns in parts:
+        while len(columns[0]) >= room:
+            yield joined([*waiting, [column[:room] for column in columns]])
+            columns = [column[room:] for column in columns]
+            waiting = []
+            room = _sizes.ROWS
+        if len(columns[0]):
+            waiting.append(columns)
+            room -= len(columns[0])
+        if len(waiting) > _sizes.PIECES:
+            yield joined(waiting)
+            waiting = []
+            room = _sizes.ROWS
+    if waiting:
+        yield joined(waiting)
+
+
 def in_threads(read: Callable[[Piece], T], pieces: Iterable[Piece]) -> Iterator[T]:
     """As `map`. The next block is read while the caller converts the last."""
     if _arrow.library() is None:  # Python's own parsing gains nothing from threads.

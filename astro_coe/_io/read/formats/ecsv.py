@@ -23,11 +23,11 @@ from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from ...._tables.stacking import stack_blocks
 from ...._types import AnyColumn, Array
+from ...stored_facts import StoredFacts
 from .. import decoding
 from ..content import Content, Piece
 from . import bulk
 from .astropy_tables import check_last_line, reporting_faults
-from .stored_facts import StoredFacts
 
 _NAME = "ascii.ecsv"
 _ROW = re.compile(rb"^\s*[^#\s]", re.M)

@@ -15,10 +15,10 @@ from ...._tables.in_memory import from_table
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from ...._types import WIDEST
+from ...stored_facts import StoredFacts
 from ..content import Content
 from . import bulk
 from .astropy_tables import reporting_faults
-from .stored_facts import StoredFacts
 
 _ASTROPY = b"table_meta_yaml"  # in the metadata of a file that astropy wrote
 _WIDTH = b"table::len::"  # followed by the name of a column of text

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from ...._tables import cells
 from ...._time.calendar import iso_dates
 from ...._types import AnyColumn, Array
 from ... import threads
+
+Lines: TypeAlias = bytes | memoryview
 
 _AHEAD = 10  # slices, so that the threads have work while the next block is made
 
@@ -29,22 +31,29 @@ class Terse:
         return Terse(self.column[rows])
 
 
-def _plain(column: AnyColumn) -> Array:
+def _plain(column: Any) -> Array:
     if isinstance(column, Terse):
         column = column.column
-        values = np.asarray(column)
-        is_plain = values.dtype.kind != "f" or np.all(values > np.floor(values))
-        if cells.is_masked(column) or not is_plain:
-            return cells.texts(column)
+        if cells.is_masked(column):
+            is_float = column.dtype.kind == "f"
+            return (
+                np.where(column.mask, np.nan, np.asarray(column, float))
+                if is_float
+                else cells.texts(column)
+            )
     if hasattr(column, "jd1"):
         return iso_dates(column, 9)
     values = np.asarray(column)
     return values.astype(float, copy=False) if values.dtype.kind == "f" else values
 
 
-def _block(columns: Sequence[Array], delimiter: str) -> bytes:
-    texts = ((x.astype(str) if x.dtype.kind == "S" else x).tolist() for x in columns)
-    rows = zip(*(map(str, column) for column in texts), strict=True)
+def _in_python(columns: Sequence[Array], is_terse: Sequence[bool], delimiter: str) -> bytes:
+    def texts(column: Array, terse: bool) -> Iterable[str]:
+        if terse:
+            return cells.texts(column)
+        return map(str, (column.astype(str) if column.dtype.kind == "S" else column).tolist())
+
+    rows = zip(*map(texts, columns, is_terse), strict=True)
     return ("\n".join(map(delimiter.join, rows)) + "\n").encode()
 
 
@@ -58,7 +67,7 @@ def _slices(tables: Iterable[Sequence[Any]]) -> Iterator[list[Any]]:
             yield [column[start : start + _sizes.LINES] for column in columns]
 
 
-def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[bytes]:
+def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[Lines]:
     """Give the rows as text, some thousands at a time.
 
     Each of the `tables` is some columns of numbers, of Times, or of text that is quoted already.
@@ -66,18 +75,19 @@ def as_lines(tables: Iterable[Sequence[Any]], delimiter: str) -> Iterator[bytes]
     remaining = Peekable(tables)
     size = len(remaining.peek()[0])
     size_in_bytes: float = 20 * size * len(remaining.peek())
-    # pyarrow spells some floats in another way, so the choice must hold for the whole file.
+    # orjson spells some floats in another way, so the choice must hold for the whole file.
     if size >= _sizes.ROWS:  # More blocks may follow.
         size_in_bytes = math.inf
-    is_large = _arrow.pays_for(size_in_bytes)
+    is_large = _arrow.pays_for(size_in_bytes) and _arrow.can_spell()
     slices = _slices(remaining)
 
-    def lines_of(columns: list[Any]) -> bytes:
-        plain = list(map(_plain, columns))
-        return _arrow.spell_lines(plain, delimiter) if is_large else _block(plain, delimiter)
+    def lines_of(columns: list[Any]) -> Lines:
+        spell = _arrow.spell_lines if is_large else _in_python
+        is_terse = [isinstance(column, Terse) for column in columns]
+        return spell(list(map(_plain, columns)), is_terse, delimiter)
 
     return threads.in_threads(lines_of, slices, _AHEAD) if is_large else map(lines_of, slices)
 
 
-def write_lines(file: IO[bytes], lines: Iterable[bytes]) -> None:
+def write_lines(file: IO[bytes], lines: Iterable[Lines]) -> None:
     threads.write_behind(file.write, lines, _AHEAD)

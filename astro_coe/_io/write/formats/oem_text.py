@@ -154,9 +154,9 @@ class Interleaver:
         pairs = zip(states.splitlines(), self._accelerations, strict=False)
         return b"".join(b"%s %r %r %r\n" % (state, *vector) for state, vector in pairs)
 
-    def around(self, block: bytes) -> bytes:
+    def around(self, lines: bytes | memoryview) -> bytes:
         """The next lines of states, with all that stands before, among and after them."""
-        ends = (np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1).tolist()
+        ends = (np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n")) + 1).tolist()
         first = self._row
         last = self._row + len(ends)
         pieces = []
@@ -166,7 +166,7 @@ class Interleaver:
                 pieces.append(self._start_segment())
             self._row = min(self._stop, last)
             end = ends[self._row - first - 1]
-            pieces.append(self._with_accelerations(block[done:end]))
+            pieces.append(self._with_accelerations(bytes(lines[done:end])))
             done = end
             if self._row == self._stop:
                 pieces.append(self._after)

@@ -25,10 +25,11 @@ from ...._types import AnyColumn, Array
 from ...._warnings import warn
 from ... import threads
 from ...read import decoding
+from ...stored_facts import yaml_of
 from .. import units
 from ..units import words_of
 from .heading import Heading
-from .lines import Terse, as_lines, write_lines
+from .lines import Lines, Terse, as_lines, write_lines
 
 _LONGEST_FITS_NAME = 68
 
@@ -75,7 +76,7 @@ def _csv_cells(name: str, column: AnyColumn, heading: Heading) -> AnyColumn:
     return _encoded(column, _csv_cell)
 
 
-def csv_lines(heading: Heading, tables: Iterable[QTable]) -> Iterator[bytes]:
+def csv_lines(heading: Heading, tables: Iterable[QTable]) -> Iterator[Lines]:
     yield _csv_header(heading.row())
     columns = (
         [_csv_cells(name, table[name], heading) for name in table.columns] for table in tables
@@ -198,8 +199,9 @@ def write_ecsv(path: Path, heading: Heading, tables: Iterable[QTable]) -> None:
 
     stored = _stored_columns(for_astropy(heading.row(with_meta=False)), "ecsv").columns.items()
     is_simple = all(_is_plain(x) and (x.dtype != object or name in as_json) for name, x in stored)
+    header = yaml_of(for_astropy(heading.row()), lambda x: _ecsv_by_astropy(x)[0].decode(), "# ")
     with path.open("wb") as stream:
-        stream.write(_ecsv_by_astropy(for_astropy(heading.row()))[0])
+        stream.write(header.encode())
         if is_simple:
             write_lines(stream, as_lines(map(columns, tables), " "))
         else:
@@ -237,7 +239,8 @@ def _parquet_schema(heading: Heading) -> Any:
     metadata = {key.decode(): text for key, text in (schema.metadata or {}).items()}
     for name, column in _texts_of(stored).items():
         metadata[f"table::len::{name}"] = str(heading.measures.get(name) or width_of(column))
-    metadata.setdefault("table_meta_yaml", "\n".join(get_yaml_from_table(stored)))
+    if "table_meta_yaml" not in metadata:
+        metadata["table_meta_yaml"] = yaml_of(stored, lambda x: "\n".join(get_yaml_from_table(x)))
     return schema.with_metadata(metadata)
 
 

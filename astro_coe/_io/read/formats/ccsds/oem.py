@@ -106,25 +106,32 @@ def _without_accelerations(line: str, number: int) -> str:
     return line if len(parts) == 7 else " ".join(parts[:7])
 
 
-def _seconds_after(key: str, segments: list[RawSegment], epoch: Time) -> Array:
-    """How long after its segment's `key` each row is; NaN where that is not stated or no date."""
-    stated = np.array([bool(segment.keywords.get(key)) for segment in segments])
-    jd = np.full((2, len(segments)), np.nan)
-    pairs = [(x[key], x["TIME_SYSTEM"]) for segment in segments if (x := segment.keywords).get(key)]
-    if not pairs:
+def _seconds_after(
+    limits: list[tuple[str | None, str | None]], sizes: list[int], epoch: Time
+) -> Array:
+    """How long after its segment's limit each row is; NaN where that is not stated or no date.
+
+    Each of the `limits` is a date with its time system.
+    """
+    stated = np.array([bool(text) for text, _ in limits])
+    if not stated.any():
         return np.array(np.nan)
+    jd = np.full((2, len(limits)), np.nan)
     with suppress(ValueError):
-        texts, systems = np.array(pairs, object).T
+        texts, systems = np.array(limits, object)[stated].T
         limit = getattr(message.read_epochs(texts, systems, stated), epoch.scale)
         jd[:, stated] = limit.jd1, limit.jd2
-    jd1, jd2 = np.repeat(jd, [len(segment.numbers) for segment in segments], axis=1)
+    jd1, jd2 = np.repeat(jd, sizes, axis=1)
     return np.asarray(((epoch.jd1 - jd1) + (epoch.jd2 - jd2)) * 86400)
 
 
-def check_useable_spans(segments: list[RawSegment], epoch: Time, numbers: Array) -> None:
+def check_useable_spans(
+    headers: list[Header], sizes: list[int], epoch: Time, numbers: Array
+) -> None:
+    starts, stops = ([(x.useable[side], x.time_system) for x in headers] for side in (0, 1))
     # The limits may be written to the millisecond only.
-    outside = _seconds_after("USEABLE_START_TIME", segments, epoch) < -1e-3
-    outside = outside | (_seconds_after("USEABLE_STOP_TIME", segments, epoch) > 1e-3)
+    outside = _seconds_after(starts, sizes, epoch) < -1e-3
+    outside = outside | (_seconds_after(stops, sizes, epoch) > 1e-3)
     if outside.any():
         warn(
             "{share} rows lie outside USEABLE_START_TIME to USEABLE_STOP_TIME. They are kept, but "
@@ -136,10 +143,14 @@ def check_useable_spans(segments: list[RawSegment], epoch: Time, numbers: Array)
 
 
 def check_end(last: RawSegment, epoch: Time) -> None:
-    """Whole files often stop before their STOP_TIME too, so this cannot be an error."""
+    """Whole files often stop before their STOP_TIME too, so this cannot be an error.
+
+    `epoch` is that of some rows of the `last` segment, down to its end.
+    """
     if last.keywords.get("STOP_TIME") in (None, last.lines[-1].split()[0]):
         return
-    if _seconds_after("STOP_TIME", [last], epoch[-len(last.numbers) :]).max() < -1:
+    stop = last.keywords["STOP_TIME"], last.keywords["TIME_SYSTEM"]
+    if _seconds_after([stop], [len(epoch)], epoch).max() < -1:
         warn(
             "the states end at {end}, before the STOP_TIME {stop}: the file may be truncated",
             line=last.numbers[-1],
@@ -187,14 +198,15 @@ def _table(segments: list[RawSegment], options: TableOptions) -> RawTable:
     numbers = [number for segment in segments for number in segment.numbers]
     dates, *state = read_states(lines, numbers)
     table = message.assemble(segments, [segment.labels() for segment in segments], dates, state)
+    headers = read_headers(segments, options.frame)
+    sizes = [len(segment.numbers) for segment in segments]
     if "time_system" not in table.columns:
-        check_useable_spans(segments, table.columns["epoch"], np.array(numbers))
-        check_end(segments[-1], table.columns["epoch"])
-    table, headers = covariance.of_ephemeris(table, segments, read_headers(segments, options.frame))
+        check_useable_spans(headers, sizes, table.columns["epoch"], np.array(numbers))
+        check_end(segments[-1], table.columns["epoch"][-sizes[-1] :])
+    table, headers = covariance.of_ephemeris(table, segments, headers)
     if any(header.has_accelerations for header in headers):
         state += read_accelerations(lines)
     if len(headers) > 1:
-        sizes = [len(segment.numbers) for segment in segments]
         table.columns["segment"] = np.repeat(np.arange(1, len(headers) + 1), sizes)
     facts = with_headers(table.facts, headers)._replace(oem_fields=tuple(state))
     return table._replace(facts=facts)

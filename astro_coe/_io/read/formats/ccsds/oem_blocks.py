@@ -5,9 +5,8 @@ finds the segments, and a second reads the numbers.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -26,12 +25,30 @@ from .message import RawSegment
 _WITH_ACCELERATIONS = rows.Layout([*message.FIELDS, "", "", ""], range(1, 10), decimal=".")
 
 
-class _Outline(NamedTuple):
-    """What the first pass found."""
+class _Outline:
+    """What the first pass finds. A file may have a great many segments, so each keeps little."""
 
-    segments: list[RawSegment]  # each with its first and its last state only
-    headers: list[Header]
-    state_lines: dict[int, Array | None]  # by each piece's first line: see `_states_in`
+    def __init__(self, callers_frame: str | None) -> None:
+        self._callers_frame = callers_frame
+        self._known_labels: dict[tuple[Any, ...], dict[str, Any]] = {}
+        self.starts: list[int] = []  # the line of each segment
+        self.headers: list[Header] = []
+        self.labels: list[dict[str, Any]] = []
+        self.last: RawSegment  # with its first and its last state only
+        self.state_lines: dict[
+            int, Array | None
+        ] = {}  # by each piece's first line: see `_states_in`
+
+    def add(self, segments: list[RawSegment], sizes: dict[int, int]) -> None:
+        """Some that are complete. `sizes` has their numbers of states, by their first lines."""
+        segments = [segment for segment in segments if segment.lines]
+        headers = read_headers(segments, self._callers_frame)
+        for segment, header in zip(segments, headers, strict=True):
+            labels = segment.labels()
+            self.starts.append(segment.start)
+            self.headers.append(header._replace(number=len(self.starts), size=sizes[segment.start]))
+            self.labels.append(self._known_labels.setdefault(tuple(labels.items()), labels))
+            self.last = segment
 
 
 def _count_if_only_states(piece: Piece) -> int:
@@ -52,7 +69,8 @@ def _as_runs(numbers: list[int]) -> Array:
 def _outline(content: Content, options: TableOptions) -> _Outline | None:
     scanner = oem.Scanner()
     sizes: dict[int, int] = {}  # by the line on which a segment starts
-    state_lines: dict[int, Array | None] = {}
+    outline = _Outline(options.frame)
+    state_lines = outline.state_lines
     for piece in content.pieces():
         is_inner = scanner.section == "data" and not piece.is_last and scanner.segments[-1].lines
         if is_inner and (count := _count_if_only_states(piece)):
@@ -63,11 +81,10 @@ def _outline(content: Content, options: TableOptions) -> _Outline | None:
             state_lines[piece.first] = None
             continue
 
-        first_touched = max(len(scanner.segments) - 1, 0)
         lines = piece.lines()
         scanner.feed(lines, piece.first)
         found: list[int] = []
-        for segment in scanner.segments[first_touched:]:
+        for segment in scanner.segments:
             if segment.covariance:
                 return None
             own = [number for number in segment.numbers if number >= piece.first]
@@ -79,12 +96,11 @@ def _outline(content: Content, options: TableOptions) -> _Outline | None:
             segment.numbers = segment.numbers[:1] + segment.numbers[-1:]
         state_lines[piece.first] = _as_runs(found)
 
-    segments = scanner.finish()
-    if not all(scales.is_known(segment.labels()["time_system"]) for segment in segments):
-        return None
-    pairs = zip(read_headers(segments, options.frame), segments, strict=True)
-    headers = [header._replace(size=sizes[segment.start]) for header, segment in pairs]
-    return _Outline(segments, headers, state_lines)
+        outline.add(scanner.segments[:-1], sizes)
+        del scanner.segments[:-1]
+    outline.add(scanner.finish(), sizes)
+    are_known = all(scales.is_known(labels["time_system"]) for labels in outline.labels)
+    return outline if are_known else None
 
 
 def _states_in(piece: Piece, runs: Array | None) -> tuple[bytes, Array | None]:
@@ -114,12 +130,10 @@ def _read_piece(outline: _Outline, has_accelerations: bool, piece: Piece) -> lis
     return [numbers, *map(bulk.compact, columns)]
 
 
-def _labels(segments: list[RawSegment]) -> RawTable:
+def _labels(outline: _Outline) -> RawTable:
     """A row for each segment. What all of them share is in its facts."""
-    labels = [segment.labels() for segment in segments]
-    for own in labels:
-        del own["time_system"]
-    table = segment_tables.table({}, labels, [1] * len(labels), None)
+    table = segment_tables.table({}, outline.labels, [1] * len(outline.labels), None)
+    del table.columns["time_system"]
     constant = (name for name, x in table.columns.items() if np.all(x == x[0]))
     return table._replace(constant=frozenset(constant))
 
@@ -135,11 +149,11 @@ def _repeated(labels: RawTable, places: slice, sizes: list[int]) -> dict[str, Ar
 
 
 def _read(content: Content, outline: _Outline) -> Iterator[RawTable]:
-    segments, headers, _ = outline
-    starts = np.array([segment.start for segment in segments])
-    systems = [segment.keywords["TIME_SYSTEM"] for segment in segments]
+    headers = outline.headers
+    starts = np.array(outline.starts)
+    systems = [labels["time_system"] for labels in outline.labels]
     scale, _ = scales.settle_system(systems[0])
-    labels = _labels(segments)
+    labels = _labels(outline)
     facts = oem.with_headers(labels.facts, headers)
     has_accelerations = any(header.has_accelerations for header in headers)
     read = partial(_read_piece, outline, has_accelerations)
@@ -147,18 +161,16 @@ def _read(content: Content, outline: _Outline) -> Iterator[RawTable]:
         numbers, dates, *fields = bulk.joined(parts)
         first, last = np.searchsorted(starts, numbers[[0, -1]]) - 1
         places = slice(first, last + 1)
-        each = np.split(numbers, np.searchsorted(numbers, starts[places][1:]))
-        own = [replace(x, numbers=lines) for x, lines in zip(segments[places], each, strict=True)]
-        sizes = list(map(len, each))
+        sizes = np.diff(np.searchsorted(numbers, starts[places]), append=len(numbers)).tolist()
 
         epoch = message.read_epochs(dates, segment_tables.repeated(systems[places], sizes), numbers)
         epoch = getattr(epoch, scale)
-        oem.check_useable_spans(own, epoch, numbers)
-        if numbers[-1] == segments[-1].numbers[-1]:
-            oem.check_end(own[-1], epoch)
+        oem.check_useable_spans(headers[places], sizes, epoch, numbers)
+        if numbers[-1] == outline.last.numbers[-1]:
+            oem.check_end(outline.last, epoch[-sizes[-1] :])
         columns = {"epoch": epoch, **segment_tables.state_columns(fields[:6], "km,km/s")}
         columns |= _repeated(labels, places, sizes)
-        if len(segments) > 1:
+        if len(headers) > 1:
             columns["segment"] = np.repeat(np.arange(first, last + 1) + 1, sizes)
         own_facts = facts._replace(oem_fields=tuple(fields))
         yield RawTable(columns, {}, numbers, facts=own_facts, constant=labels.constant)

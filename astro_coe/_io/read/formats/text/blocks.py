@@ -84,15 +84,19 @@ def _read_piece(heading: Heading, piece: Piece) -> _Part:
 def _read(content: Content, heading: Heading, first_row: int) -> Iterator[RawTable]:
     meta = heading.meta()
     pieces = (piece.from_line(first_row) for piece in _pieces(content, heading))
-    for parts in bulk.grouped(bulk.in_threads(partial(_read_piece, heading), pieces)):
-        for part in parts:
-            heading.check_comments(part.comments, meta)
-            if part.open_end and heading.ends_in_number:
-                rows.check_last_number(part.open_end, part.numbers[-1], heading.layout.delimiter)
-        if filled := [[part.numbers, *part.columns] for part in parts if len(part.numbers)]:
-            numbers, *columns = bulk.joined(filled)
-            table = heading.table(columns, numbers, meta)
-            yield table._replace(assumed_code_page=parts[-1].assumed_code_page)
+    assumed_code_page = False
+
+    def checked(part: _Part) -> list[Array]:
+        nonlocal assumed_code_page
+        assumed_code_page = part.assumed_code_page
+        heading.check_comments(part.comments, meta)
+        if part.open_end and heading.ends_in_number:
+            rows.check_last_number(part.open_end, part.numbers[-1], heading.layout.delimiter)
+        return [part.numbers, *part.columns]
+
+    parts = bulk.in_threads(partial(_read_piece, heading), pieces)
+    for numbers, *columns in bulk.in_blocks(map(checked, parts)):
+        yield heading.table(columns, numbers, meta)._replace(assumed_code_page=assumed_code_page)
 
 
 def _opening(content: Content) -> list[str]:

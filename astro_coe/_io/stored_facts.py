@@ -1,17 +1,33 @@
-"""Our own facts in the YAML of ECSV and Parquet, which astropy would parse again for every block.
+"""Our own facts in the YAML of ECSV and Parquet, which go around astropy.
 
-They have an entry for each segment, and so can be as long as a block itself.
+They have an entry for each segment, and so can be as long as a block itself. astropy's YAML is
+slow, and it would parse them again for every block.
 """
 
+from collections.abc import Callable
 from importlib import import_module
 from itertools import takewhile
 from typing import Any
 
 from astropy.table import Table
 
-from ...._tables import facts
-from ...._tables.in_memory import from_table
-from ...._tables.raw_table import RawTable
+from .._tables import facts
+from .._tables.in_memory import from_table
+from .._tables.raw_table import RawTable
+
+_MANY = 100  # entries
+
+
+def yaml_of(table: Table, dump: Callable[[Table], str], prefix: str = "") -> str:
+    """As ``dump(table)``, whose lines begin with `prefix`."""
+    entries = table.meta.get(facts.LIST, ())
+    if len(entries) < _MANY:
+        return dump(table)
+    table.meta = table.meta | {facts.LIST: []}
+    opening = f"\n{prefix}- {facts.LIST}: ["
+    listed = f",\n{prefix}    ".join(f"'{entry}'" for entry in entries)  # They have no such quote.
+    above, below = dump(table).split(opening, 1)
+    return above + opening + listed + below
 
 
 class StoredFacts:
