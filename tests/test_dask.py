@@ -275,3 +275,25 @@ def test_a_later_file_may_leave_a_column_empty(tmp_path):
     (tmp_path / "b.csv").write_text("count," + CSV.replace("\n2020", "\n,2020"))
     found = read_table(tmp_path, "earth").compute(scheduler="synchronous")
     assert found["count"].fillna(0).tolist() == [12] * 3 + [0] * 3
+
+
+def test_the_name_of_a_folder_counts_for_a_text_file_too(tmp_path):
+    pytest.importorskip("dask.dataframe")
+    for key in ("center=mars", "center=earth/frame=ITRF"):
+        (tmp_path / key).mkdir(parents=True)
+        (tmp_path / key / "1.csv").write_text(CSV)
+    r, v = np.split(STATES, 2, axis=1)
+    spin = np.cross([0, 0, 7.292115e-5], r)
+    for key, gm, velocity in ("center=mars", 42828.37, v), ("center=earth", 398600.44, v + spin):
+        by_energy = 1 / (2 / np.linalg.norm(r, axis=1) - np.sum(velocity**2, axis=1) / gm)
+        found = read_table(tmp_path / key).compute(scheduler="sync")["a_km"]
+        np.testing.assert_allclose(found, by_energy, 1e-5)
+
+
+def test_a_file_that_has_changed_is_read_anew(tmp_path, client):
+    pytest.importorskip("dask.dataframe")
+    (path := tmp_path / "a.csv").write_text(CSV)
+    kept = client.persist(read_table(path, "earth"))
+    assert len(client.compute(kept).result()) == 3
+    path.write_text(CSV + lines(","))
+    assert len(client.compute(client.persist(read_table(path, "earth"))).result()) == 6

@@ -25,13 +25,20 @@ def test_a_link_and_its_mode_stay_and_no_output_is_needed(tmp_path):
     assert real.read_text().startswith("epoch_utc")
 
 
-def test_nothing_is_left_after_sigterm(tmp_path):
-    with subprocess.Popen([*COMMAND, "-", "-o", tmp_path / "a.csv"], stdin=subprocess.PIPE) as job:
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_nothing_is_left_after_a_signal(tmp_path, name):
+    number = getattr(signal, name)
+    # This test may itself run under nohup.
+    options = {
+        "stdin": subprocess.PIPE,
+        "preexec_fn": lambda: signal.signal(number, signal.SIG_DFL),
+    }
+    with subprocess.Popen([*COMMAND, "-", "-o", tmp_path / "a.csv"], **options) as job:
         while job.poll() is None and not list(tmp_path.iterdir()):  # It then waits for input.
             time.sleep(0.05)
         time.sleep(0.2)
-        job.send_signal(signal.SIGTERM)
-        assert job.wait() == 128 + signal.SIGTERM
+        job.send_signal(number)
+        assert job.wait() == 128 + number
     assert not list(tmp_path.iterdir())
 
 
@@ -49,3 +56,19 @@ def test_a_large_file_while_python_shuts_down(tmp_path):
         atexit.register(copy)
     """
     assert run_python(code) == "42003"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux heeds this limit")
+def test_a_step_that_would_fill_the_memory_is_refused(tmp_path):
+    (tmp_path / "in.oem").write_text(OEM, "utf-8")
+    code = f"""
+        import resource, astro_coe
+
+        orbits = astro_coe.read({str(tmp_path / "in.oem")!r})
+        resource.setrlimit(resource.RLIMIT_AS, (8 * 10**9, resource.RLIM_INFINITY))
+        try:
+            astro_coe.read_table({str(tmp_path / "in.oem")!r}, interpolate="0.001s")
+        except ValueError as error:
+            print(error)
+    """
+    assert "8.6e+07 dates, which need 31.1 GB" in run_python(code)

@@ -160,3 +160,66 @@ def test_a_late_list_of_another_length_loses_no_cell(last):
     with small_blocks():
         found = read_table(parquet_with("a.parquet", mags=lists), "earth")["mags"]
     assert found.tolist() == list(map(str, lists))
+
+
+def test_every_chunk_has_the_units_the_time_scale_and_the_columns_of_the_whole():
+    chunks = list(read_table(["b.oem", "m.csv", "mass.csv"], chunksize=3))
+    assert {(x["orbit"].p.unit, x["orbit"].epoch.scale) for x in chunks} == {(u.km, "tt")}
+    assert [x["mass"].tolist() for x in chunks] == [[None] * 3, [None] * 3, [12] * 3]
+
+
+def test_each_column_that_is_kept_apart_is_named():
+    for name, unit in ("kg", u.kg), ("s", u.s):
+        table = read_table("a.oem")
+        table["q1"] = table["q2"] = np.ones(3) * unit
+        astro_coe.write(f"{name}.ecsv", table)
+    with pytest.warns(AstropyUserWarning) as caught:
+        read_table(["kg.ecsv", "s.ecsv"])
+    assert [str(x.message).split()[-1] for x in caught] == ["'input_q1'", "'input_q2'"]
+
+
+def unnamed(path, speed, minutes):
+    r, v = [7000, 0, 0] * u.km, [0, speed, 0] * u.km / u.s
+    orbit = astro_coe.Elements.from_vectors(
+        "earth", r, v, epoch=Time("2026-01-01"), plane="equator"
+    )
+    astro_coe.write(path, orbit.propagate(minutes * u.min))
+    return path
+
+
+@pytest.mark.parametrize("flags", [[], ["--interpolate", "60s"]])
+@pytest.mark.parametrize("rows", [7, 1000])
+def test_files_that_name_no_object_stay_apart_in_an_oem_unless_they_are_parts(flags, rows):
+    first = unnamed("1.ecsv", 7.5, np.arange(9))
+    other = unnamed("2.ecsv", 8, np.arange(9) + 0.5)
+    rest = unnamed("3.ecsv", 7.5, np.arange(9, 18))
+    with small_blocks(rows=rows):
+        assert main(["convert", first, other, *flags, "-o", "two.oem"]) == 0
+        assert main(["convert", first, rest, *flags, "-o", "one.oem"]) == 0
+    two = astro_coe.read("two.oem")
+    assert two.name.tolist() == [first] * 9 + [other] * 9
+    by_energy = 1 / (2 / 7000 - np.repeat([7.5, 8], 9) ** 2 / 398600.4418)
+    np.testing.assert_allclose(two.a.to_value(u.km), by_energy, 1e-12)
+    with open("one.oem") as file:
+        assert file.read().count("META_START") == 1
+
+
+@pytest.mark.parametrize("when", ["2026-01-01T00:05:15", Time("2026-01-01T00:05:15")])
+def test_read_table_interpolates_each_object(when):
+    paths = [unnamed("1.ecsv", 7.5, np.arange(9)), unnamed("2.ecsv", 8, np.arange(9) + 0.5)]
+    table = read_table(paths, interpolate=when)
+    assert (table["file"].tolist(), table.meta["identifiers"]) == (paths, ["file"])
+    expected = astro_coe.read(unnamed("3.ecsv", 8, np.array([5.25])))
+    assert u.allclose(table["orbit"][1:].to_vectors()[0], expected.to_vectors()[0], atol=1 * u.mm)
+    assert [len(x) for x in read_table(paths, interpolate=30 * u.s, chunksize=20)] == [20, 14]
+    with pytest.raises(ValueError, match="needs a step such as 60s"):
+        read_table(paths, interpolate="1.2.3s")
+    with pytest.raises(ValueError, match="leave out at="):
+        read_table(paths, interpolate=when, at=when)
+
+
+def test_a_frame_as_the_attractor_moves_the_origin_but_supplies_none():
+    assert np.all(astro_coe.read("a.oem", "HCRS") == astro_coe.read("a.oem", "sun"))
+    assert astro_coe.read("a.oem", "ICRF").attractor == "earth"
+    with pytest.raises(ReadError, match="no centre is stated"):
+        astro_coe.read(io.StringIO(CSV), "HCRS", frame="ICRF")
