@@ -19,7 +19,7 @@ from .._types import AnyColumn
 from .._warnings import Once, each_made_within, held_back, warn
 from .read.api import request_of
 from .read.many_files import ColumnUnits, Files, not_joinable
-from .table_form import Orbits, TableForm
+from .table_form import Orbits
 from .write import layout
 from .write.choices import Choices
 from .write.formats.tables import heading_of
@@ -96,7 +96,7 @@ class Reader:
                 raise ReadError("none of the files has any rows")
             member, table = first
             self._first_row = table[[0] if len(table) else slice(0)]
-            self.template = self._frame(Orbits.of(self._first_row), member)[:0]
+            self.template = self._frame(Orbits.of(self._first_row), self._summary(), member)[:0]
 
     def _tables(self, member: Member) -> Iterator[QTable]:
         request = request_of(self._options)._replace(keys=member.keys)
@@ -105,21 +105,23 @@ class Reader:
         except NoRowsError:
             warn(f"{member.path}: the table has no rows, and is left out")
 
-    def _frame(self, block: Orbits, member: Member) -> Any:
-        """What a file's table says in its meta goes into columns, since files may differ in it."""
+    def _summary(self) -> Summary:
         summary = Summary(self._choices, suits=lambda unit: True)
+        with held_back():
+            summary.add(Orbits.of(self._first_row))
+        return summary
+
+    def _frame(self, block: Orbits, summary: Summary, member: Member) -> Any:
+        """What a file's table says in its meta goes into columns, since files may differ in it."""
         orbits, block = summary.add(block)
         own = layout.own_columns(orbits, summary, self._choices)
+        own = {x: y for x, y in own.items() if x not in ("center_gm", "ephemeris", "segment")}
         laid_out = layout.decide(own, orbits, summary, is_csv=False).table(own, block)
         record = block.record
         size = record.size
         shared = {"object": record.name, "object_id": record.object_id}
         shared["center"] = record.centre
-        columns = {
-            heading_of(name, column): _as_series(column)
-            for name, column in laid_out.columns.items()
-            if name in block.others or name not in ("center_gm", "ephemeris", "segment")
-        }
+        columns = {heading_of(x, y): _as_series(y) for x, y in laid_out.columns.items()}
         for name, value in shared.items():
             if isinstance(value, str) and name not in columns:
                 columns[name] = _as_series(np.full(size, value))
@@ -147,11 +149,9 @@ class Reader:
         frames = [self.template]
         units = ColumnUnits()
         units.set_apart(self._first_row)
-        form = TableForm()
-        form.add(Orbits.of(self._first_row))
+        summary = self._summary()
         for block in map(Orbits.of, map(units.set_apart, self._tables(member))):
-            if problem := form.why_not_joinable(block.record, "pass plane="):
+            if problem := summary.form.why_not_joinable(block.record, "pass plane="):
                 raise ReadError(f"{member.path}: {not_joinable(problem)}")
-            form.add(block)
-            frames.append(self._like_template(self._frame(form.fitted(block), member), member))
+            frames.append(self._like_template(self._frame(block, summary, member), member))
         return require("pandas", "dask").concat(frames, ignore_index=True)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import warnings
 from contextlib import ExitStack, contextmanager
 
@@ -16,6 +17,7 @@ from astro_coe._cli import main
 
 from blocks import rows_of, small_blocks
 
+CASES = int(os.environ.get("ASTRO_COE_TEST_TABLES", 60))
 SIZE = 30
 STATE = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 # For each column, what its first rows may hold and what its later ones may.
@@ -158,7 +160,7 @@ def by_the_command(paths, options, output):
 
 
 @pytest.mark.parametrize("has_fast", [True, False])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(CASES))
 def test_one_file(tmp_path, seed, has_fast):
     header, rows, options = generated(seed)
     path = save(tmp_path / "a.csv", header, rows)
@@ -172,7 +174,7 @@ def test_one_file(tmp_path, seed, has_fast):
 
 
 @pytest.mark.parametrize("has_fast", [True, False])
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", range(CASES // 2))
 def test_many_files(tmp_path, seed, has_fast):
     options = {"attractor": "earth", "frame": "ICRF"}
     paths = []
@@ -192,7 +194,7 @@ def test_many_files(tmp_path, seed, has_fast):
 
 
 @pytest.mark.parametrize("has_fast", [True, False])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(CASES // 3))
 def test_dask(tmp_path, seed, has_fast):
     pytest.importorskip("dask.dataframe")
     header, rows, options = generated(seed)
@@ -205,9 +207,18 @@ def test_dask(tmp_path, seed, has_fast):
         assert frame == expected
         return
     for name, *column in zip(*expected, strict=True):
-        if name not in ("segment", "ephemeris"):  # A DataFrame has neither.
-            found = frame[name].astype("string").fillna("").str.removesuffix(".0")
-            assert list(map(as_number, found)) == list(map(close_to, column)), name
+        if name in ("segment", "ephemeris"):  # A DataFrame has neither.
+            continue
+        if frame[name].dtype == float:
+            np.testing.assert_allclose(
+                frame[name],
+                [float(x or "nan") if isinstance(x, str) else x for x in column],
+                1e-9,
+                err_msg=name,
+            )
+        else:
+            found = frame[name].astype("string").fillna("")
+            assert list(map(as_number, found)) == column, name
 
 
 def test_the_cases_reach_both_outcomes_and_the_code_for_large_files(tmp_path, monkeypatch):

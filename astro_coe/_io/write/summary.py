@@ -36,9 +36,7 @@ def _states_the_centres(name: str, column: AnyColumn, record: Record) -> bool:
     texts, at = cells.distinct_texts(column)
     stated = np.array([bodies.known_name(text) or text for text in texts], object)[at]
     centres, places = record.segments.distinct(lambda segment: segment.centre_name or "")
-    return any(centres) and bool(
-        np.all(stated == np.array(centres, object)[0 if places is None else places])
-    )
+    return bool(np.all(stated == np.array(centres, object)[0 if places is None else places]))
 
 
 class Summary:
@@ -54,8 +52,8 @@ class Summary:
         self.form = TableForm()  # the other columns, the units and the time scale
         self.context: Context  # the names, centres, GMs and segments
         self.first_filled: dict[str, str] = {}  # the first such cell of each other column
-        self.centre_columns: set[str] = set()  # those that state the centre of every orbit
         self.segments_tell_more = False  # than the objects and the centres do
+        self._centre_columns: set[str] = set()
         self._bodies: set[str] = set()
         self._stated_by: dict[str, set[str | None]] = {label: set() for label in NAMES}
         self._segment_of: dict[Hashable, Header | None] = {}  # by object and centre
@@ -72,10 +70,10 @@ class Summary:
         stating = {x for x, y in others.items() if _states_the_centres(x, y, orbits.context)}
         if is_first:
             self.context = Context(orbits.context)
-            self.centre_columns = stating
+            self._centre_columns = stating
         else:
             self.context.add(orbits.context)
-            self.centre_columns &= stating
+            self._centre_columns &= stating
         for name, column in others.items():
             if not self.first_filled.get(name) and isinstance(column, np.ndarray):
                 self.first_filled[name] = cells.first_filled(column) if column.ndim == 1 else ""
@@ -115,6 +113,11 @@ class Summary:
             if self._segment_of.setdefault(whose, segment.header) != segment.header:
                 self.segments_tell_more = True
                 return
+
+    @property
+    def centre_columns(self) -> set[str]:
+        """Those that state the centre of every orbit."""
+        return self._centre_columns if self.context.has_names("center") else set()
 
     @property
     def repeated_names(self) -> frozenset[str]:
