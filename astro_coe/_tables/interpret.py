@@ -177,7 +177,7 @@ def interpret(table: RawTable, plan: Plan) -> OrbitTable:
         for role, field in schema.fields.items()
     }
     labels = Labels(table, roles.labels, decimal)
-    times = Times(table, roles.times, labels.read("time_system"), plan.dates)
+    times = Times(table, roles.times, labels.read("time_system"), plan.dates, plan.first_epoch)
     epoch = times.epoch
     has_no_orbit = np.array(False)
     if known.is_ours:

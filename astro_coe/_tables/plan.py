@@ -12,6 +12,7 @@ from . import identities
 from .cell_types import CellType
 from .roles import Roles
 from .summary import Summary
+from .time_columns import FirstEpoch
 from .times.date_style import DateStyle, with_common_order
 
 
@@ -19,6 +20,7 @@ from .times.date_style import DateStyle, with_common_order
 class Plan:
     roles: Roles = field(compare=False)
     dates: Mapping[str, DateStyle]  # by each column of times
+    first_epoch: FirstEpoch | None = field(compare=False)  # whose time scale all get
     types: Mapping[str, CellType]  # of each further column of a text file, which is else text
     has_epochs: bool  # in every row
     kinds: tuple[Kind, ...]  # from which the common plane follows
@@ -40,6 +42,7 @@ def decide(roles: Roles, summary: Summary) -> Plan:
     return Plan(
         roles=roles,
         dates=with_common_order(summary.dates),
+        first_epoch=summary.first_epoch,
         types={name: evidence.type for name, evidence in summary.cells.items()},
         has_epochs=not summary.has_timeless_rows,
         kinds=summary.kinds,

@@ -13,7 +13,7 @@ from .cell_types import CellEvidence
 from .labels import Labels, groups
 from .raw_table import RawTable
 from .roles import Roles
-from .time_columns import Times
+from .time_columns import FirstEpoch, Times
 from .times.date_style import DateStyle
 
 T = TypeVar("T")
@@ -32,6 +32,7 @@ class Summary:
     unknown_centres: tuple[str, ...]
     gms: frozenset[float]  # at most two of those that are stated; 0 stands for none
     spans: Spans  # of the epochs of the rows that are to leave their centre
+    first_epoch: FirstEpoch | None
     has_timeless_rows: bool
     bodies: frozenset[str]  # at most two of the texts in a column called body
     repeats: frozenset[str]  # the columns that only repeat what the table states for all rows
@@ -48,6 +49,7 @@ class Summary:
             unknown_centres=tuple(unknown_centres)[:_MOST_NAMES],
             gms=frozenset(sorted(self.gms | later.gms)[:2]),
             spans=merged_spans(self.spans, later.spans),
+            first_epoch=self.first_epoch or later.first_epoch,
             has_timeless_rows=self.has_timeless_rows or later.has_timeless_rows,
             bodies=frozenset(sorted(self.bodies | later.bodies)[:2]),
             repeats=self.repeats & later.repeats,
@@ -117,6 +119,7 @@ def summarise(block: RawTable, roles: Roles, new_centre: str | None = None) -> S
         found = groups(labels, roles.schema, roles.options.frame, times)
         moved = [x for x in found if new_centre and x.kind.body not in (None, new_centre)]
         spans = spans_of(x._replace(epoch=times.of_rows(x.rows)) for x in moved)
+        first_epoch = times.first_epoch() if "time_system" in labels.columns else None
 
     by_row = {label for name, label in roles.labels.items() if name not in block.constant}
     has_timeless_rows = bool(np.any(times.timeless))
@@ -143,6 +146,7 @@ def summarise(block: RawTable, roles: Roles, new_centre: str | None = None) -> S
         unknown_centres=labels.unknown_centres()[:_MOST_NAMES],
         gms=_gms(found),
         spans=spans,
+        first_epoch=first_epoch,
         has_timeless_rows=has_timeless_rows,
         bodies=bodies,
         repeats=repeats,

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.time import Time
@@ -12,7 +12,7 @@ from .._errors import RowError
 from .._questions import OpenQuestion
 from .._time import scales
 from .._types import AnyColumn, Array, Rows
-from .._warnings import warn
+from .._warnings import held_back, warn
 from . import cells
 from .epoch_choice import TimeColumn, TimeColumns, kind_of
 from .label import Label
@@ -78,6 +78,13 @@ def _by_system(column: AnyColumn, systems: Label, skip: Array, read: Callable[..
     return scales.join(parts, len(column))
 
 
+class FirstEpoch(NamedTuple):
+    """That of a table whose rows name their time systems. All the epochs get its scale."""
+
+    cell: AnyColumn  # as a column of one row
+    system: str | None
+
+
 class Times:
     """A block's epochs, and a reader for its other times, which by default share their scale.
 
@@ -90,8 +97,13 @@ class Times:
         roles: TimeColumns,
         labelled: Label,
         styles: Mapping[str, DateStyle],
+        first: FirstEpoch | None = None,
     ) -> None:
-        """`labelled` are the time systems that the table's labels state."""
+        """`labelled` are the time systems that the table's labels state.
+
+        If the table is only a block, `styles` and the `first` epoch are those of the whole.
+        """
+        self._first = first
         self._table = table
         self._roles = roles
         self._options = roles.options
@@ -146,7 +158,20 @@ class Times:
         role = self._roles.columns[name]
         style = self.style_of(name)
         read = partial(_read, role=role, style=style, meta=self._table.meta, options=options)
-        return _by_system(self.cells_of(name), self._systems, self.timeless, read)
+        epoch = _by_system(self.cells_of(name), self._systems, self.timeless, read)
+        if self._first is None:
+            return epoch
+        with held_back():
+            return getattr(epoch, read(self._first.cell, system=self._first.system).scale)
+
+    def first_epoch(self) -> FirstEpoch | None:
+        """None if no row has an epoch that is written out."""
+        if not self._is_written or np.all(self.timeless):
+            return None
+        row = int(np.argmin(self.timeless))
+        system = self._systems.of_row(row)
+        cell = self.cells_of(self._roles.epoch[0])[[row]]
+        return FirstEpoch(cell, system if scales.is_known(system) else None)
 
     def cells_of(self, name: str) -> AnyColumn:
         """Those of a column of times. The dates of the epochs may have clock times beside them."""

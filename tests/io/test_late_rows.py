@@ -163,3 +163,13 @@ def test_a_file_that_grows_is_read_as_it_was_and_one_that_is_rewritten_is_refuse
         path.write_text(OEM_HEADER + segment(rows), "utf-8")
         with pytest.raises(ReadError, match="has changed while it was read"):
             list(chunks)
+
+
+def test_every_chunk_has_the_time_scale_of_the_first_row():
+    text = table_of(epoch=runs("2026-01-01"), time_system=runs("TT", "TAI"))
+    with small_blocks():
+        *_, last = read_table(io.StringIO(text), "earth", chunksize=1)
+    assert (last["orbit"].epoch.scale, last["orbit"].epoch[0].isot) == (
+        "tt",
+        "2026-01-01T00:00:32.184",
+    )

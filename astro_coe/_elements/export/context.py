@@ -74,7 +74,6 @@ class Context:
         return self.headers[header] if self.renumbers else header.number
 
     def has_names(self, label: str) -> bool:
-        """Whether any row has a value for a label."""
         return label in self.by_row or self.common[label] is not None
 
     def stored_format(self, without: Collection[str]) -> int:

@@ -52,8 +52,8 @@ class Summary:
         self.form = TableForm()  # the other columns, the units and the time scale
         self.context: Context  # the names, centres, GMs and segments
         self.first_filled: dict[str, str] = {}  # the first such cell of each other column
+        self.centre_columns: set[str] = set()  # those that state the centre of every orbit
         self.segments_tell_more = False  # than the objects and the centres do
-        self._centre_columns: set[str] = set()
         self._bodies: set[str] = set()
         self._stated_by: dict[str, set[str | None]] = {label: set() for label in NAMES}
         self._segment_of: dict[Hashable, Header | None] = {}  # by object and centre
@@ -70,16 +70,16 @@ class Summary:
         stating = {x for x, y in others.items() if _states_the_centres(x, y, orbits.context)}
         if is_first:
             self.context = Context(orbits.context)
-            self._centre_columns = stating
+            self.centre_columns = stating
         else:
             self.context.add(orbits.context)
-            self._centre_columns &= stating
+            self.centre_columns &= stating
         for name, column in others.items():
             if not self.first_filled.get(name) and isinstance(column, np.ndarray):
                 self.first_filled[name] = cells.first_filled(column) if column.ndim == 1 else ""
         self._add_names(block._replace(record=orbits.context))
         if not self.segments_tell_more:
-            self._add_segments(named_by_rows(orbits.context, others))
+            self._add_segments(named_by_rows(orbits.context, others, bodies=()))
         return orbits, fitted
 
     def _add_names(self, block: Orbits) -> None:
@@ -113,11 +113,6 @@ class Summary:
             if self._segment_of.setdefault(whose, segment.header) != segment.header:
                 self.segments_tell_more = True
                 return
-
-    @property
-    def centre_columns(self) -> set[str]:
-        """Those that state the centre of every orbit."""
-        return self._centre_columns if self.context.has_names("center") else set()
 
     @property
     def repeated_names(self) -> frozenset[str]:
