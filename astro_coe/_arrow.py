@@ -78,8 +78,10 @@ def read_lines(
 
 
 def from_numpy(values: Array) -> Any:
-    """Numbers, booleans or text."""
+    """Numbers, booleans, dates or text."""
     pa = library()
+    if values.dtype.kind == "M":
+        return pa.array(values)
     if values.dtype.kind in "fiu":
         values = np.ascontiguousarray(values, values.dtype.newbyteorder("="))
         kind = pa.from_numpy_dtype(values.dtype)

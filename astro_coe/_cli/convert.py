@@ -128,7 +128,7 @@ def _check_centre(orbits: Elements, frame: str) -> None:
 
 
 def _read(arguments: argparse.Namespace, attractor: Any) -> Callable[[bool], Iterator[QTable]]:
-    """What makes the tables, as for a `Repeatable`."""
+    """What gives the tables from the first, as often as `write` asks: see `Repeatable`."""
     options = {name: getattr(arguments, name) for name in _READ_OPTIONS}
     options["secondary"] = _mass(arguments.secondary, "secondary")
     if attractor is None and (arguments.at or arguments.plot):
@@ -182,7 +182,7 @@ class _Conversion:
         self._arguments = arguments
         self._drafts = drafts
         self._attractor: str | u.Quantity | None = None
-        self._read: Callable[[bool], Iterator[QTable]] | None = None
+        self._make_tables: Callable[[bool], Iterator[QTable]] | None = None
         self.overview = Overview(_write_options(arguments)["frame"])
 
     def _plot(self, orbits: Elements) -> None:
@@ -195,12 +195,12 @@ class _Conversion:
     def tables(self, in_haste: bool) -> Iterator[QTable]:
         """`write` asks for them anew if a late row changes the rows above it."""
         arguments = self._arguments
-        if self._read is None:
+        if self._make_tables is None:
             self._attractor = _mass(arguments.attractor, "attractor")
-            self._read = _read(arguments, self._attractor)
+            self._make_tables = _read(arguments, self._attractor)
         self.overview = Overview(_write_options(arguments)["frame"])
         is_shown = arguments.plot is not None or sys.stdout.isatty() or sys.stderr.isatty()
-        for number, whole in enumerate(self._read(in_haste)):
+        for number, whole in enumerate(self._make_tables(in_haste)):
             if number == 0:
                 _check_keep(arguments.keep, whole.colnames[1:])
             if number == 0 and arguments.to_frame and isinstance(self._attractor, str):

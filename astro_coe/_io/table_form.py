@@ -12,7 +12,7 @@ from .._elements import Elements
 from .._elements.rearrange import Form, why_not_joinable
 from .._elements.record import Record
 from .._tables.raw_table import IDENTIFIERS, ORBIT
-from .._tables.stacking import ColumnForm
+from .._tables.stacking import ColumnForm, naming_column
 
 
 class Orbits(NamedTuple):
@@ -86,7 +86,10 @@ class TableForm:
         """A block that was added, as its rows would be in the joined table."""
         assert self.orbits is not None
         size = block.record.size
-        others = {x: form.fitted(block.others.get(x), size) for x, form in self.columns.items()}
+        others = {}
+        for name, form in self.columns.items():
+            with naming_column(name):
+                others[name] = form.fitted(block.others.get(name), size)
         meta = dict(self.meta)
         if IDENTIFIERS in meta:
             meta[IDENTIFIERS] = [name for name in others if name in self._identifiers]

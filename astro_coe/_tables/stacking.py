@@ -1,6 +1,7 @@
 """Put tables end to end. astropy's `vstack` is slow on many, and joins no text to numbers."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -93,28 +94,41 @@ def stack_columns(parts: Sequence[Any]) -> AnyColumn:
     return _stack_with_astropy(parts, list(map(len, parts)))
 
 
+def _stack_with_gaps(columns: Sequence[Any], sizes: Sequence[int]) -> AnyColumn:
+    """None is a column that a table lacks. It is empty or masked in those rows."""
+    present = [column for column in columns if column is not None]
+    if len(present) == len(columns):
+        return stack_columns(present)
+    if any(cells.is_text(column) and column.ndim == 1 for column in present):
+        pairs = zip(columns, sizes, strict=True)
+        return stack_columns([Column(np.full(size, "")) if x is None else x for x, size in pairs])
+    return _stack_with_astropy(columns, sizes)
+
+
 def _stack_named(parts: Sequence[Mapping[str, Any]], sizes: Sequence[int]) -> dict[str, Any]:
-    """A column that some of the parts lack is empty or masked in their rows."""
     stacked = {}
     for name in dict.fromkeys(name for part in parts for name in part):
-        columns = [part.get(name) for part in parts]
-        present = [column for column in columns if column is not None]
-        if len(present) == len(parts):
-            stacked[name] = stack_columns(present)
-        elif any(cells.is_text(column) and column.ndim == 1 for column in present):
-            pairs = zip(columns, sizes, strict=True)
-            filled = [Column(np.full(size, "")) if x is None else x for x, size in pairs]
-            stacked[name] = stack_columns(filled)
-        else:
-            stacked[name] = _stack_with_astropy(columns, sizes)
+        with naming_column(name):
+            stacked[name] = _stack_with_gaps([part.get(name) for part in parts], sizes)
     return stacked
 
 
 def _type_of(column: AnyColumn) -> Hashable:
-    dtype = getattr(column, "dtype", None)
-    kind = dtype.kind if dtype is not None and cells.is_text(column) else dtype
-    unit = getattr(column, "unit", None)
-    return type(column).__name__, kind, column.shape[1:], unit, getattr(column, "scale", None)
+    """Columns that agree in this can be joined as they are, and are stored alike."""
+    if isinstance(column, np.ndarray):
+        kind = column.dtype.kind if cells.is_text(column) else column.dtype
+        return type(column).__name__, kind, column.shape[1:], getattr(column, "unit", None)
+    empty = column[np.empty(0, int)]
+    of_a_time = (repr(getattr(empty, x, None)) for x in ("precision", "out_subfmt", "location"))
+    return repr(empty), tuple(of_a_time)  # The first has the scale, the format or the frame.
+
+
+@contextmanager
+def naming_column(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"the columns called {name!r} cannot be joined: {error}") from error
 
 
 @dataclass(frozen=True)
@@ -171,8 +185,7 @@ class ColumnForm:
         is_blank = column is None or (
             _kinds([self.empty]) <= set("iu") and _kinds([column]) == {"f"}
         )
-        parts = [{"": self.empty}, {} if is_blank else {"": column}]
-        return _stack_named(parts, [0, size])[""]
+        return _stack_with_gaps([self.empty, None if is_blank else column], [0, size])
 
 
 def stack_tables(tables: Sequence[QTable]) -> QTable:

@@ -58,7 +58,9 @@ def _read(
             raise OpenQuestion(problem, "time_format", formats)
     systems = [system, options.time_scale]
     if system is None:
-        systems += style.systems
+        # Where nothing else states one, Z means UTC, and so does not go with dates in TDB.
+        z = "z" if header.system or options.time_scale or style.systems == ("z",) else "utc"
+        systems += [z if named == "z" else named for named in style.systems]
     return epochs.from_column(column, name, header, *systems, style=style, first=first)
 
 

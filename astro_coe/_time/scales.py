@@ -144,6 +144,14 @@ def concatenate(times: Sequence[Any]) -> Time:
     return joined
 
 
+def without_offsets(epoch: Time) -> Time:
+    """Without the TDB − TT and UT1 − UTC that astropy has cached, and would store with it."""
+    plain = epoch.replicate()
+    for name in ("_delta_tdb_tt", "_delta_ut1_utc"):
+        vars(plain).pop(name, None)
+    return plain
+
+
 def settle_system(*stated: str | None) -> tuple[str, float]:
     """One time system from all that the table and the caller state."""
     # CCSDS allows a closing Z in any time system, so it means UTC only where nothing else is said.

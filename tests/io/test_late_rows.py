@@ -173,3 +173,28 @@ def test_every_chunk_has_the_time_scale_of_the_first_row():
         "tt",
         "2026-01-01T00:00:32.184",
     )
+
+
+def test_a_date_in_utc_by_its_z_does_not_go_with_one_in_tdb():
+    text = table_of(epoch=runs("2026-01-05T00:00:00Z", "2026-01-06T00:00:00 TDB"))
+    with pytest.raises(ReadError, match="both TDB and UTC"):
+        astro_coe.read(io.StringIO(text), "earth")
+
+
+def test_late_rows_in_several_files(tmp_path):
+    early = table_of(epoch=runs("2026-01-01", "2026-01-02 TT"), mass=runs("1.5"))
+    late = table_of(epoch=runs("2026-01-03 TT"), mass=runs("2.50", "heavy"))
+    with small_blocks():
+        chunks = read_table([io.StringIO(early), io.StringIO(late)], "earth", chunksize=5)
+        astro_coe.write(text := io.StringIO(), chunks)
+    rows = list(csv.DictReader(io.StringIO(text.getvalue())))
+    assert rows[0]["epoch_tt"].startswith("2026-01-01T00:00:00.000")
+    assert [row["mass"] for row in rows] == runs("1.5") + runs("2.50", "heavy")
+
+
+def test_a_frame_that_leaves_one_centre_leaves_one_gm(tmp_path):
+    text = table_of(epoch=runs("2020-01-01"), center=runs("moon", "earth"), frame=runs("ICRF"))
+    with small_blocks():
+        chunks = read_table(io.StringIO(text), chunksize=5)
+        astro_coe.write(tmp_path / "a.csv", chunks, states=True, frame="GCRS")
+    assert "_gm" not in (tmp_path / "a.csv").read_text()

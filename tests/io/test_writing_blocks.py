@@ -8,6 +8,7 @@ import weakref
 import numpy as np
 import pytest
 from astropy import units as u
+from astropy.coordinates import SkyCoord
 from astropy.io import fits
 from astropy.table import MaskedColumn, QTable, vstack
 from astropy.time import Time
@@ -75,6 +76,9 @@ CASES = {
     "a late long text": lambda: beside(np.where(LAST, "x" * 100, "a").astype(object)),
     "a late line break": lambda: beside(np.where(LAST, "#a\nb", "a")),
     "a late column": lambda: [QTable({"orbit": TRACK[:-1]}), beside(np.arange(SIZE))[0][-1:]],
+    "a late time scale": lambda: [
+        QTable({"orbit": x}) for x in (TRACK[:14], FIRST.propagate(EPOCHS[14:].tdb))
+    ],
     "other times": lambda: beside(Time(np.ma.masked_array(EPOCHS.mjd, LAST), format="mjd")),
 }
 
@@ -173,3 +177,36 @@ def test_one_ephemeris_moves_all_the_blocks_of_an_oem(tmp_path):
     assert blocks.to_table().meta["EPHEM"] == "builtin"
     # DE440 has the Earth some kilometres from there.
     assert np.all(abs(blocks.to_vectors()[0] - whole.to_vectors()[0]) < 1 * u.m)
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "parquet"])
+@pytest.mark.parametrize(("scale", "format"), [("utc", "jd"), ("utc", "isot"), ("tdb", "mjd")])
+def test_a_further_time_keeps_its_instants_if_its_spelling_changes(tmp_path, suffix, scale, format):
+    if suffix == "parquet":
+        pytest.importorskip("pyarrow")
+    launched = Time(60000 + np.arange(SIZE), format="mjd")
+    later = getattr(launched[14:], scale).replicate(format=format)
+    parts = [
+        {"orbit": TRACK[:14], "launched": launched[:14]},
+        {"orbit": TRACK[14:], "launched": later},
+    ]
+    with small_blocks():
+        astro_coe.write(path := tmp_path / f"a.{suffix}", map(QTable, parts))
+    np.testing.assert_allclose(astro_coe.read_table(path)["launched"].mjd, launched.mjd, rtol=1e-15)
+
+
+def test_further_coordinates_in_two_frames_are_refused(tmp_path):
+    sky = SkyCoord(np.arange(SIZE) * u.deg, 5 * u.deg)
+    parts = [
+        {"orbit": TRACK[:14], "sky": sky[:14]},
+        {"orbit": TRACK[14:], "sky": sky[14:].galactic},
+    ]
+    with small_blocks(), pytest.raises(ValueError, match="columns called 'sky' cannot be joined"):
+        astro_coe.write(tmp_path / "a.ecsv", map(QTable, parts))
+
+
+def test_dates_of_numpy_go_into_parquet(tmp_path):
+    pytest.importorskip("pyarrow")
+    seen = np.datetime64("2020-01-01T00:00:00.000000001") + np.arange(SIZE)
+    astro_coe.write(path := tmp_path / "a.parquet", beside(seen))
+    assert np.array_equal(astro_coe.read_table(path)["more"], seen)

@@ -88,7 +88,10 @@ def framed(
         return Framed(record, as_they_are(record) if states else None, None, record)
     output = OutputFrame.named(frame)
     found = in_frame(record, output, ephemeris, spans)
-    context = replace(record, gm=found.gm, segments=found.segments, plane_epoch=None)
+    gm = found.gm
+    if gm.shape and gm.size and np.all(gm == gm[0]):  # The frame may have left only one centre.
+        gm = gm[0]
+    context = replace(record, gm=gm, segments=found.segments, plane_epoch=None)
     return Framed(record, found, output.frame.name, context)
 
 

@@ -27,8 +27,9 @@ def as_dates_or_step(given: Any) -> Time | TimeDelta | u.Quantity | None:
         return u.Quantity(given)
     try:
         return as_time("interpolate", given)
-    except ValueError as error:
-        raise ValueError(
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(
             "interpolate= needs a step such as 60s, or a date such as 2026-03-01, "
             f"'2026-03-01T12:00 TDB', 'JD 2461100.5' or 'MJD 61100', not {given!r}"
         ) from error

@@ -1,9 +1,10 @@
 """Several files as one table, with a column that tells which file each row came from."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 from astropy import units as u
@@ -11,6 +12,7 @@ from astropy.table import QTable
 
 from ... import _progress, _sizes
 from ..._errors import InvalidStateError, NoRowsError, ReadError
+from ..._iterators import StartAgainError
 from ..._tables import cells
 from ..._tables.raw_table import FILE, IDENTIFIERS, ORBIT, free_name
 from ..._warnings import Notices, each_made_within, gathered, held_back, tell, warn
@@ -18,6 +20,8 @@ from ..table_form import Orbits, TableForm
 from .content import Source
 from .options import Request
 from .pipeline import File
+
+Reading: TypeAlias = Callable[[File], Iterator[QTable]]
 
 _MOST_KEPT = 5  # blocks' worth of rows of small files, which then need not be read again
 
@@ -92,25 +96,29 @@ class Files:
         self._request = request
         self._opened: dict[int, File] = {}  # those that are large, or cannot be opened again
         self._units = ColumnUnits()
+        self._surveys_all = False
+        self._forget()
+
+    def _forget(self) -> None:
         self._form = TableForm()
-        self._is_surveyed = False
+        self._has_form = False
         self._kept: dict[int, tuple[list[QTable], Notices]] = {}
 
-    def _read(self, number: int, name: str, in_blocks: bool) -> Iterator[QTable]:
+    def _read(self, number: int, name: str, read: Reading) -> Iterator[QTable]:
         file = self._opened.get(number) or File(self._paths[number], self._request)
         if not (file.content.is_small and file.content.is_at_its_path):
             self._opened[number] = file
-        for table in map(self._units.set_apart, file.blocks() if in_blocks else file.tables()):
+        for table in map(self._units.set_apart, read(file)):
             if problem := self._form.why_not_joinable(table[ORBIT]._record, "pass plane="):
                 raise ReadError(not_joinable(problem))
             table = _with_file(table, name)
             self._form.add(Orbits.of(table))
             yield table
 
-    def _tables_of(self, number: int, in_blocks: bool) -> Iterator[QTable]:
+    def _tables_of(self, number: int, read: Reading) -> Iterator[QTable]:
         name = name_of(self._paths[number], number + 1)
         try:
-            tables = self._read(number, name, in_blocks)
+            tables = self._read(number, name, read)
             yield from each_made_within(tables, partial(_naming_file, name))
         except NoRowsError:
             if self._form.is_empty and number == len(self._paths) - 1:
@@ -120,12 +128,12 @@ class Files:
     def _numbers(self) -> Iterator[int]:
         return _progress.track(range(len(self._paths)), len(self._paths), "files")
 
-    def _survey(self) -> None:
+    def _find_form(self, read: Reading) -> None:
         """Find the form of the joined table. All the blocks of a file are like its first."""
         room = _MOST_KEPT * _sizes.ROWS
         for number in self._numbers():
             with held_back() as notices:
-                first = next(self._tables_of(number, in_blocks=True), None)
+                first = next(self._tables_of(number, read), None)
             is_all = number not in self._opened or self._opened[number].has_one_block
             if first is not None and is_all and len(first) <= room:
                 self._kept[number] = [first], notices
@@ -133,25 +141,33 @@ class Files:
         if self._form.is_open:
             with held_back():
                 for number in sorted(self._opened):
-                    for _ in self._tables_of(number, in_blocks=True):
+                    for _ in self._tables_of(number, read):
                         pass
-        self._is_surveyed = True
+        self._has_form = True
 
     def tables(self) -> Iterator[QTable]:
         """One for each file, as it is."""
         for number in self._numbers():
-            yield from self._tables_of(number, in_blocks=False)
+            yield from self._tables_of(number, File.tables)
 
     def blocks(self, in_haste: bool = False) -> Iterator[QTable]:
-        """They all have the columns, the units and the time scale of the joined table.
+        """They all have the columns, the units and the time scale of the joined table."""
 
-        For that each file must have its final plan, and so there is no haste.
-        """
-        if len(self._paths) > 1 and not self._is_surveyed:
-            self._survey()
-        for number in self._numbers():
-            tables, notices = self._kept.pop(number, (self._tables_of(number, True), Notices()))
-            for notice in notices:
-                tell(notice)
-            for table in tables:
-                yield self._form.fitted(Orbits.of(table)).as_table()
+        def read(file: File) -> Iterator[QTable]:
+            file.surveys_first = self._surveys_all
+            return file.blocks(in_haste)
+
+        try:
+            if len(self._paths) > 1 and not self._has_form:
+                self._find_form(read)
+            for number in self._numbers():
+                unread = self._tables_of(number, read), Notices()
+                tables, notices = self._kept.pop(number, unread)
+                for notice in notices:
+                    tell(notice)
+                for table in tables:
+                    yield self._form.fitted(Orbits.of(table)).as_table()
+        except StartAgainError:
+            self._surveys_all = True  # so that no other file can cause the same
+            self._forget()
+            raise

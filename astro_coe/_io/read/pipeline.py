@@ -1,13 +1,20 @@
 """The way from one file to orbits. A small file is the case of one block.
 
-Content     the bytes, unpacked                                 content.py
-Blocks      a RawTable of cells for each stretch of rows        parsing.py, formats/
-Roles       which column is what                                _tables/roles.py
-Summary     what the rows show                                  _tables/summary.py
-Plan        each choice that depends on all the rows            _tables/plan.py
-OrbitTable  a block's states or elements, as the file has them  _tables/interpret.py
-Record      its orbits, from the kernel                         _elements/making/from_table.py
-QTable      those as `Elements`, with the other columns         orbit_tables.py
+The command calls `read_table`, in api.py. That checks its arguments into a `Request`, makes a
+`File`, and cuts the tables of `File.blocks` into the chunks that were asked for. The stages are:
+
+    Content     the bytes, unpacked                                 content.py
+    Blocks      a RawTable of cells for each stretch of rows        parsing.py, formats/
+    Roles       which column is what                                _tables/roles.py
+    Summary     what the rows show, such as each centre and frame   _tables/summary.py
+    Plan        each choice that depends on all the rows            _tables/plan.py
+    OrbitTable  a block's states or elements, as the file has them  _tables/interpret.py
+    Record      its orbits, from the kernel                         _elements/making/from_table.py
+    QTable      the Record as `Elements`, and the other columns     orbit_tables.py
+
+To summarise all the blocks beforehand is called a survey. It is spared where no later row could
+change the plan. `write` can start its file again, and so asks for the blocks "in haste". Then the
+survey also waits until a later row does change the plan. See write/pipeline.py for that side.
 """
 
 import os
@@ -52,6 +59,7 @@ class File:
         self._request = request
         self.content = Content(path)
         self._survey: Summary | None = None  # of all the rows, once that was needed
+        self.surveys_first = False  # whatever the first rows show
         self.has_one_block = True
 
     def record(self) -> Record:
@@ -86,11 +94,7 @@ class File:
             raise with_advice(error, request.as_call(self._shown), load) from None
 
     def _planned(self, blocks: Blocks, in_haste: bool) -> Iterator[tuple[RawTable, Plan]]:
-        """Each block, with a plan that holds for the whole file.
-
-        As long as the rows so far leave nothing open, their own summary serves. Once they do, all
-        the blocks are surveyed. In haste, that waits until a block does change the plan.
-        """
+        """Each block, with its plan. Until there is a survey, that goes by the rows so far."""
         with _naming_lines(blocks.first):
             roles = assign_roles(blocks, self._request.options)
         so_far = None
@@ -101,15 +105,18 @@ class File:
             if self._survey is None:
                 summary = self._summarise(block, roles)
                 so_far = summary if so_far is None else so_far.merged(summary)
-                must_survey = so_far.is_undecided or (so_far.is_open and not in_haste)
+                # Undecided: these rows need later ones, as 01/02/2026 does.
+                # Open: later rows could change them, as a word would a column of numbers.
+                may_wait = in_haste or not so_far.is_open
+                must_survey = self.surveys_first or so_far.is_undecided or not may_wait
                 if must_survey and not blocks.is_one:
                     self._survey = self._surveyed(blocks, roles)
             earlier = plan
             plan = decide(roles, self._survey or so_far)  # type: ignore[arg-type]
-            if earlier not in (None, plan) and in_haste:
-                self._survey = self._survey or self._surveyed(blocks, roles)
-                raise StartAgainError
-            if earlier is not None:
+            if earlier is not None and plan != earlier:
+                if in_haste:
+                    self._survey = self._survey or self._surveyed(blocks, roles)
+                    raise StartAgainError
                 _refuse_late_time_scale(earlier, plan, block)
             yield block, plan
 

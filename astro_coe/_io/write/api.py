@@ -18,14 +18,13 @@ from ..._elements.export.frames import OutputFrame
 from ..._elements.export.table import check_choices
 from ..._files import atomically
 from ..._frames.ephemeris import choice
-from ..._iterators import Repeatable, StartAgainError
 from ..._types import Ephemeris
-from ..._warnings import held_back, tell
+from ..._warnings import held_back
 from . import streams, units
 from .choices import Choices
 from .formats import oem, oem_blocks, tables, tle
 from .formats.heading import Heading
-from .pipeline import TableFormat, write_tables, write_whole
+from .pipeline import TableFormat, with_spool, write_tables, write_whole
 from .records import Records
 from .spool import Spool
 
@@ -51,17 +50,17 @@ def _check_table(choices: Choices) -> None:
 
 def _write_csv(path: Path, spool: Spool, choices: Choices) -> None:
     write = partial(tables.write_csv, path)
-    write_tables(spool, _csv(choices), choices, write, may_start_again=True)
+    write_tables(spool, _csv(choices), choices, write)
 
 
 def _write_ecsv(path: Path, spool: Spool, choices: Choices) -> None:
     format = TableFormat(units.suits_astropys_text, tables.breaks_lines)
-    write_tables(spool, format, choices, partial(tables.write_ecsv, path), may_start_again=True)
+    write_tables(spool, format, choices, partial(tables.write_ecsv, path))
 
 
 def _write_parquet(path: Path, spool: Spool, choices: Choices) -> None:
     format = TableFormat(units.suits_astropys_text, tables.width_of)
-    write_tables(spool, format, choices, partial(tables.write_parquet, path), may_start_again=True)
+    write_tables(spool, format, choices, partial(tables.write_parquet, path))
 
 
 def _write_fits(path: Path, spool: Spool, choices: Choices) -> None:
@@ -118,26 +117,7 @@ def _write_to_stream(stream: IO[Any], spool: Spool, choices: Choices) -> None:
         for lines in tables.csv_lines(heading, blocks):
             streams.write(stream, bytes(lines))
 
-    write_tables(spool, _csv(choices), choices, write, may_start_again=False)
-
-
-def _write_spooled(orbits: Any, folder: Path | None, write: Callable[[Spool], None]) -> None:
-    """No writer gives anything away before it has seen the last row, so each can start again."""
-
-    def attempt(parts: Any) -> None:
-        with held_back() as notices, Spool(parts, folder) as spool:
-            write(spool)
-        for notice in notices:
-            tell(notice)
-
-    if not (isinstance(orbits, Repeatable) and orbits.is_untouched):
-        attempt(orbits)
-        return
-    try:
-        attempt(orbits.in_haste())
-    except StartAgainError:
-        attempt(orbits)
-    orbits.close()
+    write_tables(spool, _csv(choices), choices, write, is_stream=True)
 
 
 @contextmanager
@@ -207,14 +187,14 @@ def write(
     choice.check(ephemeris)
     if not isinstance(path, (str, os.PathLike)):
         _check_table(choices)
-        _write_spooled(orbits, None, lambda spool: _write_to_stream(path, spool, choices))
+        with_spool(orbits, None, lambda spool: _write_to_stream(path, spool, choices))
         return
     target = Path(path).expanduser()
     if (writer := WRITERS.get(target.suffix.lower())) is None:
         raise ValueError(f"{path} must end in one of {', '.join(WRITERS)}")
     writer.check(choices)
     with _draft_of(target, overwrite) as draft:
-        _write_spooled(orbits, draft.parent, lambda spool: writer.write(draft, spool, choices))
+        with_spool(orbits, draft.parent, lambda spool: writer.write(draft, spool, choices))
 
 
 def write_oem(

@@ -1,31 +1,44 @@
 """The way from orbits to a table in a file. A small table is the case of one block.
 
-    Spool    what the caller gave, in blocks                  spool.py
-    Summary  what the blocks show                             summary.py
-    Layout   the columns, with their names and types          layout.py
-    QTable   a block in that layout, with its elements        layout.py
-    Heading  what the format states above the first row       formats/heading.py
-    bytes    CSV, ECSV, FITS or Parquet                       formats/tables.py, formats/lines.py
+The command calls `write`, in api.py. That calls `with_spool`, and for a table then `write_tables`.
+The stages are:
 
-An OEM and TLEs have no columns to lay out. They go from the spool through `records.py`.
+    Spool    what the caller gave, in blocks that can be repeated   spool.py
+    Summary  what the blocks show, such as each name and unit       summary.py
+    Layout   the columns, with their names and types                layout.py
+    QTable   a block in that layout, with its elements in degrees   layout.py
+    Heading  what the format states above the first row             formats/heading.py
+    bytes    CSV, ECSV, FITS or Parquet                             formats/tables.py
+
+An OEM and TLEs have no columns to lay out. They go from the spool through records.py.
+
+A file is begun as its first block suggests. There are two causes to begin it again:
+
+- `StartAgainError`: a late row has changed how the reader reads the earlier ones.
+- `_MisfitError`: a late block needs other columns, or another heading.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from itertools import chain
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from astropy import units as u
 from astropy.table import QTable
+from astropy.time import Time
 
 from ..._elements.export.frames import spans_to_move
+from ..._elements.export.table import Framed
 from ..._frames.groups import Spans, merged_spans
+from ..._iterators import Peekable, Repeatable, StartAgainError
+from ..._time import scales
 from ..._types import Array
 from ..._warnings import Rows, gathered, held_back, tell, warn
 from ..table_form import Orbits
 from . import layout as layouts
 from .choices import Choices
 from .formats.heading import Heading
+from .layout import Layout
 from .spool import Spool
 from .summary import Summary
 
@@ -37,36 +50,73 @@ class TableFormat(NamedTuple):
     # What its heading must know of a column of text. None is for CSV, which has only names there.
     measure: Callable[[Array], int] | None
 
+    @property
+    def is_csv(self) -> bool:
+        return self.measure is None
+
 
 class _MisfitError(Exception):
     """A block does not fit what is written already."""
 
 
+class _Settled(NamedTuple):
+    """All that is in the file once its first block is. Every later block must agree with it."""
+
+    layout: Layout
+    gaps_and_texts: Hashable  # as the heading has measured them
+    meta: Hashable  # changes whenever the meta would
+
+
+@contextmanager
+def _attempt() -> Iterator[None]:
+    """Its warnings count only if it succeeds."""
+    with held_back() as notices:
+        yield
+    for notice in notices:
+        tell(notice)
+
+
+def with_spool(orbits: Any, folder: Path | None, write: Callable[[Spool], None]) -> None:
+    """No writer gives anything away before it has seen the last row, so each can start again."""
+
+    def attempt(parts: Any) -> None:
+        with _attempt(), Spool(parts, folder) as spool:
+            write(spool)
+
+    if not (isinstance(orbits, Repeatable) and orbits.is_untouched):
+        attempt(orbits)
+        return
+    try:
+        attempt(orbits.in_haste())
+    except StartAgainError:
+        attempt(orbits)
+    orbits.close()
+
+
 def write_tables(
-    spool: Spool, format: TableFormat, choices: Choices, write: Write, may_start_again: bool
+    spool: Spool, format: TableFormat, choices: Choices, write: Write, is_stream: bool = False
 ) -> None:
     """Give `write` the heading and the blocks of a file.
 
-    Most files can be written while they are read, as their first block suggests. If a later block
-    does not fit that, all are surveyed, and `write` is called anew. Without `may_start_again`, the
-    survey comes first.
+    After a misfit all the blocks are surveyed, and `write` is called anew. A stream cannot take
+    back what it got, so for that the survey comes first.
     """
-    if spool.is_one or may_start_again:
-        blocks = spool.probably_once()
-        if not spool.is_one:
-            blocks = _needing_no_survey(blocks, format, choices)
+    if spool.is_one:
+        write_whole(next(iter(spool)), format, choices, write)
+        return
+    if not is_stream:
         with suppress(_MisfitError):
-            _Pass(Summary(choices, format.suits), format, choices, spool.is_one).run(blocks, write)
+            blocks = _needing_no_survey(spool.probably_once(), format, choices)
+            _Pass(Summary(choices, format.suits), format, choices).run(blocks, write)
             return
-        del blocks
-    final = _Pass(_survey(spool, format, choices), format, choices, is_one=False)
-    if format.measure is not None:
+    final = _Pass(_survey(spool, format, choices), format, choices)
+    if not format.is_csv:
         final.measure(spool)
     final.run(spool, write)
 
 
 def write_whole(orbits: Orbits, format: TableFormat, choices: Choices, write: Write) -> None:
-    _Pass(Summary(choices, format.suits), format, choices, is_one=True).run([orbits], write)
+    _Pass(Summary(choices, format.suits), format, choices, is_whole=True).run([orbits], write)
 
 
 def _needing_no_survey(
@@ -78,14 +128,12 @@ def _needing_no_survey(
     """
     has_covariance = False
     for block in blocks:
-        has_covariance |= block.record.covariance is not None
+        record = block.record
+        has_covariance |= record.covariance is not None
         lacks_sigma = choices.sigma and not has_covariance
-        lists_segments = format.measure is not None and len(block.record.segments.items) > 1
-        if (
-            lacks_sigma
-            or lists_segments
-            or spans_to_move(block.record, choices.frame, choices.ephemeris)
-        ):
+        lists_segments = not format.is_csv and len(record.segments.items) > 1
+        needs_ephemeris = spans_to_move(record, choices.frame, choices.ephemeris)
+        if lacks_sigma or lists_segments or needs_ephemeris:
             raise _MisfitError
         yield block
 
@@ -105,29 +153,37 @@ class _Pass:
     """One attempt at a file. The layout follows from its first block, and what `summary` has."""
 
     def __init__(
-        self, summary: Summary, format: TableFormat, choices: Choices, is_one: bool
+        self, summary: Summary, format: TableFormat, choices: Choices, is_whole: bool = False
     ) -> None:
         self._summary = summary
         self._format = format
         self._choices = choices
-        self._is_one = is_one
+        self._is_whole = is_whole
         self._heading = Heading(format.measure)
+
+    def _laid_out(self, block: Orbits) -> tuple[QTable, Layout, Framed]:
+        """The summary and the heading take note of the block on its way."""
+        orbits, fitted = self._summary.add(block)
+        own = layouts.own_columns(orbits, self._summary, self._choices)
+        layout = layouts.decide(own, orbits, self._summary, self._format.is_csv)
+        table = layout.table(own, fitted)
+        for name in [] if self._is_whole else table.colnames:
+            if isinstance(table[name], Time):  # Only some blocks might have those.
+                table[name] = scales.without_offsets(table[name])
+        self._heading.add(table)
+        return table, layout, orbits
 
     def _tables(self, blocks: Iterable[Orbits]) -> Iterator[QTable]:
         summary = self._summary
-        is_csv = self._format.measure is None
+        is_csv = self._format.is_csv
         first = None
         done = 0
         for block in blocks:
             rows = Rows("row", done + 1, done + block.record.size)
-            with gathered(rows=None if self._is_one else rows):
-                orbits, fitted = summary.add(block)
-                own = layouts.own_columns(orbits, summary, self._choices)
-            layout = layouts.decide(own, orbits, summary, is_csv)
-            table = layout.table(own, fitted)
-            self._heading.add(table)
-            above = None if is_csv else (summary.context.state, len(summary.form.meta))
-            settled = layout, above, self._heading.state
+            with gathered(rows=None if self._is_whole else rows):
+                table, layout, orbits = self._laid_out(block)
+            meta = None if is_csv else (summary.context.state, len(summary.form.meta))
+            settled = _Settled(layout, self._heading.state, meta)
             if first is None:
                 first = settled
                 self._heading.others = layout.others
@@ -139,29 +195,17 @@ class _Pass:
 
     def measure(self, blocks: Iterable[Orbits]) -> None:
         """Let the heading see all the gaps and texts."""
-        summary = self._summary
         with held_back():
             for block in blocks:
-                orbits, fitted = summary.add(block)
-                own = layouts.own_columns(orbits, summary, self._choices)
-                layout = layouts.decide(own, orbits, summary, is_csv=False)
-                self._heading.add(layout.table(own, fitted))
+                self._laid_out(block)
 
     def run(self, blocks: Iterable[Orbits], write: Write) -> None:
-        with held_back() as notices:  # They count only if this is the last attempt.
-            tables = self._tables(blocks)
-            first = [next(tables)]
-            write(self._heading, chain(_emptied(first), tables))
-            if self._format.measure is not None:
+        with _attempt():
+            tables = Peekable(self._tables(blocks))
+            tables.peek()  # which completes the heading
+            write(self._heading, tables)
+            if not self._format.is_csv:
                 _warn_of_loose_covariances(self._summary)
-        for notice in notices:
-            tell(notice)
-
-
-def _emptied(tables: list[QTable]) -> Iterator[QTable]:
-    """So that no block stays in memory."""
-    while tables:
-        yield tables.pop(0)
 
 
 def _warn_of_loose_covariances(summary: Summary) -> None:
