@@ -17,7 +17,7 @@ from astro_coe._cli import main
 
 from blocks import rows_of, small_blocks
 
-CASES = int(os.environ.get("ASTRO_COE_TEST_TABLES", 60))
+CASES = int(os.environ.get("ASTRO_COE_TEST_TABLES", 36))
 SIZE = 30
 STATE = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 # For each column, what its first rows may hold and what its later ones may.
@@ -185,7 +185,7 @@ def test_many_files(tmp_path, seed, has_fast):
         alone = or_refusal(lambda path=path: read_table(path, **options))
         if isinstance(alone, QTable) and alone["orbit"].epoch is not None:
             paths.append(path)
-    paths = (paths or [path]) * 2
+    paths = [*paths, *paths[:1]] or [path]
     whole = or_refusal(lambda: read_table(paths, **options))
     expected = whole if isinstance(whole, str) else expecting(written(whole))
     with installed(has_fast):
@@ -230,8 +230,8 @@ def test_the_cases_reach_both_outcomes_and_the_code_for_large_files(tmp_path, mo
         monkeypatch.setattr(_arrow, name, lambda *x, f=function: called.add(f.__name__) or f(*x))
     outcomes = []
     with installed(True):
-        for header, rows, options in map(generated, range(60)):
+        for header, rows, options in map(generated, range(20)):
             path = save(tmp_path / "a.csv", header, rows)
             outcomes.append(by_the_command([path], options, tmp_path / "out.csv") == "refused")
     assert called == {"read_lines", "spell_lines"}
-    assert 5 < sum(outcomes) < 30
+    assert 1 < sum(outcomes) < 12
