@@ -4,6 +4,7 @@ They have an entry for each segment, and so can be as long as a block itself. as
 slow, and it would parse them again for every block.
 """
 
+import re
 from collections.abc import Callable
 from importlib import import_module
 from itertools import takewhile
@@ -16,6 +17,7 @@ from .._tables.in_memory import from_table
 from .._tables.raw_table import RawTable
 
 _MANY = 100  # entries
+_OPENING = rf"[- ] {facts.LIST}: \["  # with a dash if the meta is stored as an ordered mapping
 
 
 def yaml_of(table: Table, dump: Callable[[Table], str], prefix: str = "") -> str:
@@ -24,10 +26,8 @@ def yaml_of(table: Table, dump: Callable[[Table], str], prefix: str = "") -> str
     if len(entries) < _MANY:
         return dump(table)
     table.meta = table.meta | {facts.LIST: []}
-    opening = f"\n{prefix}- {facts.LIST}: ["
     listed = f",\n{prefix}    ".join(f"'{entry}'" for entry in entries)  # They have no such quote.
-    above, below = dump(table).split(opening, 1)
-    return above + opening + listed + below
+    return re.sub(rf"(?m)^{prefix}{_OPENING}", lambda x: x[0] + listed, dump(table), count=1)
 
 
 class StoredFacts:
@@ -37,20 +37,21 @@ class StoredFacts:
         self.other_lines = lines
         self._entries: dict[str, Any] = {}
         self._facts: facts.Facts | None = None
-        opening = f"{prefix}- {facts.LIST}:"
-        start = next((i for i, line in enumerate(lines) if line.startswith(opening)), None)
-        if start is None:
+        opening = re.compile(prefix + _OPENING)
+        start, match = next(
+            ((i, x) for i, x in enumerate(map(opening.match, lines)) if x), (0, None)
+        )
+        if match is None:
             return
-        below = takewhile(lambda line: line.startswith(f"{prefix} "), lines[start + 1 :])
-        own = [line.removeprefix(prefix) for line in (lines[start], *below)]
+        below = takewhile(lambda line: line.startswith(f"{prefix}   "), lines[start + 1 :])
+        own = [lines[start][match.end() - 1 :], *(line.removeprefix(prefix) for line in below)]
         yaml = import_module("yaml")  # astropy needs it too.
         try:
             loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-            (self._entries,) = yaml.load("\n".join(own), loader)
+            self._entries = {facts.LIST: yaml.load("\n".join(own), loader)}
         except yaml.YAMLError:
             return  # astropy will say what is wrong.
-        empty = f"{opening} []"
-        self.other_lines = [*lines[:start], empty, *lines[start + len(own) :]]
+        self.other_lines = [*lines[:start], f"{match[0]}]", *lines[start + len(own) :]]
 
     def block(self, table: Table) -> RawTable:
         """Of a table that astropy has read with the `other_lines`."""

@@ -1,11 +1,14 @@
 """The whole job: processes that turn files of states into files of elements.
 
-These take a quarter of an hour and 8 GB of disk. So they run only if ASTRO_COE_BENCH_LARGE is set.
+These take most of an hour and 8 GB of disk. So they run only if ASTRO_COE_BENCH_LARGE is set.
 asv gives each benchmark a temporary folder to work in.
 """
 
 import os
+from itertools import cycle
 from pathlib import Path
+
+import numpy as np
 
 from .common import require, scaled
 from .files import mpcorb, oem, write_states
@@ -43,10 +46,67 @@ class Polars:
         require("polars", "pykep_rust")
 
     def track_5e6_rows_against_it(self, suffix):
-        """The peer is polars with pykep-rust. Target: at most 1 to CSV, and 0.9 to Parquet."""
+        """The peer is polars with pykep-rust. Target: at most 1."""
         write_states("in.csv", scaled(5_000_000))
         ours = _convert("in.csv", *_ICRF, "-o", f"out.{suffix}")
         return of_processes(ours, ["-c", _PEER, "in.csv", f"out.{suffix}"])
+
+
+class FurtherColumn:
+    unit = UNIT
+    timeout = 900
+
+    def setup(self):
+        _require_large()
+
+    def track_5e6_rows_with_one_of_numbers_against_without(self):
+        """The command leaves it out. Target: at most 1.1."""
+        header, *rows = _lines_of_states(5_000_000)
+        masses = cycle(np.random.default_rng(0).uniform(100, 900, 1000).round(3).tolist())
+        with open("more.csv", "w") as file:
+            file.write(f"mass,{header}")
+            file.writelines(f"{mass},{row}" for mass, row in zip(masses, rows, strict=False))
+        more, clean = (_convert(x, *_ICRF, "-o", "out.csv") for x in ("more.csv", "clean.csv"))
+        return of_processes(more, clean)
+
+
+def _with_segments(count):
+    Path(name := f"{count}.oem").write_bytes(oem(count, 10))
+    return name
+
+
+def _with_columns(count):
+    header = "x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s," + ",".join(f"c{i}" for i in range(count))
+    row = "7000,0,0,0,7.5,1," + ",".join(f"{i}.5" for i in range(count))
+    Path(name := f"{count}.csv").write_text("\n".join([header, *[row] * 100, ""]))
+    return name
+
+
+class Growth:
+    """Four times as many against 20,000 segments, or 500 columns. Target: at most 4."""
+
+    params = (["segments", "columns"], ["csv", "ecsv", "parquet", "fits", "oem"])
+    param_names = ("of", "format")
+    unit = UNIT
+    timeout = 900
+
+    def setup(self, of, suffix):
+        _require_large()
+        if (of, suffix) == ("columns", "oem") or (SMALL and suffix != "ecsv"):
+            raise NotImplementedError("an OEM has no columns, and one format will do for a trial")
+        make, count = (_with_segments, 20_000) if of == "segments" else (_with_columns, 500)
+        count = 5 if SMALL else count
+        self.inputs = make(4 * count), make(count)
+
+    def track_written_against_a_quarter(self, of, suffix):
+        flags = *_ICRF, "--keep", "all", "-o", f"out.{suffix}"
+        return of_processes(*(_convert(name, *flags) for name in self.inputs))
+
+    def track_read_back_against_a_quarter(self, of, suffix):
+        flags = *_ICRF, "--keep", "all", "--overwrite", "-o"
+        for name in self.inputs:
+            cost(_convert(name, *flags, f"{name}.{suffix}"))
+        return of_processes(*(_convert(f"{x}.{suffix}", *flags, "out.csv") for x in self.inputs))
 
 
 class Memory:
@@ -59,7 +119,7 @@ class Memory:
         _require_large()
 
     def track_peak(self, work, rows):
-        """Target: at most 600 MB, and at most 1.2 times as much for ten times the rows."""
+        """Target: at most 545 MB, and at most 1.2 times as much for ten times the rows."""
         write_states("in.csv", scaled(rows))
         if work == "parquet":
             cost(_convert("in.csv", *_ICRF, "--states", "-o", "in.parquet"))

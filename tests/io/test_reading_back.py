@@ -42,7 +42,7 @@ def generated(seed, suffix):
     rng = np.random.default_rng(seed)
     states = rng.normal(size=(SIZE, 6)) * np.repeat([7000, 3], 3)
     length, speed = UNITS[seed % len(UNITS)]
-    start = Time(STARTS[seed % len(STARTS)], scale=rng.choice(["utc", "tt", "tdb"]))
+    start = Time(STARTS[seed % len(STARTS)], scale=("utc", "tt", "tdb")[seed % 3])
     orbits = Elements.from_vectors(
         "earth",
         (states[:, :3] * u.km).to(length),
