@@ -78,9 +78,9 @@ def read_lines(
 
 
 def from_numpy(values: Array) -> Any:
-    """Numbers, booleans, dates or text."""
+    """Numbers, booleans, dates, durations or text."""
     pa = library()
-    if values.dtype.kind == "M":
+    if values.dtype.kind in "Mm":
         return pa.array(values)
     if values.dtype.kind in "fiu":
         values = np.ascontiguousarray(values, values.dtype.newbyteorder("="))

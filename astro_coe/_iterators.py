@@ -1,9 +1,9 @@
 """Iterators of large items, which keep none of them longer than they must."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import islice
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 
@@ -34,8 +34,8 @@ class StartAgainError(Exception):
     """The items that were made in haste do not hold after all. Those made from now on will."""
 
 
-class Repeatable(Generic[T]):
-    """An iterator whose items can be made again, so that nobody need keep a copy of them."""
+class Repeatable(Generator[T, None, None]):
+    """A generator whose items can be made again, so that nobody need keep a copy of them."""
 
     def __init__(self, make: Callable[[bool], Iterator[T]]) -> None:
         """`make` gives them all from the start. It is told whether it may do so in haste."""
@@ -50,14 +50,11 @@ class Repeatable(Generic[T]):
     def is_untouched(self) -> bool:
         return self._items is None
 
-    def __iter__(self) -> Iterator[T]:
-        return self
-
-    def __next__(self) -> T:
+    def send(self, value: None) -> T:
         if self._items is None:
             self._items = self.make(False)
         return next(self._items)
 
-    def close(self) -> None:
-        """As for a generator."""
+    def throw(self, kind: Any, value: Any = None, traceback: Any = None, /) -> T:
         self._items = iter(())
+        return super().throw(kind, value, traceback)

@@ -9,6 +9,7 @@ from astro_coe import InvalidStateError, core
 from astro_coe.dask import coe2rv, propagate, read_table, rv2coe
 from astro_coe.validation import accuracy
 
+from blocks import small_blocks
 from samples import CSV, EPOCHS, OEM_HEADER, STATES, lines, segment
 from support import NAMES, random_vectors
 
@@ -297,3 +298,20 @@ def test_a_file_that_has_changed_is_read_anew(tmp_path, client):
     assert len(client.compute(kept).result()) == 3
     path.write_text(CSV + lines(","))
     assert len(client.compute(client.persist(read_table(path, "earth"))).result()) == 6
+
+
+def test_late_time_scales_and_other_centres(tmp_path):
+    pytest.importorskip("dask.dataframe")
+    header = "epoch,center,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s\n"
+    (tmp_path / "a.csv").write_text(
+        header + "".join(f"2026-01-01 TT,{x},7e3,0,0,0,2,1\n" for x in ("earth", "mars"))
+    )
+    dates = ["2026-01-01"] * 30 + ["2026-01-01 TT"]
+    rows = "".join(f"{date},7e3,0,0,0,2,1\n" for date in dates)
+    (tmp_path / "b.csv").write_text("# center: moon\n" + header.replace("center,", "") + rows)
+    with small_blocks():
+        frame = read_table(tmp_path / "*.csv").compute(scheduler="sync")
+        swapped = read_table([tmp_path / "b.csv", tmp_path / "a.csv"]).compute(scheduler="sync")
+    assert list(frame["center"]) == ["earth", "mars"] + ["moon"] * 31
+    assert list(swapped["center"])[-3:] == ["moon", "earth", "mars"]
+    assert set(frame["epoch_tt"]) == {"2026-01-01T00:00:00.000000000"}

@@ -3,6 +3,7 @@
 import glob
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -12,6 +13,7 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from .._errors import NoRowsError, ReadError
+from .._iterators import StartAgainError
 from .._optional import require
 from .._tables import cells
 from .._time.calendar import iso_dates
@@ -23,7 +25,7 @@ from .table_form import Orbits
 from .write import layout
 from .write.choices import Choices
 from .write.formats.tables import heading_of
-from .write.summary import Summary
+from .write.summary import Summary, states_the_centres
 
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
@@ -91,17 +93,19 @@ class Reader:
         self._options = options
         self._choices = choices
         with held_back():
-            tables = ((member, table) for member in members for table in self._tables(member))
+            tables = ((x, table) for x in members for table in self._tables(x, self._files(x)))
             if (first := next(tables, None)) is None:
                 raise ReadError("none of the files has any rows")
             member, table = first
             self._first_row = table[[0] if len(table) else slice(0)]
             self.template = self._frame(Orbits.of(self._first_row), self._summary(), member)[:0]
 
-    def _tables(self, member: Member) -> Iterator[QTable]:
-        request = request_of(self._options)._replace(keys=member.keys)
+    def _files(self, member: Member) -> Files:
+        return Files([member.path], request_of(self._options)._replace(keys=member.keys))
+
+    def _tables(self, member: Member, files: Files, in_haste: bool = False) -> Iterator[QTable]:
         try:
-            yield from each_made_within(Files([member.path], request).blocks(), Once())
+            yield from each_made_within(files.blocks(in_haste), Once())
         except NoRowsError:
             warn(f"{member.path}: the table has no rows, and is left out")
 
@@ -135,6 +139,8 @@ class Reader:
         empty = [name for name in self.template if name in frame and frame[name].isna().all()]
         frame = frame.astype(self.template.dtypes[empty])
         for name, kind in frame.dtypes.items():
+            if name not in self.template and kind == "string" and not any(frame[name].fillna("")):
+                continue  # It only stands for a column that the first file has.
             if name not in self.template:
                 problem = f"it has a column {name!r}, which the first file lacks"
             elif kind != self.template.dtypes[name]:
@@ -146,12 +152,26 @@ class Reader:
         return frame[list(self.template)]
 
     def __call__(self, member: Member) -> Any:
+        files = self._files(member)
+        with suppress(StartAgainError):
+            return self._partition(member, self._tables(member, files, in_haste=True))
+        return self._partition(member, self._tables(member, files))
+
+    def _partition(self, member: Member, tables: Iterator[QTable]) -> Any:
         frames = [self.template]
         units = ColumnUnits()
         units.set_apart(self._first_row)
         summary = self._summary()
-        for block in map(Orbits.of, map(units.set_apart, self._tables(member))):
+        for block in map(Orbits.of, map(units.set_apart, tables)):
             if problem := summary.form.why_not_joinable(block.record, "pass plane="):
                 raise ReadError(f"{member.path}: {not_joinable(problem)}")
+            # Unless the first file has such a column too, the orbits' own serves in its place.
+            others = {
+                name: column
+                for name, column in block.others.items()
+                if name in self._first_row.columns
+                or not states_the_centres(name, column, block.record)
+            }
+            block = block._replace(others=others)
             frames.append(self._like_template(self._frame(block, summary, member), member))
         return require("pandas", "dask").concat(frames, ignore_index=True)

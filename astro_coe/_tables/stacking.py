@@ -60,6 +60,9 @@ def _stack_without_rounding(parts: Sequence[Any], has_floats: bool) -> AnyColumn
 
 
 def _stack_with_astropy(parts: Sequence[Any], sizes: Sequence[int]) -> AnyColumn:
+    # It would give them the unit of the last.
+    if units := [part.unit for part in parts if isinstance(part, u.Quantity)]:
+        parts = [x.to(units[0]) if isinstance(x, u.Quantity) else x for x in parts]
     tables = [
         QTable({"gap": np.empty(size)} if part is None else {"column": part}, copy=False)
         for part, size in zip(parts, sizes, strict=True)
@@ -127,7 +130,7 @@ def _type_of(column: AnyColumn) -> Hashable:
 def naming_column(name: str) -> Iterator[None]:
     try:
         yield
-    except (ValueError, TypeError) as error:
+    except (AttributeError, TypeError, ValueError) as error:
         raise ValueError(f"the columns called {name!r} cannot be joined: {error}") from error
 
 

@@ -37,6 +37,7 @@ class Summary:
     bodies: frozenset[str]  # at most two of the texts in a column called body
     repeats: frozenset[str]  # the columns that only repeat what the table states for all rows
     has_segment_words: bool  # whether a column names the segments by more than numbers
+    unscaled: frozenset[str]  # the columns of other times that have no epochs to take a scale from
     constant: frozenset[str]  # the columns that the reader knows to have one value throughout
     has_labels_by_row: bool  # whether a column may bring another centre, frame or time system
 
@@ -54,6 +55,7 @@ class Summary:
             bodies=frozenset(sorted(self.bodies | later.bodies)[:2]),
             repeats=self.repeats & later.repeats,
             has_segment_words=self.has_segment_words or later.has_segment_words,
+            unscaled=self.unscaled,
             constant=self.constant,
             has_labels_by_row=self.has_labels_by_row,
         )
@@ -75,6 +77,7 @@ class Summary:
             or identities.name_one_centre(self.bodies)
             or not self.repeats <= self.constant
             or self.has_labels_by_row
+            or any(not self.dates[name].systems for name in self.unscaled)
         )
 
 
@@ -88,6 +91,13 @@ def _merged_by_name(
 def _with_any_order(styles: Mapping[str, DateStyle]) -> dict[str, DateStyle]:
     """Good enough to tell the year."""
     return {name: style._replace(order=style.order or "dmy") for name, style in styles.items()}
+
+
+def _unscaled(roles: Roles, styles: Mapping[str, DateStyle]) -> frozenset[str]:
+    times = roles.times
+    written = (x for x in times.columns.values() if x.name in styles and not x.header.counts)
+    names = {x.name for x in written if not (x.header.system or times.options.time_scale)}
+    return frozenset(names.difference(times.epoch))
 
 
 def _gms(found: list[Group]) -> frozenset[float]:
@@ -151,6 +161,7 @@ def summarise(block: RawTable, roles: Roles, new_centre: str | None = None) -> S
         bodies=bodies,
         repeats=repeats,
         has_segment_words=has_segment_words,
+        unscaled=_unscaled(roles, styles) if has_timeless_rows else frozenset(),
         constant=block.constant,
         has_labels_by_row=bool(by_row & _LABELS_OF_KINDS) or may_get_words,
     )

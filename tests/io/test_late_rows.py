@@ -198,3 +198,15 @@ def test_a_frame_that_leaves_one_centre_leaves_one_gm(tmp_path):
         chunks = read_table(io.StringIO(text), chunksize=5)
         astro_coe.write(tmp_path / "a.csv", chunks, states=True, frame="GCRS")
     assert "_gm" not in (tmp_path / "a.csv").read_text()
+
+
+def test_a_late_time_scale_of_perihelia_that_stand_for_the_epochs():
+    dates = runs("2026-01-05", "2026-01-05 TT")
+    rows = "".join(f"7000,0.1,10,20,30,{date}\n" for date in dates)
+    found = same("r_p_km,ecc,inc_deg,raan_deg,argp_deg,periapsis_epoch\n" + rows, "earth")
+    assert found[0][0]["epoch"][0] == "tt"
+
+
+def test_late_rows_alone_raise_no_doubt_about_every_row():
+    text = f"{STATE}\n" + "".join(f"{x},0,0,0,7.5,1\n" for x in runs("7000", "70"))
+    assert same(text, "earth")[1] == set()

@@ -324,6 +324,14 @@ def test_chunks_have_the_size_that_is_asked_for():
             read_table(io.StringIO(TEXTS["named"]), "earth", chunksize=size)
 
 
+def test_the_chunks_are_a_generator():
+    chunks = read_table(io.StringIO(TEXTS["csv"]), "earth", chunksize=9)
+    assert len(chunks.send(None)) == 9
+    with pytest.raises(KeyError):
+        chunks.throw(KeyError)
+    assert list(chunks) == []
+
+
 def test_the_first_chunk_comes_before_the_file_is_read():
     with small_blocks():
         chunks = read_table(io.StringIO(TEXTS["csv"] + "damaged\n"), "earth", chunksize=3)

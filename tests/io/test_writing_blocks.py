@@ -12,6 +12,7 @@ from astropy.coordinates import SkyCoord
 from astropy.io import fits
 from astropy.table import MaskedColumn, QTable, vstack
 from astropy.time import Time
+from astropy.utils.masked import Masked
 
 import astro_coe
 from astro_coe import Elements
@@ -210,3 +211,13 @@ def test_dates_of_numpy_go_into_parquet(tmp_path):
     seen = np.datetime64("2020-01-01T00:00:00.000000001") + np.arange(SIZE)
     astro_coe.write(path := tmp_path / "a.parquet", beside(seen))
     assert np.array_equal(astro_coe.read_table(path)["more"], seen)
+    with pytest.raises(ValueError, match="FITS cannot hold 'more'"):
+        astro_coe.write(tmp_path / "a.fits", beside(seen))
+
+
+def test_a_further_column_keeps_its_first_unit_though_a_later_part_has_a_gap():
+    later = Masked(np.ones(10) * u.km, mask=LAST[14:])
+    parts = [{"orbit": TRACK[:14], "w": np.ones(14) * u.m}, {"orbit": TRACK[14:], "w": later}]
+    astro_coe.write(text := io.StringIO(), map(QTable, parts))
+    cells = [line.split(",")[1] for line in text.getvalue().splitlines()]
+    assert cells == ["w_m", *["1"] * 14, *["1000"] * 9, ""]

@@ -42,7 +42,9 @@ def other_centres(record: Record, table: OrbitTable) -> tuple[str, str] | None:
     return None
 
 
-def _warn_if_implausible(record: Record, table: OrbitTable, options: TableOptions) -> None:
+def _warn_if_implausible(
+    record: Record, table: OrbitTable, options: TableOptions, is_first: bool
+) -> None:
     """Speeds count only where the caller stated the units or the centre, and so may have erred."""
     if record.units.in_code_units or table.was_moved_to(record.centre):
         return
@@ -59,7 +61,7 @@ def _warn_if_implausible(record: Record, table: OrbitTable, options: TableOption
     is_callers_word = options.units is not None or any(
         kind.centre is None for kind in table.plan.kinds
     )
-    if not _doubt(record, some, is_callers_word):
+    if not is_first or not _doubt(record, some, is_callers_word):
         return
     if doubt := _doubt(record, slice(None), is_callers_word):
         warn("{doubt}: check units= and attractor=", doubt=doubt)
@@ -76,9 +78,14 @@ def _warn_of_other_times(table: OrbitTable) -> None:
             return
 
 
-def warn_of_doubts(record: Record, table: OrbitTable, options: TableOptions) -> None:
-    """For the orbits of a file, before they go to the date of ``at=``."""
-    _warn_if_implausible(record, table, options)
+def warn_of_doubts(
+    record: Record, table: OrbitTable, options: TableOptions, is_first: bool
+) -> None:
+    """For the orbits of a file, before they go to the date of ``at=``.
+
+    A doubt about every row of the file can arise only in the block that `is_first`.
+    """
+    _warn_if_implausible(record, table, options, is_first)
     if options.epoch is not None and options.epoch.isscalar:
         _warn_of_other_times(table)
     fitted = [name for name in forces(table) if cells.first_filled(table.unused[name])]

@@ -59,7 +59,7 @@ class File:
         self._request = request
         self.content = Content(path)
         self._survey: Summary | None = None  # of all the rows, once that was needed
-        self.surveys_first = False  # whatever the first rows show
+        self.surveys_first = False  # whatever the first rows show; `Files` may set it
         self.has_one_block = True
 
     def record(self) -> Record:
@@ -85,9 +85,9 @@ class File:
         try:
             blocks = Blocks(self.content, request, in_blocks and not request.has_value_for_each_row)
             self.has_one_block = blocks.is_one
-            for block, plan in self._planned(blocks, in_haste):
+            for number, (block, plan) in enumerate(self._planned(blocks, in_haste)):
                 with _naming_block(block, blocks.is_one):
-                    converted = _convert(block, plan, request, blocks.is_one)
+                    converted = _convert(block, plan, request, blocks.is_one, number == 0)
                 yield converted
         except ValueError as error:
             load = parsing.trial_reader(self.content, request, blocks)
@@ -137,7 +137,7 @@ class File:
 
 
 def _convert(
-    block: RawTable, plan: Plan, request: Request, is_whole: bool
+    block: RawTable, plan: Plan, request: Request, is_whole: bool, is_first: bool
 ) -> tuple[Record, OrbitTable]:
     """The orbits of a block, and the table that they came from."""
     options = request.options
@@ -149,26 +149,29 @@ def _convert(
     empty = np.isnan(record.conic.ecc) & ~table.has_no_orbit
     if request.conversion.on_invalid == "raise" and empty.any():
         raise InvalidStateError(f"{block.place(int(np.argmax(empty)))}: a cell is empty: {_CURE}")
-    doubts.warn_of_doubts(record, table, options)
+    doubts.warn_of_doubts(record, table, options, is_first)
     if options.at is not None:
         record = at_date(record, table, target, options.at)
     return record, table
 
 
 def _refuse_late_time_scale(earlier: Plan, plan: Plan, block: RawTable) -> None:
-    """Dates that name no scale leave nothing open, or every file would have to be read twice."""
+    """Raise if this block is the first whose epochs name a time scale, and that is not UTC.
+
+    No other change of plan that comes without a survey bears on earlier rows. This one could be
+    ruled out only by a survey of every file that has plain dates.
+    """
     times = plan.roles.times
-    for name, column in times.columns.items():
-        if column.header.system or times.options.time_scale or name not in plan.dates:
-            continue
-        before = earlier.dates[name].systems
-        added = set(plan.dates[name].systems) - {"z"}
-        is_utc = {scales.lookup(system) for system in added} <= {scales.lookup("utc")}
-        if set(before) <= {"z"} and not is_utc and name in times.epoch:
-            raise ReadError(
-                f"only dates from {block.place(0)} on name the time scale {min(added).upper()}, "
-                "and the rows above are read already: pass time_scale="
-            )
+    name = next(iter(times.epoch), "")
+    if name not in plan.dates or times.columns[name].header.system or times.options.time_scale:
+        return
+    named_before = set(earlier.dates[name].systems) - {"z"}
+    others = [x for x in plan.dates[name].systems if scales.lookup(x) not in (None, ("utc", 0))]
+    if others and not named_before:
+        raise ReadError(
+            f"only dates from {block.place(0)} on name the time scale {others[0].upper()}, and "
+            "the rows above are read already: pass time_scale="
+        )
 
 
 def _naming_block(block: RawTable, is_whole: bool) -> AbstractContextManager[None]:

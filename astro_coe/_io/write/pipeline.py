@@ -106,7 +106,8 @@ def write_tables(
         return
     if not is_stream:
         with suppress(_MisfitError):
-            blocks = _needing_no_survey(spool.probably_once(), format, choices)
+            unspooled = spool.probably_once()  # not copied, if they can be read again
+            blocks = _needing_no_survey(unspooled, format, choices)
             _Pass(Summary(choices, format.suits), format, choices).run(blocks, write)
             return
     final = _Pass(_survey(spool, format, choices), format, choices)
@@ -122,9 +123,11 @@ def write_whole(orbits: Orbits, format: TableFormat, choices: Choices, write: Wr
 def _needing_no_survey(
     blocks: Iterator[Orbits], format: TableFormat, choices: Choices
 ) -> Iterator[Orbits]:
-    """The last date may choose the ephemeris, and the last row may bring the first covariance.
+    """The blocks, until one shows that a first attempt would be in vain. That one is a misfit.
 
-    A heading lists the segments, and where a block has several, the next will have more.
+    - ``sigma=True`` needs a covariance, and only a later row may bring one.
+    - A heading lists the segments. Where a block has several, the next will have more.
+    - If ``frame=`` moves the origin, the last date may choose the ephemeris.
     """
     has_covariance = False
     for block in blocks:
@@ -163,12 +166,13 @@ class _Pass:
 
     def _laid_out(self, block: Orbits) -> tuple[QTable, Layout, Framed]:
         """The summary and the heading take note of the block on its way."""
+        # The first is in the frame asked for; the second has all the other columns seen so far.
         orbits, fitted = self._summary.add(block)
         own = layouts.own_columns(orbits, self._summary, self._choices)
         layout = layouts.decide(own, orbits, self._summary, self._format.is_csv)
         table = layout.table(own, fitted)
         for name in [] if self._is_whole else table.colnames:
-            if isinstance(table[name], Time):  # Only some blocks might have those.
+            if isinstance(table[name], Time):  # One block must not store more than another.
                 table[name] = scales.without_offsets(table[name])
         self._heading.add(table)
         return table, layout, orbits

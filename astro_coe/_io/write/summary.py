@@ -29,7 +29,7 @@ def _have_same_texts(first: AnyColumn, second: AnyColumn) -> bool:
     return bool(np.array_equal(cells.texts(one), cells.texts(other)))
 
 
-def _states_the_centres(name: str, column: AnyColumn, record: Record) -> bool:
+def states_the_centres(name: str, column: AnyColumn, record: Record) -> bool:
     """Whether a column has the centre of each orbit, however it spells them."""
     if label_of(name) != "center" or not cells.is_text(column) or column.ndim != 1:
         return False
@@ -67,7 +67,7 @@ class Summary:
         record = units.in_units_that(self._suits, fitted.record)
         orbits = framed(record, choices.states, choices.frame, choices.ephemeris, self._spans)
         others = block.others
-        stating = {x for x, y in others.items() if _states_the_centres(x, y, orbits.context)}
+        stating = {x for x, y in others.items() if states_the_centres(x, y, orbits.context)}
         if is_first:
             self.context = Context(orbits.context)
             self.centre_columns = stating

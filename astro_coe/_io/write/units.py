@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+import numpy as np
 from astropy import units as u
 
 from ..._adapter.unit_system import UnitSystem
@@ -49,6 +50,10 @@ def in_units_that(suit: Callable[[u.UnitBase], bool], record: Record) -> Record:
 
 def for_fits(name: str, column: AnyColumn) -> AnyColumn:
     """A further column, in SI units if FITS cannot state its own."""
+    if isinstance(column, np.ndarray) and column.dtype.kind in "Mm":
+        raise ValueError(
+            f"FITS cannot hold {name!r}: make it a Time or a Quantity, or write Parquet"
+        )
     if not isinstance(column, u.Quantity) or suits_fits(column.unit):
         return column
     converted = column.si

@@ -229,7 +229,7 @@ def _as_arrow(table: QTable) -> Any:
 
 
 def _is_simple_for_parquet(stored: Table) -> bool:
-    return all(x.ndim == 1 and x.dtype.kind in "bfiuMUO" for x in stored.itercols())
+    return all(x.ndim == 1 and x.dtype.kind in "bfiumMUO" for x in stored.itercols())
 
 
 def _parquet_schema(heading: Heading) -> Any:
