@@ -1,4 +1,4 @@
-"""Our own facts in the YAML of ECSV and Parquet, which go around astropy.
+"""Our own facts in the headings of ECSV, Parquet and FITS, which go around astropy.
 
 They have an entry for each segment, and so can be as long as a block itself. astropy's YAML is
 slow, and it would parse them again for every block.
@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable
 from importlib import import_module
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 from astropy.table import Table
@@ -18,6 +19,18 @@ from .._tables.raw_table import RawTable
 
 _MANY = 100  # entries
 _OPENING = rf"[- ] {facts.LIST}: \["  # with a dash if the meta is stored as an ordered mapping
+
+
+def write_fits(table: Table, path: Path) -> None:
+    """As ``table.write``, which takes longer over each card the more there are."""
+    entries = table.meta.get(facts.LIST, ())
+    if len(entries) >= _MANY:
+        table.meta = table.meta | {facts.LIST: entries[:_MANY]}
+    table.write(path, format="fits")
+    if len(entries) > _MANY:
+        with import_module("astropy.io.fits").open(path, mode="update") as hdus:
+            for entry in entries[_MANY:]:
+                hdus[1].header.append((facts.LIST, entry), useblanks=False, end=True)
 
 
 def yaml_of(table: Table, dump: Callable[[Table], str], prefix: str = "") -> str:

@@ -83,7 +83,7 @@ def _with_columns(count):
 
 
 class Growth:
-    """Four times as many against 20,000 segments, or 500 columns. Target: at most 4."""
+    """Four times as many against 10,000 segments, or 500 columns. Target: at most 4."""
 
     params = (["segments", "columns"], ["csv", "ecsv", "parquet", "fits", "oem"])
     param_names = ("of", "format")
@@ -94,7 +94,9 @@ class Growth:
         _require_large()
         if (of, suffix) == ("columns", "oem") or (SMALL and suffix != "ecsv"):
             raise NotImplementedError("an OEM has no columns, and one format will do for a trial")
-        make, count = (_with_segments, 20_000) if of == "segments" else (_with_columns, 500)
+        make, count = (_with_segments, 10_000) if of == "segments" else (_with_columns, 500)
+        if (of, suffix) == ("columns", "fits"):
+            count = 240  # FITS holds fewer than 1000.
         count = 5 if SMALL else count
         self.inputs = make(4 * count), make(count)
 

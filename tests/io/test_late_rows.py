@@ -114,7 +114,7 @@ def test_a_late_word_makes_the_command_write_that_column(convert):
     assert [row["mass"] for row in convert(table_of(mass=cells))] == cells
 
 
-@pytest.mark.parametrize("suffix", ["csv", "ecsv", "parquet"])
+@pytest.mark.parametrize("suffix", ["csv", "ecsv", "parquet", "fits"])
 def test_many_segments_are_each_converted_once(tmp_path, converted_rows, suffix):
     if suffix == "parquet":
         pytest.importorskip("pyarrow")

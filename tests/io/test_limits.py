@@ -20,6 +20,12 @@ def test_the_names_of_columns_in_fits(read, tmp_path):
         astro_coe.write(tmp_path / "b.fits", table)
 
 
+def test_too_many_columns_for_fits(read, tmp_path):
+    table = QTable({"orbit": read(OEM)} | {f"c{i}": [1, 2, 3] for i in range(1000)})
+    with pytest.raises(ValueError, match="at most 999 columns"):
+        astro_coe.write(tmp_path / "a.fits", table)
+
+
 def test_a_stray_cell_of_a_workbook_is_named(tmp_path):
     pytest.importorskip("python_calamine")
     book = pytest.importorskip("openpyxl").Workbook()

@@ -102,12 +102,15 @@ def write_tables(
     back what it got, so for that the survey comes first.
     """
     if spool.is_one:
-        write_whole(next(iter(spool)), format, choices, write)
+        write_whole(spool.first, format, choices, write)
         return
-    if not is_stream:
+    lacks_sigma = (
+        choices.sigma and spool.first.record.covariance is None
+    )  # A later row may have it.
+    if not (is_stream or lacks_sigma or _needs_survey(spool.first, format, choices)):
         with suppress(_MisfitError):
             unspooled = spool.probably_once()  # not copied, if they can be read again
-            blocks = _needing_no_survey(unspooled, format, choices)
+            blocks = (_refusing_to_guess(block, format, choices) for block in unspooled)
             _Pass(Summary(choices, format.suits), format, choices).run(blocks, write)
             return
     final = _Pass(_survey(spool, format, choices), format, choices)
@@ -120,25 +123,20 @@ def write_whole(orbits: Orbits, format: TableFormat, choices: Choices, write: Wr
     _Pass(Summary(choices, format.suits), format, choices, is_whole=True).run([orbits], write)
 
 
-def _needing_no_survey(
-    blocks: Iterator[Orbits], format: TableFormat, choices: Choices
-) -> Iterator[Orbits]:
-    """The blocks, until one shows that a first attempt would be in vain. That one is a misfit.
+def _needs_survey(block: Orbits, format: TableFormat, choices: Choices) -> bool:
+    """Whether a block shows that an attempt without one would be in vain.
 
-    - ``sigma=True`` needs a covariance, and only a later row may bring one.
-    - A heading lists the segments. Where a block has several, the next will have more.
-    - If ``frame=`` moves the origin, the last date may choose the ephemeris.
+    A heading lists the segments, and where a block has several, the next will have more. If
+    ``frame=`` moves the origin, the last date may choose the ephemeris.
     """
-    has_covariance = False
-    for block in blocks:
-        record = block.record
-        has_covariance |= record.covariance is not None
-        lacks_sigma = choices.sigma and not has_covariance
-        lists_segments = not format.is_csv and len(record.segments.items) > 1
-        needs_ephemeris = spans_to_move(record, choices.frame, choices.ephemeris)
-        if lacks_sigma or lists_segments or needs_ephemeris:
-            raise _MisfitError
-        yield block
+    lists_segments = not format.is_csv and len(block.record.segments.items) > 1
+    return lists_segments or bool(spans_to_move(block.record, choices.frame, choices.ephemeris))
+
+
+def _refusing_to_guess(block: Orbits, format: TableFormat, choices: Choices) -> Orbits:
+    if _needs_survey(block, format, choices):
+        raise _MisfitError
+    return block
 
 
 def _survey(spool: Spool, format: TableFormat, choices: Choices) -> Summary:

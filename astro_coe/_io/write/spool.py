@@ -69,6 +69,7 @@ class Spool:
         is_repeatable = isinstance(given, Repeatable) and given.is_untouched
         self._again = partial(given.make, False) if is_repeatable else None  # type: ignore[union-attr]
         self._unread = _in_blocks([given] if is_one_part else given)
+        self.first = _orbits_of(self._unread.peek())
         self.is_one = not self._unread.has(2)
 
     def __enter__(self) -> "Spool":

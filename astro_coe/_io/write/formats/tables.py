@@ -23,15 +23,15 @@ from ...._optional import require
 from ...._tables import cells
 from ...._types import AnyColumn, Array
 from ...._warnings import warn
-from ... import threads
+from ... import stored_facts, threads
 from ...read import decoding
-from ...stored_facts import yaml_of
 from .. import units
 from ..units import words_of
 from .heading import Heading
 from .lines import Lines, Terse, as_lines, write_lines
 
 _LONGEST_FITS_NAME = 68
+_MOST_FITS_COLUMNS = 999
 
 
 def _as_text(cell: str) -> str:
@@ -142,9 +142,14 @@ def _fits_name(name: str) -> str:
 
 def write_fits(path: Path, heading: Heading, tables: Iterable[QTable]) -> None:
     (table,) = tables
+    if len(table.columns) > _MOST_FITS_COLUMNS:
+        raise ValueError(
+            f"FITS holds at most {_MOST_FITS_COLUMNS} columns, and there are {len(table.columns)}: "
+            "write ECSV or Parquet"
+        )
     table = _with_texts(table, lambda texts: cells.as_ascii(_as_str(texts)))
     columns = {_fits_name(name): units.for_fits(name, x) for name, x in table.columns.items()}
-    QTable(columns, meta=heading.meta, copy=False).write(path, format="fits")
+    stored_facts.write_fits(QTable(columns, meta=heading.meta, copy=False), path)
     if path.stat().st_size > decoding.MAX_BYTES:
         warn(f"astro_coe reads no FITS file of over {decoding.MAX_BYTES >> 20} MiB: write Parquet")
 
@@ -199,7 +204,9 @@ def write_ecsv(path: Path, heading: Heading, tables: Iterable[QTable]) -> None:
 
     stored = _stored_columns(for_astropy(heading.row(with_meta=False)), "ecsv").columns.items()
     is_simple = all(_is_plain(x) and (x.dtype != object or name in as_json) for name, x in stored)
-    header = yaml_of(for_astropy(heading.row()), lambda x: _ecsv_by_astropy(x)[0].decode(), "# ")
+    header = stored_facts.yaml_of(
+        for_astropy(heading.row()), lambda x: _ecsv_by_astropy(x)[0].decode(), "# "
+    )
     with path.open("wb") as stream:
         stream.write(header.encode())
         if is_simple:
@@ -240,7 +247,9 @@ def _parquet_schema(heading: Heading) -> Any:
     for name, column in _texts_of(stored).items():
         metadata[f"table::len::{name}"] = str(heading.measures.get(name) or width_of(column))
     if "table_meta_yaml" not in metadata:
-        metadata["table_meta_yaml"] = yaml_of(stored, lambda x: "\n".join(get_yaml_from_table(x)))
+        metadata["table_meta_yaml"] = stored_facts.yaml_of(
+            stored, lambda x: "\n".join(get_yaml_from_table(x))
+        )
     return schema.with_metadata(metadata)
 
 
