@@ -39,10 +39,6 @@ class Orbits(NamedTuple):
             raise ValueError(f"each row must have one orbit, not {record.shape[1:]} of them")
         return cls(record, others, given.meta)
 
-    def as_table(self) -> QTable:
-        columns = {ORBIT: Elements._new(self.record), **self.others}
-        return QTable(columns, meta=self.meta, copy=False)
-
 
 class TableForm:
     """A block that is added twice counts once."""
@@ -94,3 +90,13 @@ class TableForm:
         if IDENTIFIERS in meta:
             meta[IDENTIFIERS] = [name for name in others if name in self._identifiers]
         return Orbits(self.orbits.fitted(block.record), others, meta)
+
+    def fitted_table(self, table: QTable) -> QTable:
+        """The same for a table from `read_table`."""
+        block = Orbits.of(table)
+        record, others, meta = self.fitted(block)
+        has_same_columns = list(map(id, others.values())) == list(map(id, block.others.values()))
+        if record is block.record and has_same_columns:
+            table.meta = meta
+            return table
+        return QTable({ORBIT: Elements._new(record), **others}, meta=meta, copy=False)

@@ -41,7 +41,7 @@ def is_text(column: AnyColumn) -> bool:
 
 
 def is_masked(column: AnyColumn) -> bool:
-    return bool(np.any(getattr(column, "mask", False)))
+    return hasattr(column, "mask") and bool(np.any(column.mask))
 
 
 def as_plain(column: AnyColumn) -> Array:
@@ -78,7 +78,8 @@ def texts(column: AnyColumn) -> Array:
         found = np.array(list(map(str.strip, cells)), object)
     except TypeError:
         found = np.array(list(map(_text, cells)), object)
-    found[np.broadcast_to(getattr(column, "mask", False), found.shape)] = ""
+    if hasattr(column, "mask"):
+        found[np.broadcast_to(column.mask, found.shape)] = ""
     return found
 
 
@@ -123,9 +124,9 @@ def first_filled(column: AnyColumn) -> str:
 def distinct_texts(column: AnyColumn) -> tuple[list[str], Array]:
     """Each of the `texts` once, and the index of every cell among them. Runs cost little."""
     values = np.asarray(column)
-    mask = np.broadcast_to(getattr(column, "mask", False), len(column))
-    if len(values) > 1 and not any(values.strides + mask.strides):  # one cell, broadcast
+    if len(values) > 1 and not any(values.strides) and not is_masked(column):  # one, broadcast
         return [first_text(column)], np.broadcast_to(np.intp(0), len(values))
+    mask = np.broadcast_to(getattr(column, "mask", False), len(column))
     starts = np.ones(len(values), bool)
     with suppress(ValueError):  # Cells that hold arrays cannot be compared.
         starts[1:] = (values[1:] != values[:-1]) | (mask[1:] != mask[:-1])

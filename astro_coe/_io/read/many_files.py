@@ -166,7 +166,7 @@ class Files:
                 for notice in notices:
                     tell(notice)
                 for table in tables:
-                    yield self._form.fitted(Orbits.of(table)).as_table()
+                    yield self._form.fitted_table(table)
         except StartAgainError:
             self._surveys_all = True  # so that no other file can cause the same
             self._forget()

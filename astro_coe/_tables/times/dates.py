@@ -7,7 +7,6 @@ pattern once, and numpy reads the digits of the whole group.
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 
 import erfa
 import numpy as np
@@ -137,16 +136,23 @@ def _order_shown(first: Array, second: Array) -> DateOrder | None:
     return "dmy" if first[can_tell.argmax()] > 12 else "mdy"
 
 
-def _ascii_cells(column: AnyColumn) -> Array:
-    """As bytes. Those that can be no date are empty."""
-    if not cells.is_masked(column) and np.asarray(column[:1]).itemsize <= 4 * _LONGEST:
-        with suppress(UnicodeError):
-            if column.dtype.kind in "SU":
-                return np.asarray(column).astype("S", copy=False)
-    texts = cells.texts(column).tolist()
-    if max(map(len, texts)) > _LONGEST or not "".join(texts).isascii():
-        texts = [text if len(text) <= _LONGEST and text.isascii() else "" for text in texts]
-    return np.array(texts, "S")
+def as_bytes(column: AnyColumn) -> Array:
+    """The cells of a column of text. Those that can be no date may be empty."""
+    values = np.ascontiguousarray(column)
+    if values.dtype.kind == "S" and values.itemsize <= _LONGEST and not cells.is_masked(column):
+        return values
+    if values.dtype.kind == "U" and values.itemsize <= 4 * _LONGEST and not cells.is_masked(column):
+        codes = values.view(f"{values.dtype.byteorder}u4")
+        if codes.max(initial=0) < 128:
+            return codes.astype(np.uint8).view(f"S{values.itemsize // 4}")
+    texts = values.tolist()
+    if cells.is_masked(column) or set(map(type, texts)) != {str}:
+        texts = cells.texts(column).tolist()
+    width = max(map(len, texts), default=1)
+    if width > _LONGEST or not "".join(texts).isascii():
+        stripped = map(str.strip, texts)
+        texts = [text if len(text) <= _LONGEST and text.isascii() else "" for text in stripped]
+    return np.array(texts, f"S{min(max(width, 1), _LONGEST)}")
 
 
 def evidence_in(
@@ -156,7 +162,7 @@ def evidence_in(
 
     Cells that are no dates are passed over. So are the systems in the rows that `has_system`.
     """
-    codes = _as_codes(_ascii_cells(column))
+    codes = _as_codes(as_bytes(column))
     pair = None
     systems: dict[str, None] = {}
     has_system = np.broadcast_to(has_system, len(codes))

@@ -43,11 +43,10 @@ def _from_bytes(texts: Array, systems: Sequence[str | None], date_order: str | N
     return as_time(days[0], days[1], *system, "isot")
 
 
-def _from_dates(texts: Array, systems: Sequence[str | None], date_order: str | None) -> Time:
-    if texts.dtype.kind == "S":
-        with suppress(ValueError):  # If bytes will not do, text mends the fault or names it.
-            return _from_bytes(texts, systems, date_order)
-        texts = cells.texts(texts)
+def _from_dates(texts: AnyColumn, systems: Sequence[str | None], date_order: str | None) -> Time:
+    with suppress(ValueError):  # If bytes will not do, text mends the fault or names it.
+        return _from_bytes(dates.as_bytes(texts), systems, date_order)
+    texts = cells.texts(texts)
     fields, stated = dates.read_dates(texts, date_order)
     scale, seconds = settle_system(*stated, *systems)
     return as_time(*dates.julian_dates(fields, texts, scale), scale, seconds, "isot")
@@ -135,9 +134,7 @@ def from_column(
     if first.startswith("JD "):  # as we write dates before any calendar
         days = np.array([x.removeprefix("JD ") for x in cells.texts(column)], object)
         return from_counts(cells.numbers(days, name), name, julian, *systems)
-    is_bytes = type(column) is np.ndarray and column.dtype.kind == "S"
-    texts = np.ascontiguousarray(column) if is_bytes else cells.texts(column)
-    return _from_dates(texts, (header.system, *systems), style.order)
+    return _from_dates(column, (header.system, *systems), style.order)
 
 
 def in_iso(texts: Collection[str], system: str, written_in: str | None = None) -> dict[str, str]:
