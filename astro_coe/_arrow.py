@@ -115,10 +115,14 @@ def _strings(edges: Array, data: Array | bytes) -> Any:
 
 def numbers(fields: Sequence[Array], kind: str = "float64") -> list[Array]:
     """As ``astype(kind)`` of each array of bytes. Raises ValueError unless all are numbers."""
-    comma = np.full((len(fields[0]), 1), ord(","), np.uint8)
-    lines = np.hstack([x for field in fields for x in (field[:, None].view(np.uint8), comma)])
-    lines[:, -1] = ord("\n")
-    columns = read_lines(lines.tobytes().replace(b"\0", b" "), [kind] * len(fields), ",")
+    lines = np.empty(len(fields[0]), [("", f"S{field.itemsize + 1}") for field in fields])
+    for name, field in zip(lines.dtype.names or (), fields, strict=True):
+        lines[name] = field
+    codes = lines.view(np.uint8).reshape(len(lines), -1)
+    codes += (codes == 0) * np.uint8(ord(" "))
+    codes[:, np.cumsum([field.itemsize + 1 for field in fields]) - 1] = ord(",")
+    codes[:, -1] = ord("\n")
+    columns = read_lines(codes.tobytes(), [kind] * len(fields), ",")
     if len(columns[0]) != len(lines):
         raise ValueError("a cell has several lines")
     return columns
