@@ -19,7 +19,7 @@ from .times.date_style import DateStyle
 T = TypeVar("T")
 
 # Where a column holds one of these, any row may bring a new kind of orbit.
-_LABELS_OF_KINDS = {"center", "frame", "frame_epoch", "time_system", "ephemeris"}
+_LABELS_OF_KINDS = {"center", "center_gm", "frame", "frame_epoch", "time_system", "ephemeris"}
 _LABELS_THAT_MAY_STAY = (None, "target", "center", "time_system", "segment")
 _MOST_NAMES = 80  # of unknown centres, of which a message shows as many characters
 

@@ -1,4 +1,4 @@
-"""From an astropy Time to the numbers that frames and ephemerides need, and work in blocks."""
+"""From an astropy Time to the numbers that frames and ephemerides need, and work in batches."""
 
 import math
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from .instants import J2000, Instants, from_utc
 if TYPE_CHECKING:
     from .iers import EarthRotation
 
-_BLOCK = 4096  # epochs: their matrices then stay in the cache
+_BATCH = 4096  # epochs: their matrices then stay in the cache
 
 
 class Clock:
@@ -93,10 +93,10 @@ class Clock:
                 f"epoch has shape {self.epoch.shape} and the states {np.shape(states.r[0])}: "
                 "give one, or one per state"
             ) from None
-        if instants.day.size <= _BLOCK:
+        if instants.day.size <= _BATCH:
             states = step(states, instants)
         else:
-            states = _in_blocks(step, states, instants, shape)
+            states = _in_batches(step, states, instants, shape)
         if self.missing is None:
             return states
         r, v = (np.where(self.missing[..., None], np.nan, x) for x in states.stacked())
@@ -104,7 +104,7 @@ class Clock:
         return states.moved_to(r, v)._replace(missing=missing)
 
 
-def _in_blocks(
+def _in_batches(
     step: Callable[[States, Instants], States],
     states: States,
     instants: Instants,
@@ -116,10 +116,10 @@ def _in_blocks(
     given = [flat(c) for c in (*states.r, *states.v)]
     instants = instants.each(flat)
     out = np.empty((6, math.prod(shape)))
-    for start in range(0, out.shape[1], _BLOCK):
-        rows = slice(start, start + _BLOCK)
-        block = states.with_components([c[rows] for c in given])
-        done = step(block, instants.each(lambda values, rows=rows: values[rows]))
+    for start in range(0, out.shape[1], _BATCH):
+        rows = slice(start, start + _BATCH)
+        batch = states.with_components([c[rows] for c in given])
+        done = step(batch, instants.each(lambda values, rows=rows: values[rows]))
         for row, values in zip(out, (*done.r, *done.v), strict=True):
             row[rows] = values
     return states.with_components(out.reshape(6, *shape))

@@ -210,3 +210,10 @@ def test_a_late_time_scale_of_perihelia_that_stand_for_the_epochs():
 def test_late_rows_alone_raise_no_doubt_about_every_row():
     text = f"{STATE}\n" + "".join(f"{x},0,0,0,7.5,1\n" for x in runs("7000", "70"))
     assert same(text, "earth")[1] == set()
+
+
+def test_a_late_segment_with_a_gm_of_its_own():
+    rows = "".join(f"2020-01-01T00:00:{i:02} 7000 0 0 0 7.5 1\n" for i in range(SIZE))
+    header = OEM_HEADER.replace("TEST", "astro_coe")
+    text = header + segment(rows) + segment("COMMENT GM = 398601.0 km**3/s**2\n" + rows)
+    assert same(text)[0][0]["other center"] == ["EARTH"] * 2 * SIZE
