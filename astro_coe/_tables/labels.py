@@ -164,8 +164,9 @@ class Labels:
         own_column = self.own_gm_column(of_elements)
         if own_column and self.table.facts.in_code_units:
             return cells.numbers(self.table.columns[own_column], own_column)
-        common = np.array(self.common.get("center_gm", np.nan), ndmin=1, subok=True)
-        gm = _gm(common, "center_gm", ".")[0, ...]
+        gm = np.array(np.nan)
+        if (common := self.common.get("center_gm")) is not None:
+            gm = _gm(np.array(common, ndmin=1, subok=True), "center_gm", ".")[0, ...]
         if name := self.columns.get("center_gm"):
             own = _gm(self.table.columns[name], name, self._decimal)
             gm = np.where(np.isnan(own), gm, own)

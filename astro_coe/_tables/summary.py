@@ -62,11 +62,12 @@ class Summary:
 
     @property
     def is_undecided(self) -> bool:
-        """Whether the rows so far cannot be read without those that are yet to come."""
+        """Whether the rows so far might be refused, though with later ones they would not be."""
         return (
             any(style.needs_order and not style.order for style in self.dates.values())
             or any(style.needs_decimal and not style.decimal for style in self.dates.values())
             or bool(self.spans)
+            or self.has_labels_by_row
         )
 
     @property
@@ -76,7 +77,6 @@ class Summary:
             not all(evidence.is_final for evidence in self.cells.values())
             or identities.name_one_centre(self.bodies)
             or not self.repeats <= self.constant
-            or self.has_labels_by_row
             or any(not self.dates[name].systems for name in self.unscaled)
         )
 

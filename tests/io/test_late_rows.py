@@ -217,3 +217,11 @@ def test_a_late_segment_with_a_gm_of_its_own():
     header = OEM_HEADER.replace("TEST", "astro_coe")
     text = header + segment(rows) + segment("COMMENT GM = 398601.0 km**3/s**2\n" + rows)
     assert same(text)[0][0]["other center"] == ["EARTH"] * 2 * SIZE
+
+
+def test_files_are_not_refused_for_a_plane_that_only_their_first_rows_have():
+    mixed = table_of(frame=runs("ECLIPJ2000", "ICRF"))
+    files = [io.StringIO(mixed), io.StringIO(table_of(frame=runs("ICRF")))]
+    with small_blocks():
+        astro_coe.write(text := io.StringIO(), read_table(files, "earth", chunksize=5))
+    assert len(text.getvalue().splitlines()) == 1 + 2 * SIZE
