@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from astropy import units as u
@@ -42,6 +43,7 @@ LOOSE_LABELS = {"origin": "center", "plane": "frame", "scale": "time_system"}
 LOOSE_LABELS |= {"ephem": "ephemeris", "ephemeris": "ephemeris", "segment": "segment"}
 
 
+@lru_cache(maxsize=4096)
 def label_of(name: str) -> str | None:
     """The label that a column or a key of this name may hold."""
     match = _LABEL.fullmatch(re.sub(r"[\W_]", "", name.lower()))

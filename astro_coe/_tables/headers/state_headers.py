@@ -70,12 +70,15 @@ def is_uncertainty(name: str) -> bool:
     return any(_UNCERTAINTY.fullmatch(word.lower()) for word in read_header(name).words)
 
 
+@lru_cache(maxsize=4096)
+def _has_axis(name: str) -> bool:
+    """Units are slow to parse, so only a name with an axis is read."""
+    return any(_AXIS.fullmatch(word.lower()) for word in words_of(name))
+
+
 def candidates(names: Iterable[str]) -> list[dict[str, list[str]]]:
     """The names that look like components, by state and by component."""
-    # Units are slow to parse, so only a name with an axis is read.
-    names = (
-        x for x in names if len(x) <= 200 and any(_AXIS.fullmatch(w.lower()) for w in words_of(x))
-    )
+    names = (name for name in names if len(name) <= 200 and _has_axis(name))
     parts = [(name, column) for name in names if (column := read_header(name)).component]
     groups: dict[str, dict[str, list[str]]] = {}
     # Where no other name fits, a word such as Sigma may be the object's name.

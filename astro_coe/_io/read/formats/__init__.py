@@ -151,7 +151,8 @@ def identify(data: bytes) -> str:
     if theirs not in (None, "ascii.html"):  # A saved web page may show one of ours.
         return theirs
     # A cell of a CSV file may quote a whole message.
-    head = _QUOTED_CELL.sub(lambda cell: '""' if "\n" in cell[0] else cell[0], head)
+    if '"' in head:
+        head = _QUOTED_CELL.sub(lambda cell: '""' if "\n" in cell[0] else cell[0], head)
     claimed = (name for name, format in FORMATS.items() if format.claims and format.claims(head))
     return next(claimed, theirs or CSV)
 
