@@ -136,7 +136,7 @@ class Reader:
     def _like_template(self, frame: Any, member: Member) -> Any:
         # A file may name no objects, though the first does.
         frame = frame.assign(**{name: None for name in self.template if name not in frame})
-        empty = [name for name in self.template if name in frame and frame[name].isna().all()]
+        empty = [name for name in self.template if frame[name].isna().all()]
         frame = frame.astype(self.template.dtypes[empty])
         for name, kind in frame.dtypes.items():
             if name not in self.template and kind == "string" and not any(frame[name].fillna("")):

@@ -64,17 +64,14 @@ class TableForm:
         return why_not_joinable([self.orbits, Form.of(record)], cure_for_planes)
 
     def add(self, block: Orbits) -> None:
-        is_first = self.orbits is None
         form = Form.of(block.record)
         self.orbits = form if self.orbits is None else self.orbits.merged(form)
-        for name in self.columns.keys() - block.others.keys():
-            self.columns[name] = self.columns[name].with_gap()
         for name, column in block.others.items():
             own = ColumnForm.of(column)
             if name in self.columns:
                 self.columns[name] = self.columns[name].merged(own)
             else:
-                self.columns[name] = own if is_first else own.with_gap()
+                self.columns[name] = own
         self.meta |= {key: value for key, value in block.meta.items() if key not in self.meta}
         self._identifiers.update(block.meta.get(IDENTIFIERS, ()))
 

@@ -99,11 +99,9 @@ def narrowed(texts: Array) -> Array:
 
 def as_strings_unless_long(values: Array) -> Array:
     """As `as_strings`; or else as `texts`, if a cell is long."""
-    return (
-        narrowed(texts(values.ravel())).reshape(values.shape)
-        if values.dtype.kind in "OT"
-        else as_strings(values)
-    )
+    if values.dtype.kind in "OT":
+        return narrowed(texts(values.ravel())).reshape(values.shape)
+    return as_strings(values)
 
 
 def as_ascii(strings: Array) -> Array:

@@ -88,9 +88,15 @@ def _from_arrow_column(column: Any) -> Array:
     return _from_cells(column.to_pylist())
 
 
-def _from_arrow(table: Any) -> dict[str, Array]:
+def flattened(table: Any) -> Any:
+    """A pyarrow Table with the fields of its structs as columns."""
     while any(str(kind).startswith("struct") for kind in table.schema.types):
         table = table.flatten()
+    return table
+
+
+def _from_arrow(table: Any) -> dict[str, Array]:
+    table = flattened(table)
     return dict(zip(table.column_names, map(_from_arrow_column, table.columns), strict=True))
 
 

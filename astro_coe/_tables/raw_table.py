@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._types import Array
 from .._warnings import Rows
 from .facts import Facts
-
-if TYPE_CHECKING:
-    pass
 
 ORBIT = "orbit"  # the column of Elements in a table from `read_table`
 FILE = "file"  # the column that tells which of several files a row came from

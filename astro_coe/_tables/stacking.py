@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -141,7 +141,6 @@ class ColumnForm:
     types: Mapping[Hashable, AnyColumn]  # a column without rows for each that occurs
     has_long_integers: bool
     has_floats: bool
-    has_gaps: bool  # whether a cell is masked, or a table lacks the column
 
     @classmethod
     def of(cls, column: AnyColumn) -> "ColumnForm":
@@ -150,7 +149,6 @@ class ColumnForm:
             types={_type_of(column): column[np.empty(0, int)]},
             has_long_integers=is_array and _has_long_integers(column),
             has_floats=is_array and _has_floats(column),
-            has_gaps=cells.is_masked(column),
         )
 
     def merged(self, later: "ColumnForm") -> "ColumnForm":
@@ -158,11 +156,7 @@ class ColumnForm:
             types={**self.types, **later.types, **self.types},
             has_long_integers=self.has_long_integers or later.has_long_integers,
             has_floats=self.has_floats or later.has_floats,
-            has_gaps=self.has_gaps or later.has_gaps,
         )
-
-    def with_gap(self) -> "ColumnForm":
-        return replace(self, has_gaps=True)
 
     @property
     def is_open(self) -> bool:

@@ -88,6 +88,8 @@ def warn_of_doubts(
     _warn_if_implausible(record, table, options, is_first)
     if options.epoch is not None and options.epoch.isscalar:
         _warn_of_other_times(table)
+    if options.at is None:
+        return
     fitted = [name for name in forces(table) if cells.first_filled(table.unused[name])]
-    if fitted and options.at is not None:
+    if fitted:
         warn(f"at= leaves out the non-gravitational terms {', '.join(fitted)}: it is two-body")

@@ -104,9 +104,8 @@ def write_tables(
     if spool.is_one:
         write_whole(spool.first, format, choices, write)
         return
-    lacks_sigma = (
-        choices.sigma and spool.first.record.covariance is None
-    )  # A later row may have it.
+    # A later row may have the covariance that the first block lacks.
+    lacks_sigma = choices.sigma and spool.first.record.covariance is None
     if not (is_stream or lacks_sigma or _needs_survey(spool.first, format, choices)):
         with suppress(_MisfitError):
             unspooled = spool.probably_once()  # not copied, if they can be read again

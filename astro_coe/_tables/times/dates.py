@@ -165,13 +165,12 @@ def evidence_in(
     codes = _as_codes(as_bytes(column))
     pair = None
     systems: dict[str, None] = {}
-    has_system = np.broadcast_to(has_system, len(codes))
+    is_settled = np.broadcast_to(has_system, len(codes))
     for pattern, rows in _groups(codes):
         if (match := _match(re.sub(r"\s", " ", pattern))) is None:
             continue
-        if (system := _system_named(match)) and not np.broadcast_to(has_system, len(codes))[
-            rows
-        ].all():
+        system = _system_named(match)
+        if system and not is_settled[rows].all():
             systems[system] = None
         if "first" in match.groupdict():
             pair = np.full((2, len(codes)), np.nan) if pair is None else pair

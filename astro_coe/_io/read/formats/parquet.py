@@ -11,6 +11,7 @@ import numpy as np
 from astropy.table import Table
 
 from .... import _progress, _sizes
+from ...._tables.dataframes import flattened
 from ...._tables.in_memory import from_table
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
@@ -79,13 +80,6 @@ def _in_blocks(batches: Iterator[Any]) -> Iterator[Any]:
         yield pa.concat_tables(waiting)
 
 
-def _flat(rows: Any) -> Any:
-    """With the fields of structs as columns."""
-    while any(str(kind).startswith("struct") for kind in rows.schema.types):
-        rows = rows.flatten()
-    return rows
-
-
 def _lengths(file: Any) -> dict[str, set[int | None]]:
     """Those of the lists in each column. A column of booleans has None if it has a gap.
 
@@ -95,7 +89,7 @@ def _lengths(file: Any) -> dict[str, set[int | None]]:
     names = [x.name for x in file.schema_arrow if re.search("list<|bool", str(x.type))]
     lengths: dict[str, set[int | None]] = {}
     for batch in file.iter_batches(_sizes.ROWS, columns=names) if names else ():
-        rows = _flat(pa.Table.from_batches([batch]))
+        rows = flattened(pa.Table.from_batches([batch]))
         for name, column in zip(rows.column_names, rows.columns, strict=True):
             if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
                 found = column.combine_chunks().value_lengths().drop_null().unique().to_pylist()
@@ -108,7 +102,7 @@ def _lengths(file: Any) -> dict[str, set[int | None]]:
 def _like_the_whole(rows: Any, lengths: dict[str, set[int | None]]) -> Any:
     """Lists of several lengths become text, and so do booleans with gaps."""
     pa = import_module("pyarrow")
-    rows = _flat(rows)
+    rows = flattened(rows)
     for name, found in lengths.items():
         column = rows[name]
         length = next(iter(found)) if len(found) == 1 else None

@@ -35,9 +35,8 @@ class _Outline:
         self.headers: list[Header] = []
         self.labels: list[dict[str, Any]] = []
         self.last: RawSegment  # with its first and its last state only
-        self.state_lines: dict[
-            int, Array | None
-        ] = {}  # by each piece's first line: see `_states_in`
+        # By the first line of each piece: see `_states_in`.
+        self.state_lines: dict[int, Array | None] = {}
 
     def add(self, segments: list[RawSegment], sizes: dict[int, int]) -> None:
         """Some that are complete. `sizes` has their numbers of states, by their first lines."""

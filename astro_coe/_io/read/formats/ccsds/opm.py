@@ -17,7 +17,7 @@ from .message import RawSegment
 from .xml import xml_segments
 
 
-def _kvn_blocks(lines: list[str], kind: str, opener: str) -> list[RawSegment]:
+def _kvn_segments(lines: list[str], kind: str, opener: str) -> list[RawSegment]:
     segments: list[RawSegment] = []
     header = current = RawSegment(1)
     for number, line in enumerate(lines, 1):
@@ -45,7 +45,7 @@ def read_segments(text: str, kind: str, opener: str) -> list[RawSegment]:
     if decoding.is_xml(text):
         segments = xml_segments(text, kind)
     else:
-        segments = _kvn_blocks(decoding.split_lines(text), kind, opener)
+        segments = _kvn_segments(decoding.split_lines(text), kind, opener)
     if not segments:
         raise ReadError(f"the file has no state: it is truncated, or no {kind}")
     return segments
