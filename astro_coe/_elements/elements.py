@@ -503,7 +503,7 @@ class Elements(ArrayProtocol):
         target = from_states.as_target(attractor, plane, ephemeris, secondary)
         options = TableOptions(
             columns, units, angle_unit, frame, time_scale, date_order, time_format
-        )
+        )._replace(mass=target.attractor)
         options.check()
         conversion = Conversion(method, tol, on_invalid)
         raw = from_table(table)

@@ -15,6 +15,8 @@ from .._types import Array
 from .._warnings import warn
 from .schema import Schema
 
+_LONGITUDES = ("lonper", "mean_longitude", "true_longitude")
+
 
 class ElementColumns(NamedTuple):
     values: dict[str, Array]  # by element or stand-in, in `length`, radians and seconds
@@ -24,7 +26,7 @@ class ElementColumns(NamedTuple):
 
     def judge_angles(self) -> Verdict:
         """Whether the angles look as if they had been read in their true unit."""
-        names = ("raan", "argp", "lonper", "nu", "mean_anomaly", "mean_longitude", "arglat")
+        names = ("raan", "argp", "nu", "mean_anomaly", "arglat", *_LONGITUDES)
         angles = np.abs([self.values[name] for name in names if name in self.values])
         largest = np.fmax.reduce(angles, axis=None, initial=0)
         if np.fmax.reduce(np.abs(self.values["inc"]), initial=0) > math.pi * 1.001:
@@ -103,11 +105,7 @@ def read(
         _check_sizes(values, names)
     elif periapsis is None or "r_p" not in values:
         _check_rounded(values["ecc"])
-    foreign = [
-        names[x]
-        for x in ("lonper", "mean_longitude")
-        if x in names and not names["raan"].startswith("raan")
-    ]
+    foreign = [names[x] for x in _LONGITUDES if x in names and not names["raan"].startswith("raan")]
     if foreign and np.any(values["inc"] > np.pi / 2):
         warn(
             f"{foreign[0]!r} is taken to count along the orbit from the node, though "

@@ -12,6 +12,7 @@ from .._types import AnyColumn
 from .._warnings import warn
 from . import cells
 from .cells import first_text
+from .headers import time_headers
 from .headers.state_headers import GMAT_NAME
 from .headers.time_headers import TimeHeader
 from .raw_table import RawTable
@@ -47,7 +48,7 @@ def kind_of(column: AnyColumn, first: str | None = None) -> Kind:
     if isinstance(column, Time):
         return "Time"
     if not cells.is_text(column):
-        return "date" if column.dtype.kind == "M" else "number"
+        return "date" if getattr(column, "dtype", np.dtype(float)).kind == "M" else "number"
     first = first_text(column) if first is None else first
     if re.match(r"\d\d?:\d\d", first):
         return "clock"
@@ -157,13 +158,56 @@ def _choose(raw: RawTable, schema: Schema, time_format: str | None) -> list[str]
     return []
 
 
+_WHOLE_DAY = re.compile(r"[^:.]*[-/ ][^:.]*|[^:.]*\.[^:.]*\.[^:.]*|\d+(\.[05]0*)?")
+
+
+def _is_rest_of_day(name: str) -> bool:
+    return bool(_REST_OF_DAY.fullmatch(re.sub(r"[\W_]", "", name.lower())))
+
+
+def _next_to(table: Mapping[str, Any], name: str) -> str | None:
+    """The column after one that has no name, if it has none either."""
+    number = re.fullmatch(r"col(\d+)", name)
+    following = number and f"col{int(number[1]) + 1}"
+    return following if following in table else None
+
+
+def _clock_for(table: Mapping[str, Any], name: str) -> list[str]:
+    """The column with the time of day for one of whole days, if there is one."""
+    first = first_text(table[name]) if kind_of(table[name]) == "date" else ""
+    if not _WHOLE_DAY.fullmatch(first):
+        return []
+    clocks = [x for x in table if x != name and kind_of(table[x]) == "clock"]
+    clocks = [x for x in clocks if x == _next_to(table, name) or time_headers.read_header(x)]
+    return clocks if len(clocks) == 1 else []
+
+
+def may_be_refined(table: Mapping[str, Any], name: str) -> bool:
+    """Whether a column of whole days may have their rest in another, which is not read with it."""
+    if not _WHOLE_DAY.fullmatch(first_text(table[name])) or _clock_for(table, name):
+        return False
+    others = (x for x in table if x != name)
+    has_rest = any(_is_rest_of_day(x) or kind_of(table[x]) == "clock" for x in others)
+    return has_rest or _next_to(table, name) is not None
+
+
+def _warn_of_clock(table: Mapping[str, Any], used: str) -> None:
+    if _WHOLE_DAY.fullmatch(first_text(table[used])):
+        for name in (x for x in table if x != used and kind_of(table[x]) == "clock"):
+            warn(
+                f"the epochs are the whole days in {used!r}, though {name!r} may hold the time of "
+                "day: if it does, call the two 'date' and 'time'"
+            )
+            return
+
+
 def _warn_of_rest(table: Mapping[str, Any], schema: Schema, used: str) -> None:
     """A day, or the start of a run, may stand in one column and the time since it in another."""
-    whole_day = re.fullmatch(r"[^:]*[-/][^:]*|\d+(\.[05]0*)?", first_text(table[used]))
+    whole_day = _WHOLE_DAY.fullmatch(first_text(table[used]))
     for name, other in table.items():
         if _ZONE.fullmatch(name) and not _UTC_ZONE.fullmatch(first_text(other)):
             warn(f"the time zone in {name!r} is not applied: write it into the dates, as +01:00")
-        rest = _REST_OF_DAY.fullmatch(re.sub(r"[\W_]", "", name.lower()))
+        rest = _is_rest_of_day(name)
         could_be_rest = rest or schema.times.get(name) == TimeHeader()
         if name == used or not could_be_rest or kind_of(other) != "number":
             continue
@@ -216,7 +260,7 @@ def _header_of_epochs(names: list[str], schema: Schema, time_format: str | None)
     name, *clocks = names
     header = schema.times[name]
     for clock in clocks:  # as in "Date" beside "Time (TDB)"
-        header = TimeHeader(header.system or schema.times[clock].system)
+        header = TimeHeader(header.system or schema.times.get(clock, header).system)
     is_contradicted = header.counts and time_format not in (None, header.counts)
     if is_contradicted and name.lower() != "epoch":
         passage = schema.times.get(schema.periapsis_epoch or "")
@@ -242,8 +286,11 @@ def time_columns(
     options = options._replace(time_scale=options.time_scale or schema.convention.time_scale)
     names = _choose(table, schema, options.time_format) if schema.epoch is None else schema.epoch
     are_written = bool(names and table.size) and not isinstance(table.columns[names[0]], Time)
+    if are_written and len(names) == 1:
+        names = [*names, *_clock_for(table.columns, names[0])]
     if are_written and len(names) == 1 and "epoch" not in options.chosen:
         _warn_of_rest(table.columns, schema, names[0])
+        _warn_of_clock(table.columns, names[0])
     if options.epoch is not None:
         _check_callers_epoch(names, table)
     elif not names and schema.epoch is None:

@@ -38,8 +38,9 @@ class Facts(NamedTuple):
     from_file: bool = False
     from_sgp4: bool = False
     has_own_labels: bool = False  # Columns such as object_id and segment are of our making.
-    title_centre: tuple[str, str] | None = None  # a body that a title mentions, and that line
-    title_epoch: str | None = None  # a date that it calls the epoch
+    title: tuple[str, ...] = ()  # the lines above a table of text
+    remarks: tuple[str, ...] = ()  # other words about the table, beside those in its meta
+    folders: tuple[str, ...] = ()  # the names of those that its file is in, the outermost first
     is_ours: bool = False  # `to_table` wrote the table.
     has_default_centre: bool = False  # The centre is only its format's default.
     is_rounded: bool = False  # The sizes may disagree by as much as a rounding does.

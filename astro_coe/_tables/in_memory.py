@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,27 +18,37 @@ if TYPE_CHECKING:
     from astropy.units import Quantity
 
 
+_OF_THE_CONTAINER = ("pandas", "ARROW:schema", "org.apache.spark.sql.parquet.row.metadata")
+
+
 def from_table(table: Any) -> RawTable:
     """A column of shape (n, 3), such as ``r``, becomes r_x, r_y and r_z."""
     meta = {}
+    remarks = []
     if hasattr(table, "colnames"):
         table = QTable(table) if isinstance(table, Row) else table
         columns = {name: table[name] for name in table.colnames}
         meta = table.meta
     else:
         columns = dataframes.columns_of(table)
+        stated = table.attrs if hasattr(table, "iloc") else {}
         if metadata := getattr(getattr(table, "schema", None), "metadata", None):
             stated = {
                 x.decode(errors="replace"): y.decode(errors="replace") for x, y in metadata.items()
             }
-            columns, meta = adam_core.standardise(columns, stated)
+        columns, meta = adam_core.standardise(columns, stated)
+        remarks = [f"{x}: {y}" for x, y in stated.items() if x not in _OF_THE_CONTAINER]
+        remarks = [
+            re.sub(r'[{}"]', "", text) for text in remarks
+        ]  # pandas keeps its attrs as JSON.
     extras = {}
     for name, column in list(columns.items()):
         if column.shape[1:] == (3,) and hasattr(column, "dtype"):
             columns.update({f"{name}_{axis}": column[:, i] for i, axis in enumerate("xyz")})
         if column.ndim != 1:
             extras[name] = columns.pop(name)
-    return RawTable(columns, meta, facts=facts.from_meta(meta), extras=extras)
+    known = facts.from_meta(meta)._replace(remarks=tuple(remarks))
+    return RawTable(columns, meta, facts=known, extras=extras)
 
 
 def gm_as_text(gm: Quantity) -> Array:

@@ -20,12 +20,13 @@ from . import cells, element_columns, identities, stated_covariances
 from .element_columns import ElementColumns
 from .facts import Facts
 from .headers import covariances, state_headers
-from .labels import Labels, groups
+from .labels import Labels, groups, stated_frames
 from .plan import Plan, decide
 from .raw_table import RawTable
 from .roles import assign_roles
 from .schema import Schema, TableOptions
 from .stated_covariances import StatedCovariances
+from .statements.objections import objections_to
 from .summary import summarise
 from .time_columns import Times
 
@@ -50,6 +51,7 @@ class OrbitTable(NamedTuple):
     identities: dict[str, str]  # and the columns that they came from
     unused: dict[str, Any]  # the other columns, with the labels
     labels: dict[str, str]  # the label in each of those that holds one
+    stated_frames: list[str]  # the table's own, which the caller may have replaced
 
     @property
     def schema(self) -> Schema:
@@ -196,7 +198,7 @@ def interpret(table: RawTable, plan: Plan) -> OrbitTable:
     candidates = identities.candidates(unused, labelled, schema.times)
     named = identities.choose(candidates, identities.stated_in(known), plan.bodies)
     _warn_of_what_stacking_lost(known, named)
-    return OrbitTable(
+    orbit_table = OrbitTable(
         raw=table,
         plan=plan,
         decimal=decimal,
@@ -211,7 +213,12 @@ def interpret(table: RawTable, plan: Plan) -> OrbitTable:
         identities=named,
         unused=unused,
         labels=labelled,
+        stated_frames=stated_frames(labels, schema),
     )
+    for objection in objections_to(orbit_table):
+        if objection.text:
+            warn(objection.text)
+    return orbit_table
 
 
 def interpret_whole(table: RawTable, options: TableOptions) -> OrbitTable:

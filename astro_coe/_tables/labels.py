@@ -202,26 +202,25 @@ def _gm(column: AnyColumn, name: str, decimal: str) -> Array:
 def _frames(labels: Labels, schema: Schema) -> Label:
     """The frame of each row, from the labels and the headers together."""
     named = schema.frame
-    title = labels.common.get("title")
     columns = labels.table.columns
-    default = None if title or named else schema.convention.frame
-    frames = labels.read("frame", default)
+    frames = labels.read("frame", None if named else schema.convention.frame)
     if named:
         frames.values[:] = [frame_words.agree([name, named]) or "" for name in frames.values]
-    if title and "" in frames.values:
-        raise ValueError(
-            f"the title mentions {title}, a frame that turns, but may not mean the states by it: "
-            "name their frame with frame=, or pass frame='inertial'"
-        )
     if not frames.values[0] and not schema.of_elements and "_(" in "".join(columns):
         frame_words.warn_of_others(columns)
     return frames
 
 
+def stated_frames(labels: Labels, schema: Schema) -> list[str]:
+    """Those of the table itself, which the caller's frame replaces."""
+    usual = schema.convention.frame if schema.of_elements else None
+    return list(filter(None, [*labels.read("frame", usual).values, schema.frame]))
+
+
 def _callers_frame(name: str, labels: Labels, schema: Schema) -> Label:
     """The caller's frame holds, but may be a slip if the table names other known axes."""
     axes = names.lookup(name).axes
-    for stated in filter(None, [*labels.read("frame").values, schema.frame]):
+    for stated in stated_frames(labels, schema):
         own = names.lookup(stated).axes
         if own != axes and not {own, axes} & {None, INERTIAL}:
             warn(f"frame={name!r} is used, though the table says that its frame is {stated}")
@@ -294,8 +293,7 @@ def groups(
 
     `frame` is the caller's. Rows that have no epoch stay apart from the others.
     """
-    usual = schema.convention.centre if schema.of_elements or "title" not in labels.common else None
-    centres = labels.read("center", schema.centre or usual)
+    centres = labels.read("center", schema.centre or schema.convention.centre)
     objects = labels.read("target")
     frames = _callers_frame(frame, labels, schema) if frame else _frames(labels, schema)
     _heed_equinox(labels, frames)

@@ -1,7 +1,7 @@
 """Which column is what. The headers tell most of that, and the first filled cells the rest."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -11,13 +11,17 @@ from astropy import units as u
 from .._adapter.quantities import WrongUnitsError
 from .._questions import question_in
 from .._types import AnyColumn
-from .._warnings import held_back
-from . import cells, epoch_choice, labels
+from .._warnings import held_back, warn
+from . import account, cells, epoch_choice, identities, labels
+from .account import Entry
 from .dialects import sorcha
+from .dialects.conventions import Convention
 from .epoch_choice import TimeColumns
 from .headers import units
 from .raw_table import RawTable
-from .schema import Field, Schema, TableOptions, make, survey
+from .schema import Field, Schema, TableOptions, label_of, make, survey
+from .statements import objections, sources
+from .statements.sources import Statement
 from .times import fits_time
 
 
@@ -31,6 +35,10 @@ class Roles:
     decimal: str | None  # of those fields, if any cell shows it
     labels: Mapping[str, str]  # the label in each column that holds one
     times: TimeColumns
+    dialects_defaults: Convention  # The schema has those that the table does not contradict.
+    statements: tuple[Statement, ...]  # for all the rows
+    speaking: tuple[str, ...]  # further columns, whose cells tell a centre, a frame or a unit
+    account: tuple[Entry, ...]  # of every column and every statement
 
     def standardised(self, block: RawTable) -> RawTable:
         """The block under the names that these roles have."""
@@ -44,17 +52,20 @@ def _standardised(
     return sorcha.standardise(block, options, formats) if formats else (block, options)
 
 
+def first_cells(table: RawTable) -> dict[str, list[str]]:
+    return {name: cells.texts(column[:20]).tolist() for name, column in table.columns.items()}
+
+
 def _schema(table: RawTable, options: TableOptions) -> Schema:
     try:
         return make(survey(list(table.columns), options), options)
     except ValueError as error:
         if question := question_in(error):
-            first_rows = ((name, column[:20]) for name, column in table.columns.items())
-            question.cells = {name: cells.texts(column).tolist() for name, column in first_rows}
+            question.cells = first_cells(table)
         raise
 
 
-def _unit(field: Field, column: AnyColumn, of_elements: bool, in_code_units: bool) -> Any:
+def _unit(field: Field, column: AnyColumn, schema: Schema, in_code_units: bool) -> Any:
     stated = [unit for unit in (units.unit_of(column), *field.units) if unit is not None]
     if field.kind == "number":
         # JPL's table of the planets, which is much copied, heads its eccentricities "rad".
@@ -68,22 +79,35 @@ def _unit(field: Field, column: AnyColumn, of_elements: bool, in_code_units: boo
                 "leave out units="
             )
         return u.one
-    if not stated and field.default_unit is not None:
-        stated = [field.default_unit]
-    return units.one_unit(field.name, stated, field.kind, of_elements)
+    usual = getattr(schema.convention, field.kind, None)
+    if not stated and usual is not None:
+        stated = [usual]
+    return units.one_unit(field.name, stated, field.kind, schema.of_elements)
 
 
 def _units(table: RawTable, schema: Schema) -> dict[str, Any]:
     in_code_units = table.facts.in_code_units
     try:
         return {
-            role: _unit(field, table.columns[field.name], schema.of_elements, in_code_units)
+            role: _unit(field, table.columns[field.name], schema, in_code_units)
             for role, field in schema.fields.items()
         }
     except ValueError as error:
         if question := question_in(error):
             question.roles = schema.roles
         raise
+
+
+def _speaking(
+    table: RawTable, schema: Schema, in_use: Mapping[str, str], first_filled: Callable[[str], str]
+) -> tuple[str, ...]:
+    if table.facts.is_ours:  # Its further columns may be of the orbits before they were moved.
+        return ()
+    taken = {*schema.used, *schema.times, *in_use}
+    free = {x: y for x, y in table.columns.items() if x not in taken and cells.is_text(y)}
+    found = [name for name in free if sources.speaks_of_orbits(name, first_filled(name))]
+    names = identities.choose(free).values() if found else ()  # Helio is a fine name for a probe.
+    return tuple(name for name in found if name not in names)
 
 
 def assign_roles(blocks: Iterable[RawTable], given: TableOptions) -> Roles:
@@ -104,19 +128,42 @@ def assign_roles(blocks: Iterable[RawTable], given: TableOptions) -> Roles:
             return next(filter(None, texts), "")
 
     schema: Schema = first.schema or _schema(first, options)
+    statements = sources.of_table(first, schema.roles.values())
+    dialects_defaults = schema.convention
+    schema = replace(schema, convention=objections.what_is_left_of(dialects_defaults, statements))
     decimal = first.decimal or options.decimal
     written = [x.name for x in schema.fields.values() if cells.is_text(first.columns[x.name])]
     if written and decimal is None:
         marks = (cells.mark_shown(block.columns[x] for x in written) for block in standardised())
         with held_back():
             decimal = next(filter(None, marks), None)
+    field_units = _units(first, schema)
+    in_columns = labels.columns_with_labels(first, schema, first_filled)
+    times = epoch_choice.time_columns(first, schema, options, first_filled)
+    speaking = _speaking(first, schema, in_columns, first_filled)
+
+    uses = dict.fromkeys([*times.columns, *times.epoch], "times") | in_columns
+    uses |= dict.fromkeys(schema.covariance, "the covariance")
+    uses |= dict.fromkeys(speaking, "to check the reading")
+    all_labels = {*in_columns.values(), *(label_of(str(key)) or "" for key in first.meta)}
+    entries = (
+        *account.of_columns(first, schema, options, uses),
+        *account.of_statements(statements, options, all_labels),
+    )
+    for doubt in account.doubts_in(entries):
+        warn(doubt)
+
     return Roles(
         given=given,
         formats=formats,
         options=options,
         schema=schema,
-        units=_units(first, schema),
+        units=field_units,
         decimal=decimal,
-        labels=labels.columns_with_labels(first, schema, first_filled),
-        times=epoch_choice.time_columns(first, schema, options, first_filled),
+        labels=in_columns,
+        times=times,
+        dialects_defaults=dialects_defaults,
+        statements=tuple(statements),
+        speaking=speaking,
+        account=entries,
     )

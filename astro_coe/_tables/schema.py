@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
@@ -12,6 +12,7 @@ from astropy import units as u
 
 from .._adapter.quantities import is_kind
 from .._frames import names as frames
+from .._frames.bodies import Attractor
 from .._time import scales
 from .._types import ColumnChoice, DateOrder, DecimalMark, TimeFormat
 from .dialects import conventions, sorcha
@@ -21,6 +22,7 @@ from .headers.element_headers import ELEMENTS, Candidates
 from .headers.state_headers import COMPONENTS
 from .headers.time_headers import TimeHeader
 from .headers.units import any_unit, parse_unit, parse_units
+from .headers.words import SOME_BARYCENTRE, barycentre_meant
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -33,7 +35,6 @@ _LABELS = {
     "frame_epoch": r"(ref)?frameepoch(m?jd)?(utc|tai|tt|tdb)?",
     "equinox": r"equinox",
     "target": r"object|targetname",
-    "title": r"titleframe",  # a frame that turns, which the title of a file mentions
     "center_gm": r"centergm(k?m3s2)?",
     "k": r"k(km3s2)?",
 }
@@ -64,6 +65,7 @@ class TableOptions(NamedTuple):
     epoch: Time | None = None  # a Time, for a table that has none
     at: Time | None = None  # a Time, for a reader whose own model moves the orbits there
     details: bool = False  # whether a reader is to keep the columns that no orbit needs
+    mass: Attractor | None = None  # the caller's attractor
 
     def check(self) -> None:
         if self.time_scale is not None and not scales.is_known(self.time_scale):
@@ -135,7 +137,6 @@ class Field(NamedTuple):
     name: str
     kind: str  # "length", "speed", "angle", "time" or "number"
     units: list[Any]  # what its name and the caller state, which must agree with its own
-    default_unit: u.UnitBase | None = None
 
 
 @dataclass
@@ -164,13 +165,12 @@ class Schema:
     periapsis_epoch: str | None = None
     plane_epoch: str | None = None
 
-    found: Survey | None = None  # what it was made from, with the `header_line`
+    names: Sequence[str] = ()  # what it was made from, with the `header_line`
     header_line: str | None = None
 
     def remade(self, options: TableOptions) -> Schema:
         """For the same names with other options."""
-        assert self.found is not None
-        return make(self.found, options, self.header_line)
+        return make(survey(self.names, options), options, self.header_line)
 
     @property
     def roles(self) -> dict[str, str]:
@@ -186,6 +186,22 @@ class Schema:
 
 def _given(*values: Any) -> list[Any]:
     return [value for value in values if value is not None]
+
+
+def _centre_of(names: Iterable[str], options: TableOptions) -> str | None:
+    centre = frame_words.centre_of(names)
+    return barycentre_meant(options.mass) if centre == SOME_BARYCENTRE else centre
+
+
+def _frame_of_elements(names: Iterable[str], usual: Convention) -> str | None:
+    """Any other frame than the ecliptic may be another body's, and so is only a mention."""
+    for name in names:
+        if element_headers.GMAT_NAME.fullmatch(name):
+            if name.count(".") == 2 and name.endswith(("INC", "RAAN", "AOP")):
+                return usual.frame
+        elif frame_words.frame_of_element(name) == "ecliptic":
+            return "ecliptic"
+    return None
 
 
 def _of_states(found: Survey, options: TableOptions, header_line: str | None) -> Schema:
@@ -210,9 +226,9 @@ def _of_states(found: Survey, options: TableOptions, header_line: str | None) ->
         kind = "speed" if key[0] == "v" else "length"
         in_header = header.units if has_units else ()
         stated = _given(*in_header, unit)
-        schema.fields[key] = Field(columns[key], kind, stated, getattr(usual, kind))
+        schema.fields[key] = Field(columns[key], kind, stated)
     if any(header.words for header in headers):
-        schema.centre = frame_words.centre_of(names)
+        schema.centre = _centre_of(names, options)
         try:
             schema.frame = frame_words.frame_of(names, found.names)
         except ValueError:
@@ -228,7 +244,9 @@ def _of_elements(found: Survey, elements: Candidates, options: TableOptions) -> 
     is_pair = options.units is not None and not is_kind(length, "length")
     pair = parse_units(options.units) if is_pair else None
     asked = {"length": pair[0] if pair else length, "angle": options.angle}
-    schema = Schema(True, {}, pair, usual, frame=usual.frame, source=elements.source)
+    schema = Schema(True, {}, pair, usual, source=elements.source)
+    schema.centre = _centre_of(columns.values(), options)
+    schema.frame = _frame_of_elements(columns.values(), usual)
     schema.used.update(columns.values(), *elements.columns.values())
 
     if name := columns.pop("periapsis_epoch", None):
@@ -238,8 +256,8 @@ def _of_elements(found: Survey, elements: Candidates, options: TableOptions) -> 
             schema.times[name] = conventions.SBDB_TIMES.get(name.lower(), schema.times[name])
     for key, name in columns.items():
         kind = element_headers.KINDS[key]
-        stated = _given(element_headers.unit_in(name, kind), asked.get(kind))
-        schema.fields[key] = Field(name, kind, stated, getattr(usual, kind, None))
+        stated = _given(element_headers.split_unit(name, kind)[1], asked.get(kind))
+        schema.fields[key] = Field(name, kind, stated)
     return schema
 
 
@@ -294,7 +312,7 @@ def make(found: Survey, options: TableOptions, header_line: str | None = None) -
         schema = _of_elements(found, found.elements, options)
     schema.covariance = list(filter(covariances.PART.fullmatch, names))
     schema.used.update(schema.covariance, (x.name for x in schema.fields.values()))
-    schema.found = found
+    schema.names = names
     schema.header_line = header_line
     _add_context(schema, names, options)
     return schema

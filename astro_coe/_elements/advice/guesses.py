@@ -6,29 +6,22 @@ from itertools import islice, product
 from typing import Any
 
 from ..._questions import OpenQuestion, Options
-from ..._tables import cells
+from ..._tables import cells, epoch_choice
 from ..._tables.headers import element_headers
 from ..._tables.headers.state_headers import COMPONENTS, read_header
 from ..._tables.times import dates
+from . import names
 
 _MOST = 12  # sets of columns
-# What a name may mean. A later pattern of a role counts only where no name fits an earlier one.
-_LIKELY = {
-    "a": [r"a0?|(?i:.*(sma|semi|major).*)"],
-    "p": [r"p|(?i:.*latus.*)"],
-    "r_p": [r"q|(?i:.*peri.*(dist|rad).*)"],
-    "ecc": [r"e0?|(?i:.*ecc.*)", "E"],
-    "inc": [r"(?i)i0?|.*inc.*"],
-    "raan": [r"W|O|O[mM]|Omega|OMEGA|(?i:.*(node|raan|asc|capom|big).*)", r"om|omega|N|[Nn]0"],
-    "argp": [r"w0?|om|omega|(?i:.*(peri|arg|apsi).*)", r"W|OMEGA"],
-    "lonper": [r"(?i)pi|p?omega_?bar|pomega|w_?bar|lp|curly_?pi|(?!.*arg).*peri.*", "w0?"],
-    "mean_anomaly": [r"M_?0?|(?i:.*mean.?an.*|(?!.*true).*anom.*)", "m0?"],
-    "nu": [r"f_?0?|v|(?i:theta|.*true.?an.*|(?!.*mean).*anom.*)"],
-    "mean_longitude": [r"(?i)l_?0?|lambda|lam|ml|.*mean.?lon.*", r"(?i)long?"],
-    "periapsis_epoch": [r"T_?0?|(?i:t_?p.*|.*(time|d.te|epoch).*peri.*|.*peri.*(time|date).*)"],
+_OTHER_DATE = re.compile(
+    r"first|last|disc|launch|peri|^t_?p|creat|updat|modif|soln|decay|approach|retriev|local", re.I
+)
+_BY_PLACE = names.LIKELY.keys() - {
+    "periapsis_epoch",
+    "true_longitude",
+    "arglat",
+    "eccentric_anomaly",
 }
-_NO_ANGLE = re.compile(r"(?i).*(dist|time|d[ae]te|epoch|period|rate|dot|sigma|err).*")
-_BY_NUMBER = _LIKELY.keys() - {"periapsis_epoch"}
 _USUAL_ORDER = ("a", "ecc", "inc", "raan", "argp")
 
 
@@ -43,21 +36,13 @@ def _numbers(texts: Sequence[str]) -> list[float] | None:
         return None
 
 
-def _stem(name: str) -> str:
-    """The name without its unit, or anything else in brackets at its end."""
-    return re.sub(r"\s*[(\[].*", "", element_headers.read_header(name).stem)
-
-
 def _likely(role: str, free: Mapping[str, Sequence[str]]) -> list[str]:
     def fits(name: str) -> bool:
-        if role == "periapsis_epoch":
-            return True
-        is_angle = element_headers.KINDS[role] == "angle"
         could_be_numbers = not free[name] or _numbers(free[name]) is not None
-        return could_be_numbers and not (is_angle and _NO_ANGLE.fullmatch(name))
+        return (could_be_numbers or role == "periapsis_epoch") and not names.denies(name, role)
 
-    for pattern in _LIKELY.get(role, ()):
-        if found := [name for name in free if re.fullmatch(pattern, _stem(name)) and fits(name)]:
+    for pattern in names.LIKELY.get(role, ()):
+        if found := [x for x in free if re.fullmatch(pattern, names.stem(x)) and fits(x)]:
             return found
     return []
 
@@ -81,17 +66,18 @@ def _for_elements(
     for roles in question.lacking:
         fillers = _fillers(roles, free)
         if not fillers and len(numeric) <= len(question.lacking):  # There is nothing else to be.
-            fillers = [(role, name) for name in numeric for role in roles if role in _BY_NUMBER]
+            pairs = ((role, name) for name in numeric for role in roles if role in _BY_PLACE)
+            fillers = [(role, name) for role, name in pairs if names.leaves_open(name, role)]
         gaps.append(fillers)
     return _sets(gaps)
 
 
 def _runs(
-    free: Mapping[str, Sequence[str]], names: Sequence[str], size: int
+    free: Mapping[str, Sequence[str]], order: Sequence[str], size: int
 ) -> list[Sequence[str]]:
     """Each run of so many neighbouring columns of numbers."""
-    usable = [name in free and _numbers(free[name]) is not None for name in names]
-    return [names[i : i + size] for i in range(len(names) - size + 1) if all(usable[i : i + size])]
+    usable = [name in free and _numbers(free[name]) is not None for name in order]
+    return [order[i : i + size] for i in range(len(order) - size + 1) if all(usable[i : i + size])]
 
 
 def _could_be_elements(columns: Sequence[Sequence[str]]) -> bool:
@@ -110,16 +96,17 @@ def _for_states(question: OpenQuestion, free: Mapping[str, Sequence[str]]) -> li
     if not has_no_names and sum(_numbers(texts) is not None for texts in free.values()) > 9:
         return []  # Among so many named columns, some run would fit by chance.
     runs = _runs(free, list(question.cells), len(lacking))
-    found = [question.roles | dict(zip(lacking, run, strict=True)) for run in runs]
-    if question.roles:
-        return found
-    # Where no name is known, the columns may also be x, vx, y, vy, z, vz; or elements.
-    if len(runs) == 1:
-        found.append(dict(zip(("x", "vx", "y", "vy", "z", "vz"), runs[0], strict=True)))
-    for run in (run for run in runs if _could_be_elements([free[name] for name in run])):
-        for place in ("mean_anomaly", "nu"):
-            found.append(dict(zip((*_USUAL_ORDER, place), run, strict=True)))
-    return found
+    of_states = [run for run in runs if not names.suggest_elements(run)]
+    found = [dict(zip(lacking, run, strict=True)) for run in of_states]
+    if not question.roles:
+        # Where no name is known, the columns may also be x, vx, y, vy, z, vz; or elements.
+        if len(runs) == len(of_states) == 1:
+            found.append(dict(zip(("x", "vx", "y", "vy", "z", "vz"), runs[0], strict=True)))
+        for run in (run for run in runs if _could_be_elements([free[name] for name in run])):
+            for place in ("mean_anomaly", "nu"):
+                found.append(dict(zip((*_USUAL_ORDER, place), run, strict=True)))
+    allowed = (x for x in found if all(names.leaves_open(name, role) for role, name in x.items()))
+    return [question.roles | guess for guess in allowed]
 
 
 def columns_for(question: OpenQuestion) -> list[dict[str, str]]:
@@ -135,9 +122,11 @@ def epochs_for(unused: Mapping[str, Any], title_epoch: str | None) -> Options:
     """Options that would give epochs to a table that has none, if its cells leave no doubt."""
     for name, column in unused.items():
         could_be_dates = cells.is_text(column) or column.dtype.kind == "f"
-        if not could_be_dates or re.search(r"(?i)first|last|disc|launch|peri|^t_?p", name):
+        if not could_be_dates or _OTHER_DATE.search(name):
             continue
         first = cells.first_text(column)
+        if epoch_choice.may_be_refined(unused, name):
+            continue
         if re.fullmatch(r"2[3-5]\d{5}\.\d+", first):
             return {"columns": {"epoch": name}, "time_format": "jd"}
         if dates.is_packed(first) or (dates.is_date(first) and not first.isdigit()):

@@ -1,7 +1,8 @@
 """One error for all that a table leaves open, with the choices that its own numbers allow.
 
-The table is read again on a few rows, with each usual answer to each question that comes up. So
-whatever is offered has been tried, and goes through the same code as the call that will follow.
+A sample of the table is parsed once, and read with each usual answer to each question that comes
+up. So whatever is offered has been tried, in the same code as the call that will follow. A choice
+that goes against the table's own words is mended or left out.
 """
 
 from __future__ import annotations
@@ -26,9 +27,12 @@ from ..._questions import (
     as_arguments,
     question_in,
 )
+from ..._tables import account
 from ..._tables.interpret import OrbitTable, interpret_whole
 from ..._tables.raw_table import RawTable
+from ..._tables.roles import first_cells
 from ..._tables.schema import TableOptions
+from ..._tables.statements import objections
 from ..._tables.times import epochs
 from ..._time.calendar import iso_dates
 from ..._time.scales import julian_dates
@@ -65,7 +69,7 @@ class Call(NamedTuple):
         """Those that the caller gave."""
         given = {**self.others, **self.options._asdict(), **self.conversion._asdict()}
         defaults = TableOptions()._asdict() | Conversion()._asdict()
-        del given["details"]
+        del given["details"], given["mass"]
         return {x: y for x, y in given.items() if y is not None and y is not defaults.get(x)}
 
 
@@ -81,12 +85,28 @@ class UnitsLeftOpenError(ReadError, u.UnitsError):  # type: ignore[misc]
     """For callers who catch the UnitsError of a column without units."""
 
 
+def _epochs_for(table: OrbitTable) -> Options:
+    if table.facts.in_code_units:
+        return {}
+    said = objections.said_of("epoch", table.plan.roles.statements)
+    return guesses.epochs_for(table.unused, said and said.only)
+
+
+def _has_units(raw: RawTable) -> bool:
+    """A reader of text gives the units of its title only to the columns that it was asked for."""
+    return any(isinstance(column, u.Quantity) for column in raw.columns.values())
+
+
 class _Search:
     def __init__(self, call: Call, load: Callable[[TableOptions], RawTable]) -> None:
         self._call = call
         self._load = load
         self._attempts = 0
-        self._tables: dict[str, RawTable] = {}
+        self._samples: dict[str | None, RawTable] = {}  # by the decimal mark
+        self._tried: set[str] = set()
+        self.fault: ReadError | None = None  # the first that kept the sample from being parsed
+        self.doubts: dict[str, None] = {}  # the warnings of what is not understood
+        self.objections: dict[str, None] = {}  # those that have ruled a choice out
         self.questions: dict[str, str] = {}
         self.columns: dict[str, str] | None = None
         self.gaps: dict[str, str] = {}  # a role for each, with a placeholder
@@ -95,31 +115,48 @@ class _Search:
         options = self._call.options._replace(
             **{name: value for name, value in extra.items() if name in TableOptions._fields}
         )
+        if "attractor" in extra:
+            options = options._replace(mass=bodies.gravity(extra["attractor"], "attractor"))
         if isinstance(options.epoch, str):
             return options._replace(epoch=epochs.from_argument("epoch", options.epoch))
         if options.epoch is not None and not options.epoch.isscalar:  # Not all rows are tried.
             return options._replace(epoch=options.epoch[0])
         return options
 
+    def _sample(self, options: TableOptions) -> RawTable:
+        """Any choice of columns gives all the cells, though the others stay text."""
+        raw = self._samples.get(options.decimal)
+        if raw is not None and (raw.schema is None or not _has_units(raw)):
+            return raw
+        try:
+            raw = self._samples[options.decimal] = self._load(options).sample(_ROWS)
+        except ReadError as error:
+            if question_in(error) is None:
+                self.fault = self.fault or error
+            raise
+        return raw
+
+    @property
+    def has_sample(self) -> bool:
+        return bool(self._samples)
+
     def _interpret(self, extra: Options) -> OrbitTable:
         options = self._table_options(extra)
-        key = repr([extra.get(name) for name in ("columns", "decimal", "date_order")])
-        if key not in self._tables:  # Only those options bear on how a file is cut into cells.
-            self._tables[key] = self._load(options).sample(_ROWS)
-        raw = self._tables[key]
-        # A reader's schema holds the units that it was asked for.
-        return interpret_whole(
-            raw._replace(schema=raw.schema and raw.schema.remade(options)), options
-        )
+        raw = self._sample(options)
+        try:
+            schema = raw.schema and raw.schema.remade(options)
+        except ValueError as error:
+            if question := question_in(error):
+                question.cells = first_cells(raw)
+            raise
+        return interpret_whole(raw._replace(schema=schema), options)
 
     def _read(self, extra: Options) -> _Reading:
         self._attempts += 1
         table = self._interpret(extra)
         if self.columns is None:
             self.columns = table.roles
-        target = self._call.target
-        if "attractor" in extra:
-            target = target._replace(attractor=bodies.gravity(extra["attractor"], "attractor"))
+        target = self._call.target._replace(attractor=table.plan.roles.options.mass)
         conversion = Conversion(on_invalid="nan")
         record = from_orbit_table(table, target, conversion)
         if self._call.options.at is not None:
@@ -132,8 +169,7 @@ class _Search:
         if question.option == "attractor" and not question.answers:
             return [{"attractor": name} for name in plausibility.USUAL_CENTRES]
         if question.option == "epoch":
-            table = self._interpret(extra)
-            found = guesses.epochs_for(table.unused, table.facts.title_epoch)
+            found = _epochs_for(self._interpret(extra))
             return [found] if found else []
         if question.option != "columns":
             return [{question.option: answer} for answer in question.answers]
@@ -151,8 +187,10 @@ class _Search:
 
     def readings(self, extra: Options) -> Iterator[_Reading]:
         """Every way that works, with `extra` and the answers to whatever that leaves open."""
-        if self._attempts > _MOST_ATTEMPTS:
+        key = repr(sorted(extra.items()))
+        if self._attempts > _MOST_ATTEMPTS or key in self._tried:
             return
+        self._tried.add(key)
         try:
             reading = self._read(extra)
         except (ValueError, u.UnitsError) as error:
@@ -165,17 +203,33 @@ class _Search:
                 self.columns = question.roles
             answers = [self._with(extra, x) for x in self._answers(question, extra)]
         else:
-            yield reading
+            yield from self._true_to_the_table(reading)
             return
         for answer in answers:
-            if answer != extra:
-                yield from self.readings(answer)
+            yield from self.readings(answer)
+
+    def _true_to_the_table(self, reading: _Reading) -> Iterator[_Reading]:
+        """The reading with what the table's words ask for; or none, if it goes against them."""
+        extra = reading.options
+        self.doubts |= dict.fromkeys(account.doubts_in(reading.table.plan.roles.account))
+        for objection in objections.objections_to(reading.table):
+            option = objection.option
+            if not option or option in self._call.arguments:
+                continue
+            mended = []
+            if objection.remedy not in (None, extra.get(option)):
+                mended = list(self.readings(extra | {option: objection.remedy}))
+            if mended or option in extra:
+                self.objections[objection.text] = None
+                yield from mended
+                return
+        yield reading
 
     def with_epochs(self, reading: _Reading) -> _Reading:
         """The reading with the epochs that the table seems to have, if that works at once."""
         if reading.record.epoch is not None:
             return reading
-        found = guesses.epochs_for(reading.table.unused, reading.table.facts.title_epoch)
+        found = _epochs_for(reading.table)
         try:
             return self._read(self._with(reading.options, found)) if found else reading
         except (ValueError, u.UnitsError):
@@ -183,6 +237,9 @@ class _Search:
 
 
 def _verdicts(record: Record) -> Array:
+    if record.units.in_code_units:  # There is no body to hit, and no reach to leave.
+        verdicts = np.where(record.conic.ecc < 1, Verdict.USUAL, Verdict.POSSIBLE)
+        return np.where(np.isnan(record.conic.p), Verdict.RULED_OUT, verdicts)
     orbits = Attributes(record)
     lengths = (x.to_value(u.km) for x in (record.distance, orbits.r_p, orbits.a))
     return plausibility.judge(record.centre, *lengths)
@@ -226,8 +283,10 @@ def _orbit_in_words(reading: _Reading, row: int) -> str:
     options = reading.options
     orbit = Attributes(take(record, row))
     unit = "au" if record.centre in ("sun", bodies.SSB) else "km"
+    unit = "" if record.units.in_code_units else unit
     size = orbit.a.to_value(unit)
-    parts = [f"a = {size:.0f} {unit}" if 1e3 < abs(size) < 1e7 else f"a = {size:.4g} {unit}"]
+    digits = ".0f" if 1e3 < abs(size) < 1e7 else ".4g"
+    parts = [f"a = {size:{digits}} {unit}".rstrip()]
     parts.append(f"e = {orbit.ecc.value:.3g}")
     names = ["inc"] if options.keys() & {"columns", "angle_unit", "frame"} else []
     if reading.table.schema.of_elements and names:
@@ -274,6 +333,8 @@ def _remarks(best: _Reading) -> list[str]:
         remarks.append("For barycentric orbits, pass attractor='ssb' in place of the Sun.")
     if column := doubts.other_centres(best.record, best.table):
         remarks.append(f"If the column {column[0]!r} holds the centres, rename it 'center'.")
+    if best.record.units.in_code_units:
+        return remarks
     if best.record.plane is None:
         remarks.append(
             "No frame is known, so the axes are taken to hold still. Name it with frame= if they "
@@ -287,8 +348,20 @@ def _remarks(best: _Reading) -> list[str]:
     return remarks
 
 
-def _advise(call: Call, load: Callable[[TableOptions], RawTable]) -> Advice | None:
-    search = _Search(call, load)
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _remarks_on_no_choice(search: _Search) -> list[str]:
+    remarks = [_sentence(text) for text in list(filter(None, search.objections))[:1]]
+    if "units" in search.questions:
+        remarks.append(
+            "For an N-body code's own units, pass units='code' and its GM as attractor=."
+        )
+    return remarks
+
+
+def _advise(call: Call, search: _Search) -> Advice | None:
     judged = [(_verdict(reading), reading) for reading in search.readings({})]
     if not search.questions:
         return None
@@ -298,7 +371,8 @@ def _advise(call: Call, load: Callable[[TableOptions], RawTable]) -> Advice | No
     worst = Verdict.USUAL if is_guess else Verdict.POSSIBLE
     allowed = [reading for verdict, reading in judged if verdict <= worst]
     readings = list(map(search.with_epochs, allowed[:_MOST_CHOICES]))
-    remarks = _remarks(readings[0]) if readings else []
+    remarks = _remarks(readings[0]) if readings else _remarks_on_no_choice(search)
+    remarks += map(_sentence, search.doubts)
     if len(allowed) > len(readings):
         remarks.append(f"{len(allowed) - len(readings)} less likely choices are not shown.")
     template: Options = {x: _PLACEHOLDERS.get(x, x.upper()) for x in search.questions}
@@ -317,13 +391,16 @@ def with_advice(
 ) -> Exception:
     """The error to raise in place of `error`: itself, unless an option would mend it.
 
-    `load` reads the table again with other options. It may leave out rows.
+    `load` parses the table with other options. It may leave out rows.
     """
     if question_in(error) is None or isinstance(error, InvalidStateError):
         return error
     with held_back(), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        advice = _advise(call, load)
+        search = _Search(call, load)
+        advice = _advise(call, search)
+    if search.fault is not None and not search.has_sample:
+        return search.fault  # such as a row of another length, which no option would mend
     question = question_in(error)
     if advice is None or question is None or question.option not in advice.questions:
         return error  # It lies in rows that were not tried.

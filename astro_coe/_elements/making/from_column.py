@@ -104,7 +104,7 @@ def from_column(
     if len(column.shape) != 1:
         raise ValueError(f"each row must have one orbit, not {column.shape[1:]} of them")
     has_epochs = _has_epochs(column)
-    for option, value in options._asdict().items():
+    for option, value in options._replace(mass=None)._asdict().items():
         if value and (has_epochs or option not in _FOR_EPOCHS):
             raise ValueError(f"{option}= has no bearing on the column {name!r}: leave it out")
     epoch = None if has_epochs else _epochs_beside(table, name, options)

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..._adapter.vectors import States
 from ..._frames import bodies, masses
-from ..._frames.bodies import Attractor
 from ..._frames.transform import Target
 from ..._questions import OpenQuestion
 from ..._tables.interpret import OrbitTable
@@ -28,7 +27,6 @@ def from_orbit_table(table: OrbitTable, target: Target, conversion: Conversion) 
     conversion.check()
     if table.facts.in_code_units and (target.attractor or target.secondary):
         raise ValueError("the table is in code units, with a GM of its own: leave out attractor=")
-    _heed_title(table, target.attractor)
     if table.facts.is_ours and not table.facts.in_code_units:
         masses.warn_of_rows_about_others(table.groups)
         if target.secondary is None:
@@ -66,24 +64,6 @@ def require_epochs(record: Record) -> None:
     if record.epoch is None:
         cure = "name their column with columns=, or pass epoch="
         raise OpenQuestion(f"at= needs the epochs of the orbits: {cure}", "epoch")
-
-
-def _heed_title(table: OrbitTable, attractor: Attractor | None) -> None:
-    """A title's words settle no centre, but they must not be overruled in silence."""
-    body, line = table.facts.title_centre or (None, "")
-    if body is None or any(kind.centre or kind.has_gm for kind in table.plan.kinds):
-        return
-    short = "ssb" if body == bodies.SSB else body
-    if attractor is None:
-        problem = f"no centre is stated, though the title says {line!r}: pass attractor="
-        raise OpenQuestion(problem, "attractor", [short])
-    name = bodies.known_name(attractor.name or "")
-    if name not in (None, body) and not (body == bodies.SSB and bodies.is_barycentre(str(name))):
-        problem = (
-            f"the title says {line!r}, so the states may not be about {name}: pass "
-            f"attractor={short!r}, or state the centre in a line such as '# center: {short}'"
-        )
-        raise OpenQuestion(problem, "attractor", [short])
 
 
 def at_date(record: Record, table: OrbitTable, target: Target, when: "Time") -> Record:

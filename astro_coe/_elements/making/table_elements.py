@@ -54,6 +54,8 @@ def _without_stand_ins(given: Mapping[str, Array], k: Array) -> dict[str, Array]
             values["nu"] = given["arglat"] - values["argp"]
         elif "eccentric_anomaly" in given:
             values["nu"] = true_anomaly(values["ecc"], given["eccentric_anomaly"])
+        elif "true_longitude" in given:
+            values["nu"] = given["true_longitude"] - values["raan"] - values["argp"]
         elif "mean_longitude" in given:
             lonper = given.get("lonper", (values["raan"] + values["argp"]) % math.tau)
             values["mean_anomaly"] = given["mean_longitude"] - lonper

@@ -35,6 +35,7 @@ class Request(NamedTuple):
     conversion: Conversion
     frames_centre: str | None  # that of a frame which was given as the attractor
     keys: Mapping[str, str] = {}  # columns with one value, which a dataset keeps in folder names
+    folders: tuple[str, ...] = ()  # those that the file is in
 
     @classmethod
     def of(cls, function: str, given: dict[str, Any]) -> "Request":
@@ -54,7 +55,7 @@ class Request(NamedTuple):
         if isinstance(options.epoch, Time) and options.time_scale is not None:
             scales.settle_system(options.epoch.scale, options.time_scale)
         epoch = as_time("epoch", options.epoch, options.time_scale)
-        options = options._replace(epoch=epoch, at=at)
+        options = options._replace(epoch=epoch, at=at, mass=target.attractor)
         return cls(function, given, options, target, conversion, frames_centre)
 
     def target_for(self, plan: Plan) -> Target:
@@ -85,7 +86,9 @@ class Request(NamedTuple):
 
     def as_call(self, shown_path: str) -> Call:
         """For an error that ends in the call to make instead."""
-        options = _table_options(self.given)._replace(details=self.options.details)
+        options = _table_options(self.given)._replace(
+            details=self.options.details, mass=self.options.mass
+        )
         apart = (*options._fields, *self.conversion._fields)
         others = {name: value for name, value in self.given.items() if name not in apart}
         start = f"astro_coe.{self.function}({shown_path}"

@@ -1,6 +1,6 @@
 """From the content of a file to its columns, as one table or in blocks."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
@@ -83,9 +83,9 @@ def read_whole(content: Content, format: str | None, options: TableOptions) -> R
         return stack_blocks(list(_block_reader(content, format, options)()))
 
 
-def _as_of_a_file(block: RawTable, keys: Mapping[str, str]) -> RawTable:
-    """With a column for each of the `keys` that a dataset keeps in the names of its folders."""
-    keys = {name: text for name, text in keys.items() if name not in block.columns}
+def _as_of_a_file(block: RawTable, request: Request) -> RawTable:
+    """With a column for each of the keys that a dataset keeps in the names of its folders."""
+    keys = {name: text for name, text in request.keys.items() if name not in block.columns}
     columns = {name: Column(np.full(block.size, text)) for name, text in keys.items()}
     schema = block.schema
     if schema and keys:
@@ -95,7 +95,7 @@ def _as_of_a_file(block: RawTable, keys: Mapping[str, str]) -> RawTable:
         columns=block.columns | columns,
         schema=schema,
         constant=block.constant.union(keys),
-        facts=block.facts._replace(from_file=True),
+        facts=block.facts._replace(from_file=True, folders=request.folders),
     )
 
 
@@ -104,13 +104,13 @@ class Blocks:
 
     def __init__(self, content: Content, request: Request, in_blocks: bool) -> None:
         """Unless they are wanted `in_blocks`, all the rows are one."""
-        self._keys = request.keys
+        self._request = request
         if in_blocks:
             self._read = _block_reader(content, request.format, request.options)
             blocks = Peekable(self._read())
         else:
             blocks = Peekable([read_whole(content, request.format, request.options)])
-        self.first = _as_of_a_file(next(blocks), self._keys)
+        self.first = _as_of_a_file(next(blocks), self._request)
         self.is_one = not blocks.has(1)
         self._begun = [blocks]  # a reading that is under way
 
@@ -118,7 +118,7 @@ class Blocks:
         yield self.first
         if not self.is_one:
             rest = self._begun.pop() if self._begun else islice(self._read(), 1, None)
-            yield from (_as_of_a_file(block, self._keys) for block in rest)
+            yield from (_as_of_a_file(block, self._request) for block in rest)
 
 
 def trial_reader(
@@ -133,7 +133,7 @@ def trial_reader(
             if first is not None and options.decimal is None:
                 options = options._replace(decimal=first.decimal)  # type: ignore[arg-type]
             stop = head.rfind(b"\n", 0, _TRIED_BYTES) + 1 if len(head) > _TRIED_BYTES else None
-            return _as_of_a_file(parse(head[: stop or None], formats.CSV, options), request.keys)
+            return _as_of_a_file(parse(head[: stop or None], formats.CSV, options), request)
         if first is not None and first.schema is None:  # No option bore on its cells.
             return first
         return next(_block_reader(content, request.format, options)())

@@ -5,7 +5,7 @@ The command calls `read_table`, in api.py. That checks its arguments into a `Req
 
     Content     the bytes, unpacked                                 content.py
     Blocks      a RawTable of cells for each stretch of rows        parsing.py, formats/
-    Roles       which column is what                                _tables/roles.py
+    Roles       which column is what, and what the title says       _tables/roles.py
     Summary     what the rows show, such as each centre and frame   _tables/summary.py
     Plan        each choice that depends on all the rows            _tables/plan.py
     OrbitTable  a block's states or elements, as the file has them  _tables/interpret.py
@@ -21,6 +21,7 @@ import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import reduce
+from urllib.parse import unquote
 
 import numpy as np
 from astropy import units as u
@@ -55,7 +56,11 @@ class File:
     """A file and what is asked of it. It can be read as often as needed."""
 
     def __init__(self, path: Source, request: Request) -> None:
-        self._shown = repr(os.fspath(path)) if isinstance(path, (str, os.PathLike)) else "file"
+        self._shown = "file"
+        if isinstance(path, (str, os.PathLike)):
+            self._shown = repr(os.fspath(path))
+            folder = os.path.dirname(os.path.abspath(os.fsdecode(path)))
+            request = request._replace(folders=tuple(map(unquote, folder.split(os.sep))))
         self._request = request
         self.content = Content(path)
         self._survey: Summary | None = None  # of all the rows, once that was needed

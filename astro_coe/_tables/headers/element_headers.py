@@ -25,12 +25,12 @@ if TYPE_CHECKING:
 ELEMENTS = (*SIZES, "ecc", "inc", "raan", "argp", *PLACES)
 _NEEDED = (SIZES, ("ecc",), ("inc",), ("raan",), ("argp",), PLACES)
 
-# What `to_table` can write in place of an element, the best first, by the first name of `_NEEDED`.
+# What a table may have in place of an element, the best first, by the first name of `_NEEDED`.
 _STAND_INS = {
     "a": ("r_a", "period"),
     "ecc": ("r_a",),
     "argp": ("lonper",),
-    "nu": ("arglat", "eccentric_anomaly", "mean_longitude"),
+    "nu": ("arglat", "eccentric_anomaly", "mean_longitude", "true_longitude"),
 }
 STAND_INS = frozenset(name for names in _STAND_INS.values() for name in names)
 KINDS = {
@@ -56,6 +56,7 @@ _PLAIN = {
     "argp": f"argp|aop|arg(ument)?(of)?(peri|{_APSE})",
     "lonper": f"lon(g(itude)?)?(of)?(per|peri|{_APSE})|varpi",
     "mean_longitude": "meanlon(g(itude)?)?",
+    "true_longitude": "truelon(g(itude)?)?",
     "nu": "nu|ta|trueanom(aly)?",
     "mean_anomaly": "ma|meananom(aly)?",
 }
@@ -168,10 +169,13 @@ def read_header(name: str) -> ElementHeader:
     return ElementHeader(name, None, _plain_meaning(name))
 
 
-def unit_in(name: str, kind: str) -> UnitBase | None:
-    """The unit at the end of a header that is known to be an element's, or None."""
-    units = (any_unit(name[gap.end() :]) for gap in re.finditer(_GAP, name[:200]))
-    return next((x for x in units if x and (kind == "time" or not is_kind(x, "time"))), None)
+def split_unit(name: str, kind: str) -> tuple[str, UnitBase | None]:
+    """A header that is taken to be an element's without the unit at its end, and that unit."""
+    for gap in re.finditer(_GAP, name[:200]):
+        unit = any_unit(name[gap.end() :])
+        if unit and (kind == "time" or not is_kind(unit, "time")):
+            return name[: gap.start()], unit
+    return name, None
 
 
 class Candidates(NamedTuple):

@@ -6,23 +6,42 @@ from functools import lru_cache
 
 from ..._frames import names
 from ..._frames.axes import ECLIPTIC, EQUATOR, INERTIAL
-from ..._frames.bodies import known_name
+from ..._frames.bodies import MAJOR, SSB, barycentre_of, is_barycentre, known_name
 from ..._frames.names import Frame
 from ..._warnings import warn
 from .state_headers import GMAT_NAME, GMAT_TIME, read_header, words_of
+from .units import split_units
+from .words import CENTRES, NEUTRAL, PLANES, centre_called, is_changing, operators_in
 
-_CENTRES = {"helio": "sun", "heliocentric": "sun", "geocentric": "earth", "selenocentric": "moon"}
-# Words that name a plane only in a header, or beside the name of a frame.
-_PLANES = {"ec": ECLIPTIC, "ecl": ECLIPTIC, "eclip": ECLIPTIC, "inertial": INERTIAL}
-_PLANES |= dict.fromkeys(("eq", "equ", "equator", "equatorial"), EQUATOR)
-# Words that cannot bear on the axes.
-_NEUTRAL = re.compile(
-    r"(sat(ellite)?|sc|spacecraft|probe|obj(ect)?|target|state|orbit|cart(esian)?|coord(inate)?s?"
-    r"|vec(tor)?|frame|axis|component|in|of|bary(centric)?|true?th|est(imated?)?|nominal|mean"
-    r"|meas(ured)?|pred(icted)?|prop(agated)?|sim(ulated)?|init(ial)?|final|chief|deputy|chaser"
-    r"|iss|gps|gnss)?\d{0,3}"
+# Each has a group for the centre.
+_CENTRE_PHRASE = re.compile(
+    r"\b(?:wrt|rel(?:ative)?(?: to)?|from|about) ((?:[a-z]+ ){1,2}barycent(?:er|re)|[a-z]+)\b"
+    r"|\b([a-z]+) cent(?:er|r)(?:ed|ic)\b"
+    r"|\b(earth moon bary\w*|(?:solar system|[a-z]+) barycent(?:er|re))\b"
 )
-_CENTRED = re.compile(r"\b([a-z]+) cent(?:er|r)ed\b")
+
+
+def _without_centres(words: list[str]) -> tuple[list[str], list[str]]:
+    """The centres that some words name, and the other words."""
+    centres = []
+
+    def take(match: re.Match[str]) -> str:
+        if (centre := centre_called(match[match.lastindex or 0])) is None:
+            return match[0]
+        centres.append(centre)
+        return ""
+
+    rest = _CENTRE_PHRASE.sub(take, " ".join(words)).split()
+    centres += [CENTRES[word] for word in rest if word in CENTRES]
+    return centres, [word for word in rest if word not in CENTRES]
+
+
+def _is_body(word: str) -> bool:
+    return word.isalpha() and known_name(word) is not None
+
+
+def _is_known(word: str) -> bool:
+    return word in PLANES or _is_body(word) or bool(NEUTRAL.fullmatch(word))
 
 
 def _named(text: str) -> tuple[list[Frame], list[str]]:
@@ -38,15 +57,12 @@ def _named(text: str) -> tuple[list[Frame], list[str]]:
 def frame_in(text: str) -> str | None:
     """The frame that a text names: one that turns, or else one that every word agrees with."""
     found, words = _named(text)
-    # A body that is said to be the centre has no bearing on the axes.
-    words = _CENTRED.sub(lambda x: "" if known_name(x[1]) else x[0], " ".join(words)).split()
+    words = _without_centres(words)[1]  # They have no bearing on the axes.
     special = [x for x in found if x.turns or x.of_epoch or x.axes is None]
-    planes = {_PLANES[word] for word in words if word in _PLANES}
-    bodies = [word for word in words if word.isalpha() and known_name(word)]
-    unknown = [
-        x for x in words if not (x in {*_PLANES, *_CENTRES, *bodies} or _NEUTRAL.fullmatch(x))
-    ]
-    bodies = [word for word in bodies if word != "earth"]
+    planes = {PLANES[word] for word in words if word in PLANES}
+    unknown = [word for word in words if not _is_known(word)]
+    bodies = [word for word in words if _is_body(word) and word != "earth"]
+
     rivals = {frame.axes for frame in special} or planes & {EQUATOR}
     if rivals - {None}:
         rivals |= {ECLIPTIC} & (planes | {frame.axes for frame in found})
@@ -76,17 +92,15 @@ def _centre_in(name: str) -> tuple[str | None, str]:
             if frame.axes is None or frame.turns or frame.of_epoch:
                 return frame.centre, name
             return frame.centre, name.replace(part, frame.axes.kind)
-    words = [word.lower() for word in words_of(name)]
-    centres = [_CENTRES.get(word) for word in words]
-    centres += [known_name(body) for body in _CENTRED.findall(" ".join(words))]
-    return next(filter(None, centres), None), name
+    centres, _ = _without_centres([word.lower() for word in words_of(name)])
+    return next(iter(centres), None), name
 
 
 def _system(name: str) -> str:
     """The coordinate system in a name such as Sat.EarthFixed.X, if it has one."""
     gmat = GMAT_NAME.fullmatch(name.upper())
     system = name.split(".")[1] if gmat and gmat["system"] else ""
-    return "" if _NEUTRAL.fullmatch("".join(read_header(f"{system}_x").words).lower()) else system
+    return "" if NEUTRAL.fullmatch("".join(read_header(f"{system}_x").words).lower()) else system
 
 
 def _frame_of(name: str) -> str | None:
@@ -99,9 +113,75 @@ def _frame_of(name: str) -> str | None:
     return None if frame.refusal and not frame.turns else found
 
 
-def centre_of(columns: list[str]) -> str | None:
-    """The centre that the headers of a state name."""
-    return _centre_in(_system(columns[0]) or columns[0])[0]
+@lru_cache(maxsize=4096)
+def centre_in(name: str) -> str | None:
+    """The centre that a header names. It may be `words.SOME_BARYCENTRE`."""
+    return _centre_in(_system(name) or name)[0]
+
+
+def centre_of(columns: Iterable[str]) -> str | None:
+    """The centre that the headers of a state or of some elements name."""
+    centres = {centre: name for name in columns if (centre := centre_in(name))}
+    if len(centres) > 1:
+        first, second, *_ = centres.values()
+        raise ValueError(f"{first!r} and {second!r} name two centres: choose with columns=")
+    return next(iter(centres), None)
+
+
+def unknown_words(text: str) -> list[str]:
+    """Those that are of no centre, body or frame, and are not known to be idle."""
+    words = _without_centres(_named(_centre_in(text)[1])[1])[1]
+    return [word for word in words if not _is_known(word)]
+
+
+def is_understood(text: str) -> bool:
+    return not unknown_words(text)
+
+
+@lru_cache(maxsize=4096)
+def unknown_in_state(name: str) -> tuple[str, ...]:
+    """The words and signs in the header of a component that are not understood."""
+    words = read_header(name).words
+    if GMAT_NAME.fullmatch(name):  # An object may have any name, and a system is judged as a frame.
+        return tuple(filter(is_changing, words))
+    signs = operators_in(split_units(name)[0])
+    if _system(name):
+        return (*filter(is_changing, words), *signs)
+    return (*unknown_words(" ".join(words)), *signs)
+
+
+def possible_centres(name: str, centre: str) -> list[str]:
+    """The bodies in the header of an x that may not be its object, if it is taken about `centre`.
+
+    One that stands first is the object, as in moon_x, if it can go round that centre.
+    """
+    words = [word.lower() for word in words_of(name)]
+    has_frame = bool(_named(name)[0]) or not PLANES.keys().isdisjoint(words)
+    found = []
+    for word in filter(_is_body, _without_centres(words)[1]):
+        body = str(known_name(word))
+        if body == centre or not (body in MAJOR or is_barycentre(body)):
+            continue
+        goes_round = centre in ("sun", SSB, barycentre_of(body)) or (body, centre) == (
+            "moon",
+            "earth",
+        )
+        is_first = not any(read_header(x).component for x in words[: words.index(word)])
+        if not (is_first and goes_round) and not (body == "earth" and has_frame):
+            found.append(body)
+    return found
+
+
+@lru_cache(maxsize=4096)
+def frame_of_element(name: str) -> str | None:
+    """The frame that the header of an element mentions. J2000 may be just an equinox there."""
+    words = [word.lower() for word in words_of(name)]
+    if {"ecl", "eclip", "ecliptic"} & set(words):
+        return "ecliptic"
+    frame = names.search(name)
+    if frame is not None and not re.fullmatch(r"(?i)j_?2(000|k)", frame.name):
+        return frame.name
+    return "equator" if any(PLANES.get(word) == EQUATOR for word in words) else None
 
 
 def frame_of(columns: list[str], others: Iterable[str]) -> str | None:

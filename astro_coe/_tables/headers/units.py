@@ -24,6 +24,9 @@ _OTHERS = {
     r"deg(rees?|s)?|°": u.deg,
     r"rad(ians?|s)?": u.rad,
     r"arcsec": u.arcsec,
+    r"arcmin": u.arcmin,
+    r"mas": u.mas,
+    r"(?-i:mrad)": u.mrad,
     r"km\^?3[ _/]+s\^?2": KM3_S2,
     **TIMES,
 }
@@ -33,6 +36,7 @@ _USUAL_PAIRS = (
     "m,m/s",
     "au,au/d",
     "km,m/s",
+    "m,km/s",
     "au,km/s",
     "au,au/yr",
     "km,km/d",

@@ -24,6 +24,7 @@ _NAME = r"(?P<name>[a-z]{3,9})\.?"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th)?"
 _DATES = (
     r"(?P<minus>-)?(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
+    r"(?P<year>0000) (?P<month>00) (?P<day>00)(?=\.)",
     r"(?P<year>0000)[-:/](?P<yday>000)",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ]{_DAY}",
@@ -31,9 +32,11 @@ _DATES = (
     rf"{_NAME}[-/ ]{_DAY},?[-/ ](?P<year>0000)",
     r"(?P<first>00?)[-/.](?P<second>00?)[-/.](?P<year>0000)",
 )
+# A day may have a fraction in place of a time. Some programs pad a clock with spaces.
 _CLOCK = (
-    r"(?:(?:t|,? +|[_:/])(?P<hour>00?):?(?P<minute>00|(?<=:)0)"
-    r"(?::?(?P<whole>00|(?<=:)0)(?:[.,](?P<fraction>0*))?)?(?: ?(?P<half>[ap]m))?)?"
+    r"(?:(?:(?<=[-/ ]0)|(?<=[-/ ]00))\.(?P<part>0+)"
+    r"|(?:t|,? +|[_:/])(?P<hour>00?)(?:: ?)?(?P<minute>00|(?<=[: ])0)"
+    r"(?:(?:: ?)?(?P<whole>00|(?<=[: ])0)(?:[.,](?P<fraction>0*))?)?(?: ?(?P<half>[ap]m))?)?"
     r" ?(?P<scale>z|utcg?|gmt|ut1?|tai|tt|tdb|tcb|tcg|gps)?"
     r" ?(?:(?P<sign>[-+])(?P<zone>00):?(?P<zone_minute>00)?)?"
 )
@@ -103,6 +106,10 @@ def _fields(match: re.Match[str], codes: Array) -> dict[str, Array] | None:
             fields[name] = _number(codes[:, match.start(name) : match.end(name)])
     if "fraction" in fields:
         fields["whole"] += fields.pop("fraction") / 10.0 ** len(found["fraction"])
+    if "part" in fields:
+        seconds = 86400 * fields.pop("part") / 10.0 ** len(found["part"])
+        minutes, fields["whole"] = np.divmod(seconds, 60)
+        fields["hour"], fields["minute"] = np.divmod(minutes, 60)
     if "name" in found:
         months = [i for i, m in enumerate(_MONTHS.split(), 1) if m.startswith(found["name"])]
         if not months:

@@ -52,19 +52,21 @@ def _cells(line: str, layout: Layout) -> list[str]:
     return found
 
 
+def wrong_length(line: str, found: Sequence[str], count: int) -> str:
+    """What is wrong with a line that has the cells `found`, where `count` are expected."""
+    cause = "truncated or damaged" if len(found) < count else "too long"
+    if not any(map(cells.is_number, found)):
+        cause += " (if it is no row, remove it)"
+    shown = line.replace(CUT, " ").strip()[:50]
+    return f"expected {count} fields but found {len(found)}, so the row is {cause}: {shown!r}"
+
+
 def _split_slowly(lines: Sequence[str], layout: Layout) -> list[Array]:
     table = [_cells(line, layout) for line in lines]
     count = len(layout.names)
     for row, found in enumerate(table):
         if len(found) != count:
-            cause = "truncated or damaged" if len(found) < count else "too long"
-            if not any(map(cells.is_number, found)):
-                cause += " (if it is no row, remove it)"
-            raise RowError(
-                row,
-                f"expected {count} fields but found {len(found)}, so the row is {cause}: "
-                f"{lines[row].replace(CUT, ' ').strip()[:50]!r}",
-            )
+            raise RowError(row, wrong_length(lines[row], found, count))
     return list(np.array(table, dtype=object).T)
 
 

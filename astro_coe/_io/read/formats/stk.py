@@ -23,6 +23,7 @@ Keywords = dict[str, tuple[str, int]]  # in lower case, each with its value and 
 
 # Older versions name the axes in the form.
 _FORM = re.compile(r"ephemeris(eci|ecf|)timeposvel(acc)?")
+_LIST = re.compile(r"ephemeris\w*time")
 _ELAPSED = {"epsec": u.s, "epmin": u.min, "ephr": u.h, "epday": u.day}
 
 
@@ -45,7 +46,9 @@ def _sections(lines: list[str]) -> tuple[Keywords, str, list[int]]:
         key, *words = text.partition("#")[0].split()
         key = key.lower()
         value = " ".join(words)
-        if re.match(r"ephemeris\w*time", key):
+        if key == "begin" and _LIST.match(value.lower()):  # as some scripts open the list
+            key, value = value.lower(), ""
+        if _LIST.match(key):
             if form:
                 raise ReadError(f"line {number}: a second list of points: split the file")
             form = key
@@ -87,8 +90,8 @@ def _check_count(keywords: Keywords, numbers: list[int]) -> None:
 
 
 def _plain_date(text: str) -> str:
-    """STK may quote a date, and pad its minutes and seconds with spaces."""
-    return re.sub(r": *(\d+)", lambda x: f":{x[1]:0>2}", text.strip('" '))
+    """STK may quote a date."""
+    return text.strip('" ')
 
 
 def _epochs(

@@ -18,6 +18,7 @@ from astropy import units as u
 from ..... import _arrow
 from ....._errors import ReadError
 from ....._tables.dialects.conventions import GAUSSIAN_GM
+from ....._tables.facts import Facts
 from ....._tables.raw_table import RawTable
 from ....._time import scales
 from ....._types import Array
@@ -121,7 +122,9 @@ def read(
     content: Content, form: Format, with_details: bool
 ) -> Iterator[tuple[RawTable, list[Array]]]:
     """For each block, the table without its times and the arrays of `dates_of`."""
-    first = _first_row(decoding.head_text(content.head), form.row)
+    head = decoding.head_text(content.head)
+    first = _first_row(head, form.row)
+    facts = Facts(title=tuple(head.split("\n", first - 1)[:-1]))
     is_large = not content.is_small and _arrow.library() is not None
     read_piece = partial(_read_piece, form, with_details, is_large)
     pieces = (piece.from_line(first) for piece in content.pieces())
@@ -138,7 +141,7 @@ def read(
         details = {
             key: np.concatenate([x.details[key] for x in chunks]) for key in chunks[0].details
         }
-        table = RawTable(columns, _META, lines, extras=details)
+        table = RawTable(columns, _META, lines, facts=facts, extras=details)
         yield table, bulk.joined(chunk.dates for chunk in chunks)
     if is_empty:
         raise ReadError("the file has no rows")

@@ -5,7 +5,7 @@ with one bad cell into text, so they cannot name the line at fault.
 """
 
 import re
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from ....._errors import NoRowsError, ReadError
 from ....._questions import question_in
 from ....._tables.cells import is_number
 from ....._tables.cells import texts as cell_texts
+from ....._tables.facts import Facts
 from ....._tables.headers.units import any_unit, parse_unit, parse_units
 from ....._tables.raw_table import RawTable
 from ....._tables.schema import Schema, TableOptions, survey
@@ -27,6 +28,8 @@ from .header import DELIMITERS, NO_DATA, WIDE_BRACKETS, Header
 
 MOST_CELL_LINES = 500
 _MOST_FOOTER_LINES = 200
+_CHECKED_LINES = 1000
+_PADDED_CLOCK = re.compile(r"(?<=\d:) (?=\d\b)(?:(?<=:\d\d: )|(?<=: \d: )|(?=\d:[ \d]\d))")
 _RULE = re.compile(r"[#%]? *(?:[-=]+ +){5,}[-=]+ *")
 
 
@@ -43,6 +46,26 @@ def _first_cells(lines: list[str], header: Header) -> dict[str, list[str]]:
     found = [row for row in found if len(row) >= len(names) and any(map(is_number, row))]
     found = [row for row in found if not "".join(row[len(names) :]).strip()]
     return {name: [row[i].strip() for row in found] for i, name in enumerate(names) if name}
+
+
+def _check_lengths(lines: list[str], header: Header) -> None:
+    """No choice of columns can mend rows of two lengths."""
+    counts = set()
+    start = header.at + 1
+    for number, line in enumerate(lines[start : start + _CHECKED_LINES], start + 1):
+        cells = rows.split(line.rstrip(f" \t{header.delimiter or ''}"), header.delimiter)
+        # Among spaces a name may have several words, and elsewhere the last cells may be empty.
+        is_sure = all(map(is_number, cells)) if header.delimiter is None else line[-1:].isalnum()
+        if (
+            is_sure
+            and line[:1] != "#"
+            and line.count('"') % 2 == 0
+            and sum(map(is_number, cells)) > 2
+        ):
+            counts.add(len(cells))
+            if len(counts) > 1:
+                (usual,) = counts - {len(cells)}
+                raise ReadError(f"line {number}: {rows.wrong_length(line, cells, usual)}") from None
 
 
 def _units_row(line: str, layout: rows.Layout, schema: Schema) -> dict[str, Any]:
@@ -157,6 +180,7 @@ class Heading(NamedTuple):
     layout: rows.Layout
     schema: Schema
     title: list[str]
+    remarks: list[str]  # the comments between the header and the first row
     first: int  # the index of the first line that may be a row
     repeats: set[str]  # the header's lines, which GMAT repeats among the rows
     units: dict[str, Any]  # by column, from a row of units
@@ -180,7 +204,7 @@ class Heading(NamedTuple):
         return titles.read(self.title) if self.title else {}
 
     def check_comments(self, comments: dict[str, int], meta: dict[str, Any]) -> None:
-        titles.check_comments(comments, meta, self.schema.labels.values())
+        titles.check_comments(comments, self.title, meta, self.schema.labels.values())
 
     def table(self, found: list[Array], numbers: Array, meta: dict[str, Any]) -> RawTable:
         """Of the columns that were `found` on the lines with these `numbers`."""
@@ -197,7 +221,7 @@ class Heading(NamedTuple):
             texts = [text and f"{text} {unit}" for text in cell_texts(columns[gm_name])]
             columns[gm_name] = np.array(texts, object)
         columns |= {name: columns[name] << unit for name, unit in units.items() if name in columns}
-        facts = titles.hints(self.title)
+        facts = Facts(title=tuple(self.title), remarks=tuple(self.remarks))
         return RawTable(columns, meta, numbers, self.schema, self.layout.decimal, facts=facts)
 
 
@@ -208,6 +232,7 @@ def read_heading(lines: list[str], options: TableOptions, has_quotes: bool) -> H
         layout, schema = _layout(header, lines[header.at], options)
     except ValueError as error:
         if question := question_in(error):
+            _check_lengths(lines, header)
             question.cells = _first_cells(lines, header)
         raise
     first = header.at + 1
@@ -223,7 +248,9 @@ def read_heading(lines: list[str], options: TableOptions, has_quotes: bool) -> H
     unit_cells = rows.split(lines[first].lstrip("#% "), layout.delimiter) if units else []
     end_of_header = first + 1 if units else first
     repeats = set(lines[len(title) : end_of_header])
-    return Heading(header, layout, schema, title, first, repeats, units, unit_cells)
+    below = lines[end_of_header : end_of_header + _MOST_FOOTER_LINES]
+    remarks = list(takewhile(lambda line: not _is_row(line, layout, schema), below))
+    return Heading(header, layout, schema, title, remarks, first, repeats, units, unit_cells)
 
 
 def with_delimiter(
@@ -238,6 +265,7 @@ def with_delimiter(
         return heading._replace(layout=layout._replace(delimiter=next(fit, layout.delimiter))), body
     if layout.delimiter is not None or '"' in "".join([lines[header.at], *body[:200]]):
         return heading, body
+    body = [_PADDED_CLOCK.sub("0", line) if ": " in line else line for line in body]  # 12: 0:30
     report, body = _split_report(lines, header, body, options)
     if report != header:
         layout, schema = _layout(report, lines[header.at], options)

@@ -1,0 +1,218 @@
+"""What one line of words mentions: a centre, a frame, a unit, a time scale, a GM or an epoch."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from astropy import units as u
+
+from ..._adapter.quantities import is_kind
+from ..._frames import names
+from ..._frames.axes import ECLIPTIC, EQUATOR, INERTIAL
+from ..._frames.bodies import SSB, known_name
+from ..._time import scales
+from ..headers import units, words
+from ..times.dates import is_date
+
+LONGEST = 500  # characters of a line that are read
+
+
+class Mention(NamedTuple):
+    topic: str  # "centre", "frame", "length", "speed", "angle", "scale", "gm" or "epoch"
+    value: Any
+    is_firm: bool = False  # whether the line surely says it of the orbits
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    return re.compile(text, re.I)
+
+
+_OF_ORBITS = _pattern(r"frame|coord|position|state|vector|ephem|element|orbit|horizons")
+
+_ADJECTIVE = _pattern(
+    rf"(?<![a-z])((?:earth[-_ ]moon[-_ ])?(?:{'|'.join(words.CENTRES)}))(?![a-z])"
+)
+# After "barycentric" and the like, these show that something else is meant than the orbits.
+_OTHER_NOUN = _pattern(
+    r"\W+(distance|dynamical|julian|(coordinate )?time|date|latitude|longitude|speed|correct|radi"
+    r"|range|approach|encounter|period|(gravitational )?constant|velocity(?! and| vector))"
+)
+_CENTRED = _pattern(r"([a-z]+)[-_ ]cent(?:er|r)(?:ed|ic)(?![a-z])")
+_PREPOSITION = _pattern(
+    r"(?:relative[ _]to|with respect to|(?<![a-z])w\.?r\.?t\.?(?: to)?|cent(?:er|r)ed (?:on|at)"
+    r"|(?:orbit|element|state|position|vector)\w* (?:about|around)|orbiting(?= [a-z])"
+    r"|(?:origin|cent(?:er|re)|central body)(?:[ _](?:body|name))*(?= ?[:=]| is | at ))"
+    r"(?:[\s:=_]|(?:is|at|the) )+([a-z][-a-z_ ]*)"
+)
+_OF_DISTANCES = _pattern(r"distance|moid|approach|speed|v.?inf|albedo|phase")
+_HORIZONS_CENTRE = _pattern(r"(?:\b500|(?<![\w.]))@(\d+|sun|ssb)\b")
+
+
+def _body_at_start(text: str) -> str | None:
+    parts = re.findall(r"[a-z]+", text.lower())
+    found = (words.centre_called(" ".join(parts[:count])) for count in (3, 2, 1))
+    return next(filter(None, found), None)
+
+
+def _centres(line: str) -> Iterator[Mention]:
+    phrases = [x for x in _PREPOSITION.finditer(line) if _body_at_start(x[1])]
+    for match in phrases:
+        if not _OF_DISTANCES.search(line[max(match.start() - 30, 0) : match.start()]):
+            yield Mention("centre", _body_at_start(match[1]))
+    for match in _ADJECTIVE.finditer(line):
+        is_in_phrase = any(x.start(1) <= match.start() < x.end(1) for x in phrases)
+        if not (is_in_phrase or _OTHER_NOUN.match(line, match.end())):
+            is_firm = match[1].lower().endswith("centric") and bool(_OF_ORBITS.search(line))
+            yield Mention("centre", words.centre_called(match[1].replace("_", " ")), is_firm)
+    for match in _CENTRED.finditer(line):
+        if (body := known_name(match[1])) and not _OTHER_NOUN.match(line, match.end()):
+            yield Mention("centre", body, is_firm=match[0].lower().endswith("ed"))
+    for code in _HORIZONS_CENTRE.findall(line):
+        if body := SSB if code == "0" else known_name(code):
+            yield Mention("centre", body)
+
+
+_OF_AXES = _pattern(r"frame|axes|coord|system|position|state|vector|ephem|fixed|iau")
+_OF_OTHER_AXES = _pattern(r"covariance|sigma|error|uncertaint|attitude|thrust|burn|man(eu|oeu)v")
+_STK_OBJECT = re.compile(r"^Satellite-\S+:")
+_PLANE = _pattern(
+    r"(?<![a-z])(?<!near.)(ecliptic|equator(?:ial)?)(?![a-z])"
+    r"(?!\W+(?:radi|diam|orbit(?!al)|cross|lat|lon|bulge|comets|launch|satellite))"
+)
+_PLANE_OF_ORBITS = _pattern(
+    r"(?:ecliptic|equatorial)\W+(?:\w+\W+)?(?:frame|coord|state|vector|elem)"
+)
+_OTHER_PLANE = _pattern(r"galactic|invariable plane|laplace plane|of[- _]date")
+
+
+def _turning_frame(frame: names.Frame, line: str) -> Iterator[Mention]:
+    if frame.axes:  # Elements on axes of date are sound, but SGP4's are expected on the equator.
+        yield Mention("frame", frame.name, frame.spins or frame.name.upper() in ("TEME", "TOD"))
+        return
+    # "Synodic period" names no frame, and "covariance in the RTN frame" that of something else.
+    is_aside = frame.refusal == names.lookup("RTN").refusal and _OF_OTHER_AXES.search(line)
+    if not is_aside and (len(line.split()) <= 2 or _OF_AXES.search(line)):
+        yield Mention("frame", frame.name, is_firm=True)
+
+
+def _frames(line: str) -> Iterator[Mention]:
+    line = _STK_OBJECT.sub("", line)
+    frame = names.search(line, prose=True)
+    if frame is not None and frame.turns:
+        yield from _turning_frame(frame, line)
+        return
+    if other := _OTHER_PLANE.search(line):
+        yield Mention("frame", other[0])
+        return
+    planes = {word.lower()[:2] for word in _PLANE.findall(line)}
+    is_firm = bool(_PLANE_OF_ORBITS.search(line))
+    if frame is not None and frame.axes not in (EQUATOR, ECLIPTIC, INERTIAL):
+        yield Mention("frame", frame.name)
+        return
+    if "ec" in planes or (frame and frame.axes == ECLIPTIC and frame.name.lower() != "ecliptic"):
+        yield Mention("frame", "ecliptic", is_firm)
+    if "eq" in planes:
+        yield Mention("frame", "equator", is_firm)
+    elif frame and frame.axes == EQUATOR and not re.fullmatch(r"(?i)j_?2(000|k)", frame.name):
+        yield Mention("frame", frame.name)  # J2000 by itself may be an epoch, or an equinox.
+
+
+_UNIT = _pattern(
+    r"(?<![a-z/^.@])(?P<name>km|kilomet(?:er|re)s?|met(?:er|re)s|au|astronomical units?|cm|feet|ft"
+    r"|miles|k?pc|parsecs?|(?:earth|solar) radii|(?-i:m)|degrees|deg|radians|rad|arcsec\w*)"
+    rf"(?:(?: ?/ ?| per |_)(?P<time>{'|'.join(units.TIMES)}|hours?|years?))?(?![a-z\d/^*²³])"
+)
+_SPELLED = {
+    r"astronomical units?": u.au,
+    r"miles": u.imperial.mi,
+    r"parsecs?": u.pc,
+    r"earth radii": u.R_earth,
+    r"solar radii": u.R_sun,
+    r"arcsec\w*": u.arcsec,
+    r"hours?": u.h,
+    r"years?": u.yr,
+}
+_OF_OTHER_VALUES = _pattern(
+    r"radi(us|i\b)|diam|altitude|height|mass|moid|range|err|sigma|toleran|\b(gm|mu|dv)\b|delta"
+    r"|accel|step|resid|lat\w*tude|azim|elev|\bra\b|declin|size|cov"
+)
+_OF_OUR_VALUES = _pattern(r"\b(units?|positions?|velocit\w+|lengths|angles)\b[\s:=]*(are )?(in )?$")
+_CODE_UNITS = _pattern(
+    r"(code|n-?body|canonical|non-?dimensional|dimensionless)[ _]units|\bG ?= ?1\b"
+)
+
+
+def _unit_called(text: str) -> Any:
+    found = (unit for pattern, unit in _SPELLED.items() if re.fullmatch(pattern, text, re.I))
+    return next(found, None) or units.any_unit(text.lower())
+
+
+def _units(line: str) -> Iterator[Mention]:
+    if _CODE_UNITS.search(line):
+        yield Mention("length", u.one)
+    for match in _UNIT.finditer(line):
+        before = line[: match.start()]
+        clause = re.split(r"[,;]|\band\b", before)[-1]
+        # A unit beside a number is that number's.
+        has_number = re.search(r"\d\s*[(\[]?$", before) or re.match(
+            r"[)\]]?\s*[:=]\s*[-+.\d]", line[match.end() :]
+        )
+        is_firm = bool(_OF_OUR_VALUES.search(before))
+        is_sure = match[0] != "m" or is_firm or re.search(r"(\bin |[(\[])$", before)
+        if has_number or _OF_OTHER_VALUES.search(clause) or not is_sure:
+            continue
+        unit = _unit_called(match["name"])
+        if match["time"]:
+            unit = unit / _unit_called(match["time"])
+        for kind in ("length", "speed", "angle"):
+            if is_kind(unit, kind):
+                yield Mention(kind, unit, is_firm)
+
+
+_SCALE = re.compile(r"(?<![A-Za-z])(TDB|TT|TAI|UTC|UT1|TC[BG]|GPS(?=\W+time))(?![A-Za-z])")
+_OF_TIMES = _pattern(r"time|epoch|date|jd")
+_OF_OTHER_TIMES = _pattern(r"creat|generat|writ|updat|modif|download|retriev|quer|run|\d:\d\d")
+_GM = _pattern(
+    r"(?:(?:cent(?:er|re)[ _])?gm|mu|μ|gravitational parameter)\s*[:=]\s*(\d[\d.]*(?:e[-+]?\d+)?)"
+)
+_EPOCH = _pattern(r"\bepoch\b[\s:=]*([^,;()]*\d{4}[^,;()]*)")
+
+
+def _times(line: str) -> Iterator[Mention]:
+    if (_OF_TIMES.search(line) or _SCALE.fullmatch(line)) and not _OF_OTHER_TIMES.search(line):
+        yield from (Mention("scale", x.lower()) for x in _SCALE.findall(line) if scales.is_known(x))
+    yield from (Mention("epoch", x.strip()) for x in _EPOCH.findall(line) if is_date(x.strip()))
+
+
+def _gms(line: str) -> Iterator[Mention]:
+    if (match := _GM.match(line)) and match[1].count(".") < 2:
+        yield Mention("gm", float(match[1]))
+
+
+@lru_cache(maxsize=1024)
+def mentions_in(line: str) -> tuple[Mention, ...]:
+    readers = (_centres, _frames, _units, _times, _gms)
+    return tuple(mention for read in readers for mention in read(line[:LONGEST]))
+
+
+_QUANTITY = (
+    r"v?[xyz]|[aeiq]|inc\w*|ecc\w*|sma|semi\w*|positions?|velocit\w+|angles?|distances?|lengths?"
+    r"|values|elements|coordinates"
+)
+# Phrases that make the numbers something else than an osculating orbit in a known unit.
+_CHANGING = _pattern(
+    rf"\b(?:log(?:10|2)?|ln|sin|cos|tan|sqrt)[ (_]+(?:of )?(?:the )?(?:{_QUANTITY})\b\)?"
+    r"|\blog10\b|logarithm\w*|\blog[- ]scale|\b(?:co)?sines?\b(?! matri)"
+    r"|normali[sz]ed|\b(?:re)?scaled\b"
+    r"|(?:divided|multiplied) by|in units of(?! (?:km|m|au)\b)"
+    r"|\bin (?:1000|1e\d|10\^|thousands|millions)"
+    r"|(?:proper|mean|averaged) (?:\w+ )?elements|\bbrouwer|\bjacobi (?:coord|elem)\w*"
+    r"|relative (?:states?|positions?|motion|coordinates)|light.?time.correct\w+"
+    r"|\b(?:topo|galacto|planeto)centric(?! (?:dist|lat|lon))"
+)
+
+
+def changing_phrase(line: str) -> str | None:
+    match = _CHANGING.search(line[:LONGEST])
+    return match and match[0]
