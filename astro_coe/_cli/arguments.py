@@ -1,10 +1,13 @@
 """The arguments of each command."""
 
 import argparse
+import re
 from typing import NoReturn, get_args
 
 from .._types import NAMED_PLANES, DateOrder, DecimalMark, Method, OnInvalid, TimeFormat
 from .._version import __version__
+
+_ROLE = r"\s*[a-z_]+\s*="
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,10 +28,11 @@ def _plane(text: str) -> str:
 
 
 def _columns(text: str) -> list[str | None] | dict[str, str | None]:
-    pairs = [name.partition("=") for name in _names(text)]
-    if all(equals for _, equals, _ in pairs):
-        return {key.strip(): name.strip() or None for key, _, name in pairs}
-    return [name or None for name in _names(text)]
+    """A name that is given with its role may hold commas."""
+    if not re.match(_ROLE, text):
+        return [name or None for name in _names(text)]
+    pairs = (pair.partition("=") for pair in re.split(rf",(?={_ROLE})", text))
+    return {role.strip(): name.strip() or None for role, _, name in pairs}
 
 
 def _count(text: str) -> int:
@@ -127,7 +131,11 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("what the file leaves open").add_argument
-    add("--units", metavar="LENGTH,SPEED", help="of the input, such as km,km/s or au,au/d")
+    add(
+        "--units",
+        metavar="LENGTH,SPEED",
+        help="of the input, such as km,km/s or au,au/d; or code, with the GM as --attractor",
+    )
     add("--angle-unit", metavar="UNIT", help="of the angles in a table of elements: deg or rad")
     add(
         "--columns",

@@ -53,8 +53,18 @@ def _body_called(name: str) -> str | None:
     return None
 
 
-def _mass(text: str | None, option: str) -> str | u.Quantity | None:
+def _plain_gm(text: str, option: str) -> float:
+    with suppress(ValueError):
+        if 0 < (gm := float(text)) < float("inf"):
+            return gm
+    raise ValueError(f"with --units code, --{option} needs a positive plain number, not {text!r}")
+
+
+def _mass(arguments: argparse.Namespace, option: str) -> str | u.Quantity | float | None:
     """A number is a GM here, never a NAIF id."""
+    text: str | None = getattr(arguments, option)
+    if text is not None and arguments.units == "code":
+        return _plain_gm(text, option)
     if text is None or not re.match(r"[-+.\d]", text):
         return text
     is_whole_number = text.strip().isdigit()
@@ -130,7 +140,7 @@ def _check_centre(orbits: Elements, frame: str) -> None:
 def _read(arguments: argparse.Namespace, attractor: Any) -> Callable[[bool], Iterator[QTable]]:
     """What gives the tables from the first, as often as `write` asks: see `Repeatable`."""
     options = {name: getattr(arguments, name) for name in _READ_OPTIONS}
-    options["secondary"] = _mass(arguments.secondary, "secondary")
+    options["secondary"] = _mass(arguments, "secondary")
     if attractor is None and (arguments.at or arguments.plot):
         attractor = arguments.to_frame  # Its centre may govern the orbits, and is that of a plot.
     paths: Any = [sys.stdin.buffer if name == "-" else name for name in arguments.files]
@@ -181,7 +191,7 @@ class _Conversion:
     def __init__(self, arguments: argparse.Namespace, drafts: ExitStack) -> None:
         self._arguments = arguments
         self._drafts = drafts
-        self._attractor: str | u.Quantity | None = None
+        self._attractor: str | u.Quantity | float | None = None
         self._make_tables: Callable[[bool], Iterator[QTable]] | None = None
         self.overview = Overview(_write_options(arguments)["frame"])
 
@@ -196,7 +206,7 @@ class _Conversion:
         """`write` asks for them anew if a late row changes the rows above it."""
         arguments = self._arguments
         if self._make_tables is None:
-            self._attractor = _mass(arguments.attractor, "attractor")
+            self._attractor = _mass(arguments, "attractor")
             self._make_tables = _read(arguments, self._attractor)
         self.overview = Overview(_write_options(arguments)["frame"])
         is_shown = arguments.plot is not None or sys.stdout.isatty() or sys.stderr.isatty()

@@ -23,7 +23,10 @@ _QUOTED = r"(?<!\w)'[^']*'|\"[^\"]*\""  # a cell or a name from the user's file
 
 def _as_flag(match: re.Match[str]) -> str:
     if match["pairs"] is not None:
-        return "--columns " + re.sub(r"[' ]", "", match["pairs"]).replace(":", "=")
+        pairs = re.findall(r"'(\w+)': (?:'([^']*)'|\"([^\"]*)\")", match["pairs"])
+        if pairs:
+            return "--columns " + shlex.quote(",".join(f"{x}={y}{z}" for x, y, z in pairs))
+        return "--columns " + match["pairs"].replace("'", "").replace(": ", "=")
     if match["switch"] or match["method"]:
         return f"--{match['switch'] or match['method']}"
     if match["option"]:

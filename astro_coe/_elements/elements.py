@@ -451,9 +451,9 @@ class Elements(ArrayProtocol):
         Parameters
         ----------
         table : Table, QTable, DataFrame of pandas or polars, or pyarrow Table
-        attractor : str, Quantity or Body, optional
+        attractor : str, Quantity, Body or float, optional
             Needed unless the table names its centre. If it does, a body moves the origin and a GM
-            replaces the centre's own.
+            replaces the centre's own. A plain number is the GM of a table in code units.
         columns : sequence or mapping of str, optional
             The columns of x, y, z, vx, vy, vz and, optionally, the epoch; or a mapping from any
             of ``"x"`` … ``"vz"`` and ``"epoch"`` to a column. The rest are found by their names.
@@ -461,7 +461,7 @@ class Elements(ArrayProtocol):
             `from_classical`, as in ``{"argp": "w"}``.
         units : pair of units or str, optional
             Of length and speed, for columns that state none: ``("km", "km/s")``, ``"au,au/d"``
-            or ``"km-s"``. For elements a length is enough.
+            or ``"km-s"``. For elements a length is enough. ``"code"`` confirms code units.
         angle_unit : unit or str, optional
             Of the angles in a table of elements that states none: ``"deg"`` or ``"rad"``.
         frame : str, optional
@@ -493,6 +493,7 @@ class Elements(ArrayProtocol):
         >>> print(Elements.from_table(table, "earth", units="km,km/s").a.round(1))
         [7894.1] km
         """
+        from .._tables import sets
         from .._tables.in_memory import from_table
         from .._tables.interpret import interpret_whole
         from .._tables.schema import TableOptions
@@ -500,13 +501,13 @@ class Elements(ArrayProtocol):
         from .making import from_column
         from .making.from_table import from_orbit_table
 
-        target = from_states.as_target(attractor, plane, ephemeris, secondary)
+        target = from_states.as_target_of_table(attractor, plane, ephemeris, secondary)
         options = TableOptions(
             columns, units, angle_unit, frame, time_scale, date_order, time_format
-        )._replace(mass=target.attractor)
+        ).with_mass(target.attractor)
         options.check()
         conversion = Conversion(method, tol, on_invalid)
-        raw = from_table(table)
+        raw = sets.as_states(from_table(table), options)
         if name := from_column.find(raw, options):
             return cls._new(from_column.from_column(raw, name, options, target, conversion))
         try:

@@ -57,10 +57,11 @@ def _heavy(target: str, centre: str) -> tuple[float, str] | None:
     body = None if target.strip().isdigit() else bodies.known_name(target)
     if body is None or body not in GM or body == centre or _within(centre, body):
         return None
-    # Spacecraft are named Juno, Psyche, Ariel and Titan too.
+    # Spacecraft are named Venus, Juno, Psyche, Ariel and Titan too.
     system = bodies.barycentre_of(body)
     at_home = system is not None and system in (centre, bodies.barycentre_of(centre))
-    if not (at_home or body in bodies.MAJOR or bodies.is_barycentre(body) or "(" in target):
+    is_planet = body in bodies.MAJOR and centre in ("sun", SSB)
+    if not (at_home or is_planet or body == "sun" or bodies.is_barycentre(body) or "(" in target):
         return None
     if _within(body, centre) and GM[body] >= GM[centre]:
         return None

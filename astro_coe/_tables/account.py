@@ -7,7 +7,13 @@ from typing import NamedTuple
 from .headers import frame_words
 from .raw_table import RawTable
 from .schema import Schema, TableOptions
+from .sets import columns_with_tles
 from .statements.sources import Statement
+
+_BESIDE_TLES = (
+    "the elements are taken for osculating ones, though the table has TLEs too: if they are the "
+    "mean elements of those, remove them, so that the TLEs are read"
+)
 
 
 class Fate(Enum):
@@ -41,9 +47,13 @@ def of_columns(
 ) -> Iterator[Entry]:
     """`uses` has the columns whose cells gave them a use, such as that of the epochs."""
     roles = {name: role for role, name in schema.roles.items()}
+    has_foreign_elements = schema.of_elements and schema.source != "astro_coe"
+    tles = columns_with_tles(table) if has_foreign_elements else []
     for name in (*table.columns, *table.extras):
         if name in roles:
             yield _of_field(roles[name], name, schema, options)
+        elif name in tles:
+            yield Entry(name, Fate.NOT_UNDERSTOOD, _BESIDE_TLES)
         elif name in uses:
             yield Entry(name, Fate.USED, uses[name])
         elif name in schema.used:  # a further element, which follows from those that are read

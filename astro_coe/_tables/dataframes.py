@@ -8,6 +8,8 @@ from astropy.table import MaskedColumn
 
 from .._types import Array
 
+_INDEX = "__index_level_0__"  # what pandas calls an index that has no name
+
 
 def _with_gaps(values: Array, gaps: Any) -> Array:
     """Integers keep their type, since a float would round a long id."""
@@ -63,6 +65,8 @@ def _from_polars(name: str, series: Any) -> Iterator[tuple[str, Array]]:
     if hasattr(kind, "fields"):  # a struct, whose fields become a.x, a.y and so on
         for field in series.struct.unnest():
             yield from _from_polars(f"{name}.{field.name}", field)
+    elif str(kind) in ("Int128", "UInt128") or getattr(kind, "scale", None) == 0:
+        yield name, _from_cells(series.to_list())  # as text, since a float would round an id
     elif kind.is_integer():
         yield name, _with_gaps(series.fill_null(0).to_numpy(), series.is_null().to_numpy())
     elif kind.is_numeric():
@@ -78,6 +82,10 @@ def _from_arrow_column(column: Any) -> Array:
     kind = str(column.type)
     if kind.startswith(("int", "uint")):
         return _with_gaps(column.fill_null(0).to_numpy(), column.is_null().to_numpy())
+    if getattr(column.type, "scale", None) == 0:  # Whole numbers, which a float might round.
+        if column.type.precision <= 18:
+            return _from_arrow_column(column.cast("int64"))
+        return _from_cells([None if x is None else int(x) for x in column.to_pylist()])
     if kind.startswith(("float", "double", "halffloat", "decimal")):
         return np.asarray(column.to_numpy(), float)
     if kind.startswith(("timestamp", "date")):
@@ -97,7 +105,10 @@ def flattened(table: Any) -> Any:
 
 def _from_arrow(table: Any) -> dict[str, Array]:
     table = flattened(table)
-    return dict(zip(table.column_names, map(_from_arrow_column, table.columns), strict=True))
+    names = table.column_names
+    if _INDEX in names and "epoch" not in names and str(table[_INDEX].type).startswith("timestamp"):
+        names[names.index(_INDEX)] = "epoch"
+    return dict(zip(names, map(_from_arrow_column, table.columns), strict=True))
 
 
 def columns_of(table: Any) -> dict[str, Array]:

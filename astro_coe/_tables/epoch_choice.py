@@ -269,14 +269,12 @@ def _header_of_epochs(names: list[str], schema: Schema, time_format: str | None)
     return header
 
 
-def _check_callers_epoch(names: list[str], table: RawTable) -> None:
+def _check_callers_epoch(names: list[str]) -> None:
     if names:
         raise ValueError(
             f"epoch= is for a file that has no epochs, and this one has them in {names[0]!r}: to "
             "move the orbits to that date, pass at="
         )
-    if table.facts.in_code_units:
-        raise ValueError("in code units a time is a plain number: leave out epoch=")
 
 
 def time_columns(
@@ -284,6 +282,12 @@ def time_columns(
 ) -> TimeColumns:
     """`table` has the first rows, and `first_filled` looks further down a column if it must."""
     options = options._replace(time_scale=options.time_scale or schema.convention.time_scale)
+    has_dates = options.epoch is not None or options.time_format or options.chosen.get("epoch")
+    if table.facts.in_code_units and has_dates:
+        raise ValueError(
+            "in code units a time is a plain number, and stays a column of the table: leave out "
+            "epoch= and time_format=, and name no epoch in columns="
+        )
     names = _choose(table, schema, options.time_format) if schema.epoch is None else schema.epoch
     are_written = bool(names and table.size) and not isinstance(table.columns[names[0]], Time)
     if are_written and len(names) == 1:
@@ -292,7 +296,7 @@ def time_columns(
         _warn_of_rest(table.columns, schema, names[0])
         _warn_of_clock(table.columns, names[0])
     if options.epoch is not None:
-        _check_callers_epoch(names, table)
+        _check_callers_epoch(names)
     elif not names and schema.epoch is None:
         _warn_of_late_dates(table.columns, schema, first_filled)
 

@@ -34,6 +34,7 @@ _HEADERS = {
     "norad_cat_id": (r"norad(cat)?(id)?",),
 }
 LABELS = tuple(_HEADERS)
+_ONE_NAME = ["designation", "packeddesignation"]  # in two spellings, as from the MPC's catalogues
 # Any other column with such a word tells rows apart too, though it may be of something else.
 LIKE_A_NAME = re.compile(r"name|(^|[\W_]|obj|prov|perm|spk)id$|^id|designation|number|norad", re.I)
 
@@ -90,7 +91,8 @@ def choose(
     if name_one_centre(bodies_in(columns) if bodies is None else bodies):
         free = {name: key for name, key in free.items() if key != "body"}
     found = {label: name for label in _HEADERS if (name := _best(label, free))}
-    if found.get("object_id") == found.get("object"):
+    is_only_packed = [free.get(found.get(x, "")) for x in ("object", "object_id")] == _ONE_NAME
+    if found.get("object_id") == found.get("object") or is_only_packed:
         found.pop("object_id", None)
     found = {label: name for label, name in found.items() if label not in stated or name == label}
     if not (found or stated) and (others := list(filter(LIKE_A_NAME.search, free))):

@@ -36,7 +36,7 @@ def from_table(table: Any) -> RawTable:
             stated = {
                 x.decode(errors="replace"): y.decode(errors="replace") for x, y in metadata.items()
             }
-        columns, meta = adam_core.standardise(columns, stated)
+        columns, meta = adam_core.standardise(columns, stated, hasattr(table, "column_names"))
         remarks = [f"{x}: {y}" for x, y in stated.items() if x not in _OF_THE_CONTAINER]
         remarks = [
             re.sub(r'[{}"]', "", text) for text in remarks

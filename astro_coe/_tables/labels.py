@@ -157,7 +157,8 @@ class Labels:
             return None
         unit = units.unit_of(self.table.columns[name])
         has_unit = len(name) > 1 or is_kind(unit, "gravitational parameter")
-        return name if has_unit or self.table.facts.in_code_units else None
+        known = self.table.facts
+        return name if has_unit or (known.in_code_units and known.is_ours) else None
 
     def gm(self, of_elements: bool) -> Array:
         """The centre's GM in km³/s² or in code units, for all rows or each. NaN is not stated."""
@@ -294,7 +295,8 @@ def groups(
     `frame` is the caller's. Rows that have no epoch stay apart from the others.
     """
     centres = labels.read("center", schema.centre or schema.convention.centre)
-    objects = labels.read("target")
+    # A satellite may be named after a planet.
+    objects = Label([""]) if labels.table.facts.from_sgp4 else labels.read("target")
     frames = _callers_frame(frame, labels, schema) if frame else _frames(labels, schema)
     _heed_equinox(labels, frames)
     gm = labels.gm(schema.of_elements)
@@ -309,6 +311,8 @@ def groups(
     ephemerides = labels.read("ephemeris")
     known = labels.table.facts
     gm_unit = u.one if known.in_code_units else KM3_S2
+    if known.in_code_units:  # No body has a GM in those.
+        centres = Label([""])
     keys = (
         ephemerides.codes(str),
         centres.codes(lambda name: name and bodies.known_name(name)),

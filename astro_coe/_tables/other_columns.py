@@ -83,8 +83,10 @@ def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
 
 def tells_rows_apart(name: str, column: AnyColumn, table: OrbitTable) -> bool:
     """Whether one of the `other_columns` holds names, other text or times."""
-    if name in table.raw.extras:
+    if name in table.identities.values():
+        return True
+    if name in table.raw.extras or name in table.raw.asides:
         return False
-    if name in table.identities.values() or identities.LIKE_A_NAME.search(name):
+    if identities.LIKE_A_NAME.search(name):
         return True
     return is_time(name, table) or getattr(column, "dtype", np.dtype(float)).kind not in "fiuc"

@@ -32,6 +32,7 @@ class RawTable(NamedTuple):
     rows: Array | None = None  # the index of each row in its file, for a block without `lines`
     is_at_date: bool = False  # The reader has brought the states to the date of ``at=`` itself.
     constant: frozenset[str] = frozenset()  # the columns with one value in the whole file
+    asides: frozenset[str] = frozenset()  # columns that tell no rows apart, whatever they hold
 
     @property
     def size(self) -> int:

@@ -19,7 +19,7 @@ from .dialects.conventions import Convention
 from .epoch_choice import TimeColumns
 from .headers import units
 from .raw_table import RawTable
-from .schema import Field, Schema, TableOptions, label_of, make, survey
+from .schema import NO_PLAIN_GM, Field, Schema, TableOptions, label_of, make, survey
 from .statements import objections, sources
 from .statements.sources import Statement
 from .times import fits_time
@@ -49,6 +49,8 @@ def _standardised(
     block: RawTable, options: TableOptions, formats: tuple[str, ...]
 ) -> tuple[RawTable, TableOptions]:
     block = fits_time.with_times_restored(block, options.time_scale)
+    if options.in_code_units:
+        block = block._replace(facts=block.facts._replace(in_code_units=True))
     return sorcha.standardise(block, options, formats) if formats else (block, options)
 
 
@@ -85,8 +87,18 @@ def _unit(field: Field, column: AnyColumn, schema: Schema, in_code_units: bool) 
     return units.one_unit(field.name, stated, field.kind, schema.of_elements)
 
 
-def _units(table: RawTable, schema: Schema) -> dict[str, Any]:
+def _require_plain(table: RawTable, schema: Schema) -> None:
+    """A plain number as the attractor may also be a GM whose unit was forgotten."""
+    for field in (x for x in schema.fields.values() if x.kind not in ("angle", "number")):
+        usual = getattr(schema.convention, field.kind, None)
+        if unit := units.unit_of(table.columns[field.name]) or next(iter(field.units), usual):
+            raise TypeError(f"{field.name!r} is in '{unit}', {NO_PLAIN_GM}")
+
+
+def _units(table: RawTable, schema: Schema, options: TableOptions) -> dict[str, Any]:
     in_code_units = table.facts.in_code_units
+    if options.in_code_units:
+        _require_plain(table, schema)
     try:
         return {
             role: _unit(field, table.columns[field.name], schema, in_code_units)
@@ -137,7 +149,7 @@ def assign_roles(blocks: Iterable[RawTable], given: TableOptions) -> Roles:
         marks = (cells.mark_shown(block.columns[x] for x in written) for block in standardised())
         with held_back():
             decimal = next(filter(None, marks), None)
-    field_units = _units(first, schema)
+    field_units = _units(first, schema, options)
     in_columns = labels.columns_with_labels(first, schema, first_filled)
     times = epoch_choice.time_columns(first, schema, options, first_filled)
     speaking = _speaking(first, schema, in_columns, first_filled)

@@ -17,7 +17,14 @@ from .._time import scales
 from .._types import ColumnChoice, DateOrder, DecimalMark, TimeFormat
 from .dialects import conventions, sorcha
 from .dialects.conventions import Convention
-from .headers import covariances, element_headers, frame_words, state_headers, time_headers
+from .headers import (
+    covariances,
+    element_headers,
+    frame_words,
+    set_headers,
+    state_headers,
+    time_headers,
+)
 from .headers.element_headers import ELEMENTS, Candidates
 from .headers.state_headers import COMPONENTS
 from .headers.time_headers import TimeHeader
@@ -27,6 +34,11 @@ from .headers.words import SOME_BARYCENTRE, barycentre_meant
 if TYPE_CHECKING:
     from astropy.time import Time
 
+CODE = "code"  # as the value of ``units=``
+NO_PLAIN_GM = (
+    "so attractor must be a body's name, a host's Body or a GM with units such as "
+    "u.km**3 / u.s**2, and no plain number"
+)
 _CHOICES = {"date_order": DateOrder, "time_format": TimeFormat, "decimal": DecimalMark}
 _LABELS = {
     "center": r"cent(er|re)(name|body)?|centralbody",
@@ -78,6 +90,24 @@ class TableOptions(NamedTuple):
         _ = self.angle, self.chosen
 
     @property
+    def in_code_units(self) -> bool:
+        return self.mass is not None and not self.mass.k.unit.bases
+
+    def with_mass(self, mass: Attractor | None) -> TableOptions:
+        """A GM that is a plain number puts the table in code units, which `units` may confirm."""
+        options = self._replace(mass=mass)
+        if isinstance(self.units, str) and self.units == CODE:
+            if not options.in_code_units:
+                raise ValueError(
+                    "units='code' needs the GM in the same units: pass attractor= with that "
+                    "plain number, which is 1 where G and the central mass are"
+                )
+            return options._replace(units=None)
+        if options.in_code_units and self.units is not None:
+            raise TypeError(f"units= are not those of a code, {NO_PLAIN_GM}")
+        return options
+
+    @property
     def angle(self) -> u.UnitBase | None:
         given = self.angle_unit
         unit = any_unit(given) if isinstance(given, str) else given
@@ -110,6 +140,7 @@ class Survey(NamedTuple):
     states: list[dict[str, list[str]]]
     elements: Candidates | None  # None if the table is one of states
     score: int  # how many of the six components or elements there are; a whole state counts as 7
+    of_sets: bool = False  # whether the table holds SGP4's, which count as 7 too
 
 
 def survey(names: Sequence[str], options: TableOptions) -> Survey:
@@ -121,6 +152,8 @@ def survey(names: Sequence[str], options: TableOptions) -> Survey:
     states = state_headers.candidates(names)
     sure = [x for x in states if not state_headers.is_uncertainty(next(iter(x.values()))[0])]
     most = max(map(len, sure), default=0)
+    if not chosen and most < 6 and set_headers.is_omm(names):
+        return Survey(names, chosen, states, None, 7, of_sets=True)
     if chosen.keys() & element_headers.KINDS or (not chosen and most < 6):
         elements = element_headers.candidates(names)
         count = element_headers.count(elements, present)
@@ -167,6 +200,7 @@ class Schema:
 
     names: Sequence[str] = ()  # what it was made from, with the `header_line`
     header_line: str | None = None
+    of_sets: bool = False  # Then it only tells a reader of text which columns hold numbers.
 
     def remade(self, options: TableOptions) -> Schema:
         """For the same names with other options."""
@@ -281,6 +315,8 @@ def _add_times(schema: Schema, names: Sequence[str], options: TableOptions) -> N
     usual = conventions.SBDB_TIMES if schema.convention.time_scale else {}
     if "epoch" in options.chosen:
         schema.epoch = _given(options.chosen["epoch"])
+    elif options.in_code_units:
+        schema.epoch = []
     elif usual:
         schema.epoch = [x for key in usual if "epoch" in key for x in names if x.lower() == key][:1]
     for name in schema.epoch or ():
@@ -305,6 +341,10 @@ def _require_chosen(names: Sequence[str], options: TableOptions) -> None:
 def make(found: Survey, options: TableOptions, header_line: str | None = None) -> Schema:
     """Raises if the names give no orbit, or leave open which. `header_line` is that of a text."""
     names = found.names
+    if found.of_sets:
+        numeric = [name for name in names if name.upper() in set_headers.OMM_NUMBERS]
+        fields = {name: Field(name, "number", []) for name in numeric}
+        return Schema(True, fields, None, Convention(), of_sets=True)
     _require_chosen(names, options)
     if found.elements is None:
         schema = _of_states(found, options, header_line)

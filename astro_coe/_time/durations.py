@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,7 +32,11 @@ def elapsed(epoch: Time | None, name: str, time: Time) -> Array:
         cure = "a duration" if name == "when" else "t_p"
         raise ValueError(f"{name} is a Time, so the elements need an epoch: give one, or {cure}")
     common_shape(epoch=epoch, **{name: time})
-    return as_seconds(name, getattr(time, "tai" if epoch.scale == "utc" else epoch.scale) - epoch)
+    with warnings.catch_warnings():
+        # Before 1960 and far ahead, UTC has no leap seconds to count.
+        warnings.filterwarnings("ignore", message=".*dubious year")
+        difference = getattr(time, "tai" if epoch.scale == "utc" else epoch.scale) - epoch
+    return as_seconds(name, difference)
 
 
 def add_seconds(epoch: Time, seconds: Array) -> Time:

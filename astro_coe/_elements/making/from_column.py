@@ -11,7 +11,7 @@ from ..._tables import cells
 from ..._tables.epoch_choice import time_columns
 from ..._tables.labels import Labels, columns_with_labels
 from ..._tables.raw_table import RawTable
-from ..._tables.schema import TableOptions, beside, make, survey
+from ..._tables.schema import NO_PLAIN_GM, TableOptions, beside, make, survey
 from ..._tables.time_columns import Times
 from ..._tables.times import fits_time
 from ..._tables.times.date_style import with_common_order
@@ -103,6 +103,8 @@ def from_column(
     column = others.pop(name)
     if len(column.shape) != 1:
         raise ValueError(f"each row must have one orbit, not {column.shape[1:]} of them")
+    if options.in_code_units:
+        raise TypeError(f"the column {name!r} has units or a GM of its own, {NO_PLAIN_GM}")
     has_epochs = _has_epochs(column)
     for option, value in options._replace(mass=None)._asdict().items():
         if value and (has_epochs or option not in _FOR_EPOCHS):

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._adapter.quantities import is_plain
+from ..._frames.bodies import stated_gm
 from ..._frames.ephemeris import choice
 from ..._frames.planes import check_plane
 from ..._frames.segments import Segment, Segments
@@ -33,6 +35,18 @@ def as_target(attractor: Any, plane: Any, ephemeris: Ephemeris | None, secondary
         None if plane is None else check_plane(plane),
         ephemeris,
         None if secondary is None else objects.gravity(secondary, "secondary"),
+    )
+
+
+def as_target_of_table(
+    attractor: Any, plane: Any, ephemeris: Ephemeris | None, secondary: Any
+) -> Target:
+    """As `as_target`, but a plain number as the attractor is a GM in code units."""
+    if attractor is None or not is_plain(attractor):
+        return as_target(attractor, plane, ephemeris, secondary)
+    return as_target(None, plane, ephemeris, None)._replace(
+        attractor=stated_gm(attractor, "attractor", in_code_units=True),
+        secondary=None if secondary is None else stated_gm(secondary, "secondary", True),
     )
 
 

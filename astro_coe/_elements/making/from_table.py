@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 
 def from_orbit_table(table: OrbitTable, target: Target, conversion: Conversion) -> Record:
     conversion.check()
-    if table.facts.in_code_units and (target.attractor or target.secondary):
+    has_plain_gm = table.plan.roles.options.in_code_units
+    if table.facts.in_code_units and not has_plain_gm and (target.attractor or target.secondary):
         raise ValueError("the table is in code units, with a GM of its own: leave out attractor=")
     if table.facts.is_ours and not table.facts.in_code_units:
         masses.warn_of_rows_about_others(table.groups)

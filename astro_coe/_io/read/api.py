@@ -71,10 +71,11 @@ def read(
     Parameters
     ----------
     path : path or open file
-    attractor : str, Quantity or Body, optional
+    attractor : str, Quantity, Body or float, optional
         By default the centre that the file names. A body moves the origin to it; a GM replaces
         the centre's own. The name of a frame, such as ``"HCRS"``, moves the origin from the
-        file's centre to that of the frame, if it has one.
+        file's centre to that of the frame, if it has one. A plain number is the GM of a table
+        in code units.
     format : str, optional
         ``"ccsds.oem"``, ``"ccsds.opm"``, ``"ccsds.omm"``, ``"ccsds.cdm"``, ``"tle"``,
         ``"stk.ephemeris"``, ``"jpl.horizons"``, ``"jpl.sbdb"``, ``"mpc.json"``,

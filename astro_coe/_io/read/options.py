@@ -7,7 +7,7 @@ from astropy.time import Time
 
 from ..._elements.advice.search import Call
 from ..._elements.export.frames import OutputFrame
-from ..._elements.making.from_states import as_target
+from ..._elements.making.from_states import as_target_of_table
 from ..._frames import bodies
 from ..._frames.transform import Target
 from ..._tables.plan import Plan
@@ -45,7 +45,9 @@ class Request(NamedTuple):
         conversion.check()
         is_frame, frames_centre = _centre_of_frame(given["attractor"])
         attractor = None if is_frame else given["attractor"]
-        target = as_target(attractor, given["plane"], given["ephemeris"], given["secondary"])
+        target = as_target_of_table(
+            attractor, given["plane"], given["ephemeris"], given["secondary"]
+        )
         at = as_time("at", given["at"])
         if at is not None and not at.isscalar:
             raise ValueError(
@@ -55,7 +57,7 @@ class Request(NamedTuple):
         if isinstance(options.epoch, Time) and options.time_scale is not None:
             scales.settle_system(options.epoch.scale, options.time_scale)
         epoch = as_time("epoch", options.epoch, options.time_scale)
-        options = options._replace(epoch=epoch, at=at, mass=target.attractor)
+        options = options._replace(epoch=epoch, at=at).with_mass(target.attractor)
         return cls(function, given, options, target, conversion, frames_centre)
 
     def target_for(self, plan: Plan) -> Target:
@@ -86,9 +88,8 @@ class Request(NamedTuple):
 
     def as_call(self, shown_path: str) -> Call:
         """For an error that ends in the call to make instead."""
-        options = _table_options(self.given)._replace(
-            details=self.options.details, mass=self.options.mass
-        )
+        options = _table_options(self.given)._replace(details=self.options.details)
+        options = options.with_mass(self.options.mass)
         apart = (*options._fields, *self.conversion._fields)
         others = {name: value for name, value in self.given.items() if name not in apart}
         start = f"astro_coe.{self.function}({shown_path}"

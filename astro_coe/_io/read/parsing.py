@@ -8,8 +8,9 @@ from itertools import islice
 import numpy as np
 from astropy.table import Column
 
-from ..._errors import MissingReaderError, NoRowsError, ReadError
+from ..._errors import MissingReaderError, NoRowsError, ReadError, RowError
 from ..._iterators import Peekable
+from ..._tables import sets
 from ..._tables.raw_table import RawTable
 from ..._tables.schema import TableOptions, label_of
 from ..._tables.stacking import stack_blocks
@@ -40,7 +41,7 @@ def _as_read_error(name: str, head: bytes) -> Iterator[None]:
 def parse(data: bytes, format: str | None, options: TableOptions) -> RawTable:
     """A whole file, which is unpacked."""
     if formats.is_workbook(data):
-        data = workbook.as_csv(data)
+        data = workbook.as_csv(data, options)
     name = format or formats.identify(data)
     if not formats.has_reader(name):
         return astropy_tables.parse(data, name)
@@ -83,8 +84,18 @@ def read_whole(content: Content, format: str | None, options: TableOptions) -> R
         return stack_blocks(list(_block_reader(content, format, options)()))
 
 
+@contextmanager
+def _naming_line(block: RawTable) -> Iterator[None]:
+    try:
+        yield
+    except RowError as error:
+        raise ReadError(f"{block.place(error.row)}: {error.problem}") from error
+
+
 def _as_of_a_file(block: RawTable, request: Request) -> RawTable:
-    """With a column for each of the keys that a dataset keeps in the names of its folders."""
+    """With states for any sets of SGP4, and a column for each key in the names of its folders."""
+    with _as_read_error("", b""), _naming_line(block):
+        block = sets.as_states(block, request.options)
     keys = {name: text for name, text in request.keys.items() if name not in block.columns}
     columns = {name: Column(np.full(block.size, text)) for name, text in keys.items()}
     schema = block.schema

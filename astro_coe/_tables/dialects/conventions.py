@@ -9,6 +9,7 @@ from astropy import units as u
 from ..._adapter.quantities import KM3_S2, KM_S
 from ..._frames import names as frames
 from ..._frames.bodies import known_name
+from ..._warnings import warn
 from ..headers import element_headers, state_headers, time_headers
 from ..headers.time_headers import TimeHeader
 
@@ -33,6 +34,14 @@ SBDB_TIMES = {  # with the epochs in order of preference
     **dict.fromkeys(("epoch_cal", "epoch.cal", "tp_cal", "tp.cal"), TimeHeader(counts="calendar")),
 }
 SBDB_FORCES = ("A1", "A2", "A3")  # the non-gravitational terms; A1 is no time scale here
+
+
+def warn_of_forces(names: Sequence[str]) -> None:
+    if names:
+        warn(
+            f"the fitted non-gravitational terms {', '.join(dict.fromkeys(names))} are left out, "
+            "of the orbit and of its covariance: propagation is two-body"
+        )
 
 
 class Convention(NamedTuple):

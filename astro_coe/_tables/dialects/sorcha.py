@@ -66,7 +66,11 @@ def orbit_columns(names: Sequence[str]) -> dict[str, str]:
 def _times(stem: str, name: str, column: AnyColumn, options: TableOptions) -> dict[str, Any]:
     """A column of times under our name. OpenOrb's names say nothing, and are of MJDs in TT."""
     as_time_column = re.sub(r"(?i)^(epoch|t_0|t_p)", "time_", name)
-    header = time_headers.read_header(as_time_column) or time_headers.TimeHeader()
+    header = time_headers.read_header(as_time_column)
+    if header is None:
+        header = time_headers.TimeHeader()
+        if name != options.chosen.get("epoch"):
+            warn(f"{name!r} is read as if it were {name[:3]!r}: the rest is not understood")
     count = header.counts or options.time_format or "mjd"
     scale = header.system or options.time_scale or "tt"
     if hasattr(column, "jd1"):

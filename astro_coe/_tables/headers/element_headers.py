@@ -252,8 +252,8 @@ def choose(names: Sequence[str], found: Candidates, chosen: Mapping[str, str]) -
     """The column of each element or stand-in, from the `candidates` and the caller's choice."""
     if {"bstar", "mean_element_theory"} & {name.lower() for name in names}:
         raise ValueError(
-            "the table holds mean elements for SGP4, which are not those of a conic: save "
-            "it as CSV under the keywords of an OMM, which astro_coe.read runs through SGP4"
+            "the table holds mean elements for SGP4, which are not those of a conic: give "
+            "its columns the keywords of an OMM, such as MEAN_MOTION and BSTAR, and no columns="
         )
     taken = set(chosen.values())
     if len(taken) < len(chosen):

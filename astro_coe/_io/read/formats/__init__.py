@@ -18,6 +18,8 @@ _THEN = r"[ \t]*(?:\n\s*(?:COMMENT\b|META_START|\w+[ \t]*=)|\s*\Z)"
 _VERSION = re.compile(rf"^[ \t]*CCSDS_([A-Z]{{3}})_VERS[ \t]*=[ \t\d.\"']*{_THEN}", re.I | re.M)
 _META = re.compile(rf"^[ \t]*META_START{_THEN}", re.I | re.M)
 _TLE_LINE = re.compile(r"1 +\w{1,5} ?[A-Z ] .*\d\.\d{8} |2 +\w{1,5} +\d+\.\d{4} ")
+_TLE_IN_JSON = re.compile(r'("|\\n)1 +\w{1,5} ?[A-Z ] [^"]*\d\.\d{8} ')
+_CELL_WITH_NUMBER = re.compile(r"(?<![^\s,;|])[-+]?\.?\d[\d.]*(?:[eEdD][-+]?\d+)?(?![^\s,;|])")
 _ELEMENT = re.compile(r"<(?:\w+:)?(o[cemp]m|cdm|a[cep]m|[rt]dm)(?:\s[^<>]*)?>\s*<", re.I)
 
 
@@ -60,24 +62,30 @@ def _has_row(head: str, row: re.Pattern[str]) -> bool:
     return any(row.match(line[:500]) for line in lines)
 
 
+def is_json(head: str) -> bool:
+    return bool(re.match(r'\s*(\[\s*)?\{\s*"', head[:1000]))
+
+
 def _is_tle(head: str) -> bool:
-    """A table's title may quote a TLE, so the lines after the first set must not be a table."""
-    lines = [x.strip() for x in head.split("\n", 60)[:60] if x.strip() and x.strip()[0] != "#"]
+    """A table's title may quote a TLE, so no other line may be like a row of states."""
+    if is_json(head):
+        return bool(_TLE_IN_JSON.search(head)) and not _is_omm(head)
+    lines = [x.strip() for x in head.split("\n", 500)[:500] if x.strip() and x.strip()[0] != "#"]
     kinds = "".join(line[0] if _TLE_LINE.match(line) else "n" for line in lines)
-    return "12" in kinds[:3] and "nn" not in kinds
+    if "12" not in kinds or re.search(r"(?i)<table", head):
+        return False
+    others = (line for line, kind in zip(lines, kinds, strict=True) if kind == "n")
+    return not any(
+        len(_CELL_WITH_NUMBER.findall(x)) >= 6 and x[:2] not in ("1 ", "2 ") for x in others
+    )
 
 
 def _is_omm(head: str) -> bool:
     if ccsds_kind(head) == "OMM":
         return True
-    start = head.lstrip()
-    is_json = start[:1] in "[{"
-    names = start[:5000] if is_json else start.partition("\n")[0].upper()
-    words = set(re.findall(r"\w+", names))
+    words = set(re.findall(r"\w+", head[:5000])) if is_json(head) else set()
     # A table that has a state beside the mean elements is read for its state.
-    has_state = not words.isdisjoint({"X_DOT", "VX"})
-    # A CSV without BSTAR may be a table of osculating elements.
-    return words >= {"MEAN_MOTION", "RA_OF_ASC_NODE" if is_json else "BSTAR"} and not has_state
+    return words >= {"MEAN_MOTION", "RA_OF_ASC_NODE"} and words.isdisjoint({"X_DOT", "VX"})
 
 
 class Format(NamedTuple):

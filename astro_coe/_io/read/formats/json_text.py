@@ -1,7 +1,7 @@
 """What the readers of JSON share."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,7 +11,6 @@ from ...._errors import ReadError
 from ...._tables import cells
 from ...._tables.headers import covariances
 from ...._types import Array
-from ...._warnings import warn
 
 
 @contextmanager
@@ -48,9 +47,23 @@ def triangles(entries: Callable[[int, int], Sequence[Any]], size: int) -> Array 
     return np.where(found.any(axis=0), found, np.nan)  # All zeros mean that it is not known.
 
 
-def warn_of_forces(names: Sequence[str]) -> None:
-    if names:
-        warn(
-            f"the fitted non-gravitational terms {', '.join(dict.fromkeys(names))} are left out, "
-            "of the orbit and of its covariance: propagation is two-body"
-        )
+def _column(values: Sequence[Any]) -> Array:
+    if all(isinstance(value, bool) for value in values):
+        return np.array(values)
+    if all(isinstance(value, (int, float, type(None))) for value in values):
+        return np.array(values, float)
+    texts = (", ".join(map(str, x)) if isinstance(x, list) else x for x in values)
+    return np.array(["" if text is None else str(text) for text in texts], object)
+
+
+def text_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
+    """One for each key that any record has, as a CSV file of them would give it."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    cells = ((key, [record.get(key) for record in records]) for key in keys)
+    return {key: np.array(["" if x is None else str(x) for x in own], object) for key, own in cells}
+
+
+def columns(records: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
+    """One for each key that any record has: of numbers if it can be, and else of text."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    return {key: _column([record.get(key) for record in records]) for key in keys}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,8 @@ import numpy as np
 from astropy import units as u
 
 from ...._errors import ReadError
+from ...._tables import cells
+from ...._tables.dialects.conventions import warn_of_forces
 from ...._tables.headers import covariances
 from ...._tables.headers.time_headers import TimeHeader
 from ...._tables.raw_table import RawTable
@@ -29,6 +32,7 @@ _COLUMNS = {
     "a": "a",
     "ma": "mean_anomaly",
 }
+_CODES = ("des", "orbit_id", "condition_code")
 _OPTIONAL = ("a", "ma")
 _UNITS = {"q": u.au, "a": u.au, "e": u.one}
 _LABELS = ("q", "e", "i", "node", "peri", "tp")  # of the covariance, in our order
@@ -61,6 +65,31 @@ def _covariance(covariance: Mapping[str, Any]) -> dict[str, Array]:
     return found if isinstance(found, dict) else dict(zip(covariances.NUMBERED, found, strict=True))
 
 
+def _other_values(document: Mapping[str, Any], source: Mapping[str, Any]) -> dict[str, Any]:
+    """Under the names of the database's own tables. `source` has the elements that are read."""
+    orbit = document["orbit"]
+    body = document.get("object") or {}
+    found = {x: y for x, y in body.items() if x not in ("fullname", "spkid")}
+    found["class"] = (found.pop("orbit_class", None) or {}).get("code")
+    found |= {x: y for x, y in orbit.items() if x not in ("epoch", "equinox")}
+    for entry in (
+        *source["elements"],
+        *(orbit.get("model_pars") or ()),
+        *(document.get("phys_par") or ()),
+    ):
+        if entry["name"] not in (*_COLUMNS, "tp"):
+            found[entry["name"]] = entry.get("value")
+        if entry.get("sigma") is not None:
+            found[f"{entry['name']}_sigma"] = entry["sigma"]
+
+    def typed(name: str, value: Any) -> Any:
+        """The database writes most numbers as text."""
+        is_number = isinstance(value, str) and name not in _CODES and cells.is_number(value)
+        return float(value) if is_number and re.fullmatch(r"[^.,]*\.?[^.,dD]*", value) else value
+
+    return {x: typed(x, y) for x, y in found.items() if not isinstance(y, (dict, list))}
+
+
 def parse(text: str, options: TableOptions) -> RawTable:
     """A covariance belongs to the fit's own epoch. If it is there, the orbit is the one of then."""
     with json_text.opened(text, "an answer of the small-body database") as document:
@@ -88,6 +117,7 @@ def parse(text: str, options: TableOptions) -> RawTable:
         labels["object_id"] = str(body.get("spkid", ""))
         table = segment_tables.table(columns, [labels], [1], None)
         fitted = [str(x["name"]) for x in orbit.get("model_pars") or () if x.get("kind") != "SET"]
-        json_text.warn_of_forces(fitted)
+        warn_of_forces(fitted)
+        extras = json_text.columns([_other_values(document, source)]) if options.details else {}
     facts = table.facts._replace(is_rounded=True, covariance_of_elements=has_covariance)
-    return table._replace(columns=table.columns | more, facts=facts)
+    return table._replace(columns=table.columns | more, facts=facts, extras=extras)

@@ -1,104 +1,96 @@
-"""Two-line element sets, with or without a line for the name above each."""
+"""Two-line element sets, with or without a line for the name above each.
 
-import math
+Other text may stand around them, as in a bulletin. They may also be values in JSON.
+"""
+
 import re
 from collections.abc import Iterator
 from functools import partial
 
-from ...._errors import ReadError
-from ...._sgp4 import model
+import numpy as np
+
+from ...._errors import ReadError, RowError
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
+from ...._tables.sets import states, tle
+from ...._warnings import held_back, warn
 from .. import decoding
 from ..content import Content, Piece
-from . import bulk, sgp4_sets
-from .sgp4_sets import ElementSet
+from . import bulk, is_json, json_text
 
-# The sgp4 package reads whatever stands in the columns, so they are checked here.
-_NUMBER = r"(?P<number>[A-HJ-NP-Z\d ][\d ]{3}\d)"
-_POWER = r"[-+ ][\d ]{5}[-+ \d]\d"
-_ANGLE = r"[\d ]{3}\.\d{4}"
-_LINES = {
-    "1": re.compile(
-        rf"1 {_NUMBER}[A-Z ] (?P<designator>.{{8}}) [\d ]{{5}}\.\d{{8}} [-+ 0]\.\d{{8}} {_POWER} "
-        rf"{_POWER} (?P<theory>[\d ]) [\d ]{{4}}(?P<checksum>\d?)(?!\S)",
-        re.A,
-    ),
-    "2": re.compile(
-        rf"2 {_NUMBER} {_ANGLE} {_ANGLE} [\d ]{{7}} {_ANGLE} {_ANGLE} [\d ]\d\.\d{{8}}[\d ]{{5}}"
-        r"(?P<checksum>\d?)(?!\S)",
-        re.A,
-    ),
-}
-_WORTH = bytes(int(x) if x in "0123456789" else x == "-" for x in map(chr, range(256)))
+_LONGEST_NAME = 59
+_START = re.compile(r"[12](?: +[A-Z]?\d{1,5}[A-Z]?)?$|[12] [\w ][\d ]{3}\d")
+_FEWEST_DIGITS = 30  # of a line that has lost its start
 
 
-def _checked(line: str, number: int, kind: str) -> re.Match[str]:
-    if (match := _LINES[kind].match(line)) is None:
-        raise ReadError(
-            f"line {number}: this is not line {kind} of a TLE, or it is cut short or has lost its "
-            f"columns: {line[:70]!r}"
-        )
-    total = sum(line[:68].encode(errors="replace").translate(_WORTH)) % 10
-    if match["checksum"] not in ("", str(total)):
-        raise ReadError(
-            f"line {number}: the checksum is {match['checksum']}, but the digits give {total}, so "
-            "the line is damaged"
-        )
-    return match
+def _is_of_a_set(line: str) -> bool:
+    """Whether it is either line, even a damaged one."""
+    if _START.match(line):
+        return True
+    return len(re.findall(r"\d", line)) >= _FEWEST_DIGITS and bool(re.search(r"\d\.\d{8}", line))
 
 
-def _designator(text: str) -> str:
-    """1998-067A for 98067A."""
-    if (match := re.fullmatch(r"(\d\d)(\d{3}[A-Z]{1,3})", text.strip())) is None:
-        return ""
-    return f"{19 if match[1] >= '57' else 20}{match[1]}-{match[2]}"
-
-
-def _element_set(name: str, first: tuple[int, str], second: tuple[int, str]) -> ElementSet:
-    one = _checked(first[1], first[0], "1")
-    two = _checked(second[1], second[0], "2")
-    if one["number"].lstrip("0 ") != two["number"].lstrip("0 "):
-        raise ReadError(f"line {second[0]}: its catalogue number is not that of the line above")
-    if one["theory"] in "456":
-        problem = f"the elements are of type {one['theory']}, {sgp4_sets.ANOTHER_THEORY}"
-        raise ReadError(f"line {first[0]}: {problem}")
-    satellite = model.library().Satrec.twoline2rv(one[0], two[0])
-    if satellite.epochdays >= 367:
-        raise ReadError(f"line {first[0]}: no year has a day {int(satellite.epochdays)}")
-    if satellite.inclo > math.pi:
-        raise ReadError(f"line {second[0]}: the inclination is over 180°")
-    designator = _designator(one["designator"])
-    return ElementSet(satellite, first[0], name, designator, str(satellite.satnum))
-
-
-def _element_sets(piece: Piece) -> Iterator[ElementSet]:
+def _line_sets(piece: Piece) -> Iterator[tuple[str, tuple[int, str], tuple[int, str]]]:
+    """The name and the two numbered lines of each set. Other text is skipped, with a warning."""
     numbered = enumerate((line.strip() for line in piece.lines()), piece.first)
-    lines = iter([(i, line) for i, line in numbered if line and not line.startswith("#")])
-    for first in lines:
-        name = ""
-        if _is_name(first[1]):
-            name = first[1].removeprefix("0 ").strip()
-            first = next(lines, (first[0] + 1, ""))
-        yield _element_set(name, first, next(lines, (first[0] + 1, "")))
+    lines = ((i, line) for i, line in numbered if line and not line.startswith("#"))
+    skipped = []
+    above = None  # the last line, unless it was of a set
+    for number, line in lines:
+        if not _is_of_a_set(line):
+            skipped.append(above := (number, line))
+            continue
+        is_named = above is not None and len(above[1]) <= _LONGEST_NAME
+        name = skipped.pop()[1].removeprefix("0 ").strip() if is_named else ""
+        above = None
+        yield name, (number, line), next(lines, (number + 1, ""))
+    if skipped:
+        number, line = skipped[0]
+        warn(
+            "{text!r} is no part of a TLE, and is skipped (lines of this kind: {share})",
+            count=len(skipped),
+            line=number,
+            text=line[:60],
+        )
 
 
-def _is_name(line: str) -> bool:
-    return len(line) < 60 and not re.match(r"[12] [\w ]\d{4}", line)
+def _table(pieces: list[Piece], options: TableOptions, has_names: bool = False) -> RawTable | None:
+    sets = []
+    numbers = []
+    for name, first, second in (one for piece in pieces for one in _line_sets(piece)):
+        try:
+            sets.append(tle.element_set(name, first[1], second[1]))
+        except RowError as error:
+            raise ReadError(f"line {(first, second)[error.row][0]}: {error.problem}") from error
+        numbers.append(first[0])
+    if not sets:
+        return None
+    table = states.table(sets, options, has_names)
+    return table._replace(lines=np.array(numbers), assumed_code_page=pieces[-1].assumed_code_page)
+
+
+def _from_json(text: str) -> RawTable:
+    """A table of the records, in whose cells the sets are then found."""
+    with json_text.opened(text, "a list of TLEs") as document:
+        if isinstance(document, dict):
+            lists = [x for x in document.values() if isinstance(x, list) and x]
+            document = next((x for x in lists if isinstance(x[0], dict)), [document])
+        return RawTable(json_text.text_columns(document), {})
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
-    sets = list(_element_sets(Piece(text.encode())))
-    if not sets:
+    if is_json(text):
+        return _from_json(text)
+    if (table := _table([Piece(text.encode())], options)) is None:
         raise ReadError("the file has no TLE")
-    return sgp4_sets.table(sets, options)
+    return table
 
 
 def _end_of_sets(data: bytes) -> int:
     """Where the last whole set ends. If many lines hold none, they are at fault and may be cut."""
     lines = data.split(b"\n")[:-1]
     for i in reversed(range(len(lines))):
-        if (line := lines[i].strip()).startswith(b"2 ") and not _is_name(line.decode()):
+        if (line := lines[i].strip()).startswith(b"2 ") and _is_of_a_set(line.decode()):
             return len(data) - sum(len(rest) + 1 for rest in lines[i + 1 :])
     return 0 if len(data) < decoding.MAX_LINE else len(data)
 
@@ -106,12 +98,14 @@ def _end_of_sets(data: bytes) -> int:
 def _read(content: Content, options: TableOptions, has_names: bool) -> Iterator[RawTable]:
     # The sgp4 package takes a kilobyte for each set, so these blocks are smaller than others.
     for pieces in bulk.grouped(content.pieces(_end_of_sets), share=4):
-        if sets := [one for piece in pieces for one in _element_sets(piece)]:
-            table = sgp4_sets.table(sets, options, has_names)
-            yield table._replace(assumed_code_page=pieces[-1].assumed_code_page)
+        if (table := _table(pieces, options, has_names)) is not None:
+            yield table
 
 
-def blocks(content: Content, options: TableOptions) -> bulk.BlockReader:
-    lines = (line.strip() for piece in content.pieces() for line in piece.lines())
-    has_names = any(line and line[0] != "#" and _is_name(line) for line in lines)
+def blocks(content: Content, options: TableOptions) -> bulk.BlockReader | None:
+    if is_json(decoding.head_text(content.head)):
+        return None
+    with held_back():
+        sets = (one for piece in content.pieces(_end_of_sets) for one in _line_sets(piece))
+        has_names = any(name for name, _, _ in sets)
     return partial(_read, content, options, has_names)

@@ -12,6 +12,7 @@ _JPL = (
     "time_scale='tdb'"
 )
 _VALUE = r" *[,;=:\t] *[-+\d.][^,;\t\n]*\n"
+_VECTOR = r"[(\[] *(?:[-+]?[\d.]+(?:[eE][-+]?\d+)?(?:[,; ]+|(?=[)\]]))){3}[)\]]"
 _BY_MAGIC = {
     b"PK\3\4": "a zip archive: unpack it",
     b"DAF/SPK": "a SPICE kernel (SPK): take states from it with spiceypy or jplephem",
@@ -58,6 +59,8 @@ _BY_TEXT = {
     "names and values, one to a line: put the names in the first row and the values in the second",
     r"\A(.*\n){0,3}1 [\w ]\d{4}[A-Z ] .{8} \d{5}\.\d{8} ": "TLEs, but its first set is "
     "damaged or lacks a line: pass format='tle' to learn which",
+    rf"{_VECTOR}.{{0,5}}{_VECTOR}": "a table with a whole vector in each of two cells: give each "
+    "component a column of its own",
     r"\A\s*stk\.v\.": "an STK file, but no ephemeris: export one (.e) from STK",
 }
 

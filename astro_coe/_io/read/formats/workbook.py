@@ -1,7 +1,7 @@
 """Workbooks (.xlsx, .xlsb, .xls and .ods), through python-calamine.
 
-The first sheet is read as a CSV file of the same cells would be, with its title and its row of
-units. A line of that is a row of the sheet.
+The first visible sheet that holds orbits is read as a CSV file of the same cells would be, with its
+title and its row of units. A line of that is a row of the sheet.
 """
 
 import csv
@@ -14,12 +14,16 @@ from functools import reduce
 from typing import Any
 
 from ...._errors import MissingReaderError, ReadError
+from ...._tables.headers.set_headers import LINE_1, LINE_2
+from ...._tables.schema import TableOptions
 from ...._warnings import warn
 from .. import decoding
+from .text import header
 
 # A formula that a script wrote and no spreadsheet program has yet worked out.
 _NO_RESULT = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')  # that is not empty
+_TELLING_ROWS = 600  # more than a title may have
 _MOST_EMPTY_CELLS = 10**7  # Each takes 40 bytes.
 
 
@@ -28,6 +32,8 @@ def _text(cell: object) -> str:
         return repr(cell).removesuffix(".0")
     if isinstance(cell, (date, time)):
         return cell.isoformat()
+    if LINE_1.search(str(cell)) or LINE_2.search(str(cell)):  # Their spaces keep the columns.
+        return " ".join(str(cell).splitlines())
     return " ".join(str(cell).split())
 
 
@@ -75,23 +81,43 @@ def _sheets_of(book: Any) -> list[Any]:
     return [book.get_sheet_by_name(name, **options) for name in book.sheet_names]
 
 
-def _first_sheet(data: bytes) -> list[list[Any]]:
-    from python_calamine import CalamineWorkbook
+def _as_csv(sheet: Any, most_rows: int | None = None) -> str:
+    first_row = sheet.start[0] if sheet.start else 0
+    rows: list[Any] = [[]] * first_row + list(sheet.to_python(nrows=most_rows))
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_text, row) for row in rows)
+    return text.getvalue()
+
+
+def _chosen_sheet(data: bytes, options: TableOptions) -> str:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     _check_archive(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in _sheets_of(book) if sheet.height]
     if not sheets:
         raise ReadError("the workbook is empty")
-    if len(sheets) > 1:
-        warn(f"only the sheet {sheets[0].name!r} is read, of {len(sheets)} that hold cells")
-    first_row = sheets[0].start[0] if sheets[0].start else 0
-    return [[]] * first_row + list(sheets[0].to_python())
+    if len(sheets) == 1:
+        return _as_csv(sheets[0])
+    visible = {x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible}
+
+    def rank(sheet: Any) -> tuple[bool, ...]:
+        lines = _as_csv(sheet, _TELLING_ROWS).split("\n")
+        found = header.find(lines, options)
+        has_rows = any(header.holds_a_state(line, ",") for line in lines[found.at + 1 :])
+        has_orbits = found.survey.score >= 6 and any(lines[found.at + 1 :])
+        is_visible = sheet.name in visible
+        return is_visible and has_orbits, is_visible and has_rows, has_orbits, is_visible
+
+    sheet = max(sheets, key=rank)  # which is the first of equals
+    hidden = "" if sheet.name in visible else "hidden "
+    warn(f"only the {hidden}sheet {sheet.name!r} is read, of {len(sheets)} that hold cells")
+    return _as_csv(sheet)
 
 
-def as_csv(data: bytes) -> bytes:
+def as_csv(data: bytes, options: TableOptions) -> bytes:
     try:
-        rows = _first_sheet(data)
+        return _chosen_sheet(data, options).encode()
     except ReadError:
         raise
     except ImportError as error:
@@ -103,6 +129,3 @@ def as_csv(data: bytes) -> bytes:
             "the file is a damaged workbook (.xls, .xlsx or .ods), or another Office file: save "
             f"its table as CSV ({error})"
         ) from error
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_text, row) for row in rows)
-    return text.getvalue().encode()

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
+from astropy.table import MaskedColumn
 
 from ..... import _arrow
 from ....._errors import ReadError
@@ -30,8 +31,9 @@ from . import MOST_TITLE_LINES
 if TYPE_CHECKING:
     from astropy.time import Time
 
-_META = {"center": "sun", "frame": "ecliptic", "center_gm": GAUSSIAN_GM}
-_UNITS = {"a": u.au, "r_p": u.au, "ecc": u.one}
+META = {"center": "sun", "frame": "ecliptic", "center_gm": GAUSSIAN_GM}
+COUNTS = ("n_obs", "n_opp")  # details that are -1 where they are not given
+UNITS = {"a": u.au, "r_p": u.au, "ecc": u.one}
 # After a row's own elements, these are the angles of another whose line break was lost.
 ANOTHER_ROW = re.compile(r"\.\d{4,9} {1,9}\d{1,3}\.\d{4,9} {1,9}\d{1,3}\.\d{4}")
 
@@ -137,11 +139,13 @@ def read(
         for name, values in zip(
             form.elements, bulk.joined(x.elements for x in chunks), strict=True
         ):
-            columns[name] = values << _UNITS.get(name, u.deg)
+            columns[name] = values << UNITS.get(name, u.deg)
         details = {
             key: np.concatenate([x.details[key] for x in chunks]) for key in chunks[0].details
         }
-        table = RawTable(columns, _META, lines, facts=facts, extras=details)
+        for key in details.keys() & COUNTS:
+            details[key] = MaskedColumn(details[key], mask=details[key] < 0)
+        table = RawTable(columns, META, lines, facts=facts, extras=details)
         yield table, bulk.joined(chunk.dates for chunk in chunks)
     if is_empty:
         raise ReadError("the file has no rows")

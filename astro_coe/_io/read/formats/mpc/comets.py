@@ -27,14 +27,14 @@ def _name(row: re.Match[str]) -> str:
 
 
 def _details(row: re.Match[str]) -> dict[str, Any]:
-    """The absolute magnitude and the slope are in columns 92 to 100."""
+    """The absolute magnitude and the slope are in columns 92 to 100, and the reference from 160."""
     start = row.end("year") - 18
     if row.start("ecc") - start != 41:
         h, g, *_ = *row.string[row.end() :].split(), "", ""
-        return catalogue.details(row, h, g)
-    return catalogue.details(
-        row, row.string[start + 90 : start + 95], row.string[start + 95 : start + 100]
-    )
+        return catalogue.details(row, h, g) | {"reference": b""}
+    line = row.string[start:] if start >= 0 else " " * -start + row.string
+    found = catalogue.details(row, line[90:95], line[95:100])
+    return found | {"reference": line[159:].strip().encode()}
 
 
 def _dates(rows: list[re.Match[str]]) -> list[Array]:

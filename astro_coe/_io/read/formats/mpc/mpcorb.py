@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache, partial
 from string import ascii_lowercase, hexdigits
 from typing import Any
@@ -27,6 +27,25 @@ _COLUMNS = {
     "argp": slice(35, 46),
     "mean_anomaly": slice(25, 35),
 }
+# What tells how good an orbit is.
+_FIT = {
+    "U": slice(105, 106),  # the uncertainty parameter, which may be a letter
+    "reference": slice(107, 116),
+    "n_obs": slice(117, 122),
+    "n_opp": slice(123, 126),
+    "arc": slice(127, 136),  # as "1821-2020" or "20 days"
+    "rms": slice(137, 141),  # in arcseconds
+    "perturbers": slice(142, 149),
+    "computer": slice(150, 160),
+    "last_obs": slice(194, 202),  # as yyyymmdd
+}
+_WIDTH = 202
+# The same in a row that has lost its padding, if it has all of them.
+_UNPADDED_FIT = re.compile(
+    r"\s+(?:(?P<U>[\dA-Z])\s+)?(?P<reference>[A-Z]\S*(?: \d+)?)\s+(?P<n_obs>\d+)\s+(?P<n_opp>\d+)"
+    r"\s+(?P<arc>\d{4}-\d{4}|\d+ days)\s+(?P<rms>\d*\.\d+)\s+(?:(?P<perturbers>\S{3} \S{3})\s+)?"
+    r"(?P<computer>\S+)\s+[0-9A-F]{4} .*?(?:\s(?P<last_obs>\d{8}))?\s*"
+)
 # A row's shape has one character for all that `MINOR_PLANET` does not tell apart.
 _SHAPES = bytes.maketrans(
     b"123456789JKLBCDEFGHMNOPQRSTUVWXYZ" + ascii_lowercase.encode(),
@@ -42,6 +61,15 @@ def _name(row: re.Match[str]) -> str:
     return name or row["packed"]
 
 
+def _fit(texts: Mapping[str, str | None]) -> dict[str, Any]:
+    cells = {name: (texts.get(name) or "").strip() for name in _FIT}
+    found: dict[str, Any] = {name: text.encode() for name, text in cells.items()}
+    for name in catalogue.COUNTS:
+        found[name] = int(cells[name]) if re.fullmatch(r"[0-9]+", cells[name]) else -1
+    found["rms"] = float(cells["rms"]) if re.fullmatch(r"\d+\.?\d*|\.\d+", cells["rms"]) else np.nan
+    return found
+
+
 def _details(row: re.Match[str]) -> dict[str, Any]:
     """H and G are in columns 9 to 19, and four hexadecimal digits of flags in 162 to 165."""
     start = row.start("epoch") - 20
@@ -51,10 +79,13 @@ def _details(row: re.Match[str]) -> dict[str, Any]:
         pair = row["magnitudes"].split()
         h, g = pair if len(pair) == 2 else ("", "")
         found = catalogue.details(row, h, g)
+        fit = _UNPADDED_FIT.fullmatch(line[:500], row.end())
+        texts = fit.groupdict() if fit else {}
     else:
         flags = re.fullmatch(r"([0-9A-Fa-f]{4})", line[start + 161 : start + 165])
         found = catalogue.details(row, line[start + 7 : start + 13], line[start + 13 : start + 19])
-    return found | {"flags": int(flags[1], 16) if flags else 0}
+        texts = {name: line[start + at.start : start + at.stop] for name, at in _FIT.items()}
+    return found | {"flags": int(flags[1], 16) if flags else 0} | _fit(texts)
 
 
 def _dates(rows: list[re.Match[str]]) -> list[Array]:
@@ -75,21 +106,21 @@ def _is_aligned(shape: bytes) -> bool:
 
 
 def _characters(block: str) -> Array | None:
-    """A row of 194 codes for each line, or None if a line may hold two rows."""
+    """A row of codes for each line, or None if a line may hold two rows."""
     data = block.encode()
     codes = np.frombuffer(data, np.uint8)
     width = data.find(b"\n") + 1
     if (
-        194 < width <= 2 * 103  # A row's elements end in column 103.
+        _WIDTH < width <= 2 * 103  # A row's elements end in column 103.
         and width * data.count(b"\n") == len(data)
         and all(codes[width - 1 :: width] == 10)
     ):
-        return codes.reshape(-1, width)[:, :194]
+        return codes.reshape(-1, width)[:, :_WIDTH]
     lines = data.removesuffix(b"\n").split(b"\n")
     tails = b"\n".join(line[103:] for line in lines if len(line) >= 2 * 103)
     if catalogue.ANOTHER_ROW.search(tails.decode(errors="replace")):
         return None
-    return np.array(lines, "S194").view(np.uint8).reshape(-1, 194)
+    return np.array(lines, f"S{_WIDTH}").view(np.uint8).reshape(-1, _WIDTH)
 
 
 def _magnitudes(texts: Array) -> Array:
@@ -98,6 +129,15 @@ def _magnitudes(texts: Array) -> Array:
     if stripped.tobytes().translate(None, b"0123456789.-\0"):
         raise ValueError("a magnitude is no plain number")
     return np.where(stripped == b"", b"nan", stripped).astype(float)
+
+
+def _counts(codes: Array) -> Array:
+    """Raises ValueError unless each is a whole number at the right of its columns, or blank."""
+    is_digit = (codes >= ord("0")) & (codes <= ord("9"))
+    if np.any(~is_digit & (codes > ord(" "))) or np.any(is_digit[:, :-1] & ~is_digit[:, 1:]):
+        raise ValueError("a count is no whole number")
+    values = np.where(is_digit, codes - ord("0"), 0) @ 10 ** np.arange(codes.shape[1])[::-1]
+    return np.where(is_digit[:, -1], values, -1)
 
 
 def _flags(codes: Array) -> Array:
@@ -129,6 +169,9 @@ def _by_columns(block: str, with_details: bool) -> catalogue.Chunk | None:
             "packed_designation": np.char.strip(packed),
             "flags": _flags(codes[:, 161:165]),
         }
+        details |= {name: np.char.strip(field(at)) for name, at in _FIT.items()}
+        details |= {name: _counts(codes[:, _FIT[name]]) for name in catalogue.COUNTS}
+        details["rms"] = _magnitudes(details["rms"])
     return catalogue.Chunk(names, elements, [unpacked(codes[:, 20:25].astype(int))], details)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from astropy import units as u
 
 from ....._errors import ReadError
-from ....._tables.dialects.conventions import GAUSSIAN_GM
+from ....._tables.dialects.conventions import GAUSSIAN_GM, warn_of_forces
 from ....._tables.headers import covariances
 from ....._tables.headers.time_headers import TimeHeader
 from ....._tables.raw_table import RawTable
@@ -55,6 +55,22 @@ def _labels(orbit: Mapping[str, Any]) -> dict[str, str]:
     return {"object": str(name), "center": "sun", "frame": _FRAMES.get(system.lower(), system)}
 
 
+def _other_values(orbit: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of every part that has not gone into the orbit, such as H and moid_Earth."""
+    fit = orbit["CAR"]
+    found = dict(zip(fit["coefficient_names"][6:], fit["coefficient_values"][6:], strict=False))
+    for part, values in orbit.items():
+        if part in ("CAR", "COM", "KEP", "epoch_data"):
+            continue
+        prefix = "moid_" if part == "moid_data" else ""
+        for key, value in values.items() if isinstance(values, dict) else [(part, values)]:
+            if isinstance(value, dict):
+                found |= {f"{key}_{name}": x for name, x in value.items()}
+            elif key not in ("refsys", "refframe"):
+                found[prefix + key.removeprefix(prefix)] = value
+    return found
+
+
 def parse(text: str, options: TableOptions) -> RawTable:
     """It is read from the Cartesian set, CAR. The cometary one, COM, is the same fit."""
     with json_text.opened(text, "an mpc_orb") as document:
@@ -77,5 +93,6 @@ def parse(text: str, options: TableOptions) -> RawTable:
             if not isinstance(found, dict):
                 found = covariances.as_columns(found, u.au, u.au / u.day)
             table.columns.update(found)
-        json_text.warn_of_forces([str(x) for fit in fits for x in fit["coefficient_names"][6:]])
-    return table._replace(meta={"center_gm": GAUSSIAN_GM})
+        warn_of_forces([str(x) for fit in fits for x in fit["coefficient_names"][6:]])
+        extras = json_text.columns(list(map(_other_values, orbits))) if options.details else {}
+    return table._replace(meta={"center_gm": GAUSSIAN_GM}, extras=extras)

@@ -90,8 +90,8 @@ def _read(content: Content, heading: Heading, first_row: int) -> Iterator[RawTab
         nonlocal assumed_code_page
         assumed_code_page = part.assumed_code_page
         heading.check_comments(part.comments, meta)
-        if part.open_end and heading.ends_in_number:
-            rows.check_last_number(part.open_end, part.numbers[-1], heading.layout.delimiter)
+        if part.open_end:
+            heading.check_open_end(part.open_end, int(part.numbers[-1]))
         return [part.numbers, *part.columns]
 
     parts = bulk.in_threads(partial(_read_piece, heading), pieces)

@@ -20,6 +20,7 @@ from ....._tables.headers.units import any_unit, parse_unit, parse_units
 from ....._tables.raw_table import RawTable
 from ....._tables.schema import Schema, TableOptions, survey
 from ....._types import Array
+from ....._warnings import warn
 from ... import decoding
 from .. import rows
 from . import aligned, titles
@@ -106,7 +107,9 @@ def _is_row(line: str, layout: rows.Layout, schema: Schema) -> bool:
         return bool(line.strip(NO_DATA))
     # A first cell such as "#1" or "#N/A" starts no comment.
     cells = rows.split(line, layout.delimiter)
-    fits = len(cells) == len(layout.names) and re.match(r"\W*\d", cells[max(layout.numeric)])
+    fits = len(cells) == len(layout.names) and re.match(
+        r"\W*\d", cells[max(layout.numeric, default=-1)]
+    )
     holds_values = 0 in layout.numeric or layout.names[0] in schema.times
     comment = r"#[-+.\d\s]" if holds_values else r"#\s"
     return bool(fits) and not re.match(comment, line.lstrip())
@@ -196,9 +199,14 @@ class Heading(NamedTuple):
         ]
         return numbers[: _footer(lines, numbers, self.layout)] if is_end else numbers
 
-    @property
-    def ends_in_number(self) -> bool:
-        return len(self.layout.names) - 1 in self.layout.numeric
+    def check_open_end(self, body: list[str], number: int) -> None:
+        """For a file that ends in a row without a line break, on the line of this `number`."""
+        if len(self.layout.names) - 1 not in self.layout.numeric:
+            return
+        if self.schema.of_sets:  # These numbers differ in length, so a cut one does not show.
+            warn("the file ends without a line break: it may be truncated", line=number)
+        else:
+            rows.check_last_number(body, number, self.layout.delimiter)
 
     def meta(self) -> dict[str, Any]:
         return titles.read(self.title) if self.title else {}
@@ -288,8 +296,8 @@ def parse(text: str, options: TableOptions) -> RawTable:
     layout = rows.with_decimal_mark(zip(numbers, body, strict=True), heading.layout)
     heading = heading._replace(layout=layout)
     found = rows.read_rows(body, numbers, layout)
-    if is_open and heading.ends_in_number:
-        rows.check_last_number(body, numbers[-1], layout.delimiter)
+    if is_open:
+        heading.check_open_end(body, numbers[-1])
     meta = heading.meta()
     heading.check_comments(_comments(lines, numbers), meta)
     return heading.table(found, np.array(numbers), meta)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ....._errors import ReadError
 from ....._tables.cells import is_number
-from ....._tables.headers import state_headers
+from ....._tables.headers import set_headers, state_headers
 from ....._tables.schema import Schema, Survey, TableOptions, make, survey
 from .. import rows
 from . import aligned
@@ -60,6 +60,24 @@ def _with_tabs_as_spaces(header: Header, lines: list[str], options: TableOptions
     return Header(header.at, None, spaced) if spaced.score >= header.survey.score else header
 
 
+def _above_tles(filled: list[tuple[int, str]], options: TableOptions) -> Header | None:
+    """The header of a table that has TLEs in its cells, whatever it calls them."""
+    lines = [(index, line) for index, line in filled if line.lstrip()[0] != "#"]
+    for at, (index, line) in enumerate(lines):
+        for delimiter in filter(None, DELIMITERS) if "." in line else ():
+            cells = rows.split(line, delimiter)
+            if len(cells) < 2 or not any(map(set_headers.LINE_1.search, cells)):
+                continue
+            names = namings(lines[at - 1][1], delimiter)[0] if at else []
+            is_written = len(names) >= len(namings(line, delimiter)[0])
+            names = names if is_written else [f"col{i + 1}" for i in range(len(cells))]
+            found = survey(names, options)._replace(of_sets=True)
+            return Header(
+                lines[at - 1][0] if is_written else index - 1, delimiter, found, is_written
+            )
+    return None
+
+
 def find(lines: list[str], options: TableOptions) -> Header:
     """The line, and the delimiter, that give the most components. Of equals, the last line."""
     filled = [x for x in enumerate(lines[:_MOST_TITLE_LINES]) if x[1].strip(NO_DATA)]
@@ -79,6 +97,8 @@ def find(lines: list[str], options: TableOptions) -> Header:
                 if (found := survey(names, options)).score >= max(most, 3):
                     best = Header(index, delimiter, found)
                     most = found.score
+    if most < 6 and not options.columns and (of_tles := _above_tles(filled, options)):
+        return of_tles
     if best is not None and best.delimiter == "\t":
         below = [line for index, line in filled if index > best.at and line[0] != "#"]
         best = _with_tabs_as_spaces(best, [lines[best.at], *below], options)
@@ -116,7 +136,11 @@ def schema_of(header: Header, line: str, options: TableOptions) -> tuple[list[st
             if state_headers.read_header(name).component or name in options.chosen.values():
                 raise ValueError(f"two columns are called {name!r}: rename one")
         names = [x if x and counts[x] == 1 else f"{x}col{i + 1}" for i, x in enumerate(found.names)]
-        found = found if names == found.names else survey(names, options)
+        found = (
+            found
+            if names == found.names
+            else survey(names, options)._replace(of_sets=found.of_sets)
+        )
         return names, make(found, options, line)
     except ValueError as error:
         raise ReadError(f"line {max(header.at + 1, 1)}: {error}") from error
