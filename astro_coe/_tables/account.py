@@ -30,13 +30,12 @@ class Entry(NamedTuple):
 
 
 def _of_field(role: str, name: str, schema: Schema, options: TableOptions) -> Entry:
-    """The name of an element is found only if all its words are known."""
-    is_sure = schema.of_elements or name in options.chosen.values()
-    if is_sure or not (unknown := frame_words.unknown_in_state(name)):
+    read = frame_words.unknown_in_element if schema.of_elements else frame_words.unknown_in_state
+    if name in options.chosen.values() or not (unknown := read(name)):
         return Entry(name, Fate.USED, role)
     listed = " and ".join(map(repr, unknown))
     problem = (
-        f"the names of the state have {listed}, which is not understood and is passed over: if "
+        f"the names of the columns have {listed}, which is not understood and is passed over: if "
         "that bears on neither centre, frame nor unit, confirm them with columns="
     )
     return Entry(name, Fate.NOT_UNDERSTOOD, problem)

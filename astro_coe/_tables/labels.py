@@ -222,8 +222,8 @@ def _callers_frame(name: str, labels: Labels, schema: Schema) -> Label:
     """The caller's frame holds, but may be a slip if the table names other known axes."""
     axes = names.lookup(name).axes
     for stated in stated_frames(labels, schema):
-        own = names.lookup(stated).axes
-        if own != axes and not {own, axes} & {None, INERTIAL}:
+        own = names.lookup(stated)
+        if own.is_known and own.axes not in (axes, INERTIAL) and axes not in (None, INERTIAL):
             warn(f"frame={name!r} is used, though the table says that its frame is {stated}")
             break
     return Label([name])

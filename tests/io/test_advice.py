@@ -221,3 +221,84 @@ def test_no_choice_is_called_implausible_where_none_was_tried(read):
     error = refusal(read, text, "earth", at="2026-01-01")
     assert list(error.questions) == ["epoch"]
     assert "plausible" not in str(error)
+
+
+@pytest.mark.parametrize(
+    ("role", "name"),
+    [
+        *(("inc", x) for x in ("sin(i)", "cos_inc", "inc_err", "inc_hours", "mass", "i (deg/yr)")),
+        *(("a", x) for x in ("1/a", "log_a", "log_sma", "a (mas)", "a (Re)", "semi_minor_axis")),
+        *(("ecc", x) for x in ("1/a", "e^2", "ecc_anomaly", "ecc_max")),
+        *(("argp", x) for x in ("perigee_altitude", "arg_of_latitude", "target_id")),
+    ],
+)
+def test_no_role_is_offered_that_a_name_denies(read, role, name):
+    names = {x: x for x in ("a", "ecc", "inc", "raan", "argp", "nu")} | {role: name}
+    error = refusal(read, ",".join(names.values()) + "\n2.5,0.2,0.5,40,70,90\n")
+    assert not error.choices
+
+
+def test_elements_are_not_offered_as_a_state(read):
+    error = refusal(read, "sma1,ecc1,inc1,aop1,pan1,tau1\n7000,0.1,50,1,5,5\n")
+    assert not error.choices
+
+
+def test_every_meaning_of_theta(read):
+    text = "a,e,inc,Omega,omega,theta\n2.5,0.2,10,40,70,222.339380\n"
+    choices = refusal(read, text, "sun", units="au", angle_unit="deg").choices
+    as_longitude = next(x for x in choices if "true_longitude" in x.options["columns"])
+    assert "nu" in choices[0].options["columns"]
+    assert_is(read(text, "sun", units="au", angle_unit="deg", **as_longitude.options)[0], ROCK)
+
+
+@pytest.mark.parametrize("clock", ["12:01:30.000", "12: 1:30.000"])
+def test_the_time_of_day_is_not_left_out(read, clock):
+    text = f"2020/01/01 {clock} 7000 0 0 0 6 4.5\n"
+    orbits = read(text, **refusal(read, text).choices[0].options)
+    assert orbits.epoch.isot == ["2020-01-01T12:01:30.000"]
+
+
+def test_a_day_is_not_offered_beside_what_may_be_its_rest(read):
+    text = "day,hour,x,y,z,vx,vy,vz\n2020-01-01,12," + LOW_ROW
+    assert "columns" not in refusal(read, text).choices[0].options
+
+
+def test_metres_beside_kilometres_a_second(read):
+    (choice,) = refusal(read, "-2400000 -6580000 90000 -1.02 0.26 -7.47\n").choices
+    assert (choice.options["units"], choice.options["attractor"]) == ("m,km/s", "earth")
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_choices_have_what_the_title_says(read):
+    title = "# Orbits in the J2000 heliocentric ecliptic frame\n# Epochs: TDB. Lengths in m\n"
+    text = title + "mjd,a,e,i_deg,raan_deg,argp_deg,ma_deg\n54800,5.79e12,0.2,10,40,70,90\n"
+    (choice,) = refusal(read, text).choices
+    wanted = {"units": "m", "attractor": "sun", "frame": "ecliptic", "time_scale": "tdb"}
+    assert choice.options == wanted
+    assert read(text, **wanted).plane == "ecliptic"
+
+
+def test_names_with_a_comma_can_be_pasted(tmp_path, capsys):
+    names = [f'"pos {i}, km"' for i in "123"] + [f'"vel {i}, km/s"' for i in "123"]
+    (path := tmp_path / "table.csv").write_text(",".join(names) + "\n" + LOW_ROW)
+    assert main(["convert", str(path), "-o", str(tmp_path / "out.ecsv")]) == 1
+    assert main(shlex.split(capsys.readouterr().err.splitlines()[-1])[1:]) == 0
+    assert_is(astro_coe.read(tmp_path / "out.ecsv")[0], LOW)
+
+
+@pytest.mark.parametrize("delimiter", ", ")
+@pytest.mark.parametrize("extra", [["1.5"], ["1.5", "word"]])
+def test_a_ragged_row_is_named(read, delimiter, extra):
+    row = [f"{i}.5" for i in range(12)]
+    text = "".join(delimiter.join(x) + "\n" for x in [*[row] * 50, row + extra])
+    assert str(refusal(read, text)).startswith("line 51: expected 12 fields")
+
+
+def test_the_sample_is_parsed_once(read, monkeypatch):
+    from astro_coe._io.read.formats import rows
+
+    calls = []
+    read_rows = rows.read_rows
+    monkeypatch.setattr(rows, "read_rows", lambda *x: calls.append(x) or read_rows(*x))
+    assert refusal(read, "1,2,3,4," + LOW_ROW).choices
+    assert len(calls) == 1

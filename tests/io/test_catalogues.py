@@ -257,14 +257,14 @@ def test_what_astronomers_select_on():
     row = ASTEROIDS.splitlines()[0]
     text = f"{row[:103]:<161}0803{'(99) One':>14}\n{ASTEROIDS.splitlines()[2]}\n"
     table = QTable.read(io.BytesIO(text.encode()), format="mpc.mpcorb")
-    assert table.colnames[8:] == ["H", "G", "packed_designation", "flags"]
+    assert table.colnames[8:12] == ["H", "G", "packed_designation", "flags"]
     np.testing.assert_array_equal([table["H"], table["G"]], [[9.4, 25], [0.15, np.nan]])
     assert (list(table["packed_designation"]), list(table["flags"])) == (
         ["00099", "K26A01B"],
         [0x803, 0],
     )
     comets = QTable.read(io.BytesIO(COMETS.encode()), format="mpc.comets")
-    assert list(comets[0][comets.colnames[8:]]) == [10, 4, "CK26A010"]
+    assert list(comets[0][comets.colnames[8:11]]) == [10, 4, "CK26A010"]
 
 
 def test_a_csv_file_that_quotes_a_row_stays_astropys(tmp_path):

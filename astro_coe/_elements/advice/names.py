@@ -46,10 +46,9 @@ _ENDINGS = re.compile(
     r"axis|rectum|angle|lon(g|gitude)?|lat(itude)?|dist(ance)?|radius|passage|omega|bar|pi|plane|.",
     re.I,
 )
-_FACTOR = re.compile(r"10{2,}|1e\d+|thousands?|millions?", re.I)
 # A word that tells nothing, or only whether a component is one of the position or the velocity.
 _SYMBOL = re.compile(
-    r"([a-z]{0,2}|col(umn)?|var|field|unnamed|(?P<length>pos(n|ition)?)|(?P<speed>vel(ocity)?))\d*",
+    r"(?:[a-z]{0,2}|col(?:umn)?|var|field|unnamed|(?P<length>pos(?:n|ition)?)|(?P<speed>vel\w*?))\d*",
     re.I,
 )
 _OTHER_SYMBOLS = re.compile(r"id|no|gm|mu|ra|de|az|el|h|g|m|t\d*|dt|a[xyz]|f[xyz]", re.I)
@@ -67,6 +66,10 @@ def stem(name: str) -> str:
     return "_".join(x for x in parts if not _is_context(x)) if len(parts) > 1 else text
 
 
+def _is_idle(word: str) -> bool:
+    return _is_context(word) or bool(words.NEUTRAL.fullmatch(word.lower()))
+
+
 def _fits_any(text: str) -> bool:
     return any(re.fullmatch(pattern, text) for each in LIKELY.values() for pattern in each)
 
@@ -78,9 +81,7 @@ def _is_known(text: str) -> bool:
 
 def _is_changed(text: str) -> bool:
     """Whether it holds a function of a quantity, such as log a or 1/a. It has no unit."""
-    own = words_of(text)
-    has_word = any(words.is_changing(word) or _FACTOR.fullmatch(word) for word in own)
-    return has_word or bool(words.operators_in(text))
+    return any(map(words.is_changing, words_of(text))) or bool(words.operators_in(text))
 
 
 def denies(name: str, role: str) -> bool:
@@ -137,12 +138,6 @@ def leaves_open(name: str, role: str) -> bool:
             return False
     if _OTHER_SYMBOLS.fullmatch(text.strip()) or time_headers.read_header(name):
         return False
-    for word in words_of(text):
-        symbol = _SYMBOL.fullmatch(word)
-        if symbol and {"length", "speed"} - {kind} & {
-            x for x, y in symbol.groupdict().items() if y
-        }:
-            return False
-        if not (symbol or frame_words.is_understood(word)):
-            return False
-    return True
+    symbols = [_SYMBOL.fullmatch(x) for x in words_of(text) if not _is_idle(x)]
+    # A second symbol may be a unit, as in q_DU.
+    return len(symbols) <= 1 and all(x and x.lastgroup in (None, kind) for x in symbols)

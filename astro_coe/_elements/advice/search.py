@@ -352,15 +352,6 @@ def _sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _remarks_on_no_choice(search: _Search) -> list[str]:
-    remarks = [_sentence(text) for text in list(filter(None, search.objections))[:1]]
-    if "units" in search.questions:
-        remarks.append(
-            "For an N-body code's own units, pass units='code' and its GM as attractor=."
-        )
-    return remarks
-
-
 def _advise(call: Call, search: _Search) -> Advice | None:
     judged = [(_verdict(reading), reading) for reading in search.readings({})]
     if not search.questions:
@@ -371,7 +362,10 @@ def _advise(call: Call, search: _Search) -> Advice | None:
     worst = Verdict.USUAL if is_guess else Verdict.POSSIBLE
     allowed = [reading for verdict, reading in judged if verdict <= worst]
     readings = list(map(search.with_epochs, allowed[:_MOST_CHOICES]))
-    remarks = _remarks(readings[0]) if readings else _remarks_on_no_choice(search)
+    objected = list(filter(None, search.objections))
+    remarks = _remarks(readings[0]) if readings else list(map(_sentence, objected[:1]))
+    if "units" in search.questions and all(verdict > Verdict.USUAL for verdict, _ in judged):
+        remarks.append("For an N-body code's units, pass units='code' and its GM as attractor=.")
     remarks += map(_sentence, search.doubts)
     if len(allowed) > len(readings):
         remarks.append(f"{len(allowed) - len(readings)} less likely choices are not shown.")

@@ -142,12 +142,16 @@ def is_understood(text: str) -> bool:
 def unknown_in_state(name: str) -> tuple[str, ...]:
     """The words and signs in the header of a component that are not understood."""
     words = read_header(name).words
-    if GMAT_NAME.fullmatch(name):  # An object may have any name, and a system is judged as a frame.
-        return tuple(filter(is_changing, words))
     signs = operators_in(split_units(name)[0])
-    if _system(name):
+    # GMAT's objects may have any name, and its coordinate systems are judged as frames.
+    if GMAT_NAME.fullmatch(name) or _system(name):
         return (*filter(is_changing, words), *signs)
     return (*unknown_words(" ".join(words)), *signs)
+
+
+def unknown_in_element(name: str) -> tuple[str, ...]:
+    """An element is found only if all its words are known, but for the object in GMAT's names."""
+    return tuple(filter(is_changing, words_of(name.rpartition(".")[0])))
 
 
 def possible_centres(name: str, centre: str) -> list[str]:
@@ -173,8 +177,9 @@ def possible_centres(name: str, centre: str) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def frame_of_element(name: str) -> str | None:
-    """The frame that the header of an element mentions. J2000 may be just an equinox there."""
+def frame_mentioned(name: str) -> str | None:
+    """A frame that a header mentions, whatever its other words. J2000 may be just an equinox."""
+    name = name.partition(".")[2] if GMAT_NAME.fullmatch(name) else name
     words = [word.lower() for word in words_of(name)]
     if {"ecl", "eclip", "ecliptic"} & set(words):
         return "ecliptic"
@@ -187,7 +192,7 @@ def frame_of_element(name: str) -> str | None:
 def frame_of(columns: list[str], others: Iterable[str]) -> str | None:
     """The frame that the headers of a state name."""
     owners = {name.partition(".")[0] for name in others if GMAT_TIME.fullmatch(name)}
-    if all(name.rpartition(".")[0] in owners for name in columns):
+    if all(GMAT_NAME.fullmatch(x) and x.rpartition(".")[0] in owners for x in columns):
         return None  # In RotSat.X beside RotSat.ElapsedSecs, the words name only a spacecraft.
     # A coordinate system of the user's own might rotate, so it is passed on as it is.
     return agree(_system(name) or _frame_of(name) for name in columns)

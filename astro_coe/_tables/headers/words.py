@@ -43,7 +43,8 @@ _CHANGING = re.compile(
     r"(log|lg|ln|exp|a?sin|a?cos|a?tan|sqrt|abs)(10|2)?[aeiqw]?|sine|cosine|logarithm|inv(erse)?"
     r"|squared?|sq|norm(ali[sz]ed)?|scaled|ratio|over|delta|diff(erence)?|resid(uals?)?|offset"
     r"|sig(ma)?|std|stdd?ev|(err(or)?|unc(ertainty)?)\d?|cov(ariance)?|variance|rms|min|max"
-    r"|lower|upper|lim(it)?|flag|rate|drift|proper|(log|sin|cos)(inc|ecc|sma)\w*"
+    r"|lower|upper|lim(it)?|flag|rate|drift|proper|1e\d+|10{2,}|thousands?|millions?"
+    r"|(log|sin|cos)(inc|ecc|sma)\w*"
 )
 _OPERATOR = re.compile(
     r"[\^*×²³√|Δδσ]|^\s*-|(?<!\w)\d+\s*/|/\s*\d|(?<![a-z])v?[xyz]\s*/\s*(?!dt)\w", re.I

@@ -223,24 +223,26 @@ def _to_statements(statements: Sequence[Statement], table: OrbitTable) -> Iterat
 def _to_guessed_centres(table: OrbitTable) -> Iterator[Objection]:
     """Where a word has two meanings, and the caller's centre makes the usual one doubtful."""
     roles = table.plan.roles
-    centre = _callers_centre(table)
-    if centre is None or table.schema.of_elements or roles.options.chosen.keys() - {"epoch"}:
+    if table.schema.of_elements or roles.options.chosen.keys() - {"epoch"}:
         return
     name = table.schema.first
-    is_solar = centre == "sun" or bodies.is_barycentre(centre)
+    centre = _callers_centre(table)
+    is_solar = centre in (None, "sun") or bodies.is_barycentre(str(centre))
     if frame_words.centre_in(name) == SOME_BARYCENTRE and not is_solar:
         text = (
             f"{name!r} is taken to be about the barycentre of the solar system, and is moved to "
             f"{centre}: if another is meant, pass that as attractor="
         )
         yield Objection(text, "attractor")
-    if not any(kind.body for kind in table.plan.kinds):
+    stated = table.groups[0].kind.body
+    is_in_names = table.schema.centre or roles.dialects_defaults.centre
+    if (centre := stated or centre) and not is_in_names:
         for body in frame_words.possible_centres(name, centre):
             text = (
                 f"{name!r} is taken for a state of {body} about {centre}, though it may be one "
                 f"about {body}: check attractor=, or confirm it with columns="
             )
-            yield Objection(text, "attractor", _as_option(body))
+            yield Objection(text, "attractor", None if stated else _as_option(body))
 
 
 def _to_dropped_default(table: OrbitTable) -> Iterator[Objection]:

@@ -143,7 +143,7 @@ def of_names(schema: Schema) -> list[Statement]:
     found: list[Statement] = []
     for name in schema.roles.values():
         mentions = [Mention("centre", x) for x in filter(None, [frame_words.centre_in(name)])]
-        if schema.of_elements and (frame := frame_words.frame_of_element(name)):
+        if schema.frame is None and (frame := frame_words.frame_mentioned(name)):
             mentions.append(Mention("frame", frame))
         if mentions and all(x.mentions != tuple(mentions) for x in found):
             found.append(Statement("the name of a column", name, tuple(mentions)))

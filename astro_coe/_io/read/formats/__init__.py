@@ -74,6 +74,8 @@ def _is_tle(head: str) -> bool:
     kinds = "".join(line[0] if _TLE_LINE.match(line) else "n" for line in lines)
     if "12" not in kinds or re.search(r"(?i)<table", head):
         return False
+    if "12" in kinds[:3] and "nn" not in kinds:
+        return True
     others = (line for line, kind in zip(lines, kinds, strict=True) if kind == "n")
     return not any(
         len(_CELL_WITH_NUMBER.findall(x)) >= 6 and x[:2] not in ("1 ", "2 ") for x in others

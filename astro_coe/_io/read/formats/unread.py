@@ -57,7 +57,7 @@ _BY_TEXT = {
     r"\Aversion https://git-lfs": "only a Git LFS pointer: fetch the file itself with git lfs pull",
     rf"(?i)\A\s*(semi.?major.?axis|sma|a|x){_VALUE}(\s*[a-z][\w ]*{_VALUE}){{5}}": "a list of "
     "names and values, one to a line: put the names in the first row and the values in the second",
-    r"\A(.*\n){0,3}1 [\w ]\d{4}[A-Z ] .{8} \d{5}\.\d{8} ": "TLEs, but its first set is "
+    r"\A(.*\n){0,3}1 [\w ]\d{4}[A-Z ] .{8} \d{5}\.\d{8} ": "TLEs, but a set is "
     "damaged or lacks a line: pass format='tle' to learn which",
     rf"{_VECTOR}.{{0,5}}{_VECTOR}": "a table with a whole vector in each of two cells: give each "
     "component a column of its own",

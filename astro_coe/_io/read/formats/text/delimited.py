@@ -234,7 +234,11 @@ class Heading(NamedTuple):
 
 
 def read_heading(lines: list[str], options: TableOptions, has_quotes: bool) -> Heading:
-    """If the `lines` have quotes, cells that span several are joined in place."""
+    """If the `lines` have quotes, cells that span several are joined in place.
+
+    So are clocks mended in place that spaces pad, as in 12: 0:30.
+    """
+    lines[:] = [_PADDED_CLOCK.sub("0", line) if ": " in line else line for line in lines]
     header = headers.find(lines, options)
     try:
         layout, schema = _layout(header, lines[header.at], options)
@@ -273,7 +277,6 @@ def with_delimiter(
         return heading._replace(layout=layout._replace(delimiter=next(fit, layout.delimiter))), body
     if layout.delimiter is not None or '"' in "".join([lines[header.at], *body[:200]]):
         return heading, body
-    body = [_PADDED_CLOCK.sub("0", line) if ": " in line else line for line in body]  # 12: 0:30
     report, body = _split_report(lines, header, body, options)
     if report != header:
         layout, schema = _layout(report, lines[header.at], options)

@@ -62,7 +62,12 @@ def _with_tabs_as_spaces(header: Header, lines: list[str], options: TableOptions
 
 def _above_tles(filled: list[tuple[int, str]], options: TableOptions) -> Header | None:
     """The header of a table that has TLEs in its cells, whatever it calls them."""
-    lines = [(index, line) for index, line in filled if line.lstrip()[0] != "#"]
+    lines: list[tuple[int, str]] = []
+    for index, line in filled:
+        if lines and lines[-1][1].count('"') % 2 and lines[-1][1].count("\n") < 2:
+            lines[-1] = lines[-1][0], f"{lines[-1][1]}\n{line}"  # A cell may hold a whole set.
+        elif line.lstrip()[0] != "#":
+            lines.append((index, line))
     for at, (index, line) in enumerate(lines):
         for delimiter in filter(None, DELIMITERS) if "." in line else ():
             cells = rows.split(line, delimiter)
