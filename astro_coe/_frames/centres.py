@@ -28,7 +28,7 @@ class Centre(NamedTuple):
 
 def _warn_of_another_body(given: Attractor, origin: str) -> None:
     """A bare GM is taken as the centre's own, which it cannot be if it is far from that."""
-    if origin not in GM:
+    if origin not in GM or not given.k.unit.bases:  # Code units tell no body.
         return
     ratio = given.k.to_value(KM3_S2) / GM[origin]
     # The heavier member of a pair feels only a small part of the mass at their barycentre.

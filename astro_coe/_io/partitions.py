@@ -86,6 +86,18 @@ def _as_series(column: AnyColumn) -> Any:
     return pandas.arrays.IntegerArray(np.array(column, kind), mask)
 
 
+def _widest_types(first: QTable, asides: Iterable[str]) -> dict[str, str]:
+    """A catalogue leaves many values out, and writes others now with a point and now without."""
+    types = {}
+    for name in asides:
+        column = first[name]
+        if column.dtype.kind == "f" and np.isnan(column).all():
+            types[name] = "string"
+        elif column.dtype.kind == "i" and name.startswith("MEAN_MOTION"):
+            types[name] = "float64"
+    return types
+
+
 class Reader:
     """Makes the DataFrame of a file, in the units and with the columns of the first file."""
 
@@ -93,12 +105,14 @@ class Reader:
         self._options = options
         self._choices = choices
         with held_back():
-            tables = ((x, table) for x in members for table in self._tables(x, self._files(x)))
+            opened = ((member, self._files(member)) for member in members)
+            tables = ((*pair, table) for pair in opened for table in self._tables(*pair))
             if (first := next(tables, None)) is None:
                 raise ReadError("none of the files has any rows")
-            member, table = first
+            member, files, table = first
             self._first_row = table[[0] if len(table) else slice(0)]
             self.template = self._frame(Orbits.of(self._first_row), self._summary(), member)[:0]
+        self.template = self.template.astype(_widest_types(table, files.asides & {*self.template}))
 
     def _files(self, member: Member) -> Files:
         return Files([member.path], request_of(self._options)._replace(keys=member.keys))
@@ -133,6 +147,16 @@ class Reader:
             columns["input_center"] = _as_series(np.full(size, member.keys["center"]))
         return require("pandas", "dask").DataFrame(columns)
 
+    def _with_asides_that_fit(self, frame: Any, asides: set[str], member: Member) -> Any:
+        """The values of a catalogue differ from object to object, which is no reason to refuse."""
+        for name in [x for x in frame if x.removeprefix("input_") in asides]:
+            try:
+                frame = frame.astype({name: self.template.dtypes[name]})
+            except (KeyError, TypeError, ValueError):
+                warn(f"{member.path}: {name!r} does not fit the first file, and is left out")
+                frame = frame.drop(columns=name)
+        return frame
+
     def _like_template(self, frame: Any, member: Member) -> Any:
         # A file may name no objects, though the first does.
         frame = frame.assign(**{name: None for name in self.template if name not in frame})
@@ -154,10 +178,11 @@ class Reader:
     def __call__(self, member: Member) -> Any:
         files = self._files(member)
         with suppress(StartAgainError):
-            return self._partition(member, self._tables(member, files, in_haste=True))
-        return self._partition(member, self._tables(member, files))
+            return self._partition(member, files, in_haste=True)
+        return self._partition(member, files, in_haste=False)
 
-    def _partition(self, member: Member, tables: Iterator[QTable]) -> Any:
+    def _partition(self, member: Member, files: Files, in_haste: bool) -> Any:
+        tables = self._tables(member, files, in_haste)
         frames = [self.template]
         units = ColumnUnits()
         units.set_apart(self._first_row)
@@ -173,5 +198,7 @@ class Reader:
                 or not states_the_centres(name, column, block.record)
             }
             block = block._replace(others=others)
-            frames.append(self._like_template(self._frame(block, summary, member), member))
+            frame = self._frame(block, summary, member)
+            frame = self._with_asides_that_fit(frame, files.asides, member)
+            frames.append(self._like_template(frame, member))
         return require("pandas", "dask").concat(frames, ignore_index=True)

@@ -26,8 +26,10 @@ Kind = Literal["Time", "date", "clock", "number"]
 _LESSER = re.compile(r"unix|julian.?day|jdate|\bjed\b|field|midpoint|8601|ymd", re.I)
 _ZONE = re.compile(r"tz|time.?zone|utc.?offset", re.I)
 _UTC_ZONE = re.compile(r"utc?|gmt|z|[-+0:.]*", re.I)
+_PART_OF_A_SECOND = re.compile(r"(?i)(epoch|time)?[\W_]*((milli|micro|nano)sec(ond)?s?|nanos)")
 _REST_OF_DAY = re.compile(
     r"sod|(sec(ond)?s?|frac(tion)?|time)(of)?day|(jd|day)?fr(ac(tion)?)?|sec(ond)?s?|hours?|hr|hh"
+    r"|utc?|gmt"
 )
 
 
@@ -208,12 +210,13 @@ def _warn_of_rest(table: Mapping[str, Any], schema: Schema, used: str) -> None:
         if _ZONE.fullmatch(name) and not _UTC_ZONE.fullmatch(first_text(other)):
             warn(f"the time zone in {name!r} is not applied: write it into the dates, as +01:00")
         rest = _is_rest_of_day(name)
-        could_be_rest = rest or schema.times.get(name) == TimeHeader()
+        is_fraction = _PART_OF_A_SECOND.fullmatch(name)
+        could_be_rest = rest or is_fraction or schema.times.get(name) == TimeHeader()
         if name == used or not could_be_rest or kind_of(other) != "number":
             continue
         epoch_stands_still = len(set(cells.texts(table[used][:2]))) == 1
         other_runs = len(set(cells.texts(other[:2]))) == 2
-        adds_to_a_day = rest and whole_day and first_text(other).strip("0.")
+        adds_to_a_day = (is_fraction or (rest and whole_day)) and first_text(other).strip("0.")
         if (epoch_stands_still and other_runs) or adds_to_a_day:
             warn(
                 f"the epochs are taken from {used!r} alone, though {name!r} may hold the time "
@@ -277,6 +280,10 @@ def _check_callers_epoch(names: list[str]) -> None:
         )
 
 
+def _is_dated(table: RawTable, schema: Schema, name: str) -> bool:
+    return bool(schema.times[name].counts) or kind_of(table.columns[name]) in ("date", "Time")
+
+
 def time_columns(
     table: RawTable, schema: Schema, options: TableOptions, first_filled: Callable[[str], str]
 ) -> TimeColumns:
@@ -287,6 +294,13 @@ def time_columns(
         raise ValueError(
             "in code units a time is a plain number, and stays a column of the table: leave out "
             "epoch= and time_format=, and name no epoch in columns="
+        )
+    if options.in_code_units and (
+        dated := [x for x in schema.times if _is_dated(table, schema, x)]
+    ):
+        warn(
+            f"a plain number as attractor= means code units, so {dated[0]!r} gives no epochs: if "
+            "the table is in physical units, give the GM with its own"
         )
     names = _choose(table, schema, options.time_format) if schema.epoch is None else schema.epoch
     are_written = bool(names and table.size) and not isinstance(table.columns[names[0]], Time)

@@ -9,6 +9,7 @@ from typing import Any
 from astropy import units as u
 
 from .._adapter.quantities import WrongUnitsError
+from .._frames import names
 from .._questions import question_in
 from .._types import AnyColumn
 from .._warnings import held_back, warn
@@ -89,6 +90,8 @@ def _unit(field: Field, column: AnyColumn, schema: Schema, in_code_units: bool) 
 
 def _require_plain(table: RawTable, schema: Schema) -> None:
     """A plain number as the attractor may also be a GM whose unit was forgotten."""
+    if schema.frame and names.lookup(schema.frame).turns:
+        raise TypeError(f"the frame {schema.frame} needs physical units, {NO_PLAIN_GM}")
     for field in (x for x in schema.fields.values() if x.kind not in ("angle", "number")):
         usual = getattr(schema.convention, field.kind, None)
         if unit := units.unit_of(table.columns[field.name]) or next(iter(field.units), usual):
@@ -118,8 +121,8 @@ def _speaking(
     taken = {*schema.used, *schema.times, *in_use}
     free = {x: y for x, y in table.columns.items() if x not in taken and cells.is_text(y)}
     found = [name for name in free if sources.speaks_of_orbits(name, first_filled(name))]
-    names = identities.choose(free).values() if found else ()  # Helio is a fine name for a probe.
-    return tuple(name for name in found if name not in names)
+    own = identities.choose(free).values() if found else ()  # Helio is a fine name for a probe.
+    return tuple(name for name in found if name not in own)
 
 
 def assign_roles(blocks: Iterable[RawTable], given: TableOptions) -> Roles:

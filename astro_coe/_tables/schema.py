@@ -233,7 +233,7 @@ def _frame_of_elements(names: Iterable[str], usual: Convention) -> str | None:
         if element_headers.GMAT_NAME.fullmatch(name):
             if name.count(".") == 2 and name.endswith(("INC", "RAAN", "AOP")):
                 return usual.frame
-        elif frame_words.frame_of_element(name) == "ecliptic":
+        elif frame_words.frame_mentioned(name) == "ecliptic":
             return "ecliptic"
     return None
 

@@ -212,8 +212,9 @@ def test_the_row_that_is_shown_tells_the_choices_apart(read):
 
 
 def test_the_first_error_names_a_column_that_may_hold_the_centres(read):
-    error = refusal(read, "orbiting,x,y,z,vx,vy,vz\nMars," + LOW_ROW)
+    error = refusal(read, "orbiting,x,y,z,vx,vy,vz\nMars," + LOW_ROW + "Earth," + LOW_ROW)
     assert "If the column 'orbiting' holds the centres, rename it 'center'" in str(error)
+    assert not error.choices
 
 
 def test_no_choice_is_called_implausible_where_none_was_tried(read):
@@ -302,3 +303,43 @@ def test_the_sample_is_parsed_once(read, monkeypatch):
     monkeypatch.setattr(rows, "read_rows", lambda *x: calls.append(x) or read_rows(*x))
     assert refusal(read, "1,2,3,4," + LOW_ROW).choices
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize("names", ["a,1-e,i", "Q,e,i", "a,e (%),i"])
+def test_a_symbol_of_something_else_is_not_offered(read, names):
+    assert not refusal(read, f"{names},node,peri,M\n1.5,0.1,20,30,40,50\n").choices
+
+
+def test_six_numbers_that_fall_into_the_sun_are_not_offered(read):
+    text = "1 2440000 0.1 0.387 0.001 100\n2 6052000 0.65 0.723 0.001 60\n"
+    for choice in refusal(read, text).choices:
+        assert read(text, **choice.options).r_p.min() > 1700 * u.km
+        assert choice.options["attractor"] != "sun" or "e = 0.9" not in choice.implies
+
+
+def test_a_column_of_zeros_is_the_last_choice(read):
+    text = "a,e,inc,l,w,omega,f\n" + "2.5,0.2,10,200,110,40,0\n" * 2
+    assert_is(read(text, **refusal(read, text).choices[0].options)[0], ROCK)
+
+
+def test_a_snapshot_whose_sun_is_off_the_origin(read):
+    text = "2\nSun,-0.007,0.003,0,0,-7e-6,0\nEarth,0.99,0,0,0,0.0172,0\n"
+    text += "Mars,1.5,0,0,0,0.014,0\n"
+    options = refusal(read, text).choices[0].options
+    assert options["attractor"] == "ssb"
+    with pytest.warns(AstropyUserWarning, match="the row of sun is not at the origin"):
+        read(text, **options | {"attractor": "sun"})
+
+
+def test_states_must_give_the_elements_beside_them(read):
+    text = "e,i,x,y,z,vx,vy,vz\n0.3,0,1,0,0,0,0.0172,0\n"
+    assert not refusal(read, text, units="au,au/d").choices
+    with pytest.warns(AstropyUserWarning, match="do not give the table's own 'e'"):
+        read(text, "sun", units="au,au/d")
+
+
+@pytest.mark.parametrize("title", ["States relative to Bennu", "center: Gaia"])
+def test_no_usual_centre_is_offered_for_an_unknown_one(read, title):
+    error = refusal(read, f"# {title}\nx,y,z,vx,vy,vz\n" + LOW_ROW)
+    assert not error.choices
+    assert "is not understood" in str(error)

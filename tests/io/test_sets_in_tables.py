@@ -112,3 +112,46 @@ def test_elements_beside_tles_may_be_mean_ones(read):
     names = "a_km,e,i_deg,raan_deg,argp_deg,ma_deg,line1,line2\n"
     with pytest.warns(AstropyUserWarning, match="has TLEs too"):
         read(f"{names}6796,0.0005,51.6,310,200,160,{ONE},{TWO}\n", "earth")
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {
+            "active": [{"name": "A", "tle": [ONE, TWO]}],
+            "dead": [{"name": "VENUS", "tle": [ONE, TWO]}],
+        },
+        {"A": f"{ONE}\n{TWO}", "VENUS": f"{ONE}\n{TWO}"},
+        [["A", ONE, TWO], ["VENUS", ONE, TWO]],
+    ],
+)
+def test_no_set_is_lost_in_json(read, document):
+    orbits = read(json.dumps(document))
+    assert len(orbits) == 2
+    assert_is_the_set(orbits)
+
+
+def test_no_set_is_lost_in_a_row(read):
+    with pytest.raises(ReadError, match="several TLEs"):
+        read(as_csv("abcd", [ONE, TWO] * 2))
+
+
+def test_the_title_of_an_omm(read):
+    read("# Mean elements, in TEME\n" + HEADER + ROW)
+    for title in ("Angles in radians", "frame: GCRF", "SGP4-XP elements"):
+        with pytest.warns(AstropyUserWarning, match=title):
+            read(f"# {title}\n" + HEADER + ROW)
+
+
+def test_dask_takes_catalogues_whose_other_values_differ(tmp_path):
+    pytest.importorskip("dask.dataframe")
+    import astro_coe.dask
+
+    first = OMM | {"MEAN_MOTION_DDOT": 0, "DECAY_DATE": None}
+    second = OMM | {"MEAN_MOTION_DDOT": 1e-9, "DECAY_DATE": "2031-01-01", "SITE": "TTMTR"}
+    for name, record in (("a", first), ("b", second)):
+        (tmp_path / f"{name}.json").write_text(json.dumps([record]))
+    with pytest.warns(AstropyUserWarning, match="'SITE' does not fit"):
+        frame = astro_coe.dask.read_table(tmp_path).compute(scheduler="sync")
+    assert frame["MEAN_MOTION_DDOT"].tolist() == [0, 1e-9]
+    assert frame["DECAY_DATE"].iloc[1] == "2031-01-01"

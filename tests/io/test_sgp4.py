@@ -219,7 +219,7 @@ def test_every_form_gives_columns_of_the_same_types(form, tmp_path):
 
 def test_a_damaged_first_set_is_not_taken_for_a_table(read):
     text = TLE.replace("51.6440", "51,6440")
-    with pytest.raises(ReadError, match=r"first set is damaged.*format='tle'"):
+    with pytest.raises(ReadError, match=r"a set is damaged.*format='tle'"):
         read(text)
     with pytest.raises(ReadError, match="line 3: this is not line 2"):
         read(text, format="tle")

@@ -1,11 +1,14 @@
 """Warn of orbits that cannot be what a file's reader meant."""
 
+import re
+
 import numpy as np
 from astropy import units as u
 
 from ..._frames import bodies, plausibility
 from ..._tables import cells
 from ..._tables.element_columns import ElementColumns
+from ..._tables.headers import element_headers
 from ..._tables.interpret import OrbitTable
 from ..._tables.other_columns import forces, is_time
 from ..._tables.schema import TableOptions
@@ -42,6 +45,51 @@ def other_centres(record: Record, table: OrbitTable) -> tuple[str, str] | None:
     return None
 
 
+def _row_of_the_centre(record: Record, table: OrbitTable) -> str | None:
+    """A snapshot has a row for each body, and that of its centre has no orbit."""
+    for name, column in table.unused.items():
+        may_have_names = name == table.identities.get("object") or re.fullmatch(r"col\d+", name)
+        if not (may_have_names and cells.is_text(column)):
+            continue
+        names = cells.texts(column[:_TRIED])
+        has_orbit = ~np.isnan(record.conic.p[:_TRIED])
+        is_centre = np.array([x.lower() == record.centre for x in names])
+        if (is_centre & has_orbit).any() and not is_centre.all():
+            return (
+                f"the row of {record.centre} is not at the origin, so the states are not about it: "
+                "subtract that row, or pass their barycentre as attractor="
+            )
+    return None
+
+
+def _own_eccentricity(record: Record, table: OrbitTable) -> str | None:
+    """A table may have elements beside its states."""
+    found = element_headers.candidates(list(table.unused)).columns
+    if not {"ecc", "inc"} <= found.keys():
+        return None
+    name = found["ecc"][0]
+    try:
+        own = cells.numbers(table.unused[name][:_TRIED], name, table.decimal)
+    except ValueError:
+        return None
+    misses = abs(own - record.conic.ecc[:_TRIED])
+    misses = misses[~np.isnan(misses)]
+    if misses.size and np.median(misses) > 0.01:
+        return (
+            f"the states do not give the table's own {name!r}, so they may have another centre, GM "
+            "or unit: check attractor= and units="
+        )
+    return None
+
+
+def contradiction(record: Record, table: OrbitTable) -> str | None:
+    """What the table's other columns hold against the caller's centre for its states."""
+    is_callers = not any(kind.centre or kind.has_gm for kind in table.plan.kinds)
+    if table.schema.of_elements or not is_callers:
+        return None
+    return _row_of_the_centre(record, table) or _own_eccentricity(record, table)
+
+
 def _warn_if_implausible(
     record: Record, table: OrbitTable, options: TableOptions, is_first: bool
 ) -> None:
@@ -54,6 +102,8 @@ def _warn_if_implausible(
             f"the column {column!r} names {body}, but every orbit is taken to be about "
             f"{record.centre}: if that column holds the centres, rename it 'center'"
         )
+    if is_first and (problem := contradiction(record, table)):
+        warn(problem)
     some = slice(None, None, 1 + record.size // _TRIED)
     has_angles = options.angle_unit is not None and isinstance(table.orbits, ElementColumns)
     if has_angles and table.orbits.judge_angles() == plausibility.Verdict.RULED_OUT:  # type: ignore[union-attr]

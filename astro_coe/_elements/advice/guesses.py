@@ -58,6 +58,12 @@ def _sets(gaps: Sequence[Sequence[tuple[str, str]]]) -> list[dict[str, str]]:
     return [found for found in sets if len(set(found.values())) == len(found)]
 
 
+def _unlikeliness(columns: Mapping[str, str], free: Mapping[str, Sequence[str]]) -> tuple[int, int]:
+    """A column of zeros may be anything. A mean longitude goes with that of the periapsis."""
+    has_zeros = [len(free[x]) > 1 and not any(_numbers(free[x]) or [1]) for x in columns.values()]
+    return sum(has_zeros), {"argp", "mean_longitude"} <= columns.keys()
+
+
 def _for_elements(
     question: OpenQuestion, free: Mapping[str, Sequence[str]]
 ) -> list[dict[str, str]]:
@@ -69,7 +75,7 @@ def _for_elements(
             pairs = ((role, name) for name in numeric for role in roles if role in _BY_PLACE)
             fillers = [(role, name) for role, name in pairs if names.leaves_open(name, role)]
         gaps.append(fillers)
-    return _sets(gaps)
+    return sorted(_sets(gaps), key=lambda columns: _unlikeliness(columns, free))
 
 
 def _runs(

@@ -122,10 +122,10 @@ def suggest_elements(names: Iterable[str]) -> bool:
 def leaves_open(name: str, role: str) -> bool:
     """Whether a name says so little that only its place can tell if it has this role."""
     if role in KINDS:
-        is_others = _suggests_an_element(name) and not any(
-            re.fullmatch(pattern, _symbol(name)) for pattern in LIKELY[role]
-        )
-        if is_others or denies(name, role):
+        # A letter may well stand for another quantity, as Q does.
+        is_own = any(re.fullmatch(pattern, _symbol(name)) for pattern in LIKELY[role])
+        is_numbered = re.fullmatch(r".*\d", stem(name)) and not _suggests_an_element(name)
+        if not (is_own or is_numbered) or denies(name, role):
             return False
         kind = KINDS[role]
         text = stem(name)

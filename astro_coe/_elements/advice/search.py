@@ -223,7 +223,13 @@ class _Search:
                 self.objections[objection.text] = None
                 yield from mended
                 return
-        yield reading
+        if "attractor" not in extra or not (problem := _against_centre(reading)):
+            yield reading
+            return
+        if _verdict(reading) < Verdict.RULED_OUT:
+            self.objections[problem] = None
+        if extra["attractor"] == "sun":
+            yield from self.readings(extra | {"attractor": "ssb"})
 
     def with_epochs(self, reading: _Reading) -> _Reading:
         """The reading with the epochs that the table seems to have, if that works at once."""
@@ -236,6 +242,16 @@ class _Search:
             return reading
 
 
+def _against_centre(reading: _Reading) -> str | None:
+    """What the table's other columns hold against a centre that was only tried."""
+    record = reading.record
+    # The Moon's parent is the Earth, though its state may be about the Sun.
+    is_solar = record.centre in ("sun", bodies.SSB)
+    if not is_solar and (found := doubts.other_centres(record, reading.table)):
+        return f"if the column {found[0]!r} holds the centres, rename it 'center'"
+    return doubts.contradiction(record, reading.table)
+
+
 def _verdicts(record: Record) -> Array:
     if record.units.in_code_units:  # There is no body to hit, and no reach to leave.
         verdicts = np.where(record.conic.ecc < 1, Verdict.USUAL, Verdict.POSSIBLE)
@@ -243,6 +259,11 @@ def _verdicts(record: Record) -> Array:
     orbits = Attributes(record)
     lengths = (x.to_value(u.km) for x in (record.distance, orbits.r_p, orbits.a))
     return plausibility.judge(record.centre, *lengths)
+
+
+def _mostly_hit_the_body(record: Record) -> bool:
+    radius = plausibility.RADII.get("sun" if record.centre == bodies.SSB else record.centre or "")
+    return bool(radius and np.mean(Attributes(record).r_p.to_value(u.km) < radius) >= 0.5)
 
 
 def _is_of_our_time(epoch: Time | None) -> bool:
@@ -262,6 +283,9 @@ def _verdict(reading: _Reading) -> Verdict:
         verdicts = verdicts[has_orbit]
     verdicts = np.sort(verdicts)
     verdict = Verdict(verdicts[(len(verdicts) - 1) // 2])
+    is_guessed = "x" in reading.options.get("columns", ())
+    if is_guessed and verdict == Verdict.POSSIBLE and _mostly_hit_the_body(reading.record):
+        return Verdict.RULED_OUT  # Any six numbers are likely to.
     if "angle_unit" in reading.options:
         verdict = max(verdict, reading.table.orbits.judge_angles())  # type: ignore[union-attr]
     return verdict

@@ -97,6 +97,7 @@ class Files:
         self._opened: dict[int, File] = {}  # those that are large, or cannot be opened again
         self._units = ColumnUnits()
         self._surveys_all = False
+        self.asides: set[str] = set()  # as in `File`, of those read so far
         self._forget()
 
     def _forget(self) -> None:
@@ -111,6 +112,7 @@ class Files:
         for table in map(self._units.set_apart, read(file)):
             if problem := self._form.why_not_joinable(table[ORBIT]._record, "pass plane="):
                 raise ReadError(not_joinable(problem))
+            self.asides |= file.asides
             table = _with_file(table, name)
             self._form.add(Orbits.of(table))
             yield table

@@ -58,6 +58,8 @@ class Request(NamedTuple):
             scales.settle_system(options.epoch.scale, options.time_scale)
         epoch = as_time("epoch", options.epoch, options.time_scale)
         options = options._replace(epoch=epoch, at=at).with_mass(target.attractor)
+        if options.in_code_units and at is not None:
+            raise ValueError("in code units there are no dates: leave out at=, and use propagate")
         return cls(function, given, options, target, conversion, frames_centre)
 
     def target_for(self, plan: Plan) -> Target:

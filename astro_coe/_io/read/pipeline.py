@@ -66,6 +66,7 @@ class File:
         self._survey: Summary | None = None  # of all the rows, once that was needed
         self.surveys_first = False  # whatever the first rows show; `Files` may set it
         self.has_one_block = True
+        self.asides: set[str] = set()  # the columns with a catalogue's other values
 
     def record(self) -> Record:
         """All the orbits."""
@@ -90,6 +91,7 @@ class File:
         try:
             blocks = Blocks(self.content, request, in_blocks and not request.has_value_for_each_row)
             self.has_one_block = blocks.is_one
+            self.asides = {*blocks.first.asides, *blocks.first.extras}
             for number, (block, plan) in enumerate(self._planned(blocks, in_haste)):
                 with _naming_block(block, blocks.is_one):
                     converted = _convert(block, plan, request, blocks.is_one, number == 0)

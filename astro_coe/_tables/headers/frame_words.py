@@ -184,7 +184,11 @@ def frame_mentioned(name: str) -> str | None:
     if {"ecl", "eclip", "ecliptic"} & set(words):
         return "ecliptic"
     frame = names.search(name)
-    if frame is not None and not re.fullmatch(r"(?i)j_?2(000|k)", frame.name):
+    if (
+        frame is not None
+        and frame.axes != INERTIAL
+        and not re.fullmatch(r"(?i)j_?2(000|k)", frame.name)
+    ):
         return frame.name
     return "equator" if any(PLANES.get(word) == EQUATOR for word in words) else None
 

@@ -25,6 +25,7 @@ _OTHERS = {
     r"rad(ians?|s)?": u.rad,
     r"arcsec": u.arcsec,
     r"arcmin": u.arcmin,
+    r"rev/day": u.cycle / u.day,
     r"mas": u.mas,
     r"(?-i:mrad)": u.mrad,
     r"km\^?3[ _/]+s\^?2": KM3_S2,

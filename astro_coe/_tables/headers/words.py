@@ -22,6 +22,8 @@ CENTRES = {
     "areocentric": "mars",
 }
 
+_OF_BODIES = {"lunar": "moon", "martian": "mars", "jovian": "jupiter"}
+
 # These name a plane only in a header, or beside the name of a frame.
 PLANES = {
     **dict.fromkeys(("ec", "ecl", "eclip"), ECLIPTIC),
@@ -32,7 +34,7 @@ PLANES = {
 # These bear neither on the axes nor on the numbers.
 NEUTRAL = re.compile(
     r"(sat(ellite)?|sc|spacecraft|probe|obj(ect)?|target|state|orbit(al)?|cart(esian)?"
-    r"|coord(inate)?s?|vec(tor)?|frame|axis|component|in|of|at|the|true?th|est(imated?)?|nominal"
+    r"|coord(inate)?s?|vec(tor)?|frame|axis|component|in|of|at|the|true|truth|calc(ulated)?|computed|new|old|sgp4|est(imated?)?|nominal"
     r"|mean|meas(ured)?|pred(icted)?|prop(agated)?|sim(ulated)?|init(ial)?|final|chief|deputy"
     r"|chaser|iss|gps|gnss|vehicle|particle|planet|asteroid|comet|actual|ref(erence)?|osc(ulating)?"
     r"|ephem(eris)?|data|value|epoch|t)?\d{0,3}"
@@ -47,7 +49,7 @@ _CHANGING = re.compile(
     r"|(log|sin|cos)(inc|ecc|sma)\w*"
 )
 _OPERATOR = re.compile(
-    r"[\^*×²³√|Δδσ]|^\s*-|(?<!\w)\d+\s*/|/\s*\d|(?<![a-z])v?[xyz]\s*/\s*(?!dt)\w", re.I
+    r"[\^*×²³√|Δδσ]|^\s*-|%|(?<!\w)\d+\s*[-+/]|/\s*\d|(?<![a-z])v?[xyz]\s*/\s*(?!dt)\w", re.I
 )
 
 
@@ -76,4 +78,4 @@ def centre_called(phrase: str) -> str | None:
     text = " ".join(re.findall(r"\w+", phrase.lower()))
     if re.fullmatch(r"earth moon bary\w*", text):
         return EMB
-    return CENTRES.get(text) or known_name(text)
+    return CENTRES.get(text) or known_name(_OF_BODIES.get(text, text))

@@ -6,16 +6,17 @@ from ..raw_table import RawTable
 from ..schema import TableOptions, survey
 
 
+def _first_cells(table: RawTable) -> dict[str, str]:
+    texts = ((name, column) for name, column in table.columns.items() if cells.is_text(column))
+    return {name: cells.first_filled(column[:100])[:300] for name, column in texts}
+
+
 def columns_with_tles(table: RawTable) -> list[str]:
     """One column with both lines of each TLE, or one for each line; or else none."""
-    firsts = {
-        name: cells.first_text(column) or cells.first_filled(column[:100])
-        for name, column in table.columns.items()
-        if cells.is_text(column)
-    }
+    firsts = _first_cells(table)
     found = []
     for line in (set_headers.LINE_1, set_headers.LINE_2):
-        found += [name for name, first in firsts.items() if line.search(first[:300])][:1]
+        found += [name for name, first in firsts.items() if line.search(first)][:1]
     return list(dict.fromkeys(found)) if len(found) == 2 else []
 
 
@@ -36,5 +37,8 @@ def as_states(table: RawTable, options: TableOptions) -> RawTable:
     if table.schema is None and (found.score >= 6 or found.chosen):
         return table
     from . import tle
+
+    if sum(bool(set_headers.LINE_1.search(first)) for first in _first_cells(table).values()) > 1:
+        raise ValueError("a row holds several TLEs: give each a row of its own")
 
     return tle.states_of(table, lines, options)

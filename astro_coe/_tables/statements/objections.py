@@ -126,7 +126,7 @@ def _to_centre(said: _Said, table: OrbitTable) -> Iterator[Objection]:
     if is_open and said.is_firm:
         problem = (
             f"{said.quoted}, so the states may not be about {taken[0]}: pass "
-            f"attractor={short!r}, or state the centre in a line such as '# center: {short}'"
+            f"attractor={short!r}, or state the centre in a line such as '# center: {taken[0]}'"
         )
         raise OpenQuestion(problem, "attractor", [short])
     cure = "state the centre in a column 'center'" if stated else "check attractor="
@@ -161,6 +161,8 @@ def _to_frame(said: _Said, table: OrbitTable) -> Iterator[Objection]:
 def _to_units(topic: str, said: _Said, table: OrbitTable) -> Iterator[Objection]:
     fields = table.schema.fields
     taken = [x for role, x in table.plan.roles.units.items() if fields[role].kind == topic]
+    if topic == "angle" and table.facts.from_sgp4:
+        taken = [u.deg]
     if not taken or any(_is_unit(x, unit) for x in said.values for unit in taken):
         return
     option = "angle_unit" if topic == "angle" else "units"
@@ -274,7 +276,13 @@ def objections_to(table: OrbitTable) -> list[Objection]:
     for name in roles.speaking:
         texts = cells.distinct_texts(table.raw.columns[name])[0]
         apart += [sources.of_cell(name, text) for text in texts[:20] if text]
-    found = list(_to_statements([x for x in roles.statements if not x.stands_alone], table))
+    together = [x for x in roles.statements if not x.stands_alone]
+    found: list[Objection] = []
+    for place in dict.fromkeys(statement.place for statement in together):
+        found += _to_statements([x for x in together if x.place == place], table)
     for statement in apart:
         found += _to_statements([statement], table)
+    # A centre that is not known is none of the usual ones. The account has its warning.
+    if any(x.topic == "centre" for x in roles.statements):
+        found.append(Objection("", "attractor"))
     return [*found, *_to_guessed_centres(table), *_to_dropped_default(table)]

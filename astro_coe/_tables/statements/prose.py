@@ -10,8 +10,7 @@ from astropy import units as u
 from ..._adapter.quantities import is_kind
 from ..._frames import names
 from ..._frames.axes import ECLIPTIC, EQUATOR, INERTIAL
-from ..._frames.bodies import SSB, known_name
-from ..._time import scales
+from ..._frames.bodies import MAJOR, SSB, known_name
 from ..headers import units, words
 from ..times.dates import is_date
 
@@ -39,40 +38,58 @@ _OTHER_NOUN = _pattern(
     r"|range|approach|encounter|period|(gravitational )?constant|velocity(?! and| vector))"
 )
 _CENTRED = _pattern(r"([a-z]+)[-_ ]cent(?:er|r)(?:ed|ic)(?![a-z])")
-_PREPOSITION = _pattern(
-    r"(?:relative[ _]to|with respect to|(?<![a-z])w\.?r\.?t\.?(?: to)?|cent(?:er|r)ed (?:on|at)"
-    r"|(?:orbit|element|state|position|vector)\w* (?:about|around)|orbiting(?= [a-z])"
-    r"|(?:origin|cent(?:er|re)|central body)(?:[ _](?:body|name))*(?= ?[:=]| is | at ))"
-    r"(?:[\s:=_]|(?:is|at|the) )+([a-z][-a-z_ ]*)"
+_ORBITS = r"(?:orbit|element|state|position|velocit|vector|coordinate|ephemeri)\w*"
+_RELATIVE = r"(?:relative[ _]to|with respect to|w\.?r\.?t\.?(?: to)?|cent(?:er|r)ed (?:on|at))"
+_KEY = (
+    r"(?:origin|cent(?:er|re)|(?:central|ref(?:erence)?)[ _]body|primary)(?:[ _](?:body|name|id))*"
 )
-_OF_DISTANCES = _pattern(r"distance|moid|approach|speed|v.?inf|albedo|phase")
+# Each of these is followed by a centre. "Tisserand parameter with respect to" is not.
+_PREPOSITION = _pattern(
+    rf"(?:(?P<sure>(?:^|{_ORBITS}\W+(?:\w+\W+){{0,3}}?){_RELATIVE}|{_ORBITS}[ _]{_KEY}(?= ?[:=]))"
+    rf"|{_ORBITS} (?:about|around)|orbiting(?= [a-z])|{_KEY}(?= ?[:=]| is | at ))"
+    r"(?:[\s:=_]|(?:is|at|the) )+(?P<centre>\w[-\w ]*)"
+)
+_BODYS_AXES = _pattern(r"([a-z]+)[-_ ](?:inertial|J2000|ICRF|EME2000)\b")
 _HORIZONS_CENTRE = _pattern(r"(?:\b500|(?<![\w.]))@(\d+|sun|ssb)\b")
 
 
 def _body_at_start(text: str) -> str | None:
-    parts = re.findall(r"[a-z]+", text.lower())
+    parts = re.findall(r"[^\W_]+", text.lower())
     found = (words.centre_called(" ".join(parts[:count])) for count in (3, 2, 1))
     return next(filter(None, found), None)
 
 
 def _centres(line: str) -> Iterator[Mention]:
-    phrases = [x for x in _PREPOSITION.finditer(line) if _body_at_start(x[1])]
-    for match in phrases:
-        if not _OF_DISTANCES.search(line[max(match.start() - 30, 0) : match.start()]):
-            yield Mention("centre", _body_at_start(match[1]))
+    phrases = [x for x in _PREPOSITION.finditer(line) if _body_at_start(x["centre"])]
+    yield from (Mention("centre", _body_at_start(match["centre"])) for match in phrases)
     for match in _ADJECTIVE.finditer(line):
-        is_in_phrase = any(x.start(1) <= match.start() < x.end(1) for x in phrases)
+        is_in_phrase = any(x.start("centre") <= match.start() < x.end() for x in phrases)
         if not (is_in_phrase or _OTHER_NOUN.match(line, match.end())):
             is_firm = match[1].lower().endswith("centric") and bool(_OF_ORBITS.search(line))
+            # "Asteroids with geocentric orbits" chooses the objects.
+            is_firm &= not re.search(r"(?i)\b(with|on) $", line[: match.start()])
             yield Mention("centre", words.centre_called(match[1].replace("_", " ")), is_firm)
     for match in _CENTRED.finditer(line):
-        if (body := known_name(match[1])) and not _OTHER_NOUN.match(line, match.end()):
-            yield Mention("centre", body, is_firm=match[0].lower().endswith("ed"))
+        if (body := words.centre_called(match[1])) and not _OTHER_NOUN.match(line, match.end()):
+            is_firm = match[0].lower().endswith("ed") and bool(known_name(match[1]))
+            yield Mention("centre", body, is_firm)
+    for word in _BODYS_AXES.findall(line):
+        if (body := known_name(word)) in MAJOR and body != "earth":
+            yield Mention("centre", body)
     for code in _HORIZONS_CENTRE.findall(line):
         if body := SSB if code == "0" else known_name(code):
             yield Mention("centre", body)
 
 
+def unknown_centre(line: str) -> str | None:
+    """What a line surely gives as the centre, if that is no known body, frame or date."""
+    found = [x["centre"] for x in _PREPOSITION.finditer(line[:LONGEST]) if x["sure"]]
+    found += [x[1] for x in _CENTRED.finditer(line[:LONGEST]) if x[0].lower().endswith("ed")]
+    others = (x for x in found if not (_body_at_start(x) or _NO_CENTRE.match(x) or names.search(x)))
+    return next(others, None)
+
+
+_NO_CENTRE = _pattern(r"(body|self|planet|central|primary|mean|equ|epoch|inertial|origin)|\d{4}")
 _OF_AXES = _pattern(r"frame|axes|coord|system|position|state|vector|ephem|fixed|iau")
 _OF_OTHER_AXES = _pattern(r"covariance|sigma|error|uncertaint|attitude|thrust|burn|man(eu|oeu)v")
 _STK_OBJECT = re.compile(r"^Satellite-\S+:")
@@ -83,7 +100,9 @@ _PLANE = _pattern(
 _PLANE_OF_ORBITS = _pattern(
     r"(?:ecliptic|equatorial)\W+(?:\w+\W+)?(?:frame|coord|state|vector|elem)"
 )
-_OTHER_PLANE = _pattern(r"galactic|invariable plane|laplace plane|of[- _]date")
+_OTHER_PLANE = _pattern(
+    r"galactic(?!\W+(?:plane|lat|lon|cent|tide))|invariable plane|laplace plane|of[- _]date"
+)
 
 
 def _turning_frame(frame: names.Frame, line: str) -> Iterator[Mention]:
@@ -101,6 +120,8 @@ def _frames(line: str) -> Iterator[Mention]:
     frame = names.search(line, prose=True)
     if frame is not None and frame.turns:
         yield from _turning_frame(frame, line)
+        if frame.centre and frame.axes and not frame.spins:  # such as MCI
+            yield Mention("centre", frame.centre)
         return
     if other := _OTHER_PLANE.search(line):
         yield Mention("frame", other[0])
@@ -120,14 +141,15 @@ def _frames(line: str) -> Iterator[Mention]:
 
 _UNIT = _pattern(
     r"(?<![a-z/^.@])(?P<name>km|kilomet(?:er|re)s?|met(?:er|re)s|au|astronomical units?|cm|feet|ft"
-    r"|miles|k?pc|parsecs?|(?:earth|solar) radii|(?-i:m)|degrees|deg|radians|rad|arcsec\w*)"
+    r"|(?<=in )(?:miles|(?-i:mm|Mm|Re|k?pc))|(?<=[(\[=])(?-i:k?pc)|parsecs?"
+    r"|(?:earth|solar) radii|(?-i:m)|degrees|deg|radians|rad|arcsec\w*)"
     rf"(?:(?: ?/ ?| per |_)(?P<time>{'|'.join(units.TIMES)}|hours?|years?))?(?![a-z\d/^*²³])"
 )
 _SPELLED = {
     r"astronomical units?": u.au,
     r"miles": u.imperial.mi,
     r"parsecs?": u.pc,
-    r"earth radii": u.R_earth,
+    r"earth radii|re": u.R_earth,
     r"solar radii": u.R_sun,
     r"arcsec\w*": u.arcsec,
     r"hours?": u.h,
@@ -136,6 +158,7 @@ _SPELLED = {
 _OF_OTHER_VALUES = _pattern(
     r"radi(us|i\b)|diam|altitude|height|mass|moid|range|err|sigma|toleran|\b(gm|mu|dv)\b|delta"
     r"|accel|step|resid|lat\w*tude|azim|elev|\bra\b|declin|size|cov"
+    r"|approach|uncertaint|accura|precis"
 )
 _OF_OUR_VALUES = _pattern(r"\b(units?|positions?|velocit\w+|lengths|angles)\b[\s:=]*(are )?(in )?$")
 _CODE_UNITS = _pattern(
@@ -145,7 +168,7 @@ _CODE_UNITS = _pattern(
 
 def _unit_called(text: str) -> Any:
     found = (unit for pattern, unit in _SPELLED.items() if re.fullmatch(pattern, text, re.I))
-    return next(found, None) or units.any_unit(text.lower())
+    return next(found, None) or units.any_unit(text if text == "Mm" else text.lower())
 
 
 def _units(line: str) -> Iterator[Mention]:
@@ -170,23 +193,31 @@ def _units(line: str) -> Iterator[Mention]:
                 yield Mention(kind, unit, is_firm)
 
 
-_SCALE = re.compile(r"(?<![A-Za-z])(TDB|TT|TAI|UTC|UT1|TC[BG]|GPS(?=\W+time))(?![A-Za-z])")
+_SCALE = _pattern(
+    r"(?<![a-z])(tdb|(?-i:TT)|tai|utc|ut1|tc[bg]|gps(?=t\b|\W+time|$)"
+    r"|(?:terrestrial|ephemeris|atomic|barycentric dynamical)(?= time))(?![a-su-z])"
+)
+_SCALES_IN_WORDS = {"terrestrial": "tt", "ephemeris": "tdb", "atomic": "tai", "barycentric": "tdb"}
 _OF_TIMES = _pattern(r"time|epoch|date|jd")
-_OF_OTHER_TIMES = _pattern(r"creat|generat|writ|updat|modif|download|retriev|quer|run|\d:\d\d")
+_OF_OTHER_TIMES = _pattern(r"creat|generat|writ|updat|modif|download|retriev|discover|\d:\d\d")
 _GM = _pattern(
-    r"(?:(?:cent(?:er|re)[ _])?gm|mu|μ|gravitational parameter)\s*[:=]\s*(\d[\d.]*(?:e[-+]?\d+)?)"
+    r"(?:^(?:cent(?:er|re)[ _])?gm|\b(?:mu|μ|gravitational parameter))\s*[:=]\s*"
+    r"(\d[\d.]*(?:e[-+]?\d+)?)"
 )
 _EPOCH = _pattern(r"\bepoch\b[\s:=]*([^,;()]*\d{4}[^,;()]*)")
 
 
 def _times(line: str) -> Iterator[Mention]:
-    if (_OF_TIMES.search(line) or _SCALE.fullmatch(line)) and not _OF_OTHER_TIMES.search(line):
-        yield from (Mention("scale", x.lower()) for x in _SCALE.findall(line) if scales.is_known(x))
+    for clause in re.split(r"[,;]", line):
+        is_of_times = _OF_TIMES.search(clause) or _SCALE.fullmatch(line)
+        if is_of_times and not _OF_OTHER_TIMES.search(clause):
+            named = (text.lower().split()[0] for text in _SCALE.findall(clause))
+            yield from (Mention("scale", _SCALES_IN_WORDS.get(x, x)) for x in named)
     yield from (Mention("epoch", x.strip()) for x in _EPOCH.findall(line) if is_date(x.strip()))
 
 
 def _gms(line: str) -> Iterator[Mention]:
-    if (match := _GM.match(line)) and match[1].count(".") < 2:
+    if (match := _GM.search(line)) and match[1].count(".") < 2:
         yield Mention("gm", float(match[1]))
 
 
@@ -200,19 +231,30 @@ _QUANTITY = (
     r"v?[xyz]|[aeiq]|inc\w*|ecc\w*|sma|semi\w*|positions?|velocit\w+|angles?|distances?|lengths?"
     r"|values|elements|coordinates"
 )
+_SCALED = r"(?:normali[sz]ed|(?:re)?scaled|(?:divided|multiplied) by)"
 # Phrases that make the numbers something else than an osculating orbit in a known unit.
 _CHANGING = _pattern(
-    rf"\b(?:log(?:10|2)?|ln|sin|cos|tan|sqrt)[ (_]+(?:of )?(?:the )?(?:{_QUANTITY})\b\)?"
-    r"|\blog10\b|logarithm\w*|\blog[- ]scale|\b(?:co)?sines?\b(?! matri)"
-    r"|normali[sz]ed|\b(?:re)?scaled\b"
-    r"|(?:divided|multiplied) by|in units of(?! (?:km|m|au)\b)"
-    r"|\bin (?:1000|1e\d|10\^|thousands|millions)"
-    r"|(?:proper|mean|averaged) (?:\w+ )?elements|\bbrouwer|\bjacobi (?:coord|elem)\w*"
-    r"|relative (?:states?|positions?|motion|coordinates)|light.?time.correct\w+"
-    r"|\b(?:topo|galacto|planeto)centric(?! (?:dist|lat|lon))"
+    "|".join(
+        (
+            rf"\b(?:log|ln|sin|cos|tan|sqrt)(?:[(_]|(?<!log) of | )(?:{_QUANTITY})\b\)?",
+            r"\blog(?:10|2)\b|logarithm\w*|\blog[- ]scale|\b(?:co)?sines?\b(?! matri)",
+            rf"^{_SCALED}\W*$|{_SCALED}\W+(?:{_QUANTITY}|units|states?)\b",
+            rf"\b(?:{_QUANTITY})\W+(?:(?:is|are) )?{_SCALED}",
+            r"in units of(?! (?:km|m|au)\b)|(?:\bin |\[)(?:1000|1e\d|10\^|thousands|millions)",
+            r"proper (?:\w+ )?elements|\bjacobi (?:coord|elem)\w*|\bdsst\b|sgp4-?xp",
+            r"relative (?:states?|positions?|motion|coordinates)|light.?time.correct\w+",
+            r"\b(?:topo|galacto|planeto)centric(?! (?:dist|lat|lon))",
+            r"equinox\W+(?:of )?b?19\d\d|is the longitude of peri\w+",
+            r"\blocal time\b(?! of)|(?:utc|gmt) ?[-+] ?\d*[1-9]",
+            r"\btimes? (?:are )?in (?-i:[A-Z]{1,2}[SD]T)\b(?<!GPST)",
+        )
+    )
 )
+_MEAN_ELEMENTS = _pattern(r"(?:mean|averaged) (?:\w+ )?elements|\bbrouwer")
 
 
-def changing_phrase(line: str) -> str | None:
+def changing_phrase(line: str, of_sets: bool) -> str | None:
+    """Mean elements are just what a table `of_sets` holds."""
     match = _CHANGING.search(line[:LONGEST])
+    match = match or (None if of_sets else _MEAN_ELEMENTS.search(line[:LONGEST]))
     return match and match[0]

@@ -6,7 +6,9 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any, NamedTuple
 
+from ..._frames import names
 from ..._frames.bodies import known_name
+from ..._time import scales
 from .. import cells, facts, labels
 from ..headers import frame_words, units
 from ..raw_table import RawTable
@@ -20,6 +22,7 @@ _SETTING = re.compile(r"[#%\s]*([\w ]+?)\s*[:=]\s*(.*?)[\s,;]*")
 _TOPICS = {"center": "centre", "frame": "frame", "time_system": "scale", "units": "length"}
 # FITS has these for its past, its times and places on the sky.
 _OTHER_KEYWORDS = re.compile(r"HISTORY|TIMEREF|TREFDIR|RADEC?SYS|SPECSYS|PLEPHEM|TUNIT\d+|TCTYP\d+")
+_IDLE = ("states", "elements", "orbits", "output", "time")
 _MOST_LINES = 500
 
 
@@ -56,21 +59,24 @@ def _settled(key: str | None, value: str) -> list[Mention]:
 
 
 @lru_cache(maxsize=1024)
-def statement(place: str, line: str) -> Statement:
+def statement(place: str, line: str, of_sets: bool = False) -> Statement:
     """Only a title is firm: what stands elsewhere may be left from another table."""
     text = line[: prose.LONGEST].strip('#% ,;\t"')
+    text = re.sub(r"(?i)^(description|comments?|title|notes?|remarks?): +", "", text)
     key, value = setting_in(text)
     mentions = _settled(key, value) or prose.mentions_in(text)
     if key == "units" and not mentions and (unit := units.parse_unit(value)):
         mentions = [Mention("length", unit)]
     if place != TITLE:
         mentions = [mention._replace(is_firm=False) for mention in mentions]
-    unclear = prose.changing_phrase(text)
+    unclear = prose.changing_phrase(text, of_sets)
     topic = _TOPICS.get(key or "")
     has_words = re.search(r"[^\W\d]", value) and not cells.could_be_float(value)
     is_known = mentions or (topic == "frame" and frame_words.is_understood(value))
     if topic and has_words and not is_known:
         return Statement(place, text, (), unclear or value, topic)
+    if not unclear and (centre := prose.unknown_centre(text)):
+        return Statement(place, text, tuple(mentions), centre, "centre")
     return Statement(place, text, tuple(mentions), unclear)
 
 
@@ -103,16 +109,17 @@ def _of_folders(table: RawTable) -> Iterator[Statement]:
 @lru_cache(maxsize=1024)
 def _is_only_context(text: str) -> bool:
     """Whether it has no other words than those of centres, frames and units."""
-    rest = (word for word in frame_words.unknown_words(text) if not units.any_unit(word))
-    return len(text) < 60 and all(word in ("states", "elements", "orbits") for word in rest)
+    rest = (word for word in frame_words.unknown_words(text[:60]) if not units.any_unit(word))
+    return len(text) < 60 and all(scales.is_known(word) or word in _IDLE for word in rest)
 
 
 def of_table(table: RawTable, used: Iterable[str]) -> list[Statement]:
     """Those that hold for all the rows. `used` are the columns of the orbits."""
-    found = [statement(TITLE, line) for line in table.facts.title]
+    of_sets = table.facts.from_sgp4
+    found = [statement(TITLE, line, of_sets) for line in table.facts.title]
     if not table.facts.is_ours:  # The meta of our own may be that of orbits before they moved.
         lines = [*table.facts.remarks, *_lines_of(table.meta)][:_MOST_LINES]
-        found += [statement("the table", line) for line in lines]
+        found += [statement("the table", line, of_sets) for line in lines]
         for name in used:
             column = table.columns[name]
             has_info = "info" in getattr(column, "__dict__", ()) or hasattr(column, "description")
@@ -130,12 +137,15 @@ def speaks_of_orbits(name: str, first: str) -> bool:
     """Whether a further column, by its `first` filled cell, tells a centre, a frame or a unit."""
     if not first or len(first) > 60 or name.lower() in LOOSE_LABELS.keys() - {"origin", "plane"}:
         return False
+    if cells.could_be_float(first) or re.search(r"(?i)cov|attitude|thrust", name):
+        return False
     if re.search(r"(?i)units?$", name):
         is_of_orbits = re.search(r"(?i)^units?$|pos|vel|length|dist|angle|state", name)
         return bool(is_of_orbits and of_cell(name, first).mentions)
     if units.any_unit(first) or not _is_only_context(first):
         return False
-    return any(x.topic in ("centre", "frame") for x in of_cell(name, first).mentions)
+    topics = {mention.topic for mention in of_cell(name, first).mentions}
+    return bool(topics & {"centre", "frame", "scale"}) or names.lookup(first).is_known
 
 
 def of_names(schema: Schema) -> list[Statement]:

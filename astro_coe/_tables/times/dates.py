@@ -24,7 +24,7 @@ _NAME = r"(?P<name>[a-z]{3,9})\.?"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th)?"
 _DATES = (
     r"(?P<minus>-)?(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
-    r"(?P<year>0000) (?P<month>00) (?P<day>00)(?=\.)",
+    r"(?P<year>0000) (?P<month>00?) +(?P<day>00?)(?=\.)",
     r"(?P<year>0000)[-:/](?P<yday>000)",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ]{_DAY}",

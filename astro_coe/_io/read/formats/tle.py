@@ -6,17 +6,19 @@ Other text may stand around them, as in a bulletin. They may also be values in J
 import re
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ...._errors import ReadError, RowError
+from ...._tables.headers.set_headers import LINE_1
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
 from ...._tables.sets import states, tle
 from ...._warnings import held_back, warn
 from .. import decoding
 from ..content import Content, Piece
-from . import bulk, is_json, json_text
+from . import TLE_IN_JSON, bulk, is_json, json_text
 
 _LONGEST_NAME = 59
 _START = re.compile(r"[12](?: +[A-Z]?\d{1,5}[A-Z]?)?$|[12] [\w ][\d ]{3}\d")
@@ -32,7 +34,7 @@ def _is_of_a_set(line: str) -> bool:
 
 def _line_sets(piece: Piece) -> Iterator[tuple[str, tuple[int, str], tuple[int, str]]]:
     """The name and the two numbered lines of each set. Other text is skipped, with a warning."""
-    numbered = enumerate((line.strip() for line in piece.lines()), piece.first)
+    numbered = enumerate((line.strip().lstrip("> ") for line in piece.lines()), piece.first)
     lines = ((i, line) for i, line in numbered if line and not line.startswith("#"))
     skipped = []
     above = None  # the last line, unless it was of a set
@@ -40,7 +42,7 @@ def _line_sets(piece: Piece) -> Iterator[tuple[str, tuple[int, str], tuple[int, 
         if not _is_of_a_set(line):
             skipped.append(above := (number, line))
             continue
-        is_named = above is not None and len(above[1]) <= _LONGEST_NAME
+        is_named = above is not None and len(above[1]) <= _LONGEST_NAME and above[1][-1] != ":"
         name = skipped.pop()[1].removeprefix("0 ").strip() if is_named else ""
         above = None
         yield name, (number, line), next(lines, (number + 1, ""))
@@ -69,13 +71,33 @@ def _table(pieces: list[Piece], options: TableOptions, has_names: bool = False) 
     return table._replace(lines=np.array(numbers), assumed_code_page=pieces[-1].assumed_code_page)
 
 
+def _text_of(value: object) -> str:
+    """That of a string, or of a list of strings as lines."""
+    parts: list[Any] = value if isinstance(value, list) else [value]
+    return "\n".join(parts) if all(isinstance(part, str) for part in parts) else ""
+
+
+def _records(node: object, key: str = "") -> Iterator[dict[str, Any]]:
+    """One for each set, however deep it lies. The `key` above it names a set that has no name."""
+    values = list(node.values()) if isinstance(node, dict) else [node]
+    if sum(len(LINE_1.findall(_text_of(value))) for value in values) == 1:
+        record = node if isinstance(node, dict) else {"tle": node}
+        record = {x: _text_of(y) or y for x, y in record.items()}
+        is_named = any("name" in x.lower() for x in record)
+        yield record if is_named or not key else {"name": key} | record
+    elif isinstance(node, dict):
+        yield from (record for name, value in node.items() for record in _records(value, name))
+    elif isinstance(node, list):
+        yield from (record for item in node for record in _records(item))
+
+
 def _from_json(text: str) -> RawTable:
     """A table of the records, in whose cells the sets are then found."""
     with json_text.opened(text, "a list of TLEs") as document:
-        if isinstance(document, dict):
-            lists = [x for x in document.values() if isinstance(x, list) and x]
-            document = next((x for x in lists if isinstance(x[0], dict)), [document])
-        return RawTable(json_text.text_columns(document), {})
+        records = list(_records(document))
+    if len(records) != len(TLE_IN_JSON.findall(text)):
+        raise ReadError("the JSON does not have one record for each TLE: save them as plain text")
+    return RawTable(json_text.text_columns(records), {})
 
 
 def parse(text: str, options: TableOptions) -> RawTable:

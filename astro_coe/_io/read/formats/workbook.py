@@ -105,7 +105,9 @@ def _chosen_sheet(data: bytes, options: TableOptions) -> str:
         lines = _as_csv(sheet, _TELLING_ROWS).split("\n")
         found = header.find(lines, options)
         has_rows = any(header.holds_a_state(line, ",") for line in lines[found.at + 1 :])
-        has_orbits = found.survey.score >= 6 and any(lines[found.at + 1 :])
+        has_orbits = (found.survey.score >= 6 or found.survey.of_sets) and any(
+            lines[found.at + 1 :]
+        )
         is_visible = sheet.name in visible
         return is_visible and has_orbits, is_visible and has_rows, has_orbits, is_visible
 

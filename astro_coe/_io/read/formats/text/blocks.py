@@ -12,7 +12,7 @@ from ....._tables.schema import TableOptions
 from ....._types import Array
 from ...content import Content, Piece
 from .. import bulk, rows
-from . import delimited
+from . import delimited, titles
 from .delimited import MOST_CELL_LINES, Heading
 
 _OPENING = 1000  # lines: more than a title, a header and the rows that tell the delimiter
@@ -74,9 +74,10 @@ def _read_piece(heading: Heading, piece: Piece) -> _Part:
     numbers = piece.first + np.array(indices, int)
     columns = list(map(bulk.compact, rows.read_rows(body, numbers.tolist(), heading.layout)))
     comments: dict[str, int] = {}
-    stop = max(indices, default=0) if piece.is_last else len(lines)
-    for i in sorted(set(range(stop)).difference(indices)):
-        comments.setdefault(lines[i], piece.first + i)
+    last_row = max(indices, default=0) if piece.is_last else len(lines)
+    for i in sorted(set(range(len(lines))).difference(indices)):
+        if i < last_row or titles.is_prose(lines[i]):
+            comments.setdefault(lines[i], piece.first + i)
     is_open = indices[-1:] == [len(lines) - 1]
     return _Part(columns, numbers, comments, body if is_open else [], piece.assumed_code_page)
 

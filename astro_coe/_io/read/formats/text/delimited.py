@@ -133,12 +133,15 @@ def _footer(lines: list[str], numbers: list[int], layout: rows.Layout) -> int:
 
 
 def _comments(lines: list[str], numbers: list[int]) -> dict[str, int]:
-    """The distinct lines that stand among the rows and are none, and where each is first."""
+    """The distinct lines among the rows that are none, with prose below them, and their lines."""
     found: dict[str, int] = {}
     if numbers[-1] - numbers[0] >= len(numbers):
         for above, below in pairwise(numbers):
             for number in range(above + 1, below):
                 found.setdefault(lines[number - 1], number)
+    for number in range(numbers[-1] + 1, len(lines) + 1):
+        if titles.is_prose(lines[number - 1]):
+            found.setdefault(lines[number - 1], number)
     return found
 
 

@@ -120,7 +120,8 @@ def _unknown(filled: list[tuple[int, str]], options: TableOptions) -> Header:
     numbered = [f"col{i + 1}" for i in range(len(namings(filled[at][1], delimiter)[-1]))]
     for index, line in reversed(filled[:at]):
         names = namings(line, delimiter)[-1]
-        if 2 * sum(map(is_number, names)) > len(names):
+        is_count = len(names) == 1 and names[0].isdigit()  # of the bodies of a snapshot
+        if 2 * sum(map(is_number, names)) > len(names) and not is_count:
             at -= 1  # a damaged row, which must not pass for a title
             continue
         # The line is a title if it has too few words, if it begins with a number, or if the

@@ -52,6 +52,11 @@ def read(title: list[str]) -> dict[str, str]:
     return in_words | found
 
 
+def is_prose(line: str) -> bool:
+    """Below the last row, a setting is the title of a part without rows, and so counts for none."""
+    return setting_in(line)[0] is None
+
+
 def _firm_mentions(lines: Iterable[str]) -> set[Mention]:
     said = (statement(TITLE, line) for line in lines)
     return {x for one in said for x in one.mentions if x.is_firm and x.topic in ("centre", "frame")}
