@@ -497,6 +497,7 @@ class Elements(ArrayProtocol):
         from .._tables.in_memory import from_table
         from .._tables.interpret import interpret_whole
         from .._tables.schema import TableOptions
+        from .advice.doubts import warn_of_contradiction
         from .advice.search import Call, with_advice
         from .making import from_column
         from .making.from_table import from_orbit_table
@@ -511,12 +512,15 @@ class Elements(ArrayProtocol):
         if name := from_column.find(raw, options):
             return cls._new(from_column.from_column(raw, name, options, target, conversion))
         try:
-            return cls._new(from_orbit_table(interpret_whole(raw, options), target, conversion))
+            found = interpret_whole(raw, options)
+            record = from_orbit_table(found, target, conversion)
         except ValueError as error:
             arguments = {"attractor": attractor, "plane": plane, "ephemeris": ephemeris}
             arguments |= {"secondary": secondary}
             call = Call("Elements.from_table(table", arguments, options, target, conversion)
             raise with_advice(error, call, lambda _: raw) from None
+        warn_of_contradiction(record, found)
+        return cls._new(record)
 
     @property
     def attractor(self) -> str | None:

@@ -85,9 +85,14 @@ def _own_eccentricity(record: Record, table: OrbitTable) -> str | None:
 def contradiction(record: Record, table: OrbitTable) -> str | None:
     """What the table's other columns hold against the caller's centre for its states."""
     is_callers = not any(kind.centre or kind.has_gm for kind in table.plan.kinds)
-    if table.schema.of_elements or not is_callers:
+    if table.schema.of_elements or table.facts.in_code_units or not is_callers:
         return None
     return _row_of_the_centre(record, table) or _own_eccentricity(record, table)
+
+
+def warn_of_contradiction(record: Record, table: OrbitTable) -> None:
+    if problem := contradiction(record, table):
+        warn(problem)
 
 
 def _warn_if_implausible(
@@ -102,8 +107,6 @@ def _warn_if_implausible(
             f"the column {column!r} names {body}, but every orbit is taken to be about "
             f"{record.centre}: if that column holds the centres, rename it 'center'"
         )
-    if is_first and (problem := contradiction(record, table)):
-        warn(problem)
     some = slice(None, None, 1 + record.size // _TRIED)
     has_angles = options.angle_unit is not None and isinstance(table.orbits, ElementColumns)
     if has_angles and table.orbits.judge_angles() == plausibility.Verdict.RULED_OUT:  # type: ignore[union-attr]
@@ -136,6 +139,8 @@ def warn_of_doubts(
     A doubt about every row of the file can arise only in the block that `is_first`.
     """
     _warn_if_implausible(record, table, options, is_first)
+    if is_first:
+        warn_of_contradiction(record, table)
     if options.epoch is not None and options.epoch.isscalar:
         _warn_of_other_times(table)
     if options.at is None:

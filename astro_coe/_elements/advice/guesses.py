@@ -12,6 +12,7 @@ from ..._tables.headers.state_headers import COMPONENTS, read_header
 from ..._tables.times import dates
 from . import names
 
+MOST_COLUMNS = 9  # among which a state is looked for by its place
 _MOST = 12  # sets of columns
 _OTHER_DATE = re.compile(
     r"first|last|disc|launch|peri|^t_?p|creat|updat|modif|soln|decay|approach|retriev|local", re.I
@@ -99,7 +100,10 @@ def _for_states(question: OpenQuestion, free: Mapping[str, Sequence[str]]) -> li
     lacking = [roles[0] for roles in question.lacking]
     free = {name: texts for name, texts in free.items() if not read_header(name).component}
     has_no_names = all(re.fullmatch(r"col\d+", name) for name in free)
-    if not has_no_names and sum(_numbers(texts) is not None for texts in free.values()) > 9:
+    if (
+        not has_no_names
+        and sum(_numbers(texts) is not None for texts in free.values()) > MOST_COLUMNS
+    ):
         return []  # Among so many named columns, some run would fit by chance.
     runs = _runs(free, list(question.cells), len(lacking))
     of_states = [run for run in runs if not names.suggest_elements(run)]

@@ -52,6 +52,7 @@ _ROWS = 200  # are tried
 _SHOWN_ROWS = 10  # of which one is shown
 _MOST_ATTEMPTS = 600
 _MOST_CHOICES = 6
+_USUAL_UNITS = (None, "km,km/s", "m,m/s", "au,au/d")
 _PLACEHOLDERS = {"units": "LENGTH,SPEED", "angle_unit": "UNIT", "attractor": "BODY"}
 
 
@@ -246,7 +247,7 @@ def _against_centre(reading: _Reading) -> str | None:
     """What the table's other columns hold against a centre that was only tried."""
     record = reading.record
     # The Moon's parent is the Earth, though its state may be about the Sun.
-    is_solar = record.centre in ("sun", bodies.SSB)
+    is_solar = record.centre in ("sun", bodies.SSB) and _verdict(reading) == Verdict.USUAL
     if not is_solar and (found := doubts.other_centres(record, reading.table)):
         return f"if the column {found[0]!r} holds the centres, rename it 'center'"
     return doubts.contradiction(record, reading.table)
@@ -286,6 +287,9 @@ def _verdict(reading: _Reading) -> Verdict:
     is_guessed = "x" in reading.options.get("columns", ())
     if is_guessed and verdict == Verdict.POSSIBLE and _mostly_hit_the_body(reading.record):
         return Verdict.RULED_OUT  # Any six numbers are likely to.
+    if is_guessed and len(reading.table.raw.columns) > guesses.MOST_COLUMNS:
+        # Some run of so many columns would fit some rarer units by chance.
+        verdict = verdict if reading.options.get("units") in _USUAL_UNITS else Verdict.RULED_OUT
     if "angle_unit" in reading.options:
         verdict = max(verdict, reading.table.orbits.judge_angles())  # type: ignore[union-attr]
     return verdict
