@@ -210,7 +210,7 @@ def _warn_of_rest(table: Mapping[str, Any], schema: Schema, used: str) -> None:
         if _ZONE.fullmatch(name) and not _UTC_ZONE.fullmatch(first_text(other)):
             warn(f"the time zone in {name!r} is not applied: write it into the dates, as +01:00")
         rest = _is_rest_of_day(name)
-        is_fraction = _PART_OF_A_SECOND.fullmatch(name)
+        is_fraction = _PART_OF_A_SECOND.fullmatch(name) and len(first_text(other)) < 10
         could_be_rest = rest or is_fraction or schema.times.get(name) == TimeHeader()
         if name == used or not could_be_rest or kind_of(other) != "number":
             continue

@@ -343,3 +343,18 @@ def test_no_usual_centre_is_offered_for_an_unknown_one(read, title):
     error = refusal(read, f"# {title}\nx,y,z,vx,vy,vz\n" + LOW_ROW)
     assert not error.choices
     assert "is not understood" in str(error)
+
+
+@pytest.mark.parametrize("names", ["RAAN,AP,MA", "RA,w,TA", "raan,argp,th", "Omega,o,M"])
+def test_a_short_name_may_fill_the_last_gap(read, names):
+    assert refusal(read, f"a,e,i,{names}\n7000,0.01,20,30,40,50\n").choices
+
+
+def test_a_launch_is_still_offered(read):
+    text = "6400 100 200 0.5 4 1\n6405 140 210 0.4 4 1\n"
+    assert refusal(read, text).choices[0].options["attractor"] == "earth"
+
+
+def test_the_sun_shows_without_its_name(read):
+    text = "-0.007,0.003,0,0,-7e-6,0\n0.99,0,0,0,0.0172,0\n1.5,0,0,0,0.014,0\n"
+    assert refusal(read, text).choices[0].options["attractor"] == "ssb"

@@ -255,6 +255,13 @@ def test_a_word_changes_the_result_rightly_or_warns_or_is_refused(name, containe
         "Step 10 d, tolerance 1 m, gravity field of degree 8",
         "Mars-crossing asteroids and near-equatorial orbits",
         "The synodic period is 1.3 yr",
+        "Mean ecliptic and equinox of J2000",
+        "Orbit centered on the Sun; elements with respect to time",
+        "Ephemeris time step: 60 s. Time series from GPS",
+        "Generated 2024-01-01 10:00:00 GMT+0100",
+        "Jupiter J2000 elements. Noise: mu = 0",
+        "Orbital elements and Tisserand parameter with respect to Jupiter",
+        "H normalized to 1 au (Miles 2020)",
     ],
 )
 @pytest.mark.filterwarnings("error")

@@ -133,7 +133,7 @@ def test_no_set_is_lost_in_json(read, document):
 
 def test_no_set_is_lost_in_a_row(read):
     with pytest.raises(ReadError, match="several TLEs"):
-        read(as_csv("abcd", [ONE, TWO] * 2))
+        read(as_csv("abcd", [ONE, TWO, ONE.replace("20031", "20040"), TWO]))
 
 
 def test_the_title_of_an_omm(read):
@@ -155,3 +155,10 @@ def test_dask_takes_catalogues_whose_other_values_differ(tmp_path):
         frame = astro_coe.dask.read_table(tmp_path).compute(scheduler="sync")
     assert frame["MEAN_MOTION_DDOT"].tolist() == [0, 1e-9]
     assert frame["DECAY_DATE"].iloc[1] == "2031-01-01"
+
+
+def test_a_damaged_record_of_json_is_not_dropped(read):
+    records = [{"name": "VENUS", "tle": {"line1": x, "line2": TWO}} for x in (ONE, ONE[:25])]
+    assert_is_the_set(read(json.dumps(records[:1])))
+    with pytest.raises(ReadError, match="record 2"):
+        read(json.dumps(records))

@@ -14,6 +14,7 @@ from ..._tables.other_columns import forces, is_time
 from ..._tables.schema import TableOptions
 from ..._warnings import warn
 from ...core._conics.conic import Conic
+from ..rearrange import take
 from ..record import Record
 
 _TRIED = 50  # rows, before all are looked at
@@ -46,20 +47,21 @@ def other_centres(record: Record, table: OrbitTable) -> tuple[str, str] | None:
 
 
 def _row_of_the_centre(record: Record, table: OrbitTable) -> str | None:
-    """A snapshot has a row for each body, and that of its centre has no orbit."""
+    """A snapshot has a row for each body, and that of its centre lies at the origin."""
+    distance = take(record, slice(_TRIED)).distance.to_value(u.km)
+    # Without its name the Sun shows all the same: it all but stands still, close to the origin.
+    is_centre = (distance < 3 * plausibility.RADII["sun"]) & (record.conic.ecc[:_TRIED] > 0.99999)
+    is_centre &= record.centre == "sun"
     for name, column in table.unused.items():
         may_have_names = name == table.identities.get("object") or re.fullmatch(r"col\d+", name)
-        if not (may_have_names and cells.is_text(column)):
-            continue
-        names = cells.texts(column[:_TRIED])
-        has_orbit = ~np.isnan(record.conic.p[:_TRIED])
-        is_centre = np.array([x.lower() == record.centre for x in names])
-        if (is_centre & has_orbit).any() and not is_centre.all():
-            return (
-                f"the row of {record.centre} is not at the origin, so the states are not about it: "
-                "subtract that row, or pass their barycentre as attractor="
-            )
-    return None
+        if may_have_names and cells.is_text(column):
+            is_centre |= [text.lower() == record.centre for text in cells.texts(column[:_TRIED])]
+    if is_centre.all() or not np.any(is_centre & (distance > 1)):
+        return None
+    return (
+        f"the row of {record.centre} is not at the origin, so the states are not about it: "
+        "subtract that row, or pass their barycentre as attractor="
+    )
 
 
 def _own_eccentricity(record: Record, table: OrbitTable) -> str | None:
@@ -71,6 +73,8 @@ def _own_eccentricity(record: Record, table: OrbitTable) -> str | None:
     try:
         own = cells.numbers(table.unused[name][:_TRIED], name, table.decimal)
     except ValueError:
+        return None
+    if np.any(own < 0):  # an energy, or a mark for no value
         return None
     misses = abs(own - record.conic.ecc[:_TRIED])
     misses = misses[~np.isnan(misses)]
@@ -85,7 +89,7 @@ def _own_eccentricity(record: Record, table: OrbitTable) -> str | None:
 def contradiction(record: Record, table: OrbitTable) -> str | None:
     """What the table's other columns hold against the caller's centre for its states."""
     is_callers = not any(kind.centre or kind.has_gm for kind in table.plan.kinds)
-    if table.schema.of_elements or table.facts.in_code_units or not is_callers:
+    if table.schema.of_elements or table.facts.in_code_units or not is_callers or record.size == 0:
         return None
     return _row_of_the_centre(record, table) or _own_eccentricity(record, table)
 

@@ -18,7 +18,7 @@ LIKELY = {
     "r_p": [r"q|(?i:.*peri.*(dist|rad).*)"],
     "ecc": [r"e0?|(?i:.*ecc.*)", "E"],
     "inc": [r"(?i)i0?|.*inc.*"],
-    "raan": [r"W|O|O[mM]|Omega|OMEGA|(?i:.*(node|raan|asc|capom|big).*)", r"om|omega|N|[Nn]0"],
+    "raan": [r"W|O|O[mM]|Omega|OMEGA|(?i:.*(node|raan|asc|capom|big).*)", r"om|omega|N|[Nn]0|RA"],
     "argp": [r"w0?|om|omega|(?i:aop\d|.*(peri|arg|apsi).*)", r"W|OMEGA"],
     "lonper": [r"(?i)pi|p?omega_?bar|pomega|w_?bar|lp|curly_?pi|(?!.*arg).*peri.*", "w0?"],
     "mean_anomaly": [r"M_?0?|(?i:.*mean.?an.*|.*anom.*)", "m0?"],
@@ -51,6 +51,7 @@ _SYMBOL = re.compile(
     r"(?:[a-z]{0,2}|col(?:umn)?|var|field|unnamed|(?P<length>pos(?:n|ition)?)|(?P<speed>vel\w*?))\d*",
     re.I,
 )
+_OTHER_LETTERS = re.compile(r"[QbnPrRdDkKxyz]|ad")  # such as the aphelion, and the period
 _OTHER_SYMBOLS = re.compile(r"id|no|gm|mu|ra|de|az|el|h|g|m|t\d*|dt|a[xyz]|f[xyz]", re.I)
 
 
@@ -122,10 +123,9 @@ def suggest_elements(names: Iterable[str]) -> bool:
 def leaves_open(name: str, role: str) -> bool:
     """Whether a name says so little that only its place can tell if it has this role."""
     if role in KINDS:
-        # A letter may well stand for another quantity, as Q does.
         is_own = any(re.fullmatch(pattern, _symbol(name)) for pattern in LIKELY[role])
-        is_numbered = re.fullmatch(r".*\d", stem(name)) and not _suggests_an_element(name)
-        if not (is_own or is_numbered) or denies(name, role):
+        is_others = _suggests_an_element(name) or _OTHER_LETTERS.fullmatch(stem(name))
+        if (is_others and not is_own) or denies(name, role):
             return False
         kind = KINDS[role]
         text = stem(name)

@@ -52,7 +52,7 @@ _ROWS = 200  # are tried
 _SHOWN_ROWS = 10  # of which one is shown
 _MOST_ATTEMPTS = 600
 _MOST_CHOICES = 6
-_USUAL_UNITS = (None, "km,km/s", "m,m/s", "au,au/d")
+_USUAL_UNITS = (None, "km,km/s", "m,m/s", "au,au/d", "au,au/yr")
 _PLACEHOLDERS = {"units": "LENGTH,SPEED", "angle_unit": "UNIT", "attractor": "BODY"}
 
 
@@ -262,9 +262,10 @@ def _verdicts(record: Record) -> Array:
     return plausibility.judge(record.centre, *lengths)
 
 
-def _mostly_hit_the_body(record: Record) -> bool:
-    radius = plausibility.RADII.get("sun" if record.centre == bodies.SSB else record.centre or "")
-    return bool(radius and np.mean(Attributes(record).r_p.to_value(u.km) < radius) >= 0.5)
+def _mostly_fall_into_the_sun(record: Record) -> bool:
+    if record.centre not in ("sun", bodies.SSB):
+        return False
+    return bool(np.mean(Attributes(record).r_p.to_value(u.km) < plausibility.RADII["sun"]) >= 0.5)
 
 
 def _is_of_our_time(epoch: Time | None) -> bool:
@@ -285,7 +286,7 @@ def _verdict(reading: _Reading) -> Verdict:
     verdicts = np.sort(verdicts)
     verdict = Verdict(verdicts[(len(verdicts) - 1) // 2])
     is_guessed = "x" in reading.options.get("columns", ())
-    if is_guessed and verdict == Verdict.POSSIBLE and _mostly_hit_the_body(reading.record):
+    if is_guessed and verdict == Verdict.POSSIBLE and _mostly_fall_into_the_sun(reading.record):
         return Verdict.RULED_OUT  # Any six numbers are likely to.
     if is_guessed and len(reading.table.raw.columns) > guesses.MOST_COLUMNS:
         # Some run of so many columns would fit some rarer units by chance.

@@ -38,7 +38,8 @@ def as_states(table: RawTable, options: TableOptions) -> RawTable:
         return table
     from . import tle
 
-    if sum(bool(set_headers.LINE_1.search(first)) for first in _first_cells(table).values()) > 1:
+    starts = map(set_headers.LINE_1.search, _first_cells(table).values())
+    if len({start[0] for start in starts if start}) > 1:
         raise ValueError("a row holds several TLEs: give each a row of its own")
 
     return tle.states_of(table, lines, options)

@@ -273,15 +273,17 @@ def objections_to(table: OrbitTable) -> list[Objection]:
 
     # Each of these must hold by itself. The lines of a title are read together.
     apart = [*sources.of_names(table.schema), *(x for x in roles.statements if x.stands_alone)]
-    for name in roles.speaking:
-        texts = cells.distinct_texts(table.raw.columns[name])[0]
-        apart += [sources.of_cell(name, text) for text in texts[:20] if text]
     together = [x for x in roles.statements if not x.stands_alone]
     found: list[Objection] = []
     for place in dict.fromkeys(statement.place for statement in together):
         found += _to_statements([x for x in together if x.place == place], table)
     for statement in apart:
         found += _to_statements([statement], table)
+    for name in roles.speaking:
+        for text in filter(None, cells.distinct_texts(table.raw.columns[name])[0][:20]):
+            # It may be left from before the orbits were turned, so no advice is to follow it.
+            of_cell = _to_statements([sources.of_cell(name, text)], table)
+            found += [objection._replace(remedy=None) for objection in of_cell]
     # A centre that is not known is none of the usual ones. The account has its warning.
     if any(x.topic == "centre" for x in roles.statements):
         found.append(Objection("", "attractor"))

@@ -37,7 +37,7 @@ _OTHER_NOUN = _pattern(
     r"\W+(distance|dynamical|julian|(coordinate )?time|date|latitude|longitude|speed|correct|radi"
     r"|range|approach|encounter|period|(gravitational )?constant|velocity(?! and| vector))"
 )
-_CENTRED = _pattern(r"([a-z]+)[-_ ]cent(?:er|r)(?:ed|ic)(?![a-z])")
+_CENTRED = _pattern(r"([a-z]+)[-_ ]cent(?:er|r)(?:ed|ic)(?![a-z]| on | at )")
 _ORBITS = r"(?:orbit|element|state|position|velocit|vector|coordinate|ephemeri)\w*"
 _RELATIVE = r"(?:relative[ _]to|with respect to|w\.?r\.?t\.?(?: to)?|cent(?:er|r)ed (?:on|at))"
 _KEY = (
@@ -45,11 +45,11 @@ _KEY = (
 )
 # Each of these is followed by a centre. "Tisserand parameter with respect to" is not.
 _PREPOSITION = _pattern(
-    rf"(?:(?P<sure>(?:^|{_ORBITS}\W+(?:\w+\W+){{0,3}}?){_RELATIVE}|{_ORBITS}[ _]{_KEY}(?= ?[:=]))"
+    rf"(?:(?P<sure>(?:^|{_ORBITS}\W+(?:\w+\W+){{0,2}}?){_RELATIVE}|{_ORBITS}[ _]{_KEY}(?= ?[:=]))"
     rf"|{_ORBITS} (?:about|around)|orbiting(?= [a-z])|{_KEY}(?= ?[:=]| is | at ))"
-    r"(?:[\s:=_]|(?:is|at|the) )+(?P<centre>\w[-\w ]*)"
+    r"(?:[\s:=_]|(?:is|at|the|cent(?:er|re) of) )+(?P<centre>\w[-\w ]*)"
 )
-_BODYS_AXES = _pattern(r"([a-z]+)[-_ ](?:inertial|J2000|ICRF|EME2000)\b")
+_BODYS_AXES = _pattern(r"([a-z]+)[-_ ]inertial\b")
 _HORIZONS_CENTRE = _pattern(r"(?:\b500|(?<![\w.]))@(\d+|sun|ssb)\b")
 
 
@@ -85,11 +85,12 @@ def unknown_centre(line: str) -> str | None:
     """What a line surely gives as the centre, if that is no known body, frame or date."""
     found = [x["centre"] for x in _PREPOSITION.finditer(line[:LONGEST]) if x["sure"]]
     found += [x[1] for x in _CENTRED.finditer(line[:LONGEST]) if x[0].lower().endswith("ed")]
-    others = (x for x in found if not (_body_at_start(x) or _NO_CENTRE.match(x) or names.search(x)))
+    named = (x for x in found if x[0].isupper() and not _NO_CENTRE.match(x))
+    others = (x for x in named if not (_body_at_start(x) or names.search(x)))
     return next(others, None)
 
 
-_NO_CENTRE = _pattern(r"(body|self|planet|central|primary|mean|equ|epoch|inertial|origin)|\d{4}")
+_NO_CENTRE = _pattern(r"(body|self|planet|central|primary|mean|equ|epoch|inertial|origin|time)")
 _OF_AXES = _pattern(r"frame|axes|coord|system|position|state|vector|ephem|fixed|iau")
 _OF_OTHER_AXES = _pattern(r"covariance|sigma|error|uncertaint|attitude|thrust|burn|man(eu|oeu)v")
 _STK_OBJECT = re.compile(r"^Satellite-\S+:")
@@ -107,7 +108,8 @@ _OTHER_PLANE = _pattern(
 
 def _turning_frame(frame: names.Frame, line: str) -> Iterator[Mention]:
     if frame.axes:  # Elements on axes of date are sound, but SGP4's are expected on the equator.
-        yield Mention("frame", frame.name, frame.spins or frame.name.upper() in ("TEME", "TOD"))
+        is_wrong = frame.spins or frame.name.upper() in ("TEME", "TOD")
+        yield Mention("frame", frame.name, is_wrong and "ground track" not in line.lower())
         return
     # "Synodic period" names no frame, and "covariance in the RTN frame" that of something else.
     is_aside = frame.refusal == names.lookup("RTN").refusal and _OF_OTHER_AXES.search(line)
@@ -117,6 +119,7 @@ def _turning_frame(frame: names.Frame, line: str) -> Iterator[Mention]:
 
 def _frames(line: str) -> Iterator[Mention]:
     line = _STK_OBJECT.sub("", line)
+    line = re.sub(r"(?i)mean (?=ecliptic)(?!.*of.date)", "", line)  # as JPL calls that of J2000
     frame = names.search(line, prose=True)
     if frame is not None and frame.turns:
         yield from _turning_frame(frame, line)
@@ -158,7 +161,7 @@ _SPELLED = {
 _OF_OTHER_VALUES = _pattern(
     r"radi(us|i\b)|diam|altitude|height|mass|moid|range|err|sigma|toleran|\b(gm|mu|dv)\b|delta"
     r"|accel|step|resid|lat\w*tude|azim|elev|\bra\b|declin|size|cov"
-    r"|approach|uncertaint|accura|precis"
+    r"|approach|uncertaint|accura|precis|offset"
 )
 _OF_OUR_VALUES = _pattern(r"\b(units?|positions?|velocit\w+|lengths|angles)\b[\s:=]*(are )?(in )?$")
 _CODE_UNITS = _pattern(
@@ -194,14 +197,15 @@ def _units(line: str) -> Iterator[Mention]:
 
 
 _SCALE = _pattern(
-    r"(?<![a-z])(tdb|(?-i:TT)|tai|utc|ut1|tc[bg]|gps(?=t\b|\W+time|$)"
-    r"|(?:terrestrial|ephemeris|atomic|barycentric dynamical)(?= time))(?![a-su-z])"
+    r"(?<![a-z])(tdb|(?-i:TT)|tai|utc|ut1|tc[bg]|gps(?=t\b|\W+time)|(?<=[:=] )gps$|(?<=in )gps$"
+    r"|(?:terrestrial|ephemeris|atomic|barycentric dynamical)(?= time(?! (?:step|span|range|int))))"
+    r"(?![a-su-z])"
 )
 _SCALES_IN_WORDS = {"terrestrial": "tt", "ephemeris": "tdb", "atomic": "tai", "barycentric": "tdb"}
 _OF_TIMES = _pattern(r"time|epoch|date|jd")
 _OF_OTHER_TIMES = _pattern(r"creat|generat|writ|updat|modif|download|retriev|discover|\d:\d\d")
 _GM = _pattern(
-    r"(?:^(?:cent(?:er|re)[ _])?gm|\b(?:mu|μ|gravitational parameter))\s*[:=]\s*"
+    r"^(?:using |with )?(?:(?:cent(?:er|re)[ _])?gm|mu|μ|gravitational parameter)\s*[:=]\s*"
     r"(\d[\d.]*(?:e[-+]?\d+)?)"
 )
 _EPOCH = _pattern(r"\bepoch\b[\s:=]*([^,;()]*\d{4}[^,;()]*)")
@@ -240,15 +244,17 @@ _CHANGING = _pattern(
             r"\blog(?:10|2)\b|logarithm\w*|\blog[- ]scale|\b(?:co)?sines?\b(?! matri)",
             rf"^{_SCALED}\W*$|{_SCALED}\W+(?:{_QUANTITY}|units|states?)\b",
             rf"\b(?:{_QUANTITY})\W+(?:(?:is|are) )?{_SCALED}",
-            r"in units of(?! (?:km|m|au)\b)|(?:\bin |\[)(?:1000|1e\d|10\^|thousands|millions)",
+            r"in units of(?! (?:km|m|au)\b)",
+            r"(?:\bin |\[)(?:1000|1e\d|10\^\d|thousands of|millions of) ?k?m",
             r"proper (?:\w+ )?elements|\bjacobi (?:coord|elem)\w*|\bdsst\b|sgp4-?xp",
             r"relative (?:states?|positions?|motion|coordinates)|light.?time.correct\w+",
             r"\b(?:topo|galacto|planeto)centric(?! (?:dist|lat|lon))",
             r"equinox\W+(?:of )?b?19\d\d|is the longitude of peri\w+",
-            r"\blocal time\b(?! of)|(?:utc|gmt) ?[-+] ?\d*[1-9]",
-            r"\btimes? (?:are )?in (?-i:[A-Z]{1,2}[SD]T)\b(?<!GPST)",
         )
     )
+)
+_ZONE = _pattern(
+    r"(?:utc|gmt) ?[-+] ?\d*[1-9]|\btimes? (?:are |in )+(?:local|(?-i:[A-Z]{1,2}[SD]T)\b(?<!GPST))"
 )
 _MEAN_ELEMENTS = _pattern(r"(?:mean|averaged) (?:\w+ )?elements|\bbrouwer")
 
@@ -257,4 +263,5 @@ def changing_phrase(line: str, of_sets: bool) -> str | None:
     """Mean elements are just what a table `of_sets` holds."""
     match = _CHANGING.search(line[:LONGEST])
     match = match or (None if of_sets else _MEAN_ELEMENTS.search(line[:LONGEST]))
+    match = match or (None if _OF_OTHER_TIMES.search(line) else _ZONE.search(line[:LONGEST]))
     return match and match[0]

@@ -110,7 +110,12 @@ def _of_folders(table: RawTable) -> Iterator[Statement]:
 def _is_only_context(text: str) -> bool:
     """Whether it has no other words than those of centres, frames and units."""
     rest = (word for word in frame_words.unknown_words(text[:60]) if not units.any_unit(word))
-    return len(text) < 60 and all(scales.is_known(word) or word in _IDLE for word in rest)
+    is_everyday = text.lower() in ("fixed", "gps")
+    return (
+        len(text) < 60
+        and not is_everyday
+        and all(scales.is_known(word) or word in _IDLE for word in rest)
+    )
 
 
 def of_table(table: RawTable, used: Iterable[str]) -> list[Statement]:
@@ -137,12 +142,12 @@ def speaks_of_orbits(name: str, first: str) -> bool:
     """Whether a further column, by its `first` filled cell, tells a centre, a frame or a unit."""
     if not first or len(first) > 60 or name.lower() in LOOSE_LABELS.keys() - {"origin", "plane"}:
         return False
-    if cells.could_be_float(first) or re.search(r"(?i)cov|attitude|thrust", name):
+    if cells.could_be_float(first) or re.search(r"(?i)cov|attitude|thrust|point|dv|burn", name):
         return False
     if re.search(r"(?i)units?$", name):
         is_of_orbits = re.search(r"(?i)^units?$|pos|vel|length|dist|angle|state", name)
         return bool(is_of_orbits and of_cell(name, first).mentions)
-    if units.any_unit(first) or not _is_only_context(first):
+    if units.any_unit(first) or not (_is_only_context(first) or scales.is_known(first)):
         return False
     topics = {mention.topic for mention in of_cell(name, first).mentions}
     return bool(topics & {"centre", "frame", "scale"}) or names.lookup(first).is_known

@@ -18,7 +18,7 @@ _THEN = r"[ \t]*(?:\n\s*(?:COMMENT\b|META_START|\w+[ \t]*=)|\s*\Z)"
 _VERSION = re.compile(rf"^[ \t]*CCSDS_([A-Z]{{3}})_VERS[ \t]*=[ \t\d.\"']*{_THEN}", re.I | re.M)
 _META = re.compile(rf"^[ \t]*META_START{_THEN}", re.I | re.M)
 _TLE_LINE = re.compile(r"1 +\w{1,5} ?[A-Z ] .*\d\.\d{8} |2 +\w{1,5} +\d+\.\d{4} ")
-TLE_IN_JSON = re.compile(r'("|\\n)1 +\w{1,5} ?[A-Z ] [^"]*\d\.\d{8} ')
+_TLE_IN_JSON = re.compile(r'("|\\n)1 +\w{1,5} ?[A-Z ] [^"]*\d\.\d{8} ')
 _CELL_WITH_NUMBER = re.compile(r"(?<![^\s,;|])[-+]?\.?\d[\d.]*(?:[eEdD][-+]?\d+)?(?![^\s,;|])")
 _ELEMENT = re.compile(r"<(?:\w+:)?(o[cemp]m|cdm|a[cep]m|[rt]dm)(?:\s[^<>]*)?>\s*<", re.I)
 
@@ -62,14 +62,18 @@ def _has_row(head: str, row: re.Pattern[str]) -> bool:
     return any(row.match(line[:500]) for line in lines)
 
 
-def is_json(head: str) -> bool:
+def _is_json_text(head: str) -> bool:
     return bool(re.match(r'\s*[\[{][\s\[{]*"', head[:1000]))
+
+
+def has_tles_in_json(head: str) -> bool:
+    return _is_json_text(head) and bool(_TLE_IN_JSON.search(head))
 
 
 def _is_tle(head: str) -> bool:
     """A table's title may quote a TLE, so no other line may be like a row of states."""
-    if is_json(head):
-        return bool(TLE_IN_JSON.search(head)) and not _is_omm(head)
+    if has_tles_in_json(head):
+        return not _is_omm(head)
     lines = [x.strip().lstrip("> ") for x in head.split("\n", 500)[:500]]  # It may be a reply.
     lines = [line for line in lines if line and line[0] != "#"]
     kinds = "".join(line[0] if _TLE_LINE.match(line) else "n" for line in lines)
@@ -86,7 +90,7 @@ def _is_tle(head: str) -> bool:
 def _is_omm(head: str) -> bool:
     if ccsds_kind(head) == "OMM":
         return True
-    words = set(re.findall(r"\w+", head[:5000])) if is_json(head) else set()
+    words = set(re.findall(r"\w+", head[:5000])) if _is_json_text(head) else set()
     # A table that has a state beside the mean elements is read for its state.
     return words >= {"MEAN_MOTION", "RA_OF_ASC_NODE"} and words.isdisjoint({"X_DOT", "VX"})
 

@@ -18,7 +18,7 @@ from ...._tables.sets import states, tle
 from ...._warnings import held_back, warn
 from .. import decoding
 from ..content import Content, Piece
-from . import TLE_IN_JSON, bulk, is_json, json_text
+from . import bulk, has_tles_in_json, json_text
 
 _LONGEST_NAME = 59
 _START = re.compile(r"[12](?: +[A-Z]?\d{1,5}[A-Z]?)?$|[12] [\w ][\d ]{3}\d")
@@ -32,6 +32,11 @@ def _is_of_a_set(line: str) -> bool:
     return len(re.findall(r"\d", line)) >= _FEWEST_DIGITS and bool(re.search(r"\d\.\d{8}", line))
 
 
+def _is_name(line: str) -> bool:
+    """A sentence that leads up to a set is none."""
+    return len(line) <= _LONGEST_NAME and not (line.endswith(":") and len(line.split()) > 2)
+
+
 def _line_sets(piece: Piece) -> Iterator[tuple[str, tuple[int, str], tuple[int, str]]]:
     """The name and the two numbered lines of each set. Other text is skipped, with a warning."""
     numbered = enumerate((line.strip().lstrip("> ") for line in piece.lines()), piece.first)
@@ -42,7 +47,7 @@ def _line_sets(piece: Piece) -> Iterator[tuple[str, tuple[int, str], tuple[int, 
         if not _is_of_a_set(line):
             skipped.append(above := (number, line))
             continue
-        is_named = above is not None and len(above[1]) <= _LONGEST_NAME and above[1][-1] != ":"
+        is_named = above is not None and _is_name(above[1])
         name = skipped.pop()[1].removeprefix("0 ").strip() if is_named else ""
         above = None
         yield name, (number, line), next(lines, (number + 1, ""))
@@ -77,31 +82,50 @@ def _text_of(value: object) -> str:
     return "\n".join(parts) if all(isinstance(part, str) for part in parts) else ""
 
 
-def _records(node: object, key: str = "") -> Iterator[dict[str, Any]]:
-    """One for each set, however deep it lies. The `key` above it names a set that has no name."""
+def _records(node: object) -> list[dict[str, Any]]:
+    """One for each set, however deep it lies. It takes on the plain values that stand around it."""
     values = list(node.values()) if isinstance(node, dict) else [node]
-    if sum(len(LINE_1.findall(_text_of(value))) for value in values) == 1:
+    if len({start for value in values for start in LINE_1.findall(_text_of(value))}) == 1:
         record = node if isinstance(node, dict) else {"tle": node}
-        record = {x: _text_of(y) or y for x, y in record.items()}
-        is_named = any("name" in x.lower() for x in record)
-        yield record if is_named or not key else {"name": key} | record
-    elif isinstance(node, dict):
-        yield from (record for name, value in node.items() for record in _records(value, name))
-    elif isinstance(node, list):
-        yield from (record for item in node for record in _records(item))
+        if max(len(LINE_1.findall(_text_of(value))) for value in values) == 1 and not _is_map(
+            record
+        ):
+            return [{key: _text_of(value) or value for key, value in record.items()}]
+    if isinstance(node, list):
+        parts = list(map(_records, node))
+        if any(parts) and not all(parts):
+            raise ReadError(f"record {parts.index([]) + 1}: it holds no whole TLE")
+        return [record for part in parts for record in part]
+    if not isinstance(node, dict):
+        return []
+    inner = {key: records for key, value in node.items() if (records := _records(value))}
+    if sum(map(len, inner.values())) == 1:
+        ((record,),) = inner.values()
+        return [{x: y for x, y in node.items() if x not in inner} | record]
+    # The keys of several sets are their names.
+    return [
+        record
+        if len(own) > 1 or any("name" in x.lower() for x in record)
+        else {"name": key} | record
+        for key, own in inner.items()
+        for record in own
+    ]
+
+
+def _is_map(record: dict[str, Any]) -> bool:
+    """Whether it has several values, each of which is a whole set."""
+    return len(record) > 1 and all(LINE_1.search(_text_of(value)) for value in record.values())
 
 
 def _from_json(text: str) -> RawTable:
     """A table of the records, in whose cells the sets are then found."""
     with json_text.opened(text, "a list of TLEs") as document:
-        records = list(_records(document))
-    if len(records) != len(TLE_IN_JSON.findall(text)):
-        raise ReadError("the JSON does not have one record for each TLE: save them as plain text")
+        records = _records(document)
     return RawTable(json_text.text_columns(records), {})
 
 
 def parse(text: str, options: TableOptions) -> RawTable:
-    if is_json(text):
+    if has_tles_in_json(text[: decoding.HEAD]):
         return _from_json(text)
     if (table := _table([Piece(text.encode())], options)) is None:
         raise ReadError("the file has no TLE")
@@ -125,7 +149,7 @@ def _read(content: Content, options: TableOptions, has_names: bool) -> Iterator[
 
 
 def blocks(content: Content, options: TableOptions) -> bulk.BlockReader | None:
-    if is_json(decoding.head_text(content.head)):
+    if has_tles_in_json(decoding.head_text(content.head)):
         return None
     with held_back():
         sets = (one for piece in content.pieces(_end_of_sets) for one in _line_sets(piece))
