@@ -31,7 +31,7 @@ PLANES_OF_DATE = ("body", "teme")
 NAMED_PLANES = (*FIXED_PLANES, *PLANES_OF_DATE)
 
 # The newest format of pickles and tables. docs/conventions.rst says what each one added.
-STORED_FORMAT = 3
+STORED_FORMAT = 4
 
 Method: TypeAlias = Literal["al2", "al3", "al4", "al5"]
 OnInvalid: TypeAlias = Literal["raise", "nan"]

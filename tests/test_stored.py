@@ -11,6 +11,7 @@ import pytest
 from astropy import units as u
 from astropy.table import QTable
 from astropy.utils.exceptions import AstropyUserWarning
+from sgp4.exporter import export_tle
 
 import astro_coe
 from astro_coe import Elements
@@ -110,3 +111,23 @@ def test_names_centres_and_segments_in_format_3(suffix, tmp_path):
     astro_coe.write_oem(tmp_path / "a.oem", elements[:3])
     text = (tmp_path / "a.oem").read_text()
     assert (text.count("META_START"), text.count("TIME_SYSTEM = GPS")) == (3, 3)
+
+
+@pytest.mark.parametrize("name", ["tle-3.pickle", "tle-3.ecsv", "tle-3.fits", "tle-4.pickle"])
+def test_the_orbit_of_a_tle(name):
+    elements = opened(name)
+    position = [[4372.1059222548665, -5209.876033081858, 12.084729112675678]] * u.km
+    assert u.allclose(elements.to_vectors()[0], position, rtol=0, atol=1 * u.mm)
+    assert elements[0].name == "STATION"
+
+
+def test_a_set_in_format_4():
+    assert export_tle(opened("tle-4.pickle")[0].to_sgp4()) == (
+        "1 25544U 98067A   20031.51234567  .00001234  00000-0  30000-4 0  9996",
+        "2 25544  51.6440 310.1234 0005000 200.1000 160.2000 15.49123456210006",
+    )
+
+
+def test_an_orbit_that_was_stored_without_its_set_is_not_moved_in_silence():
+    with pytest.warns(AstropyUserWarning, match="SGP4"):
+        opened("tle-3.pickle").at("2020-02-05")

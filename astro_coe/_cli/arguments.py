@@ -100,7 +100,18 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
         "--interpolate",
         metavar="DATE|STEP",
         help="give each object of an ephemeris at one date between its rows, or in steps such "
-        "as 60s, 5min or 1d",
+        "as 60s, 5min or 1d; of a satellite's TLEs the nearest is used",
+    )
+    add(
+        "--until",
+        metavar="DATE",
+        help="with --step: go on from the date of --at or --interpolate to this one",
+    )
+    add("--step", metavar="STEP", help="between those dates, such as 60s, 5min or 1d")
+    add(
+        "--fit",
+        action="store_true",
+        help="for a .tle file: fit one set, with its drag term, to all the rows of each object",
     )
 
     add = parser.add_argument_group("conversion").add_argument

@@ -7,7 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -22,6 +22,7 @@ from .._files import atomically, check_free
 from .._iterators import Repeatable
 from .._optional import require
 from .._types import FIXED_PLANES
+from .dates import date_options
 from .preview import Overview
 
 _GM_UNIT = u.km**3 / u.s**2
@@ -40,8 +41,6 @@ _READ_OPTIONS = (
     "time_format",
     "decimal",
     "epoch",
-    "at",
-    "interpolate",
     "method",
     "on_invalid",
 )
@@ -104,8 +103,10 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         require("matplotlib", "plot").use("agg")
     elif _is_oem(arguments) and arguments.plane not in (None, *FIXED_PLANES):
         raise ValueError(f"an OEM has no plane {arguments.plane}: choose its frame with --to-frame")
-    if arguments.interpolate is not None and (arguments.at or arguments.keep):
-        raise ValueError("--interpolate makes new rows: leave out --at and --keep")
+    if arguments.interpolate is not None and arguments.keep:
+        raise ValueError("--interpolate makes new rows: leave out --keep")
+    if arguments.fit and not (arguments.output or "").lower().endswith(".tle"):
+        raise ValueError("--fit is for -o with a file that ends in .tle")
     if _is_oem(arguments) and arguments.keep not in (None, ["all"]):
         raise ValueError("an OEM holds no other columns: leave out --keep")
     writes_states = arguments.states or _is_oem(arguments)
@@ -139,13 +140,13 @@ def _check_centre(orbits: Elements, frame: str) -> None:
 
 def _read(arguments: argparse.Namespace, attractor: Any) -> Callable[[bool], Iterator[QTable]]:
     """What gives the tables from the first, as often as `write` asks: see `Repeatable`."""
-    options = {name: getattr(arguments, name) for name in _READ_OPTIONS}
+    options = {name: getattr(arguments, name) for name in _READ_OPTIONS} | date_options(arguments)
     options["secondary"] = _mass(arguments, "secondary")
     if attractor is None and (arguments.at or arguments.plot):
         attractor = arguments.to_frame  # Its centre may govern the orbits, and is that of a plot.
     paths: Any = [sys.stdin.buffer if name == "-" else name for name in arguments.files]
     path = paths if len(paths) > 1 else paths[0]
-    if arguments.plot is not None or arguments.interpolate is not None:
+    if arguments.plot is not None:
         table = astro_coe.read_table(path, attractor, **options)
         return lambda in_haste: iter([table])
     chunks = astro_coe.read_table(path, attractor, chunksize=_sizes.ROWS, **options)
@@ -233,7 +234,9 @@ def run(arguments: argparse.Namespace) -> None:
         conversion = _Conversion(arguments, drafts)
         tables = Repeatable(conversion.tables)
         if arguments.output is not None:
-            astro_coe.write(arguments.output, tables, overwrite=arguments.overwrite, **options)
+            options |= {"fit": arguments.fit, "overwrite": arguments.overwrite}
+            with redirect_stdout(sys.stderr):  # astropy's log tells the residual of a fit there.
+                astro_coe.write(arguments.output, tables, **options)
         elif sys.stdout.isatty():
             for _ in tables:
                 pass

@@ -15,7 +15,7 @@ _COMMA = rf"(?:,(?= (?:{_OPTIONS})='))?"  # between two arguments, which flags g
 _ARGUMENT = (
     rf"columns=\{{(?P<pairs>.*?)\}}{_COMMA}"
     r"|Elements\.(?P<method>interpolate)"
-    r"|\b(?P<switch>overwrite|states|sigma)=True"
+    r"|\b(?P<switch>overwrite|states|sigma|fit)=True"
     rf"|\b(?P<option>{_OPTIONS})=(?:'(?P<value>[^']*)'{_COMMA})?"
 )
 _QUOTED = r"(?<!\w)'[^']*'|\"[^\"]*\""  # a cell or a name from the user's file

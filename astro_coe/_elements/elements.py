@@ -497,7 +497,7 @@ class Elements(ArrayProtocol):
         from .._tables.in_memory import from_table
         from .._tables.interpret import interpret_whole
         from .._tables.schema import TableOptions
-        from .advice.doubts import warn_of_contradiction
+        from .advice.doubts import warn_of_contradiction, warn_of_damaged_sets
         from .advice.search import Call, with_advice
         from .making import from_column
         from .making.from_table import from_orbit_table
@@ -508,7 +508,8 @@ class Elements(ArrayProtocol):
         ).with_mass(target.attractor)
         options.check()
         conversion = Conversion(method, tol, on_invalid)
-        raw = sets.as_states(from_table(table), options)
+        lenient = options._replace(keeps_damaged_sets=on_invalid == "nan")
+        raw = sets.as_states(from_table(table), lenient)
         if name := from_column.find(raw, options):
             return cls._new(from_column.from_column(raw, name, options, target, conversion))
         try:
@@ -519,6 +520,7 @@ class Elements(ArrayProtocol):
             arguments |= {"secondary": secondary}
             call = Call("Elements.from_table(table", arguments, options, target, conversion)
             raise with_advice(error, call, lambda _: raw) from None
+        warn_of_damaged_sets(raw)
         warn_of_contradiction(record, found)
         return cls._new(record)
 
@@ -663,6 +665,46 @@ class Elements(ArrayProtocol):
         """
         return self._new(two_body.propagate(self._record, when))
 
+    def at(
+        self, when: Date | u.Quantity | TimeDelta, *, on_invalid: OnInvalid = "raise"
+    ) -> Elements:
+        """The orbits at other dates: by SGP4 if they came from TLEs or OMMs, and else as conics.
+
+        They keep their centre and their `plane`. A plane of date becomes that of the new date.
+
+        Parameters
+        ----------
+        when : Time, str or duration
+            As for `propagate`, and it broadcasts in the same way. So ``orbits[:, None].at(dates)``
+            gives every orbit at every date.
+        on_invalid : {"raise", "nan"}
+            What to do where SGP4 fails, or has failed on its way from the epoch.
+
+        Returns
+        -------
+        Elements
+            Of the shape that the orbits and `when` broadcast to.
+
+        Warns
+        -----
+        AstropyUserWarning
+            If a set is used over a year from its epoch, if a satellite has several sets, or if
+            SGP4 leaves a covariance behind. Otherwise as `propagate` does.
+
+        Examples
+        --------
+        >>> from io import StringIO
+        >>> import astro_coe
+        >>> one = "1 25544U 98067A   20031.51234567  .00001234  00000-0  30000-4 0  9996"
+        >>> two = "2 25544  51.6440 310.1234 0005000 200.1000 160.2000 15.49123456210006"
+        >>> station = astro_coe.read(StringIO(f"{one}\\n{two}"))
+        >>> print(station.at(["2020-02-02T12:00", "2020-02-02T12:30"]).a.round(-1))
+        [6790. 6800.] km
+        """
+        from .motion.to_dates import at
+
+        return self._new(at(self._record, when, on_invalid))
+
     def interpolate(
         self, when: Date | u.Quantity | TimeDelta, *, on_invalid: OnInvalid = "raise"
     ) -> Elements:
@@ -672,13 +714,16 @@ class Elements(ArrayProtocol):
         used, and at a row's own epoch the result is that row. A covariance comes along where the
         rows on both sides have one.
 
+        For a satellite's TLEs or OMMs, SGP4 is run from the set that is nearest to each date.
+
         Parameters
         ----------
         when : Time, str or duration
             The dates, of any shape. One duration is a step: it gives dates from the start of the
-            useable span to its end, and none in the gaps between segments.
+            useable span to its end, and none in the gaps between segments. Where there are several
+            segments, each keeps its first and last state.
         on_invalid : {"raise", "nan"}
-            What to do about dates outside the useable span.
+            What to do about dates outside the useable span, or at which SGP4 fails.
 
         Returns
         -------
@@ -909,20 +954,29 @@ class Elements(ArrayProtocol):
 
         return observe(self._record, location, astrometric, ephemeris)
 
-    def to_sgp4(self) -> Any:
-        """The mean elements whose SGP4 state at the epoch is the orbit's own, within 1 mm.
+    def to_sgp4(self, *, fit: bool = False) -> Any:
+        """The orbits as element sets of SGP4. It needs the ``tle`` extra.
 
-        It needs the ``tle`` extra. One state gives no drag term, so BSTAR is 0.
+        An orbit that is still at the epoch of its TLE or OMM gives that set. Any other gives the
+        mean elements whose state at its epoch is its own, within 1 mm. One state gives no drag
+        term, so BSTAR is then 0, or that of the orbit's set.
+
+        Parameters
+        ----------
+        fit : bool, optional
+            Fit one set, with BSTAR, to all the rows of one object. Its epoch is that of the first
+            row. The residual goes to astropy's log.
 
         Returns
         -------
         Satrec or list of Satrec
-            One of the sgp4 package's for a single orbit, and otherwise a list in C order.
+            One of the sgp4 package's for a single orbit or a `fit`, and otherwise a list in C
+            order.
 
         Warns
         -----
         AstropyUserWarning
-            With the miss, for an orbit that no mean elements were found for.
+            With the miss, for an orbit that no mean elements were found for, or for a poor fit.
 
         Examples
         --------
@@ -937,7 +991,7 @@ class Elements(ArrayProtocol):
         """
         from .export.sgp4 import to_sgp4
 
-        return to_sgp4(self._record)
+        return to_sgp4(self._record, fit)
 
     def to_vectors(self) -> tuple[u.Quantity, u.Quantity]:
         """The positions and velocities, relative to the attractor and on the orbits' `plane`.

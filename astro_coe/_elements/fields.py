@@ -15,6 +15,7 @@ import numpy as np
 from astropy import units as u
 
 from .._frames.segments import FileCovariance, Header, Segment, Segments
+from .._sgp4.sets import Sets
 from .._tables.cells import as_strings, as_strings_unless_long
 from .._time import scales
 from .._types import Array, Index
@@ -200,6 +201,46 @@ class NumbersField(Field):
     def keys(self, value: tuple[Array, ...], size: int) -> list[Array]:
         """They only repeat what the elements say."""
         return []
+
+
+class SetsField(Field):
+    def fit(self, value: Sets, shape: Shape) -> Sets:
+        return value._replace(places=np.broadcast_to(value.places, shape))
+
+    def take(self, value: Sets, shape: Shape, index: Index) -> Sets | None:
+        places = np.asarray(value.places[index])
+        if not np.any(places >= 0):
+            return None
+        if places.size > len(value.table) / 4:
+            return Sets(value.table, places)
+        # A few orbits of a catalogue must not hold on to all its sets.
+        used = np.unique(places[places >= 0])
+        return Sets(value.table[used], np.where(places < 0, -1, np.searchsorted(used, places)))
+
+    def join(self, parts: Parts) -> Sets | None:
+        tables = {id(sets.table): sets.table for sets, _ in parts if sets is not None}
+        if not tables:
+            return None
+        starts = dict(zip(tables, np.cumsum([0, *map(len, tables.values())]), strict=False))
+        places = []
+        for sets, shape in parts:
+            own = (
+                -1
+                if sets is None
+                else np.where(sets.places < 0, -1, sets.places + starts[id(sets.table)])
+            )
+            places.append(_flat(own, shape))
+        return Sets(np.concatenate(list(tables.values())), np.concatenate(places))
+
+    def keys(self, value: Sets, size: int) -> list[Array]:
+        """They tell where an orbit came from, not what it is."""
+        return []
+
+    def store(self, value: Sets) -> dict[str, Array]:
+        return value.compact()._asdict()
+
+    def load(self, stored: dict[str, Array]) -> Sets:
+        return Sets(**stored)
 
 
 class SegmentsField(Field):

@@ -23,6 +23,8 @@ _KEYS = {"conic": "values", "gm": "k", "covariance": "uncertainty", "name": "obj
 
 def format_of(record: Record) -> int:
     """The first stored format that holds all of a record. Older releases open the older ones."""
+    if record.sets is not None:
+        return 4
     is_named = any(names is not None for names in names_of(record).values())
     first, *others = record.segments.items
     has_segments = bool(others) or first.header is not None

@@ -13,6 +13,7 @@ from .._adapter.unit_system import UnitSystem
 from .._adapter.vectors import States, split
 from .._frames.bodies import Attractor
 from .._frames.segments import Segments
+from .._sgp4.sets import Sets
 from .._types import Array
 from ..core._api import convert, convert_one
 from ..core._arguments import Conversion
@@ -38,6 +39,7 @@ PER_ORBIT: dict[str, fields.Field] = {
     "object_id": fields.NameField(),
     "catalogue_number": fields.NameField(),
     "oem_fields": fields.NumbersField(),
+    "sets": fields.SetsField(),
 }
 # The fields that say whose the orbits are, by the labels that tables have for them.
 NAMES = {"object": "name", "object_id": "object_id", "norad_cat_id": "catalogue_number"}
@@ -62,6 +64,7 @@ class Record:
     # The state, and perhaps the acceleration, exactly as an OEM has them. The way through elements
     # can change a last digit, and a reader's interpolation can magnify that.
     oem_fields: tuple[Array, ...] | None = None
+    sets: Sets | None = None  # SGP4's, for as long as the orbits are where it puts them
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -165,4 +168,4 @@ def with_states(record: Record, states: States, **changes: Any) -> Record:
     """Other states with the same context, but for `changes`."""
     attractor = Attractor(record.gm)
     conic = _conic_of(attractor, states, record.units, record.conversion)
-    return replace(record, conic=conic, oem_fields=None, **changes)
+    return replace(record, conic=conic, oem_fields=None, sets=None, **changes)

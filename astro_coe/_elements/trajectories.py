@@ -11,7 +11,7 @@ from .._tables.times import epochs
 from .._time.scales import julian_dates
 from .._types import Array
 from . import rearrange
-from .record import Record
+from .record import Record, names_of
 
 _SAMPLE = 10_000
 
@@ -37,10 +37,16 @@ def numbered(*keys: Array | None, size: int) -> Array:
 
 def objects_of(record: Record, most: int | None = None) -> Array:
     """For each of a row of orbits, or of the first `most`, the number of its object."""
-    names = (x[:most] for x in (record.name, record.object_id) if isinstance(x, np.ndarray))
+    names = (x[:most] for x in names_of(record).values() if isinstance(x, np.ndarray))
     return numbered(
         *(distinct_texts(x)[1] for x in names), size=min(record.size, most or record.size)
     )
+
+
+def rows_of_each(numbers: Array) -> list[Array]:
+    """For each of the `numbered` objects."""
+    order = np.argsort(numbers, kind="stable")
+    return np.split(order, np.cumsum(np.bincount(numbers))[:-1]) if len(numbers) else []
 
 
 class Arcs(NamedTuple):
@@ -90,7 +96,11 @@ def arcs_of(record: Record, objects: Array, *keys: Array | None) -> Arcs:
         order = np.where(is_backwards, latest_first, np.where(is_unclear, order, by_time))
         overlap = bool(np.any(is_unclear & ~is_backwards))
     starts = np.flatnonzero(np.append(True, ~is_inner | (_steps(days, order) <= 0)))
-    return _in_order(Arcs(order, starts, objects[order[starts]], overlap), days)
+    arcs = _in_order(Arcs(order, starts, objects[order[starts]], overlap), days)
+    # Runs that only meet are the two sides of a burn, in whichever order they were given.
+    joints = _steps(days, arcs.order)[arcs.starts[1:] - 1]
+    goes_back = (joints < 0) & (np.diff(arcs.objects) == 0)
+    return arcs._replace(overlap=overlap and bool(goes_back.any()))
 
 
 def _in_order(arcs: Arcs, days: tuple[Array, Array]) -> Arcs:
@@ -154,27 +164,38 @@ def has_ephemeris(record: Record) -> bool:
     return not names_many_objects(record) and bool(objects_of(record).max() + 1 < record.size)
 
 
-def one_trajectory(record: Record, work: str) -> tuple[Record, Arcs]:
-    """The rows that have an orbit, arc after arc. `work` is the method that needs them."""
+def in_one_row(record: Record, work: str) -> Record:
+    """`work` is the method that needs them so."""
     if record.epoch is None:
         raise ValueError(f"{work} needs the epochs of the orbits")
     if len(record.shape) > 1:
         raise ValueError(f"{work} takes one row of orbits, not {record.shape}: index one")
-    is_sound = np.ravel(~np.isnan(record.conic.p) & ~np.asarray(record.epoch.mask))
-    record = rearrange.take(rearrange.reshaped(record, -1), is_sound)
-    if not record.size:
+    return rearrange.reshaped(record, -1)
+
+
+def require_one_object(row: Record, work: str) -> None:
+    if not row.size:
         raise ValueError(f"{work} needs at least one orbit")
-    objects = objects_of(record)
-    if objects.any():
+    if (objects := objects_of(row)).any():
         raise ValueError(
             f"these orbits are of {objects.max() + 1} objects, and {work} takes one: choose "
             "it, as in orbits[orbits.name == 'ISS']"
         )
-    arcs = arcs_of(record, objects)
+
+
+def one_trajectory(record: Record, work: str) -> tuple[Record, Arcs]:
+    """The rows that have an orbit, arc after arc. `work` is the method that needs them."""
+    record = in_one_row(record, work)
+    assert record.epoch is not None
+    record = rearrange.take(record, ~np.isnan(record.conic.p) & ~np.asarray(record.epoch.mask))
+    require_one_object(record, work)
+    arcs = arcs_of(record, np.zeros(record.size, np.intp))
     has_no_segments = all(segment.header is None for segment in record.segments.items)
     if arcs.overlap or (has_no_segments and 3 * len(arcs.starts) > record.size + 3):
+        is_named = record.name is not None or record.object_id is not None
+        cure = "" if is_named else ", or give them their names"
         raise ValueError(
-            "many of these orbits share an epoch, so they are not the trajectory of one object: "
-            "choose one, or give them their names"
+            "many of these orbits share an epoch or overlap in time, so they are not the "
+            f"trajectory of one object: choose the rows of one{cure}"
         )
     return rearrange.take(record, arcs.order), arcs

@@ -27,6 +27,11 @@ _NODES = 12
 _DIFFERENCES = np.array([1e-10, 1e-9, 1e-9, 1e-10, 1e-6, 1e-8])
 
 
+def senses_of(states: Array) -> Array:
+    """The retrograde factor of each of some rows of six."""
+    return np.where(np.cross(states[:, :3], states[:, 3:])[:, 2] < 0, -1.0, 1.0)
+
+
 def _equinoctial(states: Array, sense: Array) -> Array:
     """Rows of n, f, g, h, k and the mean longitude. `sense` is the retrograde factor."""
     p, ecc, inc, raan, argp, nu = rv2coe(model.GM, states[:, :3], states[:, 3:], on_invalid="nan")
@@ -49,7 +54,7 @@ def _with_node(equinoctial: Array, sense: Array) -> Array:
     return np.stack([rate, f, g, inc, np.arctan2(k, h), longitude], axis=-1)
 
 
-def _mean_elements(unknowns: Any, sense: float) -> MeanElements:
+def elements_of(unknowns: Any, sense: float) -> MeanElements:
     rate, f, g, inc, raan, longitude = unknowns
     apse = math.atan2(g, f)
     return MeanElements(
@@ -63,23 +68,23 @@ def _mean_elements(unknowns: Any, sense: float) -> MeanElements:
 
 
 def _state(unknowns: Any, sense: float, midnight: float, fraction: float) -> tuple[float, ...]:
-    elements = _mean_elements(unknowns, sense)
+    elements = elements_of(unknowns, sense)
     if not (elements.ecc < 1 and elements.mean_motion > 0):
         return (math.nan,) * 6
     error, r, v = model.satellite(elements, midnight, fraction).sgp4_tsince(0.0)
     return (math.nan,) * 6 if error else (*r, *v)
 
 
-def _weights(states: Array) -> Array:
+def weights_of(states: Array) -> Array:
     """A miss in velocity counts as the miss in position that it grows to in a radian of flight."""
     lengths = np.linalg.norm(states.reshape(-1, 2, 3), axis=-1)
     return np.repeat(lengths[:, :1] / lengths, 3, axis=1)
 
 
-def _by_simple_steps(states: Array, sense: Array, days: Array) -> tuple[Array, Array]:
+def by_simple_steps(states: Array, sense: Array, days: Array) -> tuple[Array, Array]:
     """The best unknowns that are found for each state, and their misses in km."""
     wanted = _equinoctial(states, sense)
-    weights = _weights(states)
+    weights = weights_of(states)
     guesses = wanted.copy()
     best = _with_node(guesses, sense)
     least = np.full(len(states), np.inf)
@@ -101,7 +106,7 @@ def _by_simple_steps(states: Array, sense: Array, days: Array) -> tuple[Array, A
 
 def _by_newton(start: Array, state: Array, *rest: float) -> tuple[Array, float]:
     """`rest` are the other arguments of `_state`."""
-    weights = _weights(state)[0]
+    weights = weights_of(state)[0]
 
     def residual(unknowns: Array) -> Array:
         return np.asarray((_state(unknowns.tolist(), *rest) - state) * weights)
@@ -141,8 +146,8 @@ def _starts(best: Array, osculating: Array) -> Iterator[Array]:
 
 def mean_elements(states: Array, days: Array) -> tuple[list[MeanElements], Array]:
     """For rows of six in TEME, and the two rows of `model.days_of`. Also each miss in km."""
-    sense = np.where(np.cross(states[:, :3], states[:, 3:])[:, 2] < 0, -1.0, 1.0)
-    best, least = _by_simple_steps(states, sense, days)
+    sense = senses_of(states)
+    best, least = by_simple_steps(states, sense, days)
     osculating = _with_node(_equinoctial(states, sense), sense)
     for i in np.flatnonzero(least > _AIM):
         for start in _starts(best[i].copy(), osculating[i]):
@@ -152,4 +157,4 @@ def mean_elements(states: Array, days: Array) -> tuple[list[MeanElements], Array
                 least[i] = miss
             if least[i] <= TOLERANCE / 2:
                 break
-    return list(map(_mean_elements, best.tolist(), sense.tolist())), least
+    return list(map(elements_of, best.tolist(), sense.tolist())), least

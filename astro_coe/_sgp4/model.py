@@ -35,35 +35,27 @@ def library() -> Any:
 
 def days_of(epoch: Time) -> tuple[Array, Array]:
     """The Julian date of midnight in UTC, and the time since then in days of 86400 s."""
-    year, month, day, clock = erfa.d2dtf("UTC", 9, *scales.julian_dates(epoch.utc))
+    known = scales.unmasked(epoch) if epoch.masked else epoch
+    year, month, day, clock = erfa.ufunc.d2dtf(b"UTC", 9, *scales.julian_dates(known.utc))[:4]
     seconds = 3600 * clock["h"] + 60 * clock["m"] + clock["s"] + clock["f"] * 1e-9
     return np.add(*erfa.cal2jd(year, month, day)), seconds / 86400
 
 
 def satellite(
-    elements: MeanElements, midnight: float, fraction: float, number: int = 0, bstar: float = 0.0
+    elements: MeanElements,
+    midnight: float,
+    fraction: float,
+    number: int = 0,
+    bstar: float = 0.0,
+    rates: tuple[float, float] = (0.0, 0.0),
 ) -> Any:
-    """A Satrec."""
+    """A Satrec. It only keeps the `rates` of the mean motion."""
     api = library()
     found = api.Satrec()
     found.sgp4init(
-        api.WGS72, "i", number, (midnight - _DAY_ZERO) + fraction, bstar, 0, 0, *elements
+        api.WGS72, "i", number, (midnight - _DAY_ZERO) + fraction, bstar, *rates, *elements
     )
     # One float of days would round the epoch by 0.2 µs, which is over a millimetre.
     found.jdsatepoch = midnight
     found.jdsatepochF = fraction
     return found
-
-
-def states_of(satellites: list[Any], at: Time | None) -> tuple[Array, dict[int, str]]:
-    """Rows of six in TEME, at one Time or else at each one's epoch; and why some are NaN."""
-    if at is None:
-        results = [one.sgp4_tsince(0.0) for one in satellites]
-    else:
-        midnight, fraction = map(float, days_of(at))
-        results = [one.sgp4(midnight, fraction) for one in satellites]
-    states = np.array([r + v for _, r, v in results]).reshape(-1, 6)
-    errors = library().SGP4_ERRORS
-    faults = {i: f"SGP4 fails: {errors[code]}" for i, (code, _, _) in enumerate(results) if code}
-    states[list(faults)] = np.nan
-    return states, faults

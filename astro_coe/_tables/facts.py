@@ -35,6 +35,7 @@ class Facts(NamedTuple):
     headers: Mapping[int, Header] = _NOTHING  # by the label "segment"
     time_scales: Mapping[str, str] = _NOTHING  # by column, since astropy may drop them from FITS
     oem_fields: tuple[Array, ...] | None = None  # as in `Record`; no meta keeps them
+    sets: Array | None = None  # SGP4's for each row, of `_sgp4.sets.DTYPE`; nor these
     from_file: bool = False
     from_sgp4: bool = False
     has_own_labels: bool = False  # Columns such as object_id and segment are of our making.

@@ -12,6 +12,7 @@ from .dialects.conventions import SBDB_FORCES
 from .headers import time_headers, units
 from .headers.state_headers import words_of
 from .interpret import OrbitTable
+from .raw_table import SET_EPOCH
 
 _ELAPSED = re.compile(
     r"elapsed\w*|ep(sec|min|hr|day)|met|sclk|tof|tsince|(sec(ond)?|minute|hour|day)s?"
@@ -83,7 +84,7 @@ def other_columns(table: OrbitTable, keeps_centres: bool) -> dict[str, Any]:
 
 def tells_rows_apart(name: str, column: AnyColumn, table: OrbitTable) -> bool:
     """Whether one of the `other_columns` holds names, other text or times."""
-    if name in table.identities.values():
+    if name in table.identities.values() or (name == SET_EPOCH and table.facts.sets is not None):
         return True
     if name in table.raw.extras or name in table.raw.asides:
         return False

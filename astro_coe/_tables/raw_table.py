@@ -14,6 +14,7 @@ from .facts import Facts
 
 ORBIT = "orbit"  # the column of Elements in a table from `read_table`
 FILE = "file"  # the column that tells which of several files a row came from
+SET_EPOCH = "set_epoch"  # the column with the epoch of each set that was moved to a date
 IDENTIFIERS = "identifiers"  # in its meta: the other columns that tell its rows apart
 
 
@@ -30,7 +31,6 @@ class RawTable(NamedTuple):
     extras: Mapping[str, Any] = MappingProxyType({})  # further columns, which no orbit needs
     faults: Mapping[int, str] = MappingProxyType({})  # why the reader left some rows NaN
     rows: Array | None = None  # the index of each row in its file, for a block without `lines`
-    is_at_date: bool = False  # The reader has brought the states to the date of ``at=`` itself.
     constant: frozenset[str] = frozenset()  # the columns with one value in the whole file
     asides: frozenset[str] = frozenset()  # columns that tell no rows apart, whatever they hold
 
@@ -58,6 +58,8 @@ class RawTable(NamedTuple):
         facts = self.facts
         if facts.oem_fields is not None:
             facts = facts._replace(oem_fields=tuple(field[rows] for field in facts.oem_fields))
+        if facts.sets is not None:
+            facts = facts._replace(sets=facts.sets[rows])
         faulty = np.flatnonzero(np.isin(rows, list(self.faults))).tolist()
         return self._replace(
             columns={name: column[rows] for name, column in self.columns.items()},

@@ -75,7 +75,8 @@ class TableOptions(NamedTuple):
     time_format: TimeFormat | None = None
     decimal: DecimalMark | None = None
     epoch: Time | None = None  # a Time, for a table that has none
-    at: Time | None = None  # a Time, for a reader whose own model moves the orbits there
+    at: Time | None = None  # the date or the dates that the orbits are to go to
+    keeps_damaged_sets: bool = False  # as rows without an orbit
     details: bool = False  # whether a reader is to keep the columns that no orbit needs
     mass: Attractor | None = None  # the caller's attractor
 

@@ -232,6 +232,8 @@ def stack_blocks(blocks: Sequence[RawTable]) -> RawTable:
     if facts.oem_fields is not None:
         fields = zip(*(block.facts.oem_fields or () for block in blocks), strict=True)
         facts = facts._replace(oem_fields=tuple(map(np.concatenate, fields)))
+    if facts.sets is not None:
+        facts = facts._replace(sets=stack_columns([block.facts.sets for block in blocks]))
     return first._replace(
         columns=_stack_named([block.columns for block in blocks], sizes),
         extras=_stack_named([block.extras for block in blocks], sizes),

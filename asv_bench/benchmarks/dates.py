@@ -2,6 +2,7 @@
 
 import tempfile
 import warnings
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -92,7 +93,7 @@ class Sgp4:
         warnings.simplefilter("ignore")
         self.path = Path(self.folder.name, "sets.tle")
         self.path.write_text(TLE * scaled(1000))
-        self.orbits = astro_coe.read(self.path)
+        self.orbits = astro_coe.read(self.path, at=START)  # away from their epoch, to be fitted
 
     def teardown(self):
         self.folder.cleanup()
@@ -102,6 +103,33 @@ class Sgp4:
 
     def time_fit_1000(self):
         self.orbits.to_sgp4()
+
+
+class Catalogue:
+    unit = UNIT
+
+    def setup(self):
+        _require("at")
+        require("sgp4")
+
+    def track_at_against_satrec_array(self):
+        """1,000 sets at 1,000 dates, to states on the ICRS equator. Target: at most 2."""
+        from sgp4.api import Satrec, SatrecArray
+
+        count = scaled(1000)
+        one, two = TLE.splitlines()
+        motions = np.random.default_rng(0).uniform(12, 15.5, count)
+        sets = [
+            (one.replace("25544", f"{i:05}"), f"2 {i:05}{two[7:52]}{motion:11.8f}{two[63:]}")
+            for i, motion in enumerate(motions)
+        ]
+        orbits = astro_coe.read(StringIO("".join(f"{x}\n{y}\n" for x, y in sets)))
+        theirs = SatrecArray([Satrec.twoline2rv(*lines) for lines in sets])
+        dates = START + np.arange(1000) * u.min
+        return on_one_core(
+            lambda: orbits[:, None].at(dates).to_vectors(),
+            lambda: theirs.sgp4(dates.jd1, dates.jd2),
+        )
 
 
 class Geostationary:

@@ -77,8 +77,7 @@ def test_alpha_5_and_no_names(read):
     one, two = (fix_checksum(line.replace("25544", "E8493")) for line in (ONE, TWO))
     orbits = read(f"{ONE}\n{TWO}\n{one}\n{two}\n")
     assert orbits.to_table()["norad_cat_id"].tolist() == ["25544", "148493"]
-    with pytest.warns(AstropyUserWarning, match=NO_DRAG):
-        assert orbits[1].to_sgp4().satnum == 148493
+    assert orbits[1].to_sgp4().satnum == 148493
 
 
 def test_faults_name_their_lines(read):
@@ -153,11 +152,12 @@ def test_what_sgp4_cannot_hold_is_refused():
         Elements.from_vectors("earth", r, v / 1.5).to_sgp4()
 
 
-def test_a_tle_comes_back_but_for_its_drag(read, tmp_path):
+def test_a_state_alone_has_no_drag_term(read, tmp_path):
+    astro_coe.write(tmp_path / "a.oem", read(TLE))
     with pytest.warns(AstropyUserWarning, match=NO_DRAG):
-        astro_coe.write(tmp_path / "b.tle", read(TLE))
+        astro_coe.write(tmp_path / "b.tle", astro_coe.read(tmp_path / "a.oem"))
     name, one, two = (tmp_path / "b.tle").read_text().splitlines()
-    assert (name, one[:32], two[:63]) == ("ISS (ZARYA)", ONE[:32], TWO[:63])
+    assert (name, one[7:32], two[7:63]) == ("ISS (ZARYA)", ONE[7:32], TWO[7:63])
 
 
 @pytest.mark.filterwarnings(f"error:{NO_DRAG}")

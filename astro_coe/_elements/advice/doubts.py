@@ -11,6 +11,7 @@ from ..._tables.element_columns import ElementColumns
 from ..._tables.headers import element_headers
 from ..._tables.interpret import OrbitTable
 from ..._tables.other_columns import forces, is_time
+from ..._tables.raw_table import RawTable
 from ..._tables.schema import TableOptions
 from ..._warnings import warn
 from ...core._conics.conic import Conic
@@ -99,6 +100,20 @@ def warn_of_contradiction(record: Record, table: OrbitTable) -> None:
         warn(problem)
 
 
+def warn_of_damaged_sets(table: RawTable) -> None:
+    if table.facts.sets is None:
+        return
+    rows = np.flatnonzero(np.isnan(table.facts.sets["midnight"]))
+    if rows.size:
+        warn(
+            "{share} sets cannot be read, and their rows are NaN. The first is at {place}: {cause}",
+            count=rows.size,
+            total=table.size,
+            place=table.place(int(rows[0])),
+            cause=table.faults[int(rows[0])],
+        )
+
+
 def _warn_if_implausible(
     record: Record, table: OrbitTable, options: TableOptions, is_first: bool
 ) -> None:
@@ -142,6 +157,7 @@ def warn_of_doubts(
 
     A doubt about every row of the file can arise only in the block that `is_first`.
     """
+    warn_of_damaged_sets(table.raw)
     _warn_if_implausible(record, table, options, is_first)
     if is_first:
         warn_of_contradiction(record, table)

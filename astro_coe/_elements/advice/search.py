@@ -70,7 +70,8 @@ class Call(NamedTuple):
         """Those that the caller gave."""
         given = {**self.others, **self.options._asdict(), **self.conversion._asdict()}
         defaults = TableOptions()._asdict() | Conversion()._asdict()
-        del given["details"], given["mass"]
+        for derived in ("details", "mass", "keeps_damaged_sets"):
+            del given[derived]
         return {x: y for x, y in given.items() if y is not None and y is not defaults.get(x)}
 
 

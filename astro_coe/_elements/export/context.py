@@ -53,7 +53,8 @@ class Context:
             self._numbers.add(0 if segment.header is None else segment.header.number)
             self.from_file |= segment.from_file
             self.from_sgp4 |= segment.from_sgp4
-        unnamed = replace(record, name=None, object_id=None, catalogue_number=None)
+        # No table holds the sets, and `stored_format` sees to the names.
+        unnamed = replace(record, name=None, object_id=None, catalogue_number=None, sets=None)
         is_alike = record.segments.items[0]._replace(body=None) == self._first
         self._format = max(self._format, format_of(unnamed), 1 if is_alike else 3)
 

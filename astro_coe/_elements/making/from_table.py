@@ -10,12 +10,15 @@ from ..._adapter.vectors import States
 from ..._frames import bodies, masses
 from ..._frames.transform import Target
 from ..._questions import OpenQuestion
+from ..._sgp4.sets import Sets
 from ..._tables.interpret import OrbitTable
 from ..._types import Array
 from ..._warnings import warn
 from ...core._arguments import Conversion
 from .. import reframe, trajectories
+from ..motion import by_sgp4
 from ..motion.governing_body import propagate_as_governed
+from ..rearrange import take
 from ..record import NAMES, Record
 from .table_elements import as_stated
 
@@ -48,7 +51,8 @@ def from_orbit_table(table: OrbitTable, target: Target, conversion: Conversion) 
         # Even a block that has only one of the centres has a GM for each row.
         record = replace(record, gm=np.broadcast_to(record.gm, record.shape, subok=True))
     names: dict[str, Any] = {NAMES[label]: value for label, value in table.names.items()}
-    return replace(record, oem_fields=table.facts.oem_fields, **names)
+    sets = None if table.facts.sets is None else Sets.of_rows(table.facts.sets)
+    return replace(record, oem_fields=table.facts.oem_fields, sets=sets, **names)
 
 
 def _other_centres(table: OrbitTable, asked: str | None) -> dict[str, Array]:
@@ -67,23 +71,40 @@ def require_epochs(record: Record) -> None:
         raise OpenQuestion(f"at= needs the epochs of the orbits: {cure}", "epoch")
 
 
-def at_date(record: Record, table: OrbitTable, target: Target, when: "Time") -> Record:
-    """`record`, which `from_orbit_table` made of `table` and `target`, at another time."""
-    if table.raw.is_at_date:
-        return record
-    require_epochs(record)
-    if trajectories.has_ephemeris(record):
-        warn(
-            "at= moves each row by itself, so an ephemeris gives many different states of one "
-            "object at that date: for the one between its rows, use Elements.interpolate"
+class Mover:
+    """Takes a record that `from_orbit_table` made of a table and a target to other dates."""
+
+    def __init__(self, record: Record, table: OrbitTable, target: Target) -> None:
+        self._record = record
+        self._table = table
+        self._target = target
+        self._about = cache(self._made_about)
+        require_epochs(record)
+        if record.sets is not None:
+            by_sgp4.warn_of_history(record)
+        elif trajectories.has_ephemeris(record):
+            warn(
+                "at= moves each row by itself, so an ephemeris gives many different states of one "
+                "object at that date: for the one between its rows, use Elements.interpolate"
+            )
+
+    def _made_about(self, body: str) -> Record:
+        conversion = self._record.conversion
+        own = self._target._replace(attractor=bodies.gravity(body, "the centre"), plane="equator")
+        found = from_orbit_table(self._table, own, conversion._replace(on_invalid="nan"))
+        return replace(found, conversion=conversion)
+
+    def at(self, rows: Array | slice, when: "Time") -> Record:
+        """Some rows, at one date or at one for each."""
+        record = take(self._record, rows)
+        target = self._target
+        if self._record.sets is not None:
+            return by_sgp4.at(record, when, record.conversion.on_invalid, target.ephemeris)
+
+        is_named = target.attractor is not None and target.attractor.name is not None
+        others = _other_centres(self._table, self._record.centre) if is_named else {}
+        first_centres = {body: mask[rows] for body, mask in others.items()}
+        target = target.for_rows(np.arange(self._table.size)[rows], self._table.size)
+        return propagate_as_governed(
+            record, first_centres, lambda body: take(self._about(body), rows), target, when
         )
-
-    @cache
-    def about(body: str) -> Record:
-        own = target._replace(attractor=bodies.gravity(body, "the centre"), plane="equator")
-        found = from_orbit_table(table, own, record.conversion._replace(on_invalid="nan"))
-        return replace(found, conversion=record.conversion)
-
-    is_named = target.attractor is not None and target.attractor.name is not None
-    first_centres = _other_centres(table, record.centre) if is_named else {}
-    return propagate_as_governed(record, first_centres, about, target, when)

@@ -12,11 +12,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..._types import Array
 from ...core import propagate
 
-# Hermite's polynomial takes the velocities for the slopes of the positions. In some files they
-# are not quite that, and Lagrange's, which treats the two apart, does better.
-HERMITE_ROWS = 4
-LAGRANGE_ROWS = 8
+_RUN = 3  # long steps
 _FINER = 20  # Steps that are so many times shorter than the ones beside them belong to an event.
+
+
+_CLOSEST = 0.45  # of the gap, between two nodes. Closer ones would magnify their rounding.
 
 
 class Track(NamedTuple):
@@ -27,6 +27,12 @@ class Track(NamedTuple):
     k: Array
     first: Array  # for the gap after each row, the first row of its stretch: see `stretches`
     stop: Array  # and the row after its last
+    clock: Array  # as `times`, but it runs on from one arc to the next
+
+    @classmethod
+    def of(cls, times: Array, states: Array, k: Array, arc_starts: Array) -> "Track":
+        clock = np.append(0, np.cumsum(abs(np.diff(times))))
+        return cls(times, states, k, *stretches(times, arc_starts), clock)
 
     def along_conic(self, rows: Array, times: Array) -> Array:
         """The states at `times` on the conics of some rows."""
@@ -44,7 +50,7 @@ def stretches(times: Array, arc_starts: Array) -> tuple[Array, Array]:
     stretches share the row between them.
     """
     size = len(times)
-    run = HERMITE_ROWS - 1
+    run = _RUN
     steps = np.append(np.diff(times), np.nan)
     steps[arc_starts - 1] = np.nan  # from one arc to the next
     padded = np.pad(steps, run, constant_values=np.nan)
@@ -60,101 +66,80 @@ def stretches(times: Array, arc_starts: Array) -> tuple[Array, Array]:
     return np.repeat(starts, sizes), np.repeat(stops, sizes)
 
 
-class Windows(NamedTuple):
-    """For each polynomial: where it is to be good, and the row whose conic it departs from."""
+def nodes_around(track: Track, before: Array, count: int) -> tuple[Array, Array]:
+    """The rows for each gap on the first axis, its own two and then the nearest; and how many.
 
-    before: Array  # the last row before that place
-    after: Array  # the first row after it; a row between the two is left out
-    reference: Array
-
-    def take(self, index: Array) -> "Windows":
-        return Windows(*(rows[index] for rows in self))
-
-
-def _nodes(track: Track, before: Array, after: Array, count: int) -> Array:
-    """The rows of each window on the first axis: as many on each side as its stretch allows.
-
-    Where the stretch has fewer than `count`, the last ones lie past its end.
+    Dense rows are thinned to the width of the gap. Past its count, a gap repeats its last node.
     """
-    gap = after - before - 1
-    start = np.minimum(before - count // 2 + 1, track.stop[before] - gap - count)
-    rows = np.maximum(start, track.first[before]) + np.arange(count)[:, None]
-    return np.asarray(rows + gap * (rows > before))
+    reach = _CLOSEST * (track.times[before + 1] - track.times[before])
+    middle = (track.clock[before] + track.clock[before + 1]) / 2
+    first = track.first[before]
+    stop = track.stop[before]
+    left = before
+    right = before + 1
+    nodes = [left, right]
+    counts = np.full(len(before), 2)
+    for _ in range(count - 2):
+        earlier = np.searchsorted(track.clock, track.clock[left] - reach, "right") - 1
+        later = np.searchsorted(track.clock, track.clock[right] + reach, "left")
+        earlier = np.minimum(earlier, left - 1)
+        later = np.maximum(later, right + 1)
+        behind = np.where(earlier >= first, middle - track.clock[np.maximum(earlier, 0)], np.inf)
+        ahead = np.where(later < stop, track.clock[np.minimum(later, stop - 1)] - middle, np.inf)
+        goes_back = behind < ahead
+        goes_on = ~goes_back & (later < stop)
+        left = np.where(goes_back, earlier, left)
+        right = np.where(goes_on, later, right)
+        nodes.append(np.where(goes_back, left, np.where(goes_on, right, nodes[-1])))
+        counts += goes_back | goes_on
+    return np.array(nodes), counts
 
 
-def _divided_differences(times: Array, values: Array, slopes: Array | None) -> tuple[Array, Array]:
-    """The nodes and the coefficients of Newton's form. With `slopes` each node counts twice."""
-    first_order = 1
-    if slopes is not None:
-        chords = np.diff(values, axis=0) / np.diff(times, axis=0)[..., None]
-        start = values[0]
-        times = np.repeat(times, 2, axis=0)
-        values = np.repeat(values, 2, axis=0)
-        values[0] = start
-        values[1::2] = slopes
-        values[2::2] = chords
-        first_order = 2
-    values = values.copy()
-    for order in range(first_order, len(times)):
-        steps = times[order:] - times[:-order]
-        values[order:] = (values[order:] - values[order - 1 : -1]) / steps[..., None]
-    return times, values
+class Series(NamedTuple):
+    """Polynomials in Newton's form, one for each gap. Any first terms are one of lower degree.
 
+    Time is counted from the start of each gap, in its width.
+    """
 
-def _departures(
-    track: Track, windows: Windows, count: int, is_hermite: bool, which: Array, times: Array
-) -> Array:
-    nodes = _nodes(track, windows.before, windows.after, count)
-    known = track.states[nodes] - track.along_conic(windows.reference, track.times[nodes])
-    values, slopes = (known[..., :3], known[..., 3:]) if is_hermite else (known, None)
-    places, coefficients = _divided_differences(track.times[nodes], values, slopes)
-    value = coefficients[-1][which]
-    slope = np.zeros_like(value)
-    for place, coefficient in zip(places[-2::-1], coefficients[-2::-1], strict=True):
-        offset = (times - place[which])[:, None]
-        if is_hermite:
+    places: Array  # (terms, gaps)
+    coefficients: Array  # (terms, components, gaps)
+
+    @classmethod
+    def through(cls, places: Array, values: Array, slopes: Array | None = None) -> "Series":
+        """With `slopes`, each node gives two terms. Repeated nodes give terms that mean nothing."""
+        with np.errstate(all="ignore"):
+            if slopes is None:
+                values = values.copy()
+            else:
+                chords = np.diff(values, axis=0) / np.diff(places, axis=0)[:, None]
+                places = np.repeat(places, 2, axis=0)
+                values = np.repeat(values, 2, axis=0)
+                values[1::2] = slopes
+                values[2::2] = chords
+            for order in range(1 if slopes is None else 2, len(places)):
+                steps = places[order:] - places[:-order]
+                values[order:] = (values[order:] - values[order - 1 : -1]) / steps[:, None]
+        return cls(places, values)
+
+    def sizes_of_terms(self, shares: Array) -> Array:
+        """The largest that each term is at some `shares` of the gap."""
+        offsets = abs(shares[:, None, None] - self.places[:-1])
+        products = np.vstack([np.ones(offsets.shape[-1]), offsets.cumprod(axis=1).max(axis=0)])
+        with np.errstate(all="ignore"):
+            return np.asarray(np.sqrt(np.sum(self.coefficients**2, axis=1)) * products)
+
+    def cut(self, terms: Array) -> "Series":
+        """With so many terms for each gap."""
+        most = max(terms.max(initial=0), 1)
+        is_kept = np.arange(most)[:, None] < terms
+        return Series(self.places[:most], np.where(is_kept[:, None], self.coefficients[:most], 0))
+
+    def at(self, gaps: Array, shares: Array) -> tuple[Array, Array]:
+        """The value and the slope at some shares of the gaps with these indices."""
+        value = self.coefficients[-1][:, gaps]
+        slope = np.zeros_like(value)
+        for place, coefficient in zip(self.places[-2::-1], self.coefficients[-2::-1], strict=True):
+            offset = shares - place[gaps]
             slope = slope * offset + value
-        value = value * offset + coefficient[which]
-    return np.hstack([value, slope]) if is_hermite else np.asarray(value)
-
-
-def states_at(
-    track: Track, windows: Windows, is_hermite: Array, which: Array, times: Array
-) -> Array:
-    """The states at `times`, each from the window that `which` names."""
-    gaps = windows.after - windows.before - 1
-    available = track.stop[windows.before] - track.first[windows.before] - gaps
-    counts = np.minimum(np.where(is_hermite, HERMITE_ROWS, LAGRANGE_ROWS), available)
-    kinds = 2 * counts + is_hermite
-    states = track.along_conic(windows.reference[which], times)
-    for kind in np.unique(kinds).tolist():
-        count, by_hermite = divmod(kind, 2)
-        is_member = kinds == kind
-        dates = is_member[which]
-        renumbered = (np.cumsum(is_member) - 1)[which[dates]]
-        members = windows.take(is_member)
-        states[dates] += _departures(
-            track, members, count, bool(by_hermite), renumbered, times[dates]
-        )
-    return states
-
-
-def states_from_both_sides(track: Track, before: Array, times: Array) -> Array:
-    """The conics of the rows on both sides of each time, weighed by their nearness."""
-    share = (times - track.times[before]) / (track.times[before + 1] - track.times[before])
-    forward = track.along_conic(before, times)
-    backward = track.along_conic(before + 1, times)
-    return np.asarray(forward + share[:, None] * (backward - forward))
-
-
-def leverage(
-    track: Track, before: Array, after: Array, count: int, times: Array, unit: Array
-) -> Array:
-    """The product of each time's distances from the rows of its window, in a unit of time.
-
-    The error of a polynomial through those rows is proportional to it.
-    """
-    nodes = _nodes(track, before, after, count)
-    last = track.stop[before] - 1
-    distances = abs(times - track.times[np.minimum(nodes, last)]) / unit
-    return np.asarray(np.prod(distances, axis=0, where=nodes <= last))
+            value = value * offset + coefficient[:, gaps]
+        return value, slope

@@ -9,6 +9,7 @@ from ..._frames import bodies, hill
 from ..._frames.bodies import EMB, GM, SSB
 from ..._frames.ephemeris.choice import Preference
 from ..._frames.transform import Target
+from ..._time.scales import take
 from ..._types import PLANES_OF_DATE, Array
 from .. import rearrange, reframe
 from ..record import Record
@@ -47,7 +48,7 @@ def propagate_as_governed(
     target: Target,
     when: "Time",
 ) -> Record:
-    """The orbits `asked`, which are as `target` asks for them, at another time.
+    """The orbits `asked`, which are as `target` asks for them, at one date or at one for each.
 
     `first_centres` has a mask of the orbits that were moved from each other centre, and `about`
     gives all the orbits about any body, with NaN for those that have no elements there.
@@ -63,17 +64,19 @@ def propagate_as_governed(
     for body in sorted(other_bodies):
         rows = (governing == body) & ~np.isnan(about(body).conic.p)
         if rows.any():
-            later = propagate(rearrange.take(about(body), rows), when)
+            later = propagate(rearrange.take(about(body), rows), take(when, rows))
             back = target.for_rows(rows, asked.size)._replace(plane=asked.plane)
             parts.append((rows, reframe.change_attractor(later, back)))
             rest &= ~rows
     if rest.all():
-        return _on_plane_of_date(propagate(asked, when))
+        return on_plane_of_date(propagate(asked, when))
     if rest.any():
-        parts.append((rest, _on_plane_of_date(propagate(rearrange.take(asked, rest), when))))
+        parts.append(
+            (rest, on_plane_of_date(propagate(rearrange.take(asked, rest), take(when, rest))))
+        )
     return rearrange.assembled(asked.shape, parts)
 
 
-def _on_plane_of_date(record: Record) -> Record:
+def on_plane_of_date(record: Record) -> Record:
     """`propagate` keeps the axes of the first epoch, and the caller asks for those of the new."""
     return reframe.change_plane(record, record.plane) if record.plane in PLANES_OF_DATE else record

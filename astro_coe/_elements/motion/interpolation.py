@@ -1,7 +1,7 @@
 """One object's trajectory between its rows."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
@@ -18,14 +18,14 @@ from ..._warnings import warn
 from ...core._arguments import check_on_invalid
 from .. import rearrange, reframe, trajectories
 from ..covariance import outputs
-from ..record import Record, with_states
+from ..record import NAMES, Record, with_states
 from ..stored_covariance import StoredCovariance, as_rows
-from . import gaps, two_body
-from .departures import Track, Windows, states_at, states_from_both_sides, stretches
+from . import gaps, nearest_set, two_body
+from .departures import Track
 
 _SAME_TIME = 2e-9  # seconds; files have nanoseconds
 _MOST_STEPS = 10**8
-_BYTES_PER_DATE = 360  # at the peak of the work, as measured
+_BYTES_PER_DATE = 460  # at the peak of the work, as measured
 _LARGEST_ERROR = 1e-5  # of the distance, and at most 1 km, that passes without a warning
 
 
@@ -73,17 +73,11 @@ def _arc_of(spans: _Spans, seconds: Array, tolerance: float) -> Array:
     return arc
 
 
-def _steps(when: TimeDelta | u.Quantity, spans: _Spans, tolerance: float) -> tuple[Array, Array]:
-    """The times that a step gives within the useable spans, and the arc of each.
-
-    A time at which one arc ends and the next begins comes twice, so that each keeps its state.
-    """
+def _step_and_count(when: TimeDelta | u.Quantity, length: float) -> tuple[float, int]:
+    """The step in seconds, and the number of its dates within a span of that length."""
     if not isinstance(when, (u.Quantity, TimeDelta)) or when.shape:
         raise TypeError("when must be a Time, or one step such as 60 * u.s")
     step = float(as_seconds("when", when))
-    if not len(spans.start):
-        raise ValueError("no state lies within the useable span of its segment")
-    length = spans.end.max() - spans.start[0] + tolerance
     if not 0 < step < np.inf or length / step > _MOST_STEPS:
         raise ValueError(f"the step must be positive, and give at most {_MOST_STEPS:.0e} dates")
     if (needed := _BYTES_PER_DATE * length / step) > (most := _memory.most()):
@@ -91,13 +85,39 @@ def _steps(when: TimeDelta | u.Quantity, spans: _Spans, tolerance: float) -> tup
             f"the step gives {length / step:.2g} dates, which need {needed / 1e9:.1f} GB of "
             f"memory, and there are {most / 1e9:.1f}: take a longer step, or fewer rows"
         )
-    seconds = spans.start[0] + step * np.arange(length // step + 1)
-    arc = _arc_of(spans, seconds, tolerance)
-    seconds = seconds[arc >= 0]
-    arc = arc[arc >= 0]
-    meets_earlier = np.append(False, abs(spans.start[1:] - spans.end[:-1]) <= tolerance)
-    twice = np.flatnonzero(meets_earlier[arc] & (abs(seconds - spans.start[arc]) <= tolerance))
-    return np.insert(seconds, twice, seconds[twice]), np.insert(arc, twice, arc[twice] - 1)
+    return step, int(length // step) + 1
+
+
+def _steps(when: TimeDelta | u.Quantity, spans: _Spans, tolerance: float) -> tuple[Array, Array]:
+    """The times that a step gives within the useable spans, arc after arc, and the arc of each.
+
+    Where there are several arcs, each gets its two ends as well. So a burn keeps both its states.
+    """
+    if not len(spans.start):
+        raise ValueError("no state lies within the useable span of its segment")
+    origin = spans.start[0]
+    step, count = _step_and_count(when, spans.end.max() - origin + tolerance)
+    grid = origin + step * np.arange(count)
+    if len(spans.start) == 1:
+        return grid, np.zeros(count, np.intp)
+    firsts = np.searchsorted(grid, spans.start + tolerance, "right")
+    stops = np.searchsorted(grid, spans.end - tolerance, "left")
+    parts = [
+        np.concatenate([[start], grid[first:stop], [end] if end - start > tolerance else []])
+        for start, end, first, stop in zip(spans.start, spans.end, firsts, stops, strict=True)
+    ]
+    return np.concatenate(parts), np.repeat(np.arange(len(parts)), list(map(len, parts)))
+
+
+def _of_sets(record: Record, when: Any, on_invalid: OnInvalid) -> Record:
+    """A step goes from the first row to the last. Dates may lie outside those."""
+    record = nearest_set.history(record)
+    if not isinstance(when, Time):
+        first = scales.unmasked(record.epoch).min()
+        length = elapsed(first, "rows", record.epoch).max()
+        step, count = _step_and_count(when, length + _SAME_TIME)
+        when = first + step * np.arange(count) * u.s
+    return nearest_set.at(record, when, on_invalid)
 
 
 def _refuse_outside(when: Time, is_outside: Array, origin: Time, spans: _Spans) -> None:
@@ -130,11 +150,14 @@ def _row_before(seconds: Array, spans: _Spans, arc: Array, times: Array) -> Arra
     return np.asarray(low)
 
 
-def _warn_of_errors(record: Record, when: Time, errors: Array, is_spike: Array) -> None:
-    """`record` has the row nearest to each date, and `errors` are in its unit of length."""
-    errors = record.units.length.to(u.km, errors)
+def _warn_of_errors(record: Record, track: Track, before: Array, when: Time, errors: Array) -> None:
+    """`record` has the row nearest to each date, and `errors` are as `gaps.bridge` gives them."""
+    if_smooth, at_burn = record.units.length.to(u.km, errors)
     limit = np.minimum(_LARGEST_ERROR * record.distance.to_value(u.km), 1.0)
-    is_large = errors > np.where(is_spike, limit / 10, limit)
+    is_spike = at_burn > limit / 10
+    is_spike[is_spike] = gaps.stand_out(track, before[is_spike])
+    errors = np.where(is_spike, at_burn, if_smooth)
+    is_large = is_spike | (errors > limit)
     if is_large.any():
         worst = int(np.argmax(np.where(is_large, errors, 0)))
         cause = "a burn may hide between the rows" if is_spike[worst] else "the rows are far apart"
@@ -147,22 +170,6 @@ def _warn_of_errors(record: Record, when: Time, errors: Array, is_spike: Array) 
             size=errors[worst],
             date=date,
         )
-
-
-def _between(track: Track, before: Array, nearest: Array, times: Array) -> tuple[Array, ...]:
-    """The states at times that no row has, their errors, and whether those are spikes."""
-    starts, gap_of = np.unique(before, return_inverse=True)
-    verdicts = gaps.judge(track, starts)
-    halves, which = np.unique(2 * gap_of + (nearest - before), return_inverse=True)
-    gap, side = np.divmod(halves, 2)
-    windows = Windows(starts[gap], starts[gap] + 1, starts[gap] + side)
-    states = states_at(track, windows, verdicts.is_hermite[gap], which, times)
-    is_wide = verdicts.is_too_wide[gap_of]
-    states[is_wide] = states_from_both_sides(track, before[is_wide], times[is_wide])
-
-    share = (times - track.times[before]) / (track.times[before + 1] - track.times[before])
-    errors = verdicts.error[gap_of] * 4 * share * (1 - share)  # none at a row
-    return states, errors, verdicts.is_spike[gap_of]
 
 
 def _covariance(record: Record, seconds: Array, before: Array, times: Array) -> StoredCovariance:
@@ -191,9 +198,9 @@ def _at_dates(
 ) -> Record:
     """The orbits at times that lie strictly between the rows `before` and their successors."""
     nearest = before + (times - seconds[before] > seconds[before + 1] - times)
-    states, errors, is_spike = _between(track, before, nearest, times * record.units.second)
+    states, errors = gaps.bridge(track, before, times * record.units.second)
     context = rearrange.take(replace(record, epoch=None, covariance=None), nearest)
-    _warn_of_errors(context, when, errors, is_spike)
+    _warn_of_errors(context, track, before, when, errors)
     found = with_states(
         context, States(split(states[:, :3]), split(states[:, 3:]), *record.units, None)
     )
@@ -206,6 +213,10 @@ def interpolate(
     record: Record, when: Time | TimeDelta | u.Quantity | str, on_invalid: OnInvalid
 ) -> Record:
     check_on_invalid(on_invalid)
+    if date_arguments.is_text(when):
+        when = date_arguments.as_time("when", when)
+    if nearest_set.are_sets(record):
+        return _of_sets(record, when, on_invalid)
     if record.plane in PLANES_OF_DATE:  # Each row has axes of its own.
         found = interpolate(reframe.change_plane(record, "equator"), when, on_invalid)
         return reframe.change_plane(found, record.plane)
@@ -216,8 +227,6 @@ def interpolate(
     seconds = elapsed(origin, "rows", epoch)
     tolerance = _SAME_TIME + 4 * np.spacing(abs(seconds).max())
     spans = _spans(record, arcs, origin, seconds)
-    if date_arguments.is_text(when):
-        when = date_arguments.as_time("when", when)
     if isinstance(when, Time):
         times = np.ravel(elapsed(origin, "when", when))
         arc = _arc_of(spans, times, tolerance)
@@ -233,14 +242,13 @@ def interpolate(
     own = np.where(seconds[after] - times[inside] <= tolerance, after, before)
     is_row = abs(seconds[own] - times[inside]) <= tolerance
     rows = replace(record, epoch=None, oem_fields=None)
-    blank = rearrange.blank_like(rows)
-    blank = replace(blank, name=_common(record.name), object_id=_common(record.object_id))
+    names: dict[str, Any] = {name: _common(getattr(record, name)) for name in NAMES.values()}
+    blank = replace(rearrange.blank_like(rows), **names)
     parts = [(arc < 0, blank)] if len(inside) < len(times) or not len(times) else []
     parts.append((inside[is_row], rearrange.take(rows, own[is_row])))
     if (between := inside[~is_row]).size:
-        first, stop = stretches(seconds, arcs.starts)
         k = np.broadcast_to(record.k, record.shape)
-        track = Track(seconds * record.units.second, as_rows(record.states), k, first, stop)
+        track = Track.of(seconds * record.units.second, as_rows(record.states), k, arcs.starts)
         dates = when.ravel()[between]
         parts.append(
             (between, _at_dates(rows, track, seconds, before[~is_row], times[between], dates))

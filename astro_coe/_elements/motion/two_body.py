@@ -116,6 +116,14 @@ def _duration_and_epoch(record: Record, when: Time | TimeDelta | u.Quantity) -> 
     return as_seconds("when", when), None
 
 
+def dates_of(record: Record, when: Time | TimeDelta | u.Quantity) -> Time:
+    """The dates that `when` stands for, for orbits that have epochs."""
+    if hasattr(when, "jd1") and not hasattr(when, "sec"):
+        return when
+    dt, epoch = _duration_and_epoch(record, when)
+    return _later(record.epoch, when, dt) if epoch is None else epoch
+
+
 def _conic_after(record: Record, dt: Array) -> Conic:
     shape = common_shape(elements=record.conic.p, when=dt)
     later = record.conic.after(record.k, np.asarray(dt, float) * record.units.second)
@@ -152,6 +160,7 @@ def _with_place(record: Record, conic: Conic, dt: Array, epoch: Time | None) -> 
         plane_epoch=plane_epoch,
         segments=later_segments(record.segments, keeps_scale),
         oem_fields=None,
+        sets=None,
     )
     return propagated(record, end, dt)
 
@@ -167,7 +176,8 @@ def propagate(record: Record, when: Time | TimeDelta | u.Quantity) -> Record:
     if any(segment.from_sgp4 for segment in record.segments.items):
         warn(
             "these orbits came from SGP4, and propagate is two-body, which is hundreds of km off "
-            "in a day in a low orbit: to run SGP4 to a date, read the file with at="
+            "in a day in a low orbit: to run SGP4 to a date, call Elements.at on the orbits of "
+            "the TLEs themselves, or read the file with at="
         )
     dt, epoch = _duration_and_epoch(record, when)
     conic = _conic_after(record, dt)

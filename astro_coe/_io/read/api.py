@@ -95,9 +95,10 @@ def read(
     at : Time or str, optional
         Move every orbit to this date, by two-body motion about the body that governs it. That is
         the file's centre, unless `attractor` names another: see :ref:`governing-body`. TLEs and
-        OMMs are moved by SGP4. Text may also be a JD, an MJD or ``"now"``.
+        OMMs are moved by SGP4, as in `Elements.at`. Text may also be a JD, an MJD or ``"now"``.
+        With a list of dates, the first row comes at each of them, and then the next row.
     method, tol, on_invalid : optional
-        As for `astro_coe.core.rv2coe`.
+        As for `astro_coe.core.rv2coe`. With ``on_invalid="nan"``, a damaged TLE gives NaN too.
 
     Returns
     -------
@@ -223,19 +224,24 @@ def read_table(  # type: ignore[misc]
     else:
         raise ValueError("path is an empty list: give at least one file")
 
-    def whole() -> QTable:
+    def tables(in_blocks: bool, in_haste: bool = False) -> Iterator[QTable]:
+        if when is None and in_blocks:
+            yield from files.blocks(in_haste)
+            return
         with gathered():
             table = stack_tables(list(files.tables()))
         if when is None:
-            return table
-        return interpolating.interpolated(table, when, on_invalid, has_files and len(paths) > 1)
+            yield table
+        else:
+            is_many = has_files and len(paths) > 1
+            yield from interpolating.interpolated(table, when, on_invalid, is_many, in_blocks)
 
     if chunksize is None:
-        return whole()
+        return next(tables(in_blocks=False))
     once = Once()
 
     def chunks(in_haste: bool) -> Iterator[QTable]:
-        blocks = files.blocks(in_haste) if when is None else [whole()]
+        blocks = tables(in_blocks=True, in_haste=in_haste)
         yield from in_chunks(each_made_within(blocks, once), chunksize)
 
     return Repeatable(chunks)

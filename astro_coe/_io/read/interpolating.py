@@ -1,6 +1,8 @@
 """``read_table(interpolate=)``: each object of a table at other dates."""
 
 import re
+from collections import deque
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from astropy import units as u
 from astropy.table import QTable
 from astropy.time import Time, TimeDelta
 
+from ... import _sizes
 from ..._elements import Elements, rearrange, trajectories
 from ..._elements.motion.interpolation import interpolate
 from ..._elements.record import Record
@@ -41,30 +44,50 @@ def _texts(names: str | Array | None, size: int) -> Array:
     )
 
 
-def interpolated(table: QTable, when: Any, on_invalid: OnInvalid, has_files: bool) -> QTable:
-    """Where rows have neither a name nor an id, each file is one object."""
+def _as_table(parts: list[tuple[Record, str]], has_files: bool) -> QTable:
+    """Of the orbits of some objects, each with its file."""
+    records, files = zip(*parts, strict=True)
+    columns: dict[str, Any] = {ORBIT: Elements._new(rearrange.joined(records))}
+    if has_files:
+        own = cells.narrowed(np.array(files, object))
+        columns[FILE] = np.repeat(own, [record.size for record in records])
+    return QTable(columns, meta={IDENTIFIERS: list(columns)[1:]}, copy=False)
+
+
+def interpolated(
+    table: QTable, when: Any, on_invalid: OnInvalid, has_files: bool, in_blocks: bool
+) -> Iterator[QTable]:
+    """One table, or else blocks of whole objects.
+
+    Where rows have neither a name nor an id, each file is one object.
+    """
     record: Record = table[ORBIT]._record
     names = _texts(record.name, record.size)
     ids = _texts(record.object_id, record.size)
     files = _texts(table[FILE] if has_files else None, record.size)
     files[(names != "") | (ids != "")] = ""
-    keys = (cells.distinct_texts(texts)[1] for texts in (names, ids, files))
-    objects = trajectories.numbered(*keys, size=record.size)
-    order = np.argsort(objects, kind="stable")
-    each = np.split(order, np.cumsum(np.bincount(objects))[:-1])
-    parts = []
-    with gathered():
-        for rows in each:
-            try:
-                found = interpolate(rearrange.take(record, rows), when, on_invalid)
-            except ValueError as error:
-                if len(each) == 1:
-                    raise
-                name = names[rows[0]] or ids[rows[0]] or files[rows[0]]
-                raise ValueError(f"{name!r}: {error}") from error
-            parts.append(rearrange.reshaped(found, -1))
-    columns: dict[str, Any] = {ORBIT: Elements._new(rearrange.joined(parts))}
-    if any(files):
-        own = cells.narrowed(files[[rows[0] for rows in each]])
-        columns[FILE] = np.repeat(own, [part.size for part in parts])
-    return QTable(columns, meta={IDENTIFIERS: list(columns)[1:]}, copy=False)
+    keys = trajectories.objects_of(record), cells.distinct_texts(files)[1]
+    each = trajectories.rows_of_each(trajectories.numbered(*keys, size=record.size))
+    if record.sets is not None:  # A satellite whose only set is damaged has no track.
+        each = [rows for rows in each if not np.isnan(record.conic.p[rows]).all()]
+    each = each or [np.arange(record.size)]
+
+    def of_object(rows: Array) -> tuple[Record, str]:
+        try:
+            found = interpolate(rearrange.take(record, rows), when, on_invalid)
+        except ValueError as error:
+            if len(each) == 1:
+                raise
+            name = names[rows[0]] or ids[rows[0]] or files[rows[0]]
+            raise ValueError(f"{name!r}: {error}") from error
+        return rearrange.reshaped(found, -1), files[rows[0]]
+
+    remaining = deque(each)
+    while remaining:
+        parts = []
+        size = 0
+        with gathered():
+            while remaining and (size < _sizes.ROWS or not in_blocks):
+                parts.append(of_object(remaining.popleft()))
+                size += parts[-1][0].size
+        yield _as_table(parts, any(files))

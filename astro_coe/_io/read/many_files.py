@@ -137,6 +137,7 @@ class Files:
             with held_back() as notices:
                 first = next(self._tables_of(number, read), None)
             is_all = number not in self._opened or self._opened[number].has_one_block
+            is_all &= self._request.options.at is None or self._request.options.at.isscalar
             if first is not None and is_all and len(first) <= room:
                 self._kept[number] = [first], notices
                 room -= len(first)

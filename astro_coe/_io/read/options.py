@@ -49,11 +49,9 @@ class Request(NamedTuple):
             attractor, given["plane"], given["ephemeris"], given["secondary"]
         )
         at = as_time("at", given["at"])
-        if at is not None and not at.isscalar:
-            raise ValueError(
-                "at= is one date: for more, read the file and then call propagate or interpolate, "
-                "or read TLEs once for each date"
-            )
+        if at is not None and at.ndim > 1:
+            raise ValueError("at= is one date or a list of them: for other shapes, use Elements.at")
+        options = options._replace(keeps_damaged_sets=conversion.on_invalid == "nan")
         if isinstance(options.epoch, Time) and options.time_scale is not None:
             scales.settle_system(options.epoch.scale, options.time_scale)
         epoch = as_time("epoch", options.epoch, options.time_scale)
@@ -91,6 +89,7 @@ class Request(NamedTuple):
     def as_call(self, shown_path: str) -> Call:
         """For an error that ends in the call to make instead."""
         options = _table_options(self.given)._replace(details=self.options.details)
+        options = options._replace(keeps_damaged_sets=self.options.keeps_damaged_sets)
         options = options.with_mass(self.options.mass)
         apart = (*options._fields, *self.conversion._fields)
         others = {name: value for name, value in self.given.items() if name not in apart}

@@ -11,6 +11,7 @@ from ..._tables.interpret import OrbitTable
 from ..._tables.labels import other_meta
 from ..._tables.other_columns import is_of_the_epoch, other_columns, tells_rows_apart
 from ..._tables.raw_table import IDENTIFIERS, ORBIT, free_name
+from ..._types import Array
 from ..._warnings import warn
 from .options import Request
 
@@ -32,8 +33,13 @@ def _keeps_centres(record: Record, table: OrbitTable, request: Request) -> bool:
     return gms_differ and not table.was_moved_to(record.centre)
 
 
-def with_other_columns(record: Record, table: OrbitTable, request: Request) -> QTable:
-    """If the orbits were moved to another date, the names of the file's times say so."""
+def with_other_columns(
+    record: Record, table: OrbitTable, rows: Array | None, request: Request
+) -> QTable:
+    """`rows` are those of the table that the orbits are from, unless they are all of it.
+
+    If the orbits were moved to another date, the names of the file's times say so.
+    """
     is_moved = request.options.at is not None
     columns = {ORBIT: Elements._new(record)}
     identifiers = []
@@ -42,7 +48,7 @@ def with_other_columns(record: Record, table: OrbitTable, request: Request) -> Q
         is_stale = is_moved and is_of_the_epoch(name, table)
         taken = {*columns, *others} if is_stale else {ORBIT}
         key = free_name(name, taken)
-        columns[key] = column
+        columns[key] = column if rows is None else column[rows]
         if tells_rows_apart(name, column, table):
             identifiers.append(key)
     if table.raw.assumed_code_page:

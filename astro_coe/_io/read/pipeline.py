@@ -26,10 +26,12 @@ from urllib.parse import unquote
 import numpy as np
 from astropy import units as u
 from astropy.table import QTable
+from astropy.time import Time
 
+from ... import _sizes
 from ..._elements.advice import doubts
 from ..._elements.advice.search import with_advice
-from ..._elements.making.from_table import at_date, from_orbit_table
+from ..._elements.making.from_table import Mover, from_orbit_table
 from ..._elements.record import Record
 from ..._errors import InvalidStateError, ReadError, RowError
 from ..._iterators import StartAgainError
@@ -39,6 +41,7 @@ from ..._tables.raw_table import RawTable
 from ..._tables.roles import Roles, assign_roles
 from ..._tables.summary import Summary, summarise
 from ..._time import scales
+from ..._types import Array
 from ..._warnings import gathered, held_back
 from ...core._invalid import not_finite
 from . import parsing
@@ -70,23 +73,25 @@ class File:
 
     def record(self) -> Record:
         """All the orbits."""
-        ((record, _),) = self._converted(in_blocks=False)
+        ((record, _, _),) = self._converted(in_blocks=False)
         return record
 
     def tables(self) -> Iterator[QTable]:
         """One for the whole file."""
-        for record, found in self._converted(in_blocks=False):
-            yield with_other_columns(record, found, self._request)
+        for record, found, rows in self._converted(in_blocks=False):
+            yield with_other_columns(record, found, rows, self._request)
 
     def blocks(self, in_haste: bool = False) -> Iterator[QTable]:
         """A table for each block. `in_haste` is for a caller who can start again."""
-        for record, found in self._converted(in_blocks=True, in_haste=in_haste):
-            yield with_other_columns(record, found, self._request)
+        for record, found, rows in self._converted(in_blocks=True, in_haste=in_haste):
+            yield with_other_columns(record, found, rows, self._request)
 
     def _converted(
         self, in_blocks: bool, in_haste: bool = False
-    ) -> Iterator[tuple[Record, OrbitTable]]:
+    ) -> Iterator[tuple[Record, OrbitTable, Array | None]]:
+        """Orbits, the block that they came from, and their rows in it unless they are all of it."""
         request = self._request
+        at = request.options.at
         blocks = None
         try:
             blocks = Blocks(self.content, request, in_blocks and not request.has_value_for_each_row)
@@ -94,8 +99,16 @@ class File:
             self.asides = {*blocks.first.asides, *blocks.first.extras}
             for number, (block, plan) in enumerate(self._planned(blocks, in_haste)):
                 with _naming_block(block, blocks.is_one):
-                    converted = _convert(block, plan, request, blocks.is_one, number == 0)
-                yield converted
+                    record, table = _convert(block, plan, request, blocks.is_one, number == 0)
+                    mover = None if at is None else Mover(record, table, request.target_for(plan))
+                if mover is None:
+                    yield record, table, None
+                    continue
+                for rows, dates in _rows_and_dates(block.size, at, in_blocks):
+                    is_whole = blocks.is_one and rows is None
+                    with _naming_block(block, blocks.is_one), _naming_lines(block, is_whole, rows):
+                        moved = mover.at(slice(None) if rows is None else rows, dates)
+                    yield moved, table, rows
         except ValueError as error:
             load = parsing.trial_reader(self.content, request, blocks)
             raise with_advice(error, request.as_call(self._shown), load) from None
@@ -157,9 +170,19 @@ def _convert(
     if request.conversion.on_invalid == "raise" and empty.any():
         raise InvalidStateError(f"{block.place(int(np.argmax(empty)))}: a cell is empty: {_CURE}")
     doubts.warn_of_doubts(record, table, options, is_first)
-    if options.at is not None:
-        record = at_date(record, table, target, options.at)
     return record, table
+
+
+def _rows_and_dates(size: int, at: Time, in_blocks: bool) -> Iterator[tuple[Array | None, Time]]:
+    """Each of so many rows at each date, row after row. None stands for all the rows."""
+    if at.isscalar:
+        yield None, at
+        return
+    total = size * at.size
+    step = _sizes.ROWS if in_blocks else max(total, 1)
+    for start in range(0, max(total, 1), step):
+        rows, dates = np.divmod(np.arange(start, min(start + step, total)), max(at.size, 1))
+        yield rows, at[dates]
 
 
 def _refuse_late_time_scale(earlier: Plan, plan: Plan, block: RawTable) -> None:
@@ -187,12 +210,15 @@ def _naming_block(block: RawTable, is_whole: bool) -> AbstractContextManager[Non
 
 
 @contextmanager
-def _naming_lines(block: RawTable, is_whole: bool = False) -> Iterator[None]:
-    """Report what is wrong with a table as a fault of its file."""
+def _naming_lines(
+    block: RawTable, is_whole: bool = False, rows: Array | None = None
+) -> Iterator[None]:
+    """Report what is wrong with a table, or with some `rows` of it, as a fault of its file."""
     try:
         yield
     except InvalidStateError as error:
         row, count, cause = error._first or (0, 0, str(error))
+        row = row if rows is None else int(rows[row])
         cause = block.faults.get(row, _IN_A_FILE.get(cause, cause))
         share = f" ({count} of {block.size} rows)" if is_whole else ""
         raise InvalidStateError(f"{block.place(row)}: {cause}{share}: {_CURE}") from error

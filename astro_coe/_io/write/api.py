@@ -20,6 +20,7 @@ from ..._files import atomically
 from ..._frames.ephemeris import choice
 from ..._types import Ephemeris
 from ..._warnings import held_back
+from ..table_form import Orbits
 from . import streams, units
 from .choices import Choices
 from .formats import oem, oem_blocks, tables, tle
@@ -90,15 +91,18 @@ def _write_oem(path: Path, spool: Spool, choices: Choices) -> None:
 
 
 def _check_tle(choices: Choices) -> None:
-    if choices._replace(ephemeris=None) != Choices():
+    if choices._replace(ephemeris=None, fit=False) != Choices():
         raise ValueError("a TLE has its own elements and frame: leave out the options for others")
 
 
 def _write_tle(path: Path, spool: Spool, choices: Choices) -> None:
-    records = Records(spool, has_trajectories=False)
+    records = Records(spool, has_trajectories=choices.fit)
     with held_back():
         has_names = any(tle.has_names(block.record) for block in records)
-    tle.write_sets(path, records, has_names, choices.ephemeris)
+    blocks: Iterable[Orbits] = records
+    if choices.fit:
+        blocks = [records.of(spool.gathered("a fit", "fit fewer rows"))]
+    tle.write_sets(path, blocks, has_names, choices)
 
 
 WRITERS = {
@@ -143,6 +147,7 @@ def write(
     sigma: bool = False,
     frame: str | None = None,
     ephemeris: Ephemeris | None = None,
+    fit: bool = False,
     overwrite: bool = False,
 ) -> None:
     """Write orbits as ``astro-coe convert`` does. The file appears whole or not at all.
@@ -167,6 +172,8 @@ def write(
         As for `Elements.to_table`. An OEM always has the states and their whole covariance.
     frame, ephemeris : optional
         For `states` or an OEM, as for `write_oem`.
+    fit : bool, optional
+        For TLEs: fit one set to all the rows of each object, as `Elements.to_sgp4` does.
     overwrite : bool, optional
         Replace a file that exists. Otherwise that is an error.
 
@@ -183,8 +190,10 @@ def write(
     >>> print(astro_coe.read("orbit.ecsv").a.round(1))
     [7894.1] km
     """
-    choices = Choices(elements, states, sigma, frame, ephemeris)
+    choices = Choices(elements, states, sigma, frame, ephemeris, fit)
     choice.check(ephemeris)
+    if fit and not (isinstance(path, (str, os.PathLike)) and Path(path).suffix.lower() == ".tle"):
+        raise ValueError("fit=True is for a file that ends in .tle")
     if not isinstance(path, (str, os.PathLike)):
         _check_table(choices)
         with_spool(orbits, None, lambda spool: _write_to_stream(path, spool, choices))

@@ -12,3 +12,4 @@ class Choices(NamedTuple):
     sigma: bool = False
     frame: str | None = None
     ephemeris: Ephemeris | None = None
+    fit: bool = False

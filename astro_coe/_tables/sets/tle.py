@@ -1,48 +1,19 @@
-"""The two lines of a TLE, and tables that have them in their cells."""
+"""Whose a TLE is, and tables that have TLEs in their cells."""
 
-import math
 import re
 from collections.abc import Sequence
 
 from ..._errors import RowError
-from ..._sgp4 import model
+from ..._sgp4 import lines as tle_lines
+from ..._sgp4.sets import ElementSet
 from .. import cells, identities
 from ..headers.set_headers import LINE_1, LINE_2
 from ..raw_table import RawTable
 from ..schema import TableOptions
 from . import states
-from .states import ElementSet
+from .states import Named
 
-# The sgp4 package reads whatever stands in the columns, so they are checked here.
-_NUMBER = r"(?P<number>[A-HJ-NP-Z\d ][\d ]{3}\d)"
-_POWER = r"[-+ ][\d ]{5}[-+ \d]\d"
-_ANGLE = r"[\d ]{3}\.\d{4}"
-_LINES = {
-    "1": re.compile(
-        rf"1 {_NUMBER}[A-Z ] (?P<designator>.{{8}}) [\d ]{{5}}\.\d{{8}} [-+ 0]\.\d{{8}} {_POWER} "
-        rf"{_POWER} (?P<theory>[\d ]) [\d ]{{4}}(?P<checksum>\d?)(?!\S)",
-        re.A,
-    ),
-    "2": re.compile(
-        rf"2 {_NUMBER} {_ANGLE} {_ANGLE} [\d ]{{7}} {_ANGLE} {_ANGLE} [\d ]\d\.\d{{8}}[\d ]{{5}}"
-        r"(?P<checksum>\d?)(?!\S)",
-        re.A,
-    ),
-}
 _LINE_0 = re.compile(r"(?i)(tle)?[ _]?(line)?[ _]?0")
-_WORTH = bytes(int(x) if x in "0123456789" else x == "-" for x in map(chr, range(256)))
-
-
-def _checked(line: str, index: int) -> re.Match[str]:
-    kind = str(index + 1)
-    if (match := _LINES[kind].match(line)) is None:
-        problem = f"this is not line {kind} of a TLE, or it is cut short or has lost its columns"
-        raise RowError(index, f"{problem}: {line[:70]!r}")
-    total = sum(line[:68].encode(errors="replace").translate(_WORTH)) % 10
-    if match["checksum"] not in ("", str(total)):
-        problem = f"the checksum is {match['checksum']}, but the digits give {total}"
-        raise RowError(index, f"{problem}, so the line is damaged")
-    return match
 
 
 def _designator(text: str) -> str:
@@ -52,20 +23,17 @@ def _designator(text: str) -> str:
     return f"{19 if match[1] >= '57' else 20}{match[1]}-{match[2]}"
 
 
-def element_set(name: str, first: str, second: str) -> ElementSet:
+def named_set(name: str, first: str, second: str) -> Named:
     """The row of a `RowError` is 0 for the first line, and 1 for the second."""
-    one = _checked(first, 0)
-    two = _checked(second, 1)
-    if one["number"].lstrip("0 ") != two["number"].lstrip("0 "):
-        raise RowError(1, "its catalogue number is not that of the line above")
-    if one["theory"] in "456":
-        raise RowError(0, f"the elements are of type {one['theory']}, {states.ANOTHER_THEORY}")
-    satellite = model.library().Satrec.twoline2rv(one[0], two[0])
-    if satellite.epochdays >= 367:
-        raise RowError(0, f"no year has a day {int(satellite.epochdays)}")
-    if satellite.inclo > math.pi:
-        raise RowError(1, "the inclination is over 180°")
-    return ElementSet(satellite, name, _designator(one["designator"]), str(satellite.satnum))
+    number, found = tle_lines.read(first, second)
+    return Named(found, name, _designator(found.designator), str(number))
+
+
+def damaged_set(name: str, line: str, fault: str = "") -> Named:
+    """With as much as one of its lines tells of whose it is."""
+    number = tle_lines.number_in(line)
+    designator = _designator(line[9:17]) if line.startswith("1 ") else ""
+    return Named(ElementSet(), name, designator, "" if number is None else str(number), fault)
 
 
 def _three_lines(text: str) -> tuple[str, str, str]:
@@ -88,16 +56,21 @@ def states_of(table: RawTable, lines: Sequence[str], options: TableOptions) -> R
     name_column = identities.choose(others).get("object")
     name_column = name_column or next((x for x in others if _LINE_0.fullmatch(x)), None)
 
-    def sets_of(rows: RawTable) -> list[ElementSet]:
+    def sets_of(rows: RawTable) -> list[Named]:
         texts = map("\n".join, zip(*(cells.texts(rows.columns[x]) for x in lines), strict=True))
         names = cells.texts(rows.columns[name_column]) if name_column else [""] * rows.size
         sets = []
         for row, (text, name) in enumerate(zip(texts, names, strict=True)):
             try:
                 own, first, second = _three_lines(text)
-                sets.append(element_set(name.removeprefix("0 ") or own, first, second))
+                sets.append(named_set(name.removeprefix("0 ") or own, first, second))
             except RowError as error:
                 raise RowError(row, error.problem) from error
         return sets
 
-    return states.in_place_of(table, [*lines, *filter(None, [name_column])], sets_of, options)
+    def whose(row: RawTable) -> Named:
+        name = cells.first_text(row.columns[name_column]) if name_column else ""
+        return damaged_set(name.removeprefix("0 "), cells.first_text(row.columns[lines[0]]))
+
+    spent = [*lines, *filter(None, [name_column])]
+    return states.in_place_of(table, spent, sets_of, whose, options)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...._errors import ReadError, RowError
+from ...._iterators import Peekable
 from ...._tables.headers.set_headers import LINE_1
 from ...._tables.raw_table import RawTable
 from ...._tables.schema import TableOptions
@@ -20,6 +21,7 @@ from .. import decoding
 from ..content import Content, Piece
 from . import bulk, has_tles_in_json, json_text
 
+_CURE = "To read the other sets, pass on_invalid='nan'"
 _LONGEST_NAME = 59
 _START = re.compile(r"[12](?: +[A-Z]?\d{1,5}[A-Z]?)?$|[12] [\w ][\d ]{3}\d")
 _FEWEST_DIGITS = 30  # of a line that has lost its start
@@ -40,7 +42,7 @@ def _is_name(line: str) -> bool:
 def _line_sets(piece: Piece) -> Iterator[tuple[str, tuple[int, str], tuple[int, str]]]:
     """The name and the two numbered lines of each set. Other text is skipped, with a warning."""
     numbered = enumerate((line.strip().lstrip("> ") for line in piece.lines()), piece.first)
-    lines = ((i, line) for i, line in numbered if line and not line.startswith("#"))
+    lines = Peekable((i, line) for i, line in numbered if line and not line.startswith("#"))
     skipped = []
     above = None  # the last line, unless it was of a set
     for number, line in lines:
@@ -50,7 +52,10 @@ def _line_sets(piece: Piece) -> Iterator[tuple[str, tuple[int, str], tuple[int, 
         is_named = above is not None and _is_name(above[1])
         name = skipped.pop()[1].removeprefix("0 ").strip() if is_named else ""
         above = None
-        yield name, (number, line), next(lines, (number + 1, ""))
+        # A set that lacks a line must not take one of the next.
+        following = lines.peek()[1] if lines.has(1) else ""
+        is_whole = not line.startswith("2 ") and _is_of_a_set(following) and following[:2] != "1 "
+        yield name, (number, line), next(lines) if is_whole else (number + 1, "")
     if skipped:
         number, line = skipped[0]
         warn(
@@ -66,9 +71,12 @@ def _table(pieces: list[Piece], options: TableOptions, has_names: bool = False) 
     numbers = []
     for name, first, second in (one for piece in pieces for one in _line_sets(piece)):
         try:
-            sets.append(tle.element_set(name, first[1], second[1]))
+            sets.append(tle.named_set(name, first[1], second[1]))
         except RowError as error:
-            raise ReadError(f"line {(first, second)[error.row][0]}: {error.problem}") from error
+            if not options.keeps_damaged_sets:
+                number = (first, second)[error.row][0]
+                raise ReadError(f"line {number}: {error.problem}. {_CURE}") from error
+            sets.append(tle.damaged_set(name, first[1], error.problem))
         numbers.append(first[0])
     if not sets:
         return None

@@ -2,28 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ...._elements.export.sgp4 import texts_of, to_satellites
-from ...._elements.rearrange import reshaped
+from ...._elements import trajectories
+from ...._elements.export.sgp4 import are_at_their_sets, one_for_all, one_for_each, texts_of
+from ...._elements.rearrange import reshaped, take
 from ...._elements.record import Record
-from ...._optional import require
+from ...._sgp4 import lines
 from ...._tables import cells
-from ...._types import Array, Ephemeris
+from ...._types import Array
+from ...._warnings import warn
 from ...table_form import Orbits
-
-# A TLE's year has two digits, which run from the start of 1957 to the end of 2056.
-_FIRST_DAY = 2435839.5
-_LAST_DAY = 2472363.5
-
-
-def _lines(satellite: Any) -> list[str]:
-    lines = list(require("sgp4.exporter", "tle").export_tle(satellite))
-    if any(len(line) != 69 for line in lines) or satellite.ecco > 0.99999995:
-        raise ValueError(f"the mean elements do not fit the columns of a TLE: {lines[1]!r}")
-    return lines
+from ..choices import Choices
 
 
 def _names(record: Record) -> list[str]:
@@ -45,27 +36,40 @@ def _drag_terms(orbits: Orbits) -> Array | float:
     return np.nan
 
 
-def _sets(orbits: Orbits, with_names: bool, ephemeris: Ephemeris | None) -> Iterator[str]:
-    """The lines of each set."""
+def _warn_of_ephemeris(record: Record) -> None:
+    if trajectories.has_ephemeris(record) and not are_at_their_sets(record).all():
+        warn(
+            "each row gets a set of its own, which is good only near its date: for one set that "
+            "follows all the rows of an object, pass fit=True"
+        )
+
+
+def _lines(orbits: Orbits, with_names: bool, choices: Choices) -> Iterator[str]:
     record = reshaped(orbits.record, -1)
-    satellites = to_satellites(record, ephemeris, _drag_terms(orbits))
-    if not all(_FIRST_DAY <= satellite.jdsatepoch <= _LAST_DAY for satellite in satellites):
-        raise ValueError("a TLE has dates from 1957 to 2056 only")
-    for name, satellite in zip(_names(record), satellites, strict=True):
+    drag = np.broadcast_to(_drag_terms(orbits), record.shape)
+    names = _names(record)
+    if choices.fit:
+        objects = trajectories.rows_of_each(trajectories.objects_of(record))
+        names = [names[rows[0]] for rows in objects]
+        sets = [one_for_all(take(record, rows), choices.ephemeris, drag[rows]) for rows in objects]
+    else:
+        _warn_of_ephemeris(record)
+        sets = one_for_each(record, choices.ephemeris, drag)
+    for name, (number, one) in zip(names, sets, strict=True):
         if with_names:
-            name = name[:50] or str(satellite.satnum)
+            name = name[:50] or str(number)
             # The mark of a name line keeps it from passing for a comment or for another line.
-            yield f"0 {name}" if name[0] == "#" or name[1:2] == " " else name
-        yield from _lines(satellite)
+            yield f"0 {name}" if name[0] in "#>" or name[1:2] == " " or name in "12" else name
+        yield from lines.write(number, one)
 
 
 def write_sets(
     path: Path,
     blocks: Iterable[Orbits],
     with_names: bool,
-    ephemeris: Ephemeris | None,
+    choices: Choices,
 ) -> None:
     """Readers expect either two lines for every set, or three `with_names`."""
     with path.open("w", encoding="utf-8", newline="\n") as file:
         for orbits in blocks:
-            file.writelines(f"{line}\n" for line in _sets(orbits, with_names, ephemeris))
+            file.writelines(f"{line}\n" for line in _lines(orbits, with_names, choices))

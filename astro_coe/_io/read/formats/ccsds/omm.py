@@ -48,5 +48,4 @@ def parse(text: str, options: TableOptions) -> RawTable:
     lines = np.array([segment.start for segment in segments])
     with rows.at_lines(lines):
         table = omm.states_of(RawTable(columns, {}, lines, decimal="."), options)
-    # A covariance holds at the message's own epoch, and SGP4 does not carry it.
-    return table if options.at is not None else covariance.of_states(table, segments, text, False)
+    return covariance.of_states(table, segments, text, False)
