@@ -36,7 +36,10 @@ def at_epochs(table: Array) -> tuple[Array, dict[int, str]]:
 
 
 def fly(sets: Sets, midnights: Array, fractions: Array) -> Flight:
-    """For a row of n orbits, and dates of shape (n, m) or (1, m). No set gives NaN."""
+    """For a row of n orbits, and dates of shape (n, m) or (1, m).
+
+    No set gives NaN, and so does a fraction that is NaN.
+    """
     count = len(sets.places)
     shape = count, midnights.shape[1]
     states = np.full((6, *shape), np.nan)
@@ -45,6 +48,7 @@ def fly(sets: Sets, midnights: Array, fractions: Array) -> Flight:
         return Flight(states, errors, 0.0)
     midnights = np.broadcast_to(midnights, shape)
     fractions = np.broadcast_to(fractions, shape)
+    has_gaps = bool(np.isnan(fractions).any())
 
     # Orbits of one set are flown together, and a set is begun only once.
     order = np.argsort(sets.places, kind="stable")
@@ -59,6 +63,9 @@ def fly(sets: Sets, midnights: Array, fractions: Array) -> Flight:
         rows = order[start] if stop - start == 1 else order[start:stop]
         whole = np.ascontiguousarray(midnights[rows]).ravel()
         part = np.ascontiguousarray(fractions[rows]).ravel()
+        if has_gaps:
+            whole = np.where(np.isnan(part), one.midnight, whole)
+            part = np.nan_to_num(part, nan=one.fraction)
         satellite = one.satellite()
         codes, r, v = satellite.sgp4_array(whole, part)
 
@@ -67,14 +74,17 @@ def fly(sets: Sets, midnights: Array, fractions: Array) -> Flight:
         latest = float(minutes.max())
         farthest = max(farthest, -earliest / 1440, latest / 1440)
         if latest > 0 and (end := decay.first_failure(satellite, latest)) <= latest:
-            codes[(minutes >= end) & (codes == 0)] = DOWN
+            codes[minutes >= end] = DOWN
         if earliest < 0 and (end := decay.first_failure(satellite, earliest)) >= earliest:
-            codes[(minutes <= end) & (codes == 0)] = DOWN
+            codes[minutes <= end] = DOWN
 
         own_shape = errors[rows].shape
         errors[rows] = codes.reshape(own_shape)
         states[:3, rows] = r.T.reshape(3, *own_shape)
         states[3:, rows] = v.T.reshape(3, *own_shape)
+    if has_gaps:
+        errors[np.isnan(fractions)] = 0
+        states[:, np.isnan(fractions)] = np.nan
     if errors.any():
         states[:, errors != 0] = np.nan
     return Flight(states, errors, farthest)

@@ -110,6 +110,28 @@ def test_a_step_keeps_both_states_at_a_burn(tmp_path):
     assert misses(dense.interpolate(START + 585 * u.s), truth) < 1e-3
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_step_that_misses_a_burn_keeps_both_segments(order, tmp_path):
+    first = flown(LOW, 11, 60)
+    second = flown(first[-1] + [0, 0, 0, 0, 0, 0.1], 11, 60)
+    parts = orbits_of(first, 60), orbits_of(second, 60, START + 600 * u.s)
+    astro_coe.write(
+        path := tmp_path / "a.oem", np.concatenate(parts[::order]).interpolate(70 * u.s)
+    )
+    assert path.read_text().count("META_START") == 2
+    dense = astro_coe.read(path)
+    seconds = [*range(0, 600, 70), 600, 600, *range(630, 1200, 70), 1200]
+    assert u.allclose((dense.epoch - START).sec, seconds, atol=1e-6)
+    assert u.allclose(dense.to_vectors()[1][9:11], [first[-1, 3:], second[0, 3:]] * KM_S)
+
+
+def test_one_gap_in_dense_and_rounded_rows():
+    states = flown(LOW, 400, 1, 1)
+    rows = orbits_of(np.hstack([states[:, :3].round(3), states[:, 3:].round(6)]), 1)
+    found = rows[np.r_[:50, 349:400]].interpolate(rows.epoch)
+    assert misses(found, orbits_of(states, 1)).max() < 3
+
+
 def test_velocities_that_do_harm_are_not_used():
     states = flown(LOW, 61, 10, 5)
     states[:, 3:] += 2e-5 * np.sin(np.arange(61) / 30)[:, None]

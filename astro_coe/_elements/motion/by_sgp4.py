@@ -62,7 +62,11 @@ def _flown(sets: Sets, when: Time, shape: tuple[int, ...]) -> flight.Flight:
     order = [*own_axes, *(axis for axis in range(len(shape)) if axis not in own_axes)]
     lined_up = tuple(shape[axis] for axis in order)
     size = places.size, math.prod(lined_up[len(own_axes) :])
-    days = (np.broadcast_to(x, shape).transpose(order).reshape(size) for x in model.days_of(when))
+    midnights, fractions = model.days_of(when)
+    fractions = np.where(when.mask, np.nan, fractions)
+    days = (
+        np.broadcast_to(x, shape).transpose(order).reshape(size) for x in (midnights, fractions)
+    )
     found = flight.fly(sets._replace(places=places.ravel()), *days)
     back = np.argsort(order)
     states = found.states.reshape(6, *lined_up).transpose(0, *(back + 1))
@@ -104,9 +108,8 @@ def at(record: Record, when: Time, on_invalid: OnInvalid, ephemeris: Ephemeris |
     sets = record.sets or Sets(as_array([]), np.full(record.shape, -1))
     shape = np.broadcast_shapes(record.shape, when.shape)
     found = _flown(sets, when, shape)
-    has_no_date = np.asarray(when.mask)
     if on_invalid == "raise" and found.errors.any():
-        errors = np.where(has_no_date | np.isnan(record.conic.p), 0, found.errors)
+        errors = np.where(np.isnan(record.conic.p), 0, found.errors)
         if errors.any():
             _refuse(errors)
     if found.farthest > _OLD:
@@ -118,8 +121,7 @@ def at(record: Record, when: Time, on_invalid: OnInvalid, ephemeris: Ephemeris |
     if record.covariance is not None:
         warn("the covariance is left behind, since SGP4 does not carry one")
 
-    components = np.where(has_no_date, np.nan, found.states) if when.masked else found.states
-    states = States(tuple(components[:3]), tuple(components[3:]), u.km, KM_S, None)
+    states = States(tuple(found.states[:3]), tuple(found.states[3:]), u.km, KM_S, None)
     epoch = np.broadcast_to(when, shape, subok=True) if when.isscalar else when
     conic = _as_the_record(record, states, when, ephemeris).conic
     return replace(record, conic=conic, epoch=epoch, plane_epoch=None, covariance=None)
