@@ -11,7 +11,7 @@ from .._tables.times import epochs
 from .._time.scales import julian_dates
 from .._types import Array
 from . import rearrange
-from .record import Record, names_of
+from .record import Record
 
 _SAMPLE = 10_000
 
@@ -36,11 +36,21 @@ def numbered(*keys: Array | None, size: int) -> Array:
 
 
 def objects_of(record: Record, most: int | None = None) -> Array:
-    """For each of a row of orbits, or of the first `most`, the number of its object."""
-    names = (x[:most] for x in names_of(record).values() if isinstance(x, np.ndarray))
-    return numbered(
-        *(distinct_texts(x)[1] for x in names), size=min(record.size, most or record.size)
-    )
+    """For each of a row of orbits, or of the first `most`, the number of its object.
+
+    A catalogue number tells apart only those orbits of one name and id that have several.
+    """
+    size = min(record.size, most or record.size)
+    names = (x[:most] for x in (record.name, record.object_id) if isinstance(x, np.ndarray))
+    objects = numbered(*(distinct_texts(x)[1] for x in names), size=size)
+    if not isinstance(record.catalogue_number, np.ndarray):
+        return objects
+    texts, numbers = distinct_texts(record.catalogue_number[:most])
+    is_stated = (np.asarray(texts, object) != "")[numbers]
+    usual = np.zeros(size, np.intp)
+    usual[objects[is_stated]] = numbers[is_stated]
+    has_several = np.isin(objects, objects[is_stated & (numbers != usual[objects])])
+    return numbered(objects, np.where(has_several, numbers, 0), size=size)
 
 
 def rows_of_each(numbers: Array) -> list[Array]:

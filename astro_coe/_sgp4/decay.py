@@ -9,12 +9,16 @@ short, and each looks at a perigee.
 """
 
 import math
+import operator
 from typing import Any
+
+from .model import GM
 
 _GROWTH = 1.6  # of the time since the epoch, in a step. A fall lasts over 2.8 times its start.
 _SHORT_STEP = 1 / 200  # of the time since the epoch, but at least a revolution
 _FIRST_STEP = 720.0  # minutes
 _SAMPLES = 48  # in a revolution
+_LONG = 0.05  # an eccentricity
 # In Earth radii, by how much the perigee may lie below the mean one: through J2 and J3, and for
 # each square of the semi-major axis through the Sun and the Moon.
 _DIP = 0.006
@@ -28,22 +32,40 @@ def _is_clear(satellite: Any, minutes: float) -> bool:
     return bool(axis * (1 - satellite.em) > 1 + _DIP + _TIDAL_DIP * axis**2)
 
 
-def _fails_by(satellite: Any, minutes: float) -> bool:
-    """At that time, or at the last perigee between the epoch and then."""
+def _since_perigee(r: tuple[float, ...], v: tuple[float, ...]) -> float:
+    """In minutes, from the nearest perigee of the state's own conic."""
+    distance = math.hypot(*r)
+    inverse_axis = 2 / distance - math.hypot(*v) ** 2 / GM
+    if not inverse_axis > 0:
+        return 0.0
+    e_sin = sum(map(operator.mul, r, v)) * math.sqrt(inverse_axis / GM)
+    mean_anomaly = math.atan2(e_sin, 1 - distance * inverse_axis) - e_sin
+    return mean_anomaly / math.sqrt(GM * inverse_axis**3) / 60
+
+
+def _failure_by(satellite: Any, minutes: float) -> float | None:
+    """That time if SGP4 fails then; or the last perigee since the epoch, if it fails there."""
     if satellite.sgp4_tsince(minutes)[0]:
-        return True
+        return minutes
     sense = math.copysign(1, minutes)
-    since_perigee = (sense * satellite.mm) % math.tau / satellite.nm
-    return since_perigee < abs(minutes) and bool(
-        satellite.sgp4_tsince(minutes - sense * since_perigee)[0]
-    )
+    perigee: float = minutes - sense * ((sense * satellite.mm) % math.tau / satellite.nm)
+    # The Sun and the Moon shift the perigee of a long orbit by more than its dip lasts.
+    for _ in range(3 if satellite.em > _LONG else 1):
+        error, r, v = satellite.sgp4_tsince(perigee)
+        if error:
+            return perigee if perigee * sense > 0 else None
+        perigee -= _since_perigee(r, v)
+    return None
 
 
 def _failure_before(satellite: Any, minutes: float, period: float) -> float | None:
     """The first in the revolution that ends then. `period` has the sign of `minutes`."""
     times = [minutes - period * i / _SAMPLES for i in reversed(range(_SAMPLES + 1))]
-    failures = (x for x in times if x * minutes >= 0 and satellite.sgp4_tsince(x)[0])
-    return next(failures, minutes if _fails_by(satellite, minutes) else None)
+    sampled = next((x for x in times if x * minutes >= 0 and satellite.sgp4_tsince(x)[0]), None)
+    # Just before a failure, the perigee that comes before it can be seen.
+    earlier = minutes if sampled is None else sampled - period / _SAMPLES
+    at_perigee = _failure_by(satellite, earlier) if earlier * minutes > 0 else None
+    return sampled if at_perigee is None else at_perigee
 
 
 def _narrowed(satellite: Any, failed: float, period: float) -> float:
@@ -80,7 +102,7 @@ def first_failure(satellite: Any, farthest: float) -> float:
             continue
         while reached < min(leap, 1.1 * abs(farthest) + 2 * period):
             reached = min(reached + max(reached * _SHORT_STEP, period), leap)
-            if _fails_by(satellite, sense * reached):
-                return _narrowed(satellite, sense * reached, sense * period)
+            if (failed := _failure_by(satellite, sense * reached)) is not None:
+                return _narrowed(satellite, failed, sense * period)
         was_clear = _is_clear(satellite, sense * reached)
     return sense * math.inf

@@ -180,6 +180,25 @@ def test_a_satellite_that_came_down_stays_down(read, sense):
         assert any(satrec(sets[row]).sgp4_tsince(x)[0] for x in minutes), sets[row]
 
 
+@pytest.mark.parametrize(
+    ("motion", "ecc", "bstar", "sense"),
+    [(0.4, 0.91, " 00000-0", 1), (0.4, 0.915, " 00000-0", -1), (2.3, 0.729, " 10000-1", -1)],
+)
+def test_a_short_dip_at_the_perigee_of_a_long_orbit_counts(read, motion, ecc, bstar, sense):
+    days = sense * np.arange(0, 300, 0.001)
+    dips = 0
+    for inc in range(10, 170, 20):
+        text = tle(motion=motion, ecc=ecc, bstar=bstar, inc=inc)
+        fails = satrec(text).sgp4_array(np.full(len(days), EPOCH.jd), days)[0] != 0
+        seen = days[fails.argmax()]  # The first dips may be shorter than these steps.
+        later = [0.98 * seen, *(seen + sense * np.array([0.1, 1, 20]))]
+        if fails.any():
+            found = read(text).at(later * u.day, on_invalid="nan")
+            assert np.isnan(found.ecc).tolist() == [False, True, True, True], inc
+            dips += 1
+    assert dips
+
+
 def test_a_date_after_the_decay_is_refused(read):
     orbit = read(tle(motion=15.92, bstar=" 44900-1"))[0]
     with pytest.raises(InvalidStateError, match="has decayed"):
@@ -201,6 +220,30 @@ def test_a_history_is_followed_by_the_nearest_set(read):
     assert miss(read("".join(HISTORY)).interpolate(dates), expected) < 1 * u.m
     with pytest.warns(AstropyUserWarning, match="use Elements.interpolate"):
         assert len(read("".join(HISTORY)).at(EPOCH)) == 4
+
+
+def test_a_renamed_satellite_has_one_history(read, tmp_path):
+    text = f"OBJECT A\n{HISTORY[2]}{HISTORY[3]}STATION\n{HISTORY[0]}"
+    (path := tmp_path / "a.tle").write_text(text)
+    with pytest.warns(AstropyUserWarning, match="'OBJECT A' and 'STATION' have one catalogue"):
+        table = astro_coe.read_table(path, interpolate=DATES[2:])
+    assert np.all(table["orbit"].name == "STATION")
+    assert np.all(abs(table["set_epoch"] - (EPOCH + [0, 2] * u.day)) < 1 * u.us)
+    with pytest.warns(AstropyUserWarning, match="use Elements.interpolate"):
+        read(text, at=EPOCH)
+
+
+def test_two_names_at_one_time_are_two_satellites(read):
+    with pytest.raises(ValueError, match="2 objects"):
+        read(f"ONE\n{tle()}TWO\n{tle(inc=50)}").interpolate(EPOCH)
+
+
+def test_rows_without_a_number_join_those_of_their_name(read, tmp_path):
+    rows = read(f"ISS\n{tle()}", at=EPOCH + np.arange(10) * u.min)
+    astro_coe.write(tmp_path / "a.oem", rows[5:])
+    joined = np.concatenate([rows[:5], astro_coe.read(tmp_path / "a.oem")])
+    date = EPOCH + 2.5 * u.min
+    assert miss(joined.interpolate(date), skyfields(tle(), date)) < 1 * u.m
 
 
 def test_the_command_follows_each_satellite(tmp_path):

@@ -20,6 +20,7 @@ from ..._warnings import warn
 from .. import trajectories
 from ..rearrange import reshaped, take
 from ..record import Record
+from ..renaming import under_latest_names
 from ..stored_covariance import as_rows
 from .frames import OutputFrame, in_frame
 
@@ -206,7 +207,7 @@ def one_for_all(
 ) -> tuple[int, ElementSet]:
     """The catalogue number and the set that follow the orbits of one object."""
     model.library()
-    record = trajectories.in_one_row(record, "fit=True")
+    record = under_latest_names(trajectories.in_one_row(record, "fit=True"))
     is_sound = ~np.isnan(record.conic.p)
     own = _own_sets(record, bstar)[is_sound]
     if len(own) == 1:

@@ -20,9 +20,10 @@ from ..._frames.transform import Target
 from ..._sgp4 import flight, model
 from ..._sgp4.sets import Sets, as_array
 from ..._types import Array, Ephemeris, OnInvalid
-from ..._warnings import warn
+from ..._warnings import held_back, warn
 from .. import rearrange, reframe, trajectories
 from ..record import Record
+from ..renaming import under_latest_names
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -45,7 +46,8 @@ def warn_of_history(record: Record) -> None:
     row = rearrange.take(row, has_sets(row))
     if row.sets is None:
         return
-    objects = trajectories.objects_of(row)
+    with held_back():
+        objects = trajectories.objects_of(under_latest_names(row))
     own = row.sets.table[["midnight", "fraction"]][row.sets.places]
     dated = trajectories.numbered(objects, own["midnight"] + own["fraction"], size=row.size)
     if dated.max(initial=0) > objects.max(initial=0):

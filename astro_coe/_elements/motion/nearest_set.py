@@ -11,6 +11,7 @@ from ..._time.durations import elapsed
 from ..._types import Array, OnInvalid
 from .. import rearrange, trajectories
 from ..record import Record
+from ..renaming import under_latest_names
 from . import by_sgp4, to_dates
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def are_sets(record: Record) -> bool:
 def history(record: Record) -> Record:
     """The orbits that SGP4 can start from, which must be of one satellite."""
     row = trajectories.in_one_row(record, "interpolate")
-    row = rearrange.take(row, by_sgp4.has_sets(row) & ~np.isnan(row.conic.p))
+    row = under_latest_names(rearrange.take(row, by_sgp4.has_sets(row) & ~np.isnan(row.conic.p)))
     trajectories.require_one_object(row, "interpolate")
     return row
 

@@ -13,9 +13,12 @@ from astropy.time import Time, TimeDelta
 from ... import _sizes
 from ..._elements import Elements, rearrange, trajectories
 from ..._elements.motion.interpolation import interpolate
+from ..._elements.motion.nearest_set import are_sets
 from ..._elements.record import Record
+from ..._elements.renaming import under_latest_names
+from ..._sgp4.sets import epochs_of
 from ..._tables import cells
-from ..._tables.raw_table import FILE, IDENTIFIERS, ORBIT
+from ..._tables.raw_table import FILE, IDENTIFIERS, ORBIT, SET_EPOCH
 from ..._tables.times.date_arguments import as_time
 from ..._types import Array, OnInvalid
 from ..._warnings import gathered
@@ -44,10 +47,13 @@ def _texts(names: str | Array | None, size: int) -> Array:
     )
 
 
-def _as_table(parts: list[tuple[Record, str]], has_files: bool) -> QTable:
+def _as_table(parts: list[tuple[Record, str]], has_files: bool, has_sets: bool) -> QTable:
     """Of the orbits of some objects, each with its file."""
     records, files = zip(*parts, strict=True)
-    columns: dict[str, Any] = {ORBIT: Elements._new(rearrange.joined(records))}
+    joined = rearrange.joined(records)
+    columns: dict[str, Any] = {ORBIT: Elements._new(joined)}
+    if has_sets and joined.sets is not None:
+        columns[SET_EPOCH] = epochs_of(joined.sets.table)[joined.sets.places]
     if has_files:
         own = cells.narrowed(np.array(files, object))
         columns[FILE] = np.repeat(own, [record.size for record in records])
@@ -61,7 +67,7 @@ def interpolated(
 
     Where rows have neither a name nor an id, each file is one object.
     """
-    record: Record = table[ORBIT]._record
+    record = under_latest_names(table[ORBIT]._record)
     names = _texts(record.name, record.size)
     ids = _texts(record.object_id, record.size)
     files = _texts(table[FILE] if has_files else None, record.size)
@@ -90,4 +96,4 @@ def interpolated(
             while remaining and (size < _sizes.ROWS or not in_blocks):
                 parts.append(of_object(remaining.popleft()))
                 size += parts[-1][0].size
-        yield _as_table(parts, any(files))
+        yield _as_table(parts, any(files), are_sets(record))

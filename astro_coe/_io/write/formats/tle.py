@@ -9,6 +9,7 @@ from ...._elements import trajectories
 from ...._elements.export.sgp4 import are_at_their_sets, one_for_all, one_for_each, texts_of
 from ...._elements.rearrange import reshaped, take
 from ...._elements.record import Record
+from ...._elements.renaming import under_latest_names
 from ...._sgp4 import lines
 from ...._tables import cells
 from ...._types import Array
@@ -47,6 +48,8 @@ def _warn_of_ephemeris(record: Record) -> None:
 def _lines(orbits: Orbits, with_names: bool, choices: Choices) -> Iterator[str]:
     record = reshaped(orbits.record, -1)
     drag = np.broadcast_to(_drag_terms(orbits), record.shape)
+    if choices.fit:
+        record = under_latest_names(record)
     names = _names(record)
     if choices.fit:
         objects = trajectories.rows_of_each(trajectories.objects_of(record))

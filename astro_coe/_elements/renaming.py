@@ -1,0 +1,63 @@
+"""One name for all the sets of a satellite, which is often renamed after its launch."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from .._tables.cells import texts
+from .._types import Array
+from .._warnings import warn
+from . import trajectories
+from .record import Record
+
+_OF_NO_SATELLITE = ("", "0", "99999")  # catalogue numbers
+
+
+def _texts(names: str | Array | None, size: int) -> Array:
+    own = texts(names) if isinstance(names, np.ndarray) else names or ""
+    return np.array(np.broadcast_to(np.asarray(own, object), size))
+
+
+def _overlap(names: Array, days: Array) -> bool:
+    """Whether two names were in use at one time, and so are those of two objects."""
+    spans = [(days[names == x].min(), days[names == x].max()) for x in set(names) - {""}]
+    return any(a[0] <= b[1] and b[0] <= a[1] for a, b in combinations(spans, 2))
+
+
+def under_latest_names(row: Record) -> Record:
+    """The sets of one catalogue number all get the name and the id of the latest that has them."""
+    if row.sets is None or not len(row.sets.table):
+        return row
+    numbers = _texts(row.catalogue_number, row.size)
+    numbers[row.sets.places < 0] = ""
+    satellites = trajectories.numbered(numbers.astype(str), size=row.size)
+    pairs = trajectories.numbered(satellites, trajectories.objects_of(row), size=row.size)
+    firsts = np.unique(pairs, return_index=True)[1]
+    split = np.flatnonzero(np.bincount(satellites[firsts]) > 1)
+    if not len(split):
+        return row
+
+    table = row.sets.table
+    days = (table["midnight"] + table["fraction"])[row.sets.places]
+    names = _texts(row.name, row.size)
+    ids = _texts(row.object_id, row.size)
+    each = trajectories.rows_of_each(satellites)
+    for rows in (each[i] for i in split):
+        number = numbers[rows[0]]
+        if number in _OF_NO_SATELLITE or any(_overlap(x[rows], days[rows]) for x in (names, ids)):
+            continue
+        latest_first = rows[np.argsort(-days[rows], kind="stable")]
+        for labels in (names, ids):
+            latest, *earlier = [x for x in dict.fromkeys(labels[latest_first]) if x] or [""]
+            labels[rows] = latest
+            if earlier:
+                warn(
+                    "{first} have one catalogue number, and are taken for one satellite",
+                    first=f"{earlier[0]!r} and {latest!r}",
+                )
+    return replace(
+        row,
+        name=None if row.name is None else names.astype(str),
+        object_id=None if row.object_id is None else ids.astype(str),
+    )
