@@ -22,7 +22,7 @@ def _texts(names: str | Array | None, size: int) -> Array:
 def _overlap(names: Array, days: Array) -> bool:
     """Whether two names were in use at one time, and so are those of two objects."""
     spans = [(days[names == x].min(), days[names == x].max()) for x in set(names) - {""}]
-    return any(a[0] <= b[1] and b[0] <= a[1] for a, b in combinations(spans, 2))
+    return any((a[0] < b[1] and b[0] < a[1]) or a == b for a, b in combinations(spans, 2))
 
 
 def under_latest_names(row: Record) -> Record:
@@ -45,7 +45,14 @@ def under_latest_names(row: Record) -> Record:
     each = trajectories.rows_of_each(satellites)
     for rows in (each[i] for i in split):
         number = numbers[rows[0]]
-        if number in _OF_NO_SATELLITE or any(_overlap(x[rows], days[rows]) for x in (names, ids)):
+        if number in _OF_NO_SATELLITE:
+            continue
+        if any(_overlap(x[rows], days[rows]) for x in (names, ids)):
+            warn(
+                "the catalogue number {first} has several names or ids at one time, which are taken "
+                "for as many satellites: if they are one, give them one name and id",
+                first=number,
+            )
             continue
         latest_first = rows[np.argsort(-days[rows], kind="stable")]
         for labels in (names, ids):

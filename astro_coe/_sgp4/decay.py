@@ -19,6 +19,8 @@ _SHORT_STEP = 1 / 200  # of the time since the epoch, but at least a revolution
 _FIRST_STEP = 720.0  # minutes
 _SAMPLES = 48  # in a revolution
 _LONG = 0.05  # an eccentricity
+_MOST_SHIFTS = 30
+_AT_PERIGEE = 1e-3  # minutes
 # In Earth radii, by how much the perigee may lie below the mean one: through J2 and J3, and for
 # each square of the semi-major axis through the Sun and the Moon.
 _DIP = 0.006
@@ -50,11 +52,15 @@ def _failure_by(satellite: Any, minutes: float) -> float | None:
     sense = math.copysign(1, minutes)
     perigee: float = minutes - sense * ((sense * satellite.mm) % math.tau / satellite.nm)
     # The Sun and the Moon shift the perigee of a long orbit by more than its dip lasts.
-    for _ in range(3 if satellite.em > _LONG else 1):
+    # So does strong drag.
+    for _ in range(_MOST_SHIFTS if satellite.em > _LONG else 1):
         error, r, v = satellite.sgp4_tsince(perigee)
         if error:
             return perigee if perigee * sense > 0 else None
-        perigee -= _since_perigee(r, v)
+        shift = _since_perigee(r, v)
+        if abs(shift) < _AT_PERIGEE:
+            break
+        perigee -= shift
     return None
 
 
@@ -92,6 +98,7 @@ def first_failure(satellite: Any, farthest: float) -> float:
     if not satellite.no_kozai > 0 or satellite.sgp4_tsince(0.0)[0]:
         return 0.0
     period = math.tau / satellite.no_kozai
+    least_step = period / 2 if satellite.ecco > _LONG else period  # Drag shortens a long orbit.
     was_clear = _is_clear(satellite, 0.0)
     reached = 0.0
     # A graze may be found only some steps after it begins.
@@ -101,7 +108,7 @@ def first_failure(satellite: Any, farthest: float) -> float:
             reached = leap
             continue
         while reached < min(leap, 1.1 * abs(farthest) + 2 * period):
-            reached = min(reached + max(reached * _SHORT_STEP, period), leap)
+            reached = min(reached + max(reached * _SHORT_STEP, least_step), leap)
             if (failed := _failure_by(satellite, sense * reached)) is not None:
                 return _narrowed(satellite, failed, sense * period)
         was_clear = _is_clear(satellite, sense * reached)

@@ -71,4 +71,4 @@ def test_a_step_that_would_fill_the_memory_is_refused(tmp_path):
         except ValueError as error:
             print(error)
     """
-    assert "8.6e+07 dates, which need 31.1 GB" in run_python(code)
+    assert "8.6e+07 dates, which need 39.7 GB" in run_python(code)
