@@ -37,7 +37,7 @@ def is_ready(a: Array) -> bool:
     return bool(a.dtype == np.float64 and a.flags.c_contiguous and a.flags.aligned)
 
 
-def _in_pieces(
+def in_pieces(
     arrays: Sequence[Array], shape: tuple[int, ...], start: int, stop: int
 ) -> Iterator[tuple[int, int, tuple[Array, ...]]]:
     """Contiguous float64 pieces of the broadcast arrays, each with the flat range it covers.
@@ -116,7 +116,7 @@ def run(
 
     def work(start: int, stop: int) -> int:
         invalid, own = 0, sources.copy()
-        for first, last, pieces in _in_pieces(list(varying.values()), shape, start, stop):
+        for first, last, pieces in in_pieces(list(varying.values()), shape, start, stop):
             for i, piece in zip(varying, pieces, strict=True):
                 own[i] = piece
             for i, rows in in_rows.items():

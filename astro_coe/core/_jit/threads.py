@@ -24,9 +24,11 @@ def usable_cores() -> int:
     return max(1, min(cores or 1, int(numba.config.NUMBA_NUM_THREADS)))
 
 
-def run_in_threads(work: Callable[[int, int], int], size: int, threads: int | None) -> int:
+def run_in_threads(
+    work: Callable[[int, int], int], size: int, threads: int | None, least_share: int = _MIN_SHARE
+) -> int:
     """Sum ``work(start, stop)`` over slices that cover ``range(size)``."""
-    shares = size // _MIN_SHARE
+    shares = size // least_share
     if shares > 1:
         shares = min(shares, threads or usable_cores())
     if shares <= 1 or sys.is_finalizing():  # A thread started then would never run.
