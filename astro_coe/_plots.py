@@ -63,6 +63,8 @@ def _jumps(x: Array, y: Array, style: PlotStyle) -> Array:
     if style == "sawtooth":  # At apoapsis it begins to count from the next periapsis.
         earlier, later = (before, after) if x[-1] > x[0] else (after, before)
         return np.flatnonzero((earlier > 0) & (later < 0)) + 1
+    if style == "clock":
+        return np.flatnonzero(abs(after - before) > 12) + 1
     if style in ("angle", "anomaly"):
         in_range = np.maximum(abs(before), abs(after)) <= 360
         return np.flatnonzero(in_range & (abs(after - before) > 180)) + 1

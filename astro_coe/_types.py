@@ -43,7 +43,8 @@ HostName: TypeAlias = Literal["poliastro", "hapsira", "boinor"]
 # A "size" may span decades, and so may the "axis", which also passes through infinity. An "angle"
 # wraps. An "anomaly" wraps on an ellipse, and grows without bound otherwise. A "sawtooth" is a time
 # that begins to count anew at apoapsis.
-PlotStyle: TypeAlias = Literal["plain", "size", "axis", "angle", "anomaly", "sawtooth"]
+PlotStyle: TypeAlias = Literal["plain", "size", "axis", "angle", "anomaly", "sawtooth", "clock"]
+Theory: TypeAlias = Literal["j2", "sgp4"]  # of mean elements
 
 ColumnChoice: TypeAlias = Sequence[str | None] | Mapping[str, str | None]
 Ephemeris: TypeAlias = str | PathLike[str]  # "builtin", "de440" or a path

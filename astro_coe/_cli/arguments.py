@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import NoReturn, get_args
 
-from .._types import NAMED_PLANES, DateOrder, DecimalMark, Method, OnInvalid, TimeFormat
+from .._types import NAMED_PLANES, DateOrder, DecimalMark, Method, OnInvalid, Theory, TimeFormat
 from .._version import __version__
 
 _ROLE = r"\s*[a-z_]+\s*="
@@ -81,6 +81,16 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
         type=_names,
         metavar="all|NAMES",
         help="also write these columns of the input; names, other text and times always are",
+    )
+    add(
+        "--mean",
+        choices=get_args(Theory),
+        help="add mean elements: under the body's J2, or those of SGP4 as in a TLE",
+    )
+    add(
+        "--moid",
+        metavar="PLANET",
+        help="add each orbit's least distance from that of a planet, such as earth",
     )
     add("--states", action="store_true", help="write x, y, z, vx, vy, vz in place of elements")
     add(

@@ -78,6 +78,12 @@ def _carry_covariances() -> None:
     orbits.propagate(60 * u.s).to_table(_DERIVED, sigma=True)
 
 
+def _average_and_compare() -> None:
+    orbits = _orbits(_R, _V)
+    Elements.from_mean("earth", *orbits[0].to_mean(j2=1e-3, radius=6378 * u.km))
+    orbits.moid(orbits[0])
+
+
 def run(arguments: argparse.Namespace) -> None:
     steps: list[Callable[[], None]] = [partial(_convert, method) for method in get_args(Method)]
     steps += [
@@ -86,6 +92,7 @@ def run(arguments: argparse.Namespace) -> None:
         _use_elements,
         _change_frames,
         _carry_covariances,
+        _average_and_compare,
     ]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They would be about these made-up orbits.

@@ -107,6 +107,8 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         raise ValueError("--interpolate makes new rows: leave out --keep")
     if arguments.fit and not (arguments.output or "").lower().endswith(".tle"):
         raise ValueError("--fit is for -o with a file that ends in .tle")
+    if arguments.moid and (arguments.output or "").lower().endswith((".oem", ".tle")):
+        raise ValueError("--moid adds a column, so it is for a table")
     if _is_oem(arguments) and arguments.keep not in (None, ["all"]):
         raise ValueError("an OEM holds no other columns: leave out --keep")
     writes_states = arguments.states or _is_oem(arguments)
@@ -124,6 +126,7 @@ def _write_options(arguments: argparse.Namespace) -> dict[str, Any]:
         "elements": None if is_for_plot else arguments.elements,
         "states": arguments.states,
         "sigma": arguments.sigma,
+        "mean": arguments.mean,
         "frame": frame,
         "ephemeris": arguments.ephemeris,
     }
@@ -168,6 +171,13 @@ def _kept(table: QTable, keep: list[str] | None) -> QTable:
         wanted |= {name, f"input_{name}"}
     columns = {name: column for name, column in table.columns.items() if name in wanted}
     return QTable(columns, meta=table.meta, copy=False)
+
+
+def _with_moid(table: QTable, planet: str) -> QTable:
+    """A column of the input that has the same name gives way."""
+    name = "moid_" + (_body_called(planet) or planet).replace(" ", "_")
+    columns = {f"input_{x}" if x == name else x: column for x, column in table.columns.items()}
+    return QTable(columns | {name: table["orbit"].moid(planet)}, meta=table.meta, copy=False)
 
 
 def _check_keep(keep: list[str] | None, others: Collection[str]) -> None:
@@ -217,8 +227,10 @@ class _Conversion:
             if number == 0 and arguments.to_frame and isinstance(self._attractor, str):
                 _check_centre(whole["orbit"], arguments.to_frame)
             table = _kept(whole, _to_keep(arguments))
+            left_out = [name for name in whole.colnames if name not in table.colnames]
+            if arguments.moid:
+                table = _with_moid(table, arguments.moid)
             if is_shown:
-                left_out = [name for name in whole.colnames if name not in table.colnames]
                 self.overview.add(table, [] if _is_oem(arguments) else left_out)
             if arguments.plot is not None:
                 self._plot(table["orbit"])

@@ -278,6 +278,22 @@ class Attributes:
         """Latitude of the outgoing asymptote. NaN for a closed orbit."""
         return asymptotes.outgoing_direction(self._conic)[1] << u.rad
 
+    @property
+    @_attribute()
+    def beta_angle(self) -> u.Quantity:
+        """The Sun's angle above the orbit's plane, towards `h_vec`. It needs `epoch`."""
+        from .sunlight import beta_angle
+
+        return beta_angle(self._record) << u.rad
+
+    @property
+    @_attribute(plot="clock")
+    def ltan(self) -> u.Quantity:
+        """Mean solar time at the ascending node of an Earth orbit, in hours. NaN with no node."""
+        from .sunlight import ltan
+
+        return ltan(self._record) << u.h
+
 
 COLUMNS = tuple(name for name, traits in TRAITS.items() if not traits.is_vector)
 DEFAULT_COLUMNS = ("p", "a", "ecc", "inc", "raan", "argp", "nu")

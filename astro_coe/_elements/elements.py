@@ -12,7 +12,7 @@ from astropy import units as u
 
 from .._adapter import vectors
 from .._adapter.quantities import is_plain
-from .._frames.bodies import Attractor
+from .._frames.bodies import Attractor, body_name
 from .._frames.planes import check_plane
 from .._hosts import objects
 from .._tables.cells import as_strings
@@ -24,7 +24,7 @@ from . import display, pickling, record, reframe
 from .array_protocol import DESCRIBING, ArrayProtocol
 from .covariance import clones, inputs, outputs
 from .export import orbit, plot, values
-from .exports import Equinoctial
+from .exports import Equinoctial, Mean
 from .making import from_states, from_values
 from .motion import two_body
 
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from astropy.time import Time, TimeDelta
     from numpy.typing import ArrayLike
 
-    from .._types import Body, Ephemeris
+    from .._types import Body, Ephemeris, Theory
 
     Mass: TypeAlias = str | u.Quantity | Body | float
     Date: TypeAlias = Time | str | Sequence[str]
@@ -79,6 +79,15 @@ def _names_to_keep(what: str, names: ArrayLike | None, shape: tuple[int, ...]) -
         raise ValueError(
             f"{what} has shape {texts.shape} and the orbits {shape}: give one, or one for each"
         ) from None
+
+
+def _record_of(other: Elements) -> record.Record:
+    if not isinstance(other, Elements):
+        raise TypeError(
+            f"other must be Elements, not {type(other).__name__}: for a host's Orbit see "
+            "Elements.from_orbits"
+        )
+    return other._record
 
 
 class Elements(ArrayProtocol):
@@ -185,12 +194,15 @@ class Elements(ArrayProtocol):
         a: u.Quantity | None = None,
         p: u.Quantity | None = None,
         r_p: u.Quantity | None = None,
+        period: u.Quantity | TimeDelta | None = None,
         ecc: ArrayLike,
         inc: u.Quantity,
         raan: u.Quantity,
-        argp: u.Quantity,
+        argp: u.Quantity | None = None,
+        lonper: u.Quantity | None = None,
         nu: u.Quantity | None = None,
         mean_anomaly: u.Quantity | None = None,
+        mean_longitude: u.Quantity | None = None,
         t_p: u.Quantity | TimeDelta | None = None,
         periapsis_epoch: Date | None = None,
         epoch: Date | None = None,
@@ -209,19 +221,21 @@ class Elements(ArrayProtocol):
         attractor, epoch, plane, secondary
             As for `from_vectors`. In code units the size and `t_p` are plain numbers too, and
             angles keep their units.
-        a, p, r_p : Quantity
-            The size: give one. A parabola has no `a`.
+        a, p, r_p, period : Quantity
+            The size: give one. A parabola has no `a`. With a `period`, lengths are in km.
         ecc : array_like
-        inc, raan, argp : Quantity
-        nu, mean_anomaly, t_p : Quantity
+        inc, raan : Quantity
+        argp, lonper : Quantity
+            The direction of periapsis: give one.
+        nu, mean_anomaly, mean_longitude, t_p : Quantity
         periapsis_epoch : Time or str
-            The place: give one of these four. `periapsis_epoch` needs `epoch`.
+            The place: give one of these five. `periapsis_epoch` needs `epoch`.
         on_invalid : {"raise", "nan"}
             What to do about sets that describe no orbit.
         covariance : array_like, optional
-            Of the size, `ecc`, `inc`, `raan`, `argp` and the place, as plain numbers in the units
-            that those were given in; a Time or a TimeDelta counts in seconds. One (6, 6) matrix,
-            or one for each orbit.
+            Of the size, `ecc`, `inc`, `raan`, the periapsis and the place, as plain numbers in the
+            units that those were given in; a Time or a TimeDelta counts in seconds. One (6, 6)
+            matrix, or one for each orbit.
 
         Returns
         -------
@@ -244,6 +258,7 @@ class Elements(ArrayProtocol):
         known = _attractor(attractor, secondary, epoch)
         given = {"a": a, "p": p, "r_p": r_p, "ecc": ecc, "inc": inc, "raan": raan, "argp": argp}
         given |= dict(zip(PLACES, (nu, mean_anomaly, t_p, periapsis_epoch), strict=True))
+        given |= {"period": period, "lonper": lonper, "mean_longitude": mean_longitude}
         refuse_misaligned((), attractor=attractor, secondary=secondary, **given)
         plane = check_plane(plane)
         return cls._new(
@@ -293,6 +308,103 @@ class Elements(ArrayProtocol):
         return cls._new(
             from_values.from_equinoctial(known, given, covariance, epoch=epoch, plane=plane)
         )
+
+    @classmethod
+    def from_mean(
+        cls,
+        attractor: Mass,
+        a: u.Quantity,
+        ecc: ArrayLike,
+        inc: u.Quantity,
+        raan: u.Quantity,
+        argp: u.Quantity,
+        mean_anomaly: u.Quantity,
+        *,
+        epoch: Date | None = None,
+        plane: Plane | None = None,
+        j2: float | None = None,
+        radius: u.Quantity | float | None = None,
+    ) -> Elements:
+        """The osculating orbits that have these mean elements under J2: the inverse of `to_mean`.
+
+        It is not for a TLE's elements, which `astro_coe.read` takes.
+
+        Parameters
+        ----------
+        attractor, epoch, plane
+            As for `from_vectors`.
+        a, ecc, inc, raan, argp, mean_anomaly
+            The mean elements, in the forms that `from_classical` takes.
+        j2, radius : optional
+            As for `to_mean`.
+
+        Returns
+        -------
+        Elements
+            Of the shape that the values broadcast to.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> angles = [98, 0, 90, 0] * u.deg
+        >>> orbit = Elements.from_mean("earth", 7078 * u.km, 0.001, *angles)
+        >>> print(orbit.a.round(1))
+        7068.8 km
+        """
+        from .export.mean import from_mean
+
+        shape = {"a": a, "ecc": ecc, "mean_anomaly": mean_anomaly}
+        angles = {"inc": inc, "raan": raan, "argp": argp}
+        as_conic = cls.from_classical(attractor, **shape, **angles, epoch=epoch, plane=plane)
+        return cls._new(from_mean(as_conic._record, j2, radius))
+
+    @classmethod
+    def from_body(
+        cls,
+        name: str,
+        epoch: Date,
+        *,
+        attractor: str | Body | None = None,
+        plane: Plane = "ecliptic",
+        ephemeris: Ephemeris | None = None,
+    ) -> Elements:
+        """The osculating orbit of a planet, a moon or another known body, from an ephemeris.
+
+        The body's own mass counts, as a `secondary` does.
+
+        Parameters
+        ----------
+        name : str
+            The body's name or NAIF id.
+        epoch : Time or str
+            Of any shape.
+        attractor : str or Body, optional
+            By default a moon's planet, and otherwise the Sun.
+        plane : str or SkyCoord, optional
+            As for `from_coords`.
+        ephemeris : {"builtin", "de440"} or path, optional
+            By default DE440, if it is installed and covers the dates.
+
+        Returns
+        -------
+        Elements
+            Of the shape of `epoch`.
+
+        Examples
+        --------
+        >>> from astro_coe import Elements
+        >>> print(Elements.from_body("mars", "2024-01-31").ecc.round(3))
+        0.093
+        """
+        from .making.from_body import from_body
+
+        if not isinstance(name, str):
+            raise TypeError(f"name must be a body's name such as 'mars', not {name!r}")
+        if (dates := as_time("epoch", epoch)) is None:
+            raise TypeError("epoch must be a Time or a date, not None")
+        target = from_states.as_target(attractor, plane, ephemeris, None)
+        return cls._new(from_body(body_name(name, "name"), dates, target))
 
     @classmethod
     def from_orbits(cls, orbits: Iterable[Any]) -> Elements:
@@ -751,6 +863,68 @@ class Elements(ArrayProtocol):
 
         return self._new(interpolate(self._record, when, on_invalid))
 
+    def moid(self, other: Elements | str) -> u.Quantity:
+        """The minimum orbit intersection distance: the least distance between two conics.
+
+        Two open orbits are followed to 1e8 times the larger periapsis distance. So where their
+        asymptotes are parallel, the result may be the distance that they approach.
+
+        Parameters
+        ----------
+        other : Elements or str
+            Orbits about the same centre, which broadcast against these. Their plane and epoch may
+            differ. A planet's name stands for its osculating orbit at the epoch of each of these.
+
+        Returns
+        -------
+        Quantity
+            Of the shape that the two broadcast to.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> print(Elements.from_body("mars", "2024-01-31").moid("earth").to(u.au).round(2))
+        0.37 AU
+        """
+        from .comparing import moid
+
+        return moid(self._record, other if isinstance(other, str) else _record_of(other))
+
+    def relative_to(
+        self, other: Elements, *, rotating: bool = False
+    ) -> tuple[u.Quantity, u.Quantity]:
+        """The position and velocity of these orbits less the other's, on the other's RTN axes.
+
+        R is along the other's position, N along its angular momentum, and T is N × R.
+
+        Parameters
+        ----------
+        other : Elements
+            Orbits about the same centre and at the same epoch, which broadcast against these.
+        rotating : bool, optional
+            Give the rate of the position on the turning axes. By default the velocity is the
+            inertial difference, as in a CDM.
+
+        Returns
+        -------
+        r, v : Quantity
+            With R, T and N on the last axis.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> v = [-7.5, 0, 0] * u.km / u.s
+        >>> chief = Elements.from_vectors("earth", [0, 7000, 0] * u.km, v)
+        >>> deputy = Elements.from_vectors("earth", [-2, 7001, 3] * u.km, v)
+        >>> print(deputy.relative_to(chief)[0].round(6))
+        [1. 2. 3.] km
+        """
+        from .comparing import relative_to
+
+        return relative_to(self._record, _record_of(other), rotating)
+
     def jacobian(
         self, of: str | Sequence[str] = "classical", *, retrograde: bool | None = None
     ) -> Array:
@@ -916,7 +1090,7 @@ class Elements(ArrayProtocol):
 
     def observe(
         self,
-        location: EarthLocation | None = None,
+        location: EarthLocation | Elements | None = None,
         *,
         astrometric: bool = False,
         ephemeris: Ephemeris | None = None,
@@ -925,8 +1099,9 @@ class Elements(ArrayProtocol):
 
         Parameters
         ----------
-        location : EarthLocation, optional
-            The observer; by default the centre of the Earth.
+        location : EarthLocation or Elements, optional
+            The observer; by default the centre of the Earth. Orbits must be at the same epochs,
+            and may have another centre.
         astrometric : bool, optional
             Allow for the light time alone, as for a comparison with a star catalogue.
         ephemeris : {"builtin", "de440"} or path, optional
@@ -952,7 +1127,8 @@ class Elements(ArrayProtocol):
         """
         from .export.sky import observe
 
-        return observe(self._record, location, astrometric, ephemeris)
+        site = location._record if isinstance(location, Elements) else location
+        return observe(self._record, site, astrometric, ephemeris)
 
     def to_sgp4(self, *, fit: bool = False) -> Any:
         """The orbits as element sets of SGP4. It needs the ``tle`` extra.
@@ -1064,6 +1240,47 @@ class Elements(ArrayProtocol):
         """
         return values.to_equinoctial(self._record, retrograde)
 
+    def to_mean(
+        self,
+        theory: Theory = "j2",
+        *,
+        j2: float | None = None,
+        radius: u.Quantity | float | None = None,
+    ) -> Mean:
+        """Mean elements, which lack the wobbles within a revolution: see :doc:`/mean`.
+
+        Parameters
+        ----------
+        theory : {"j2", "sgp4"}, optional
+            ``"j2"`` takes out the short-period terms of J2, to first order, and gives the angles
+            on the orbits' `plane`. ``"sgp4"`` gives the elements of `to_sgp4`, which are on TEME.
+        j2 : float, optional
+        radius : Quantity, optional
+            The body's J2, and the radius that it refers to. They are known for the Earth, Mars
+            and the giant planets.
+
+        Returns
+        -------
+        namedtuple
+            ``a, ecc, inc, raan, argp, mean_anomaly``.
+
+        Warns
+        -----
+        AstropyUserWarning
+            Where J2 is too strong for a first-order theory.
+
+        Examples
+        --------
+        >>> from astropy import units as u
+        >>> from astro_coe import Elements
+        >>> orbit = Elements.from_vectors("earth", [7000, 0, 0] * u.km, [0, 1, 7.5] * u.km / u.s)
+        >>> print(orbit.a.round(1), orbit.to_mean().a.round(1))
+        7037.9 km 7028.6 km
+        """
+        from .export.mean import to_mean
+
+        return to_mean(self._record, theory, j2, radius)
+
     def to_table(
         self,
         columns: Sequence[str] | None = None,
@@ -1071,6 +1288,7 @@ class Elements(ArrayProtocol):
         states: bool = False,
         sigma: bool = False,
         frame: str | None = None,
+        mean: Theory | None = None,
     ) -> QTable:
         """A QTable with one row per orbit, in C order, which `from_table` takes back whole.
 
@@ -1091,6 +1309,8 @@ class Elements(ArrayProtocol):
             Follow each of those by its standard deviation, as in ``sigma_a``.
         frame : str, optional
             Of the states, as for `astro_coe.write_oem`. By default they are on the orbits' `plane`.
+        mean : {"j2", "sgp4"}, optional
+            Add the elements of `to_mean`, in columns from ``j2_mean_a`` to ``j2_mean_anomaly``.
 
         Returns
         -------
@@ -1110,7 +1330,7 @@ class Elements(ArrayProtocol):
         """
         from .export.table import to_table
 
-        return to_table(self._record, columns, states, sigma, frame)
+        return to_table(self._record, columns, states, sigma, frame, mean)
 
     def to_orbit(self, *, host: HostName | None = None) -> Any:
         """A host's Orbit, as `from_vectors_robust` makes it, for a single orbit.

@@ -1,4 +1,4 @@
-"""Modified equinoctial elements. Pickles name the class by this module, so its place must stay."""
+"""Other sets of elements. Pickles name the classes by this module, so their place must stay."""
 
 from typing import Any, NamedTuple
 
@@ -15,3 +15,14 @@ class Equinoctial(NamedTuple):
     k: u.Quantity
     L: u.Quantity
     retrograde_factor: Any
+
+
+class Mean(NamedTuple):
+    """Mean elements, which are those of no conic that the object is on."""
+
+    a: u.Quantity
+    ecc: u.Quantity
+    inc: u.Quantity
+    raan: u.Quantity
+    argp: u.Quantity
+    mean_anomaly: u.Quantity

@@ -49,8 +49,8 @@ def under_latest_names(row: Record) -> Record:
             continue
         if any(_overlap(x[rows], days[rows]) for x in (names, ids)):
             warn(
-                "the catalogue number {first} has several names or ids at one time, which are taken "
-                "for as many satellites: if they are one, give them one name and id",
+                "the catalogue number {first} has several names or ids at one time, which are "
+                "taken for as many satellites: if they are one, give them one name and id",
                 first=number,
             )
             continue

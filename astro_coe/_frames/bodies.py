@@ -132,7 +132,7 @@ def known_name(name: str) -> str | None:
 def body_name(name: str, argument: str = "attractor") -> str:
     key = known_name(name)
     if key is None:
-        cure = "give" if argument == "origin" else "give its GM instead, or"
+        cure = "give" if argument in ("origin", "name", "other") else "give its GM instead, or"
         raise ValueError(
             f"{argument} {name!r} is not a known body: {cure} the name or NAIF id of the Sun, a "
             "planet, a moon, a large asteroid or a barycentre, such as 'earth', 'titan', 'ceres', "

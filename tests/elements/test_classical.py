@@ -46,14 +46,14 @@ def test_from_classical_keeps_the_state_and_takes_the_conventions(ecc, inc):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"ecc": 0.1}, "exactly one of a, p and r_p"),
-        ({"a": 1 * u.km, "p": 1 * u.km, "ecc": 0.1}, "exactly one of a, p and r_p"),
+        ({"ecc": 0.1}, "exactly one of a, p, r_p and period"),
+        ({"a": 1 * u.km, "p": 1 * u.km, "ecc": 0.1}, "exactly one of a, p, r_p and period"),
         ({"a": 1 * u.km, "ecc": 1}, "give p"),
         ({"a": 1 * u.km, "ecc": [0.5, 2]}, "index 1: a must be positive.*on_invalid"),
         ({"r_p": -1 * u.km, "ecc": 1}, "r_p is not positive"),
         ({"a": np.inf * u.km, "ecc": 1}, "give p or r_p"),
         ({"a": np.inf * u.km, "ecc": 0.5}, "infinite"),
-        (CIRCLE | {"nu": None}, "exactly one of nu, mean_anomaly, t_p and periapsis_epoch"),
+        (CIRCLE | {"nu": None}, "exactly one of nu, mean_anomaly, t_p, periapsis_epoch and"),
         (CIRCLE | {"t_p": 1 * u.s}, "not as nu and t_p"),
         (CIRCLE | {"nu": None, "periapsis_epoch": EPOCH}, "need an epoch: give one, or t_p"),
         (CIRCLE | {"nu": None, "periapsis_epoch": 1.0, "epoch": EPOCH}, "must be an astropy Time"),

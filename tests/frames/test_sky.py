@@ -115,3 +115,21 @@ def test_the_sun_itself(sky):
     expected = SkyCoord(ra.radians * u.rad, dec.radians * u.rad)
     found = sun.observe(SITE, astrometric=True, ephemeris="de440")
     assert found.separation(expected) < 0.02 * u.arcsec
+
+
+@pytest.mark.parametrize(
+    ("kind", "observer"), [("comet", "satellite"), ("distant", "asteroid"), ("asteroid", "comet")]
+)
+def test_observe_from_an_orbit(sky, kind, observer):
+    planets, time, _ = sky
+    (ours, theirs), (our_site, their_site) = (both(x, time) for x in (kind, observer))
+    seen = (
+        (planets[their_site.center] + their_site).at(time).observe(planets[theirs.center] + theirs)
+    )
+    for astrometric, place in ((True, seen), (False, seen.apparent())):
+        ra, dec, _ = place.radec()
+        found = ours.observe(our_site, astrometric=astrometric, ephemeris="de440")
+        expected = SkyCoord(ra.radians * u.rad, dec.radians * u.rad)
+        assert SkyCoord(found.ra, found.dec).separation(expected) < 0.02 * u.arcsec
+    with pytest.raises(ValueError, match="at one epoch"):
+        ours.observe(our_site.propagate(1 * u.s))

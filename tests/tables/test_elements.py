@@ -80,7 +80,7 @@ def test_format_1(request, suffix):
 def test_rows_without_elements_a_gm_for_each_and_no_rows():
     k = [1, 2, 3] * KM3_S2 * GM_EARTH
     orbits = Elements.from_vectors(k, R * [[1], [0], [1]], V, epoch=EPOCHS, on_invalid="nan")
-    found = Elements.from_table(orbits.to_table(COLUMNS))
+    found = Elements.from_table(orbits.to_table(COLUMNS[: COLUMNS.index("beta_angle")]))
     np.testing.assert_array_equal(numbers(found), numbers(orbits))
     np.testing.assert_array_equal(found.k, k)
     assert Elements.from_table(ORBITS[:0].to_table()).shape == (0,)

@@ -84,17 +84,40 @@ def _as_given(record: Record, values: dict[str, Array]) -> jacobians.Orbits:
     return view._replace(raan=np.where(sense == 0, conic.raan, raan), nu=nu, t_p=since)
 
 
+def _by_stand_ins(stated: dict[str, Array], values: dict[str, Array]) -> Array:
+    """The derivatives of the six `values` by the six that were `stated`."""
+    stretch = 2 * values["a"] / (3 * stated["period"]) if "period" in stated else 1.0
+    chain = np.tile(np.eye(6), (*np.shape(stretch), 1, 1))
+    chain[..., 0, 0] = stretch
+    if "lonper" in stated:
+        chain[..., 4, 3] = -1
+    if "mean_longitude" in stated:
+        chain[..., 5, :] -= chain[..., 3, :] + chain[..., 4, :]
+    return chain
+
+
 def of_elements(
-    record: Record, given: dict[str, Any], values: dict[str, Array], covariance: ArrayLike
+    record: Record,
+    given: dict[str, Any],
+    stated: dict[str, Array],
+    values: dict[str, Array],
+    covariance: ArrayLike,
 ) -> Record:
-    """`values` are the six of `given`, in the order of `covariance`, as plain numbers."""
+    """`stated` are the six of `given` in the order of `covariance`, as plain numbers.
+
+    `values` are the same, but with the element for each that stands in for one.
+    """
     triangle = _checked(covariance, record.shape)
     if "mean_anomaly" in values and np.isinf(record.conic.a).any():
         raise ValueError(
             "the mean anomaly jumps at ecc = 1, so a parabola's has no covariance: give t_p or nu"
         )
-    scales = [_scale(name, given[name], record.units.length) for name in values]
-    return replace(record, covariance=StoredCovariance(triangle, basis_of(record, values, scales)))
+    scales = [_scale(name, given[name], record.units.length) for name in stated]
+    if stated.keys() == values.keys():
+        basis = basis_of(record, values, scales)
+    else:
+        basis = basis_of(record, values, [1.0] * 6) @ _by_stand_ins(stated, values) * scales
+    return replace(record, covariance=StoredCovariance(triangle, basis))
 
 
 def basis_of(record: Record, values: dict[str, Array], scales: list[float]) -> Array:

@@ -185,6 +185,22 @@ def one_for_each(
     return _designated(record, sets.each(table))
 
 
+def sets_of(record: Record) -> Array:
+    """The set of each orbit, for its mean elements alone. It is NaN where there is no orbit."""
+    model.library()
+    record.units.require_physical("SGP4")
+    row = reshaped(record, -1)
+    table = _own_sets(row, 0.0)
+    has_orbit = ~np.isnan(row.conic.p) & (
+        True if row.epoch is None else ~np.asarray(row.epoch.mask)
+    )
+    table[~has_orbit] = sets.as_array([ElementSet()])
+    is_new = has_orbit & ~are_at_their_sets(row)
+    if is_new.any():
+        table[is_new] = _from_states(take(row, is_new), table[is_new], None)
+    return table.reshape(record.shape)
+
+
 def _report_fit(record: Record, misses: Array, distance: float) -> None:
     whose = texts_of(record.name, record.size)[0] or texts_of(record.object_id, record.size)[0]
     subject = f"the set of {whose!r}" if whose else "the set"

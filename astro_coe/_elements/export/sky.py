@@ -1,10 +1,10 @@
-"""Where an observer on the Earth sees the orbits. Importing this loads astropy.coordinates."""
+"""Where an observer sees the orbits. Importing this loads astropy.coordinates."""
 
 from __future__ import annotations
 
 import warnings
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import erfa
 import numpy as np
@@ -20,6 +20,7 @@ from ..._time import scales
 from ..._time.clock import Clock
 from ..._types import Array, Ephemeris
 from .. import rearrange, reframe
+from ..comparing import require_one_epoch
 from ..making.from_states import as_target
 from ..motion import two_body
 from ..record import Record
@@ -27,6 +28,8 @@ from .frames import OutputFrame, in_frame
 
 if TYPE_CHECKING:
     from astropy.time import Time
+
+Location: TypeAlias = coord.EarthLocation | Record | None
 
 _C = erfa.CMPS / 1000  # km/s
 _AU = erfa.DAU / 1000  # km
@@ -49,11 +52,11 @@ def _earth_about(centre: str, epoch: Time, preference: choice.Preference) -> tup
     return _in_km(origins.move(earth, "earth", centre, Clock(epoch), preference)[0])
 
 
-def _common_shape(record: Record, location: coord.EarthLocation | None) -> tuple[int, ...]:
+def _common_shape(record: Record, location: Location) -> tuple[int, ...]:
     if location is None:
         return record.shape
-    if not isinstance(location, coord.EarthLocation):
-        raise TypeError(f"location must be an EarthLocation or None, not {location!r}")
+    if not isinstance(location, (coord.EarthLocation, Record)):
+        raise TypeError(f"location must be an EarthLocation, Elements or None, not {location!r}")
     try:
         return np.broadcast_shapes(record.shape, location.shape)
     except ValueError:
@@ -63,10 +66,13 @@ def _common_shape(record: Record, location: coord.EarthLocation | None) -> tuple
         ) from None
 
 
-def _site(location: coord.EarthLocation | None, epoch: Time) -> tuple[Any, Any]:
+def _site(location: Location, epoch: Time, ephemeris: Ephemeris | None) -> tuple[Any, Any]:
     """Its position and velocity about the geocentre, as astropy has them."""
     if location is None:
         return tuple(coord.CartesianRepresentation([0, 0, 0] * unit) for unit in (u.m, u.m / u.s))
+    if isinstance(location, Record):
+        r, v = _geocentric(replace(location, covariance=None), ephemeris)
+        return tuple(coord.CartesianRepresentation(x, xyz_axis=-1) for x in (r * u.km, v * KM_S))
     position, velocity = location.get_gcrs_posvel(scales.unmasked(epoch) if epoch.masked else epoch)
     return position, velocity
 
@@ -109,7 +115,7 @@ def _about_governing_body(record: Record, ephemeris: Ephemeris | None) -> Record
 
 def observe(
     record: Record,
-    location: coord.EarthLocation | None,
+    location: Location,
     astrometric: bool,
     ephemeris: Ephemeris | None,
 ) -> coord.SkyCoord:
@@ -118,7 +124,9 @@ def observe(
     if (epoch := record.epoch) is None:
         raise ValueError("observe needs an epoch: make the orbits with epoch=")
     shape = _common_shape(record, location)
-    position, velocity = _site(location, epoch)
+    if isinstance(location, Record):
+        require_one_epoch(record, location, "observe")
+    position, velocity = _site(location, epoch, ephemeris)
     site = position.get_xyz(-1).to_value(u.km)
     site_velocity = velocity.get_xyz(-1).to_value(KM_S)
     record = _about_governing_body(replace(record, covariance=None), ephemeris)

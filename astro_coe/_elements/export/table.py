@@ -15,17 +15,24 @@ from ..._tables.cells import as_strings
 from ..._tables.headers import covariances
 from ..._tables.headers.state_headers import COMPONENTS
 from ..._tables.in_memory import gm_as_text
-from ..._types import Ephemeris
+from ..._types import Ephemeris, Theory
 from ..attributes import DEFAULT_COLUMNS, check_columns, values_of
 from ..covariance import outputs
 from ..rearrange import reshaped
 from ..record import NAMES, Record
+from . import mean as mean_elements
 from .context import Context
 from .frames import OutputFrame, StatesInFrame, as_they_are, in_frame
 
 
-def check_choices(columns: Sequence[str] | None, states: bool, frame: str | None) -> list[str]:
+def check_choices(
+    columns: Sequence[str] | None, states: bool, frame: str | None, mean: Theory | None = None
+) -> list[str]:
     """The elements that a table is to have."""
+    if mean is not None:
+        mean_elements.check_theory(mean)
+    if mean is not None and frame is not None:
+        raise ValueError("mean elements have a plane, and no frame: leave out one of the two")
     if states and columns is not None and len(columns):
         raise ValueError("states=True writes no elements: leave out elements=")
     if frame is not None and not states:
@@ -101,13 +108,20 @@ def _times(record: Record) -> dict[str, Time]:
 
 
 def columns_of(
-    orbits: Framed, names: list[str], sigma: bool, context: Context, without: Collection[str] = ()
+    orbits: Framed,
+    names: list[str],
+    sigma: bool,
+    mean: Theory | None,
+    context: Context,
+    without: Collection[str] = (),
 ) -> dict[str, Any]:
     """They may be views. `context` is that of the whole table, which is `without` some names."""
     record, found, _, after = orbits
     values = values_of(record, names) if found is None else _state_columns(found)
     if sigma:
         values = _with_sigmas(values, record, found)
+    if mean is not None:
+        values |= mean_elements.columns(record, mean)
     # GM is a column since a FITS header would cut its digits.
     values = {"epoch": after.epoch, **values, "plane_epoch": after.plane_epoch, "k": after.gm}
     columns = {
@@ -162,11 +176,12 @@ def to_table(
     states: bool = False,
     sigma: bool = False,
     frame: str | None = None,
+    mean: Theory | None = None,
 ) -> QTable:
-    names = check_choices(columns, states, frame)
+    names = check_choices(columns, states, frame, mean)
     orbits = framed(record, states, frame)
     context = Context(orbits.context)
-    found = columns_of(orbits, names, sigma, context)
+    found = columns_of(orbits, names, sigma, mean, context)
     copies = {
         name: as_strings(x.copy()) if name in NAMES else x.copy() for name, x in found.items()
     }

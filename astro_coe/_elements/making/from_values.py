@@ -13,6 +13,7 @@ from ..._adapter.quantities import WrongUnitsError, strip, unmask
 from ..._adapter.unit_system import UnitSystem
 from ..._frames.bodies import Attractor
 from ..._frames.segments import Segments
+from ..._tables.headers.element_headers import ELEMENTS, STAND_INS
 from ..._time.durations import as_seconds, elapsed
 from ..._types import PLACES, SIZES, Array, OnInvalid
 from ..._warnings import warn
@@ -24,6 +25,7 @@ from ...core._jit.batch import apply
 from ...core._jit.trigonometry import MAX_ANGLE
 from ..covariance.inputs import of_elements, of_equinoctial
 from ..record import Record
+from .stand_ins import without_stand_ins
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -35,7 +37,7 @@ _HALF_THE_DIGITS = 1e-8
 
 
 def _one_of(names: tuple[str, ...], what: str, given: dict[str, Any]) -> str:
-    chosen = [name for name in names if given[name] is not None]
+    chosen = [name for name in names if given.get(name) is not None]
     if len(chosen) != 1:
         problem = f"give {what} as exactly one of {', '.join(names[:-1])} and {names[-1]}"
         if chosen:
@@ -155,6 +157,23 @@ def build(
     return Record(Conic.from_rows(rows), units, known.k, Segments.about(known), **context)
 
 
+def _plain_time(name: str, value: Any, in_code_units: bool) -> Array:
+    if in_code_units:
+        return strip(name, value, "time", in_code_units).values
+    if name == "t_p" and hasattr(value, "isot"):
+        raise TypeError("t_p is the time since periapsis: pass a Time as periapsis_epoch")
+    return as_seconds(name, value)
+
+
+def _sound_periods(stated: dict[str, Array], on_invalid: OnInvalid) -> Array:
+    period, ecc = np.broadcast_arrays(stated["period"], stated["ecc"])
+    is_bad = (period <= 0) | np.isinf(period) | (ecc >= 1)
+    if on_invalid == "raise":
+        cause = "a period must be positive and finite, with ecc < 1"
+        _invalid.refuse(is_bad, [], "element set", lambda: cause, "convert")
+    return np.where(is_bad, np.nan, period)
+
+
 def from_classical(
     known: Attractor,
     given: dict[str, Any],
@@ -164,24 +183,36 @@ def from_classical(
     **context: Any,
 ) -> Record:
     """`given` has the arguments of `Elements.from_classical` that are elements."""
-    size_name = _one_of(SIZES, "the size of the orbit", given)
-    place = _one_of(PLACES, "the place on the orbit", given)
+    size = _one_of((*SIZES, "period"), "the size of the orbit", given)
+    periapsis = _one_of(("argp", "lonper"), "the direction of periapsis", given)
+    place = _one_of((*PLACES, "mean_longitude"), "the place on the orbit", given)
     in_code_units = known.k.unit == u.one
-    size = strip(size_name, given[size_name], "length", in_code_units)
-    values = {size_name: size.values, "ecc": _number("ecc", given["ecc"])}
-    for name in ("inc", "raan", "argp", place):
+    if size == "period":
+        length = u.one if in_code_units else u.km
+        stated = {size: _plain_time(size, given[size], in_code_units)}
+    else:
+        stripped = strip(size, given[size], "length", in_code_units)
+        length = stripped.unit
+        stated = {size: stripped.values}
+    stated["ecc"] = _number("ecc", given["ecc"])
+    for name in ("inc", "raan", periapsis, place):
         if name == "periapsis_epoch":
-            values[name] = -elapsed(epoch, name, given[name])
-        elif name == "t_p" and in_code_units:
-            values[name] = strip(name, given[name], "time", in_code_units).values
+            stated[name] = -elapsed(epoch, name, given[name])
         elif name == "t_p":
-            if hasattr(given[name], "isot"):
-                raise TypeError("t_p is the time since periapsis: pass a Time as periapsis_epoch")
-            values[name] = as_seconds(name, given[name])
+            stated[name] = _plain_time(name, given[name], in_code_units)
         else:
-            values[name] = strip(name, given[name], "angle").to(u.rad)
-    record = build(known, size.unit, values, on_invalid, epoch=epoch, **context)
-    return record if covariance is None else of_elements(record, given, values, covariance)
+            stated[name] = strip(name, given[name], "angle").to(u.rad)
+
+    values = stated
+    if stated.keys() & STAND_INS:
+        k = np.asarray(known.k.to_value(length**3 / UnitSystem.of_length(length).time ** 2))
+        common_shape(attractor=k, **stated)
+        if size == "period":
+            stated[size] = _sound_periods(stated, on_invalid)
+        found = without_stand_ins(stated, k)
+        values = {name: found[name] for name in ELEMENTS if name in found}
+    record = build(known, length, values, on_invalid, epoch=epoch, **context)
+    return record if covariance is None else of_elements(record, given, stated, values, covariance)
 
 
 def from_equinoctial(

@@ -17,14 +17,12 @@ from ..._frames.groups import Group
 from ..._frames.transform import Target
 from ..._tables import cells
 from ..._tables.element_columns import ElementColumns
-from ..._tables.headers.element_headers import STAND_INS
 from ..._tables.interpret import OrbitTable
 from ..._tables.stated_covariances import StatedCovariances
 from ..._time.scales import take
 from ..._types import Array
 from ..._warnings import warn
 from ...core._arguments import Conversion
-from ...core._conics.anomalies import true_anomaly
 from ..attributes import Attributes
 from ..covariance.inputs import basis_of
 from ..rearrange import take as take_rows
@@ -32,40 +30,19 @@ from ..record import Record
 from ..stored_covariance import StoredCovariance
 from . import from_values
 from .best_digits import best_values
+from .stand_ins import without_stand_ins
 
 
-def _without_stand_ins(given: Mapping[str, Array], k: Array) -> dict[str, Array]:
-    """`given` with elements for its stand-ins. `k` is in its unit of length, and seconds."""
-    values = {name: x for name, x in given.items() if name not in STAND_INS}
+def _as_elements(given: Mapping[str, Array], k: Array) -> dict[str, Array]:
+    """`k` is in the unit of length of `given`, and seconds."""
     for name in given.keys() & {"r_a", "period"}:
         if np.isinf(given[name]).any():
             raise ValueError(f"{name} is infinite for an open orbit: write p and ecc in the table")
-    with np.errstate(all="ignore"):
-        if "ecc" not in given:
-            values["ecc"] = (given["r_a"] - given["r_p"]) / (given["r_a"] + given["r_p"])
-            values.setdefault("a", (given["r_a"] + given["r_p"]) / 2)
-        elif "r_a" in given:
-            values["a"] = given["r_a"] / (1 + given["ecc"])
-        elif "period" in given:
-            values["a"] = np.cbrt(k * (given["period"] / math.tau) ** 2)
-        if "lonper" in given:
-            values["argp"] = given["lonper"] - given["raan"]
-        if "arglat" in given:
-            values["nu"] = given["arglat"] - values["argp"]
-        elif "eccentric_anomaly" in given:
-            values["nu"] = true_anomaly(values["ecc"], given["eccentric_anomaly"])
-        elif "true_longitude" in given:
-            values["nu"] = given["true_longitude"] - values["raan"] - values["argp"]
-        elif "mean_longitude" in given:
-            lonper = given.get("lonper", (values["raan"] + values["argp"]) % math.tau)
-            values["mean_anomaly"] = given["mean_longitude"] - lonper
-        if (below := given["inc"] < 0).any():
-            # Some sources let inc pass through zero, which puts the node on the other side.
-            values["inc"] = abs(given["inc"])
-            values |= {name: values[name] + math.pi * below for name in ("raan", "argp")}
-    for name in given.keys() & {"eccentric_anomaly", "mean_longitude"}:
-        if np.any(abs(1 - values["ecc"]) < 1e-5):
-            warn(f"near e = 1, {name} places an orbit poorly: keep nu or t_p as well")
+    values = without_stand_ins(given, k)
+    if (below := given["inc"] < 0).any():
+        # Some sources let inc pass through zero, which puts the node on the other side.
+        values["inc"] = abs(given["inc"])
+        values |= {name: values[name] + math.pi * below for name in ("raan", "argp")}
     return values
 
 
@@ -139,7 +116,7 @@ def as_stated(
         _warn_of_unread_gm(table, gm)
 
     k = gm_unit.to(units.length**3 / units.time**2) * gm
-    values = _without_stand_ins(columns.values, k)
+    values = _as_elements(columns.values, k)
     dated = bool(usual.time_scale and columns.periapsis)
     values, epoch = best_values(values, k, columns.periapsis, dated, table.epoch)
     record = from_values.build(Attractor(gm * gm_unit), units.length, values, conversion.on_invalid)

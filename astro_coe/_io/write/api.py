@@ -18,7 +18,7 @@ from ..._elements.export.frames import OutputFrame
 from ..._elements.export.table import check_choices
 from ..._files import atomically
 from ..._frames.ephemeris import choice
-from ..._types import Ephemeris
+from ..._types import Ephemeris, Theory
 from ..._warnings import held_back
 from ..table_form import Orbits
 from . import streams, units
@@ -46,7 +46,7 @@ def _csv(choices: Choices) -> TableFormat:
 
 
 def _check_table(choices: Choices) -> None:
-    check_choices(choices.elements, choices.states, choices.frame)
+    check_choices(choices.elements, choices.states, choices.frame, choices.mean)
 
 
 def _write_csv(path: Path, spool: Spool, choices: Choices) -> None:
@@ -73,6 +73,8 @@ def _write_fits(path: Path, spool: Spool, choices: Choices) -> None:
 def _check_oem(choices: Choices) -> None:
     if choices.elements is not None:
         raise ValueError("an OEM holds no elements: leave out elements=")
+    if choices.mean is not None:
+        raise ValueError("an OEM holds no mean elements: leave out mean=")
     if choices.frame is not None:
         OutputFrame.named(choices.frame)
 
@@ -147,6 +149,7 @@ def write(
     sigma: bool = False,
     frame: str | None = None,
     ephemeris: Ephemeris | None = None,
+    mean: Theory | None = None,
     fit: bool = False,
     overwrite: bool = False,
 ) -> None:
@@ -172,6 +175,8 @@ def write(
         As for `Elements.to_table`. An OEM always has the states and their whole covariance.
     frame, ephemeris : optional
         For `states` or an OEM, as for `write_oem`.
+    mean : {"j2", "sgp4"}, optional
+        Add mean elements, as for `Elements.to_table`.
     fit : bool, optional
         For TLEs: fit one set to all the rows of each object, as `Elements.to_sgp4` does.
     overwrite : bool, optional
@@ -190,7 +195,7 @@ def write(
     >>> print(astro_coe.read("orbit.ecsv").a.round(1))
     [7894.1] km
     """
-    choices = Choices(elements, states, sigma, frame, ephemeris, fit)
+    choices = Choices(elements, states, sigma, frame, ephemeris, fit, mean)
     choice.check(ephemeris)
     if fit and not (isinstance(path, (str, os.PathLike)) and Path(path).suffix.lower() == ".tle"):
         raise ValueError("fit=True is for a file that ends in .tle")

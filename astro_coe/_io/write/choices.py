@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..._types import Ephemeris
+from ..._types import Ephemeris, Theory
 
 
 class Choices(NamedTuple):
@@ -13,3 +13,4 @@ class Choices(NamedTuple):
     frame: str | None = None
     ephemeris: Ephemeris | None = None
     fit: bool = False
+    mean: Theory | None = None

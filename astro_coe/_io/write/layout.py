@@ -62,7 +62,9 @@ def own_columns(orbits: Framed, summary: Summary, choices: Choices) -> dict[str,
     """As `Elements.to_table` has them, but in degrees, and with the GM in km³/s²."""
     names = export.check_choices(choices.elements, choices.states, choices.frame)
     repeated = summary.repeated_names
-    columns = export.columns_of(orbits, names, choices.sigma, summary.context, repeated)
+    columns = export.columns_of(
+        orbits, names, choices.sigma, choices.mean, summary.context, repeated
+    )
     for name, column in columns.items():
         unit = getattr(column, "unit", None)
         if unit is not None and u.rad in unit.bases and unit in (u.rad, u.rad / u.s):
