@@ -90,7 +90,9 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
     add(
         "--moid",
         metavar="PLANET",
-        help="add each orbit's least distance from that of a planet, such as earth",
+        type=_names,
+        action="extend",
+        help="add each orbit's least distance from that of a planet, such as earth or earth,mars",
     )
     add("--states", action="store_true", help="write x, y, z, vx, vy, vz in place of elements")
     add(

@@ -175,8 +175,11 @@ def _kept(table: QTable, keep: list[str] | None) -> QTable:
 
 def _with_moid(table: QTable, planet: str) -> QTable:
     """A column of the input that has the same name gives way."""
-    name = "moid_" + (_body_called(planet) or planet).replace(" ", "_")
-    columns = {f"input_{x}" if x == name else x: column for x, column in table.columns.items()}
+    name = "moid_" + planet.replace(" ", "_")
+    former = name
+    while former in table.colnames:
+        former = f"input_{former}"
+    columns = {former if x == name else x: column for x, column in table.columns.items()}
     return QTable(columns | {name: table["orbit"].moid(planet)}, meta=table.meta, copy=False)
 
 
@@ -208,6 +211,8 @@ class _Conversion:
 
     def _plot(self, orbits: Elements) -> None:
         arguments = self._arguments
+        if arguments.mean:
+            warnings.warn("--plot draws the osculating elements, not the mean ones", stacklevel=1)
         figure = orbits.plot(arguments.elements)
         figure.suptitle(self.overview.summary().partition("\n")[0], parse_math=False)
         target = atomically(Path(arguments.plot), arguments.overwrite)
@@ -228,8 +233,8 @@ class _Conversion:
                 _check_centre(whole["orbit"], arguments.to_frame)
             table = _kept(whole, _to_keep(arguments))
             left_out = [name for name in whole.colnames if name not in table.colnames]
-            if arguments.moid:
-                table = _with_moid(table, arguments.moid)
+            for planet in dict.fromkeys(_body_called(x) or x for x in arguments.moid or ()):
+                table = _with_moid(table, planet)
             if is_shown:
                 self.overview.add(table, [] if _is_oem(arguments) else left_out)
             if arguments.plot is not None:

@@ -9,7 +9,7 @@ from .._questions import Advice, Options
 
 _OPTIONS = (
     "attractor|columns|units|angle_unit|frame|plane|ephemeris|secondary|epoch|at|elements"
-    "|time_scale|time_format|date_order|decimal|on_invalid|format|interpolate"
+    "|time_scale|time_format|date_order|decimal|on_invalid|format|interpolate|mean"
 )
 _COMMA = rf"(?:,(?= (?:{_OPTIONS})='))?"  # between two arguments, which flags go without
 _ARGUMENT = (

@@ -16,7 +16,7 @@ from .._warnings import warn
 from ..core._arguments import common_shape
 from ..core._conics import moid as kernel
 from . import rearrange, reframe
-from .making.from_body import from_body, parent_of
+from .making.from_body import from_body
 from .record import Record
 
 _SAME_TIME = 1e-8  # seconds
@@ -44,8 +44,8 @@ def _require_one_centre(first: Record, second: Record, work: str) -> None:
     if differ.any() and (differ := differ & _are_pairs(first, second)).any():
         names = [np.broadcast_to(x, differ.shape)[differ][0] or "a bare GM" for x in (one, two)]
         raise ValueError(
-            f"{work} needs orbits about one centre, not about {names[0]} and {names[1]}: see "
-            "change_attractor"
+            f"{work} needs orbits about one centre, not about {names[0]} and {names[1]}: choose "
+            "one with attractor= on reading, or with change_attractor"
         )
 
 
@@ -80,16 +80,13 @@ def _alike(first: Record, second: Record, work: str) -> tuple[Record, Record]:
 
 def _planet(record: Record, name: str) -> Record:
     """Its osculating orbit at the epochs of the record."""
-    body = bodies.body_name(name, "other")
+    body = bodies.body_name(name, "planet")
     record.units.require_physical("a planet's MOID")
     reframe.require_plane(record)
     if record.epoch is None:
         raise ValueError(f"the orbit of {body} needs an epoch: make the orbits with epoch=")
-    system = bodies.barycentre_of(body)
-    if system and body != "earth" and parent_of(body) == "sun":
-        body = system  # Moons shake a planet's own osculating orbit. JPL takes the Earth itself.
     plane = "equator" if record.plane in PLANES_OF_DATE else record.plane
-    return from_body(body, record.epoch, Target(plane=plane))
+    return from_body(bodies.steady_centre(body), record.epoch, Target(plane=plane))
 
 
 def moid(record: Record, other: Record | str) -> u.Quantity:

@@ -10,7 +10,7 @@ from astropy import units as u
 
 from .._adapter.quantities import KM_S
 from .._adapter.vectors import States, split
-from .._frames import planes, rotation
+from .._frames import bodies, planes, rotation
 from .._frames.axes import Axes
 from .._frames.ephemeris import choice, origins
 from .._time.clock import Clock
@@ -75,5 +75,6 @@ def sun_from(record: Record) -> Array:
     segment = record.segments.items[0]
     preference = choice.Preference(None, segment.ephemeris, "file")
     sun = _as_states(np.zeros(3), record.epoch)
-    moved, _ = origins.move(sun, "sun", str(record.centre), Clock(record.epoch), preference)
+    centre = bodies.steady_centre(str(record.centre))
+    moved, _ = origins.move(sun, "sun", centre, Clock(record.epoch), preference)
     return moved.stacked()[0]

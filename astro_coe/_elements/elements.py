@@ -226,7 +226,8 @@ class Elements(ArrayProtocol):
         ecc : array_like
         inc, raan : Quantity
         argp, lonper : Quantity
-            The direction of periapsis: give one.
+            The direction of periapsis: give one. `lonper` is `raan` + `argp` as you give them. At
+            `inc` = 180° the attributes take `raan` = 0, and so give other longitudes.
         nu, mean_anomaly, mean_longitude, t_p : Quantity
         periapsis_epoch : Time or str
             The place: give one of these five. `periapsis_epoch` needs `epoch`.
@@ -1277,8 +1278,9 @@ class Elements(ArrayProtocol):
         >>> print(orbit.a.round(1), orbit.to_mean().a.round(1))
         7037.9 km 7028.6 km
         """
-        from .export.mean import to_mean
+        from .export.mean import to_mean, warn_of_old_axes
 
+        warn_of_old_axes(self._record, theory)
         return to_mean(self._record, theory, j2, radius)
 
     def to_table(

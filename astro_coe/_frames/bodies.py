@@ -132,7 +132,7 @@ def known_name(name: str) -> str | None:
 def body_name(name: str, argument: str = "attractor") -> str:
     key = known_name(name)
     if key is None:
-        cure = "give" if argument in ("origin", "name", "other") else "give its GM instead, or"
+        cure = "give" if argument in ("origin", "name", "planet") else "give its GM instead, or"
         raise ValueError(
             f"{argument} {name!r} is not a known body: {cure} the name or NAIF id of the Sun, a "
             "planet, a moon, a large asteroid or a barycentre, such as 'earth', 'titan', 'ceres', "
@@ -163,6 +163,12 @@ def primary_of(barycentre: str) -> str | None:
     if code < 10:  # a planet's system
         return _BY_ID.get(code * 100 + 99)
     return _BY_ID.get(code + 9 * 10**8)
+
+
+def steady_centre(name: str) -> str:
+    """For a planet beyond the Earth its system's barycentre, which its moons do not shake."""
+    system = barycentre_of(name)
+    return system if system and name != "earth" and primary_of(system) == name else name
 
 
 def stated_gm(value: str | u.Quantity, argument: str, in_code_units: bool = False) -> Attractor:

@@ -10,6 +10,7 @@ from .._types import AnyColumn
 from . import cell_types, cells, identities
 from .dialects.conventions import SBDB_FORCES
 from .headers import time_headers, units
+from .headers.element_headers import BY_PRODUCT
 from .headers.state_headers import words_of
 from .interpret import OrbitTable
 from .raw_table import SET_EPOCH
@@ -43,6 +44,12 @@ def is_of_the_epoch(name: str, table: OrbitTable) -> bool:
     if name in forces(table):
         return False
     return is_time(name, table) or name.lower() in ("epoch_cal", "epoch.cal")
+
+
+def is_by_product(name: str, table: OrbitTable) -> bool:
+    """Whether we wrote a column that holds only for its orbits' date, centre and plane."""
+    is_ours = table.schema.source == "astro_coe" and not name.startswith("input_")
+    return is_ours and bool(BY_PRODUCT.fullmatch(name))
 
 
 def _typed(name: str, column: AnyColumn, table: OrbitTable) -> AnyColumn:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -212,6 +213,60 @@ def test_a_file_gives_the_true_orbits_back_or_is_refused(theory, suffix, tmp_pat
     with pytest.raises(ValueError, match=r"no column is known|no name is that|left open") as caught:
         astro_coe.read(path, "earth")
     assert f"'{theory}_mean_" not in str(caught.value).partition("columns=")[2]
+
+
+def test_mean_columns_do_not_pass_for_those_of_moved_orbits(tmp_path):
+    orbits = astro_coe.read(io.StringIO(TLE))
+    names = ["a", "ecc", "inc", "raan", "argp", "nu", "ltan"]
+    astro_coe.write(path := tmp_path / "a.ecsv", orbits, elements=names, mean="j2")
+    assert {"ltan", "j2_mean_a"} < set(astro_coe.read_table(path).colnames)
+    assert {"input_ltan", "input_j2_mean_a"} < set(
+        astro_coe.read_table(path, plane="teme").colnames
+    )
+    with pytest.warns(AstropyUserWarning, match="SGP4"):
+        assert "input_ltan" in astro_coe.read_table(path, at="2020-02-02").colnames
+
+
+def test_advice_never_offers_a_mean_column(tmp_path):
+    orbits = astro_coe.read(io.StringIO(TLE))
+    astro_coe.write(path := tmp_path / "a.ecsv", orbits, elements=["a", "ecc"], mean="j2")
+    with pytest.raises(astro_coe.ReadError) as caught:
+        astro_coe.read(path)
+    assert not caught.value.choices
+
+
+@pytest.mark.parametrize("theory", ["j2", "sgp4"])
+def test_with_on_invalid_an_open_orbit_costs_its_row(theory, tmp_path, capsys):
+    r, v = [42000, 0, 9000] * u.km, [[0, 3, 0], [0, 5, 0]] * KM_S
+    orbits = Elements.from_vectors("earth", r, v, epoch="2026-01-01", plane="equator")
+    astro_coe.write(path := tmp_path / "a.ecsv", orbits)
+    with pytest.raises(ValueError, match="open orbit"):
+        orbits.to_mean(theory)
+    with pytest.warns(AstropyUserWarning, match="1 of 2 orbits get NaN"):
+        found = astro_coe.read(path, on_invalid="nan").to_mean(theory)
+    assert np.isnan(found.inc).tolist() == [False, True]
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        assert main(["convert", str(path), "--mean", theory, "--on-invalid", "nan"]) == 0
+    assert capsys.readouterr().out.endswith("nan\n")
+
+
+def test_sgp4_takes_no_other_centre():
+    r, v = [1900, 0, 0] * u.km, [0, -1.6, 0] * KM_S
+    with pytest.raises(ValueError, match="about the Earth, not moon"):
+        Elements.from_vectors("moon", r, v, epoch="2026-01-01", plane="equator").to_mean("sgp4")
+
+
+def test_axes_of_an_earlier_date_warn():
+    r, v = [7000, 0, 0] * u.km, [0, 1, 7.5] * KM_S
+    later = Elements.from_vectors("earth", r, v, epoch="2020-01-01", plane="teme").propagate(
+        1 * u.yr
+    )
+    with pytest.warns(AstropyUserWarning, match=r"call change_plane\('teme'\) first"):
+        later.to_mean()
+    mean = later.change_plane("teme").to_mean()
+    back = Elements.from_mean("earth", *mean, epoch=later.epoch, plane="teme")
+    assert abs(back.relative_to(later)[0]).max() < 1 * u.mm
 
 
 def test_a_covariance_stays_with_the_osculating_columns():

@@ -94,7 +94,21 @@ def test_jpls_values_by_the_command_too(tmp_path):
         astro_coe.read(io.StringIO(CATALOGUE)).moid("earth"), [0.149, 0.2] * u.au, atol=1e-3 * u.au
     )
     (source := tmp_path / "a.csv").write_text(CATALOGUE)
-    assert main(["convert", str(source), "--moid", "Earth", "-o", str(tmp_path / "b.ecsv")]) == 0
+    assert (
+        main(
+            [
+                "convert",
+                str(source),
+                "--moid",
+                "Earth",
+                "--moid",
+                "mars",
+                "-o",
+                str(tmp_path / "b.ecsv"),
+            ]
+        )
+        == 0
+    )
     found = Table.read(tmp_path / "b.ecsv")["moid_earth"].quantity
     assert u.allclose(found, [0.149, 0.2] * u.au, atol=1e-3 * u.au)
     assert len(astro_coe.read(tmp_path / "b.ecsv")) == 2

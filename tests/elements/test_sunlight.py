@@ -50,6 +50,8 @@ def test_where_there_is_none():
         _ = at_the_node(epoch=None).beta_angle
     with pytest.raises(ValueError, match="no sigma"):
         at_the_node(covariance=np.eye(6) / 1e9).sigma("ltan")
+    table = at_the_node(covariance=np.eye(6) / 1e9).to_table(["a", "ltan"], sigma=True)
+    assert table.colnames[1:5] == ["a", "sigma_a", "ltan", "k"]
     dates = DATES.copy()
     dates[1] = np.ma.masked
     for name in ("ltan", "beta_angle"):

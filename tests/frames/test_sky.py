@@ -133,3 +133,21 @@ def test_observe_from_an_orbit(sky, kind, observer):
         assert SkyCoord(found.ra, found.dec).separation(expected) < 0.02 * u.arcsec
     with pytest.raises(ValueError, match="at one epoch"):
         ours.observe(our_site.propagate(1 * u.s))
+
+
+@pytest.mark.parametrize("planet", ["venus", "mars"])
+def test_a_planet_and_its_orbiter_are_placed_by_one_ephemeris(planet):
+    r, v = [7000, 0, 0] * u.km, [0, 3, 0] * KM_S
+    orbiter = Elements.from_vectors(planet, r, v, epoch=WHEN, plane="equator")
+    body = Elements.from_body(planet, WHEN)
+    for seen, ra in ((body.observe(orbiter), 180), (orbiter.observe(body), 0)):
+        assert abs(seen.distance - 7000 * u.km) < 2 * u.km
+        place = SkyCoord(seen.ra, seen.dec)
+        assert place.separation(SkyCoord(ra * u.deg, 0 * u.deg)) < 10 * u.arcsec
+
+
+def test_a_rough_ephemeris_warns_of_a_near_observer():
+    r, v = [7000, 0, 0] * u.km, [0, 30, 0] * KM_S
+    orbiter = Elements.from_vectors("venus", r, v, epoch=WHEN, plane="equator")
+    with pytest.warns(UserWarning, match="rough place for sun about venus"):
+        Elements.from_body("venus", WHEN).observe(orbiter, ephemeris="builtin")

@@ -89,6 +89,8 @@ def denies(name: str, role: str) -> bool:
     """Whether anything in the name of a column says that it is not this element."""
     if element_headers.read_header(name).element not in (None, role):
         return True
+    if element_headers.BY_PRODUCT.fullmatch(name):
+        return True
     kind = "time" if role == "periapsis_epoch" else KINDS[role]
     text, unit = element_headers.split_unit(name, kind)
     # JPL's table of the planets heads its eccentricities "rad".

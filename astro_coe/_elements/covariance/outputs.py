@@ -288,9 +288,13 @@ def sigmas(record: Record, names: Sequence[str], partly: bool = False) -> dict[s
     return _deviations(record, names, covariance(record, names, partly))
 
 
+def has_sigma(name: str) -> bool:
+    return _row(name) in (*tiles.PLACES, *asymptotes.NAMES)
+
+
 def for_plot(record: Record, columns: Sequence[str]) -> dict[str, u.Quantity]:
     """The σ that can be had. A damaged covariance must not stop a plot of the elements."""
-    names = [name for name in columns if _row(name) in (*tiles.PLACES, *asymptotes.NAMES)]
+    names = list(filter(has_sigma, columns))
     if record.covariance is None or not names:
         return {}
     matrices, flags = unchecked_covariance(record, names, record.covariance)

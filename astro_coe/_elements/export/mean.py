@@ -15,6 +15,7 @@ from ..._adapter.vectors import States, split
 from ..._frames import bodies
 from ..._frames.figures import FIGURES
 from ..._sgp4 import model
+from ..._time.durations import elapsed
 from ..._types import Array, Theory
 from ..._warnings import warn
 from ...core._conics import oblateness
@@ -40,7 +41,7 @@ def _strength(record: Record, j2: float | None, radius: u.Quantity | float | Non
     if figure is None and (j2 is None or radius is None):
         raise ValueError(
             f"the J2 of {record.centre or 'a bare GM'} is not known, but only that of "
-            f"{', '.join(FIGURES)}: pass j2= and radius= to to_mean or from_mean"
+            f"{', '.join(FIGURES)}: in Python, pass j2= and radius= to to_mean or from_mean"
         )
     if figure is not None:
         j2 = figure.j2 if j2 is None else j2
@@ -82,11 +83,23 @@ def _field(record: Record, j2: float | None, radius: u.Quantity | float | None) 
     return np.concatenate([np.full((*pole.shape[:-1], 1), strength), pole], axis=-1)
 
 
-def _refuse(is_bad: Array, problem: str) -> None:
-    if is_bad.any():
-        first = ", ".join(map(str, np.argwhere(is_bad)[0]))
-        which = f"{is_bad.sum()} of {is_bad.size} orbits, the first at index {first}"
-        raise ValueError(f"{problem} ({which})" if is_bad.shape else problem)
+def _refuse(record: Record, is_bad: Array, problem: str) -> None:
+    """Orbits that were made with ``on_invalid="nan"`` get only a warning."""
+    if not is_bad.any():
+        return
+    if record.conversion.on_invalid == "nan":
+        warn(f"{problem}, so {{share}} orbits get NaN", count=is_bad.sum(), total=is_bad.size)
+        return
+    first = ", ".join(map(str, np.argwhere(is_bad)[0]))
+    which = f" ({is_bad.sum()} of {is_bad.size} orbits, the first at index {first})"
+    cure = "for NaN there, make or read the orbits with on_invalid='nan'"
+    raise ValueError(f"{problem}{which}: {cure}" if is_bad.shape else problem)
+
+
+def _open_orbits(record: Record) -> Array:
+    is_open = np.asarray(~np.isnan(record.conic.p) & ~record.conic.is_closed)
+    _refuse(record, is_open, "an open orbit has no mean elements")
+    return is_open
 
 
 def _mapped(
@@ -100,13 +113,16 @@ def _mapped(
     conic = record.conic
     field = directions.by_centre(record, partial(_field, j2=j2, radius=radius), 4)
     is_known = ~np.isnan(conic.p) & ~np.isnan(field[..., 1])
-    _refuse(np.asarray(is_known & ~conic.is_closed), "an open orbit has no mean elements")
+    is_open = _open_orbits(record)
     found = apply(loop, [record.k, *np.moveaxis(field, -1, 0), *conic], *layout)
     is_lost = np.isnan(found[0].reshape(*record.shape, layout[1])[..., 0])
     _refuse(
-        np.asarray(is_known & is_lost),
+        record,
+        np.asarray(is_known & is_lost & ~is_open),
         "J2 is too strong for mean elements, on an orbit so low or so nearly open",
     )
+    if is_open.any():
+        found[:, is_open] = np.nan
     share = abs(field[..., 0]) * ((1 + conic.ecc) / conic.p) ** 2
     if count := np.count_nonzero(share > _STRONGEST):
         warn(
@@ -122,7 +138,9 @@ def _mapped(
 def _of_sgp4(record: Record) -> Mean:
     from .sgp4 import sets_of
 
-    sets = sets_of(record)
+    if others := set(record.centres) - {"earth"}:
+        raise ValueError(f"SGP4 is for orbits about the Earth, not {others.pop() or 'a bare GM'}")
+    sets = sets_of(record, _open_orbits(record))
     rate = sets["mean_motion"] * math.tau / 86400
     a = np.cbrt(model.GM / rate**2) * u.km
     angles = (np.radians(sets[name]) * u.rad for name in Mean._fields[2:])
@@ -142,6 +160,18 @@ def to_mean(
         return _of_sgp4(record)
     a, ecc, *angles = _mapped(record, oblateness.TO_MEAN, (6, 1), j2, radius)
     return Mean(a << record.units.length, ecc << u.one, *(x << u.rad for x in angles))
+
+
+def warn_of_old_axes(record: Record, theory: Theory) -> None:
+    """Bare values cannot say which date their axes are of, as a table does."""
+    if theory != "j2" or record.plane_epoch is None or record.epoch is None:
+        return
+    if np.any(abs(elapsed(record.epoch, "plane_epoch", record.plane_epoch)) > 1):
+        warn(
+            "the angles are on the axes of the date before propagate: for those of the orbits' own "
+            "date, as from_mean takes them, call change_plane({subject!r}) first",
+            subject=record.plane,
+        )
 
 
 def from_mean(mean: Record, j2: float | None, radius: u.Quantity | float | None) -> Record:

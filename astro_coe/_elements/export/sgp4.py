@@ -185,7 +185,7 @@ def one_for_each(
     return _designated(record, sets.each(table))
 
 
-def sets_of(record: Record) -> Array:
+def sets_of(record: Record, is_left_out: Array) -> Array:
     """The set of each orbit, for its mean elements alone. It is NaN where there is no orbit."""
     model.library()
     record.units.require_physical("SGP4")
@@ -194,6 +194,7 @@ def sets_of(record: Record) -> Array:
     has_orbit = ~np.isnan(row.conic.p) & (
         True if row.epoch is None else ~np.asarray(row.epoch.mask)
     )
+    has_orbit &= ~is_left_out.ravel()
     table[~has_orbit] = sets.as_array([ElementSet()])
     is_new = has_orbit & ~are_at_their_sets(row)
     if is_new.any():

@@ -12,10 +12,11 @@ from astropy import coordinates as coord
 from astropy import units as u
 
 from ..._adapter.quantities import KM_S
-from ..._adapter.vectors import States
+from ..._adapter.vectors import States, split
 from ..._frames.bodies import SSB
 from ..._frames.ephemeris import choice, origins
 from ..._frames.plausibility import RADII
+from ..._frames.segments import Segment
 from ..._time import scales
 from ..._time.clock import Clock
 from ..._types import Array, Ephemeris
@@ -71,10 +72,45 @@ def _site(location: Location, epoch: Time, ephemeris: Ephemeris | None) -> tuple
     if location is None:
         return tuple(coord.CartesianRepresentation([0, 0, 0] * unit) for unit in (u.m, u.m / u.s))
     if isinstance(location, Record):
-        r, v = _geocentric(replace(location, covariance=None), ephemeris)
+        r, v = _geocentric(_plain(location), ephemeris)
         return tuple(coord.CartesianRepresentation(x, xyz_axis=-1) for x in (r * u.km, v * KM_S))
     position, velocity = location.get_gcrs_posvel(scales.unmasked(epoch) if epoch.masked else epoch)
     return position, velocity
+
+
+def _with_one_ephemeris(record: Record, observer: Record) -> tuple[Record, Record]:
+    """Two ephemerides could put a planet and its own orbiter thousands of km apart.
+
+    Each side keeps the one that moved it. About another centre than the Earth, the default is the
+    best one, as for a file.
+    """
+    both = (*record.segments.items, *observer.segments.items)
+    recorded = next((x.ephemeris for x in both if x.ephemeris), None)
+    from_file = observer.centre != "earth" or any(x.from_file for x in both)
+
+    def change(segment: Segment) -> Segment:
+        return segment._replace(ephemeris=segment.ephemeris or recorded, from_file=from_file)
+
+    first, second = (replace(x, segments=x.segments.changed(change)) for x in (record, observer))
+    return first, second
+
+
+def _warn_of_rough_range(record: Record, observer: Record, preference: choice.Preference) -> None:
+    """An ephemeris may be good enough for the geocentre, and not for a near observer."""
+    if any(x.segments.places is not None for x in (record, observer)):
+        return
+    icrf = OutputFrame.named("ICRF")
+    own, other = (_in_km(in_frame(x, icrf, None).states) for x in map(_plain, (observer, record)))
+    r = own[0] - other[0]
+    fast = np.full_like(r, _C)  # Only the position counts here.
+    apart = States(split(r), split(fast), u.km, KM_S, None)
+    assert record.epoch is not None
+    epoch = np.broadcast_to(record.epoch, r.shape[:-1], subok=True)
+    origins.move(apart, str(observer.centre), str(record.centre), Clock(epoch), preference)
+
+
+def _plain(record: Record) -> Record:
+    return replace(record, covariance=None)
 
 
 def _light_time(offset: Array, velocity: Array, taken: Array | float) -> Array:
@@ -126,15 +162,19 @@ def observe(
     shape = _common_shape(record, location)
     if isinstance(location, Record):
         require_one_epoch(record, location, "observe")
+        reframe.require_centres(location)
+        record, location = _with_one_ephemeris(record, location)
     position, velocity = _site(location, epoch, ephemeris)
     site = position.get_xyz(-1).to_value(u.km)
     site_velocity = velocity.get_xyz(-1).to_value(KM_S)
-    record = _about_governing_body(replace(record, covariance=None), ephemeris)
+    record = _about_governing_body(_plain(record), ephemeris)
     if shape != record.shape:
         record = rearrange.rearranged(record, lambda places: np.broadcast_to(places, shape))
     first = record.segments.items[0]
     way_in: Any = "file" if first.from_file else "memory"
     preference = choice.Preference(ephemeris, first.ephemeris, way_in)
+    if isinstance(location, Record):
+        _warn_of_rough_range(record, location, preference)
 
     with warnings.catch_warnings(), np.errstate(invalid="ignore"):
         warnings.simplefilter("ignore")  # The body's last move gives them.

@@ -52,11 +52,11 @@ def _state_columns(found: StatesInFrame) -> dict[str, u.Quantity]:
 def _with_sigmas(
     columns: dict[str, Any], record: Record, found: StatesInFrame | None
 ) -> dict[str, Any]:
-    """Each column followed by its σ. The columns are the states `found`, or else elements."""
+    """Each column followed by its σ, if it has one. They are the states `found`, or elements."""
     if record.covariance is None:
         raise ValueError("sigma=True needs a covariance, and the input has none that is read")
     if found is None:
-        sigmas = outputs.sigmas(record, list(columns), partly=True)
+        sigmas = outputs.sigmas(record, list(filter(outputs.has_sigma, columns)), partly=True)
     else:
         outputs.covariance(record, "cartesian", partly=True)  # for its errors and warnings
         assert found.covariance is not None
@@ -65,7 +65,8 @@ def _with_sigmas(
     both = {}
     for name, column in columns.items():
         both[name] = column
-        both[f"sigma_{name}"] = sigmas[name]
+        if name in sigmas:
+            both[f"sigma_{name}"] = sigmas[name]
     return both
 
 

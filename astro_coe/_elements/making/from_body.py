@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from astropy.time import Time
 
 
-def parent_of(body: str) -> str:
+def _parent_of(body: str) -> str:
     """A moon's planet, and otherwise the Sun."""
     system = bodies.barycentre_of(body)
     primary = system and bodies.primary_of(system)
@@ -31,7 +31,7 @@ def parent_of(body: str) -> str:
 
 def from_body(body: str, epoch: Time, target: Target) -> Record:
     """`body` is a key of `bodies.BODIES`."""
-    attractor = target.attractor or bodies.gravity(parent_of(body), "attractor")
+    attractor = target.attractor or bodies.gravity(_parent_of(body), "attractor")
     if attractor.name is None:
         raise TypeError("attractor must name a body, since a GM has no place")
     if bodies.known_name(attractor.name) == body:

@@ -9,7 +9,7 @@ from ..._elements.record import Record
 from ..._tables import cells
 from ..._tables.interpret import OrbitTable
 from ..._tables.labels import other_meta
-from ..._tables.other_columns import is_of_the_epoch, other_columns, tells_rows_apart
+from ..._tables.other_columns import is_by_product, is_of_the_epoch, other_columns, tells_rows_apart
 from ..._tables.raw_table import IDENTIFIERS, ORBIT, free_name
 from ..._types import Array
 from ..._warnings import warn
@@ -38,14 +38,17 @@ def with_other_columns(
 ) -> QTable:
     """`rows` are those of the table that the orbits are from, unless they are all of it.
 
-    If the orbits were moved to another date, the names of the file's times say so.
+    If the orbits were moved to another date, the names of the file's times say so. So do those of
+    mean elements and the like, after any move.
     """
     is_moved = request.options.at is not None
+    is_reframed = request.target.plane is not None or table.was_moved_to(record.centre)
     columns = {ORBIT: Elements._new(record)}
     identifiers = []
     others = other_columns(table, _keeps_centres(record, table, request))
     for name, column in others.items():
         is_stale = is_moved and is_of_the_epoch(name, table)
+        is_stale |= (is_moved or is_reframed) and is_by_product(name, table)
         taken = {*columns, *others} if is_stale else {ORBIT}
         key = free_name(name, taken)
         columns[key] = column if rows is None else column[rows]

@@ -32,6 +32,8 @@ _STAND_INS = {
     "argp": ("lonper",),
     "nu": ("arglat", "eccentric_anomaly", "mean_longitude", "true_longitude"),
 }
+# What we work out of an orbit and write beside it, but never read as a part of one.
+BY_PRODUCT = re.compile(r"(input_)*((j2|sgp4)_mean_\w+|moid_\w+|(ltan|beta_angle)(_\w+)?)")
 STAND_INS = frozenset(name for names in _STAND_INS.values() for name in names)
 KINDS = {
     **dict.fromkeys((*ELEMENTS, *STAND_INS), "angle"),
