@@ -151,3 +151,12 @@ def test_a_rough_ephemeris_warns_of_a_near_observer():
     orbiter = Elements.from_vectors("venus", r, v, epoch=WHEN, plane="equator")
     with pytest.warns(UserWarning, match="rough place for sun about venus"):
         Elements.from_body("venus", WHEN).observe(orbiter, ephemeris="builtin")
+
+
+def test_an_observer_without_its_epoch_sees_nothing():
+    dates = WHEN + [0, 400] * u.day
+    dates[1] = np.ma.masked
+    r, v = np.array([[7000, 0, 0]] * 2) * u.km, [0, 7, 0] * KM_S
+    observers = Elements.from_vectors("earth", r, v, epoch=dates, plane="equator")
+    target = Elements.from_vectors("earth", 2 * r[0], v, epoch=WHEN, plane="equator")
+    assert np.isnan(target.observe(observers).distance).tolist() == [False, True]

@@ -72,7 +72,9 @@ def _site(location: Location, epoch: Time, ephemeris: Ephemeris | None) -> tuple
     if location is None:
         return tuple(coord.CartesianRepresentation([0, 0, 0] * unit) for unit in (u.m, u.m / u.s))
     if isinstance(location, Record):
+        assert location.epoch is not None
         r, v = _geocentric(_plain(location), ephemeris)
+        r = np.where(np.asarray(location.epoch.mask)[..., None], np.nan, r)
         return tuple(coord.CartesianRepresentation(x, xyz_axis=-1) for x in (r * u.km, v * KM_S))
     position, velocity = location.get_gcrs_posvel(scales.unmasked(epoch) if epoch.masked else epoch)
     return position, velocity

@@ -42,7 +42,9 @@ def with_other_columns(
     mean elements and the like, after any move.
     """
     is_moved = request.options.at is not None
-    is_reframed = request.target.plane is not None or table.was_moved_to(record.centre)
+    attractor, plane = request.target.attractor, request.target.plane
+    has_new_gm = attractor is not None and attractor.name is None
+    is_reframed = plane is not None or has_new_gm or table.was_moved_to(record.centre)
     columns = {ORBIT: Elements._new(record)}
     identifiers = []
     others = other_columns(table, _keeps_centres(record, table, request))
