@@ -30,7 +30,7 @@ FIXED_PLANES = ("equator", "ecliptic")
 PLANES_OF_DATE = ("body", "teme")
 NAMED_PLANES = (*FIXED_PLANES, *PLANES_OF_DATE)
 
-# The newest format of pickles and tables. docs/conventions.rst says what each one added.
+# The newest format of pickles and tables. docs/reference/conventions.rst says what each one added.
 STORED_FORMAT = 4
 
 Method: TypeAlias = Literal["al2", "al3", "al4", "al5"]

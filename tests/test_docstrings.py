@@ -1,8 +1,12 @@
 """Every public function has an example, which the manual's build runs, and explains its result."""
 
 import inspect
+import re
+from pathlib import Path
 
+import numpy as np
 import pytest
+from astropy.utils import ShapedLikeNDArray
 
 import astro_coe
 from astro_coe import Elements, core, validation
@@ -44,3 +48,10 @@ def test_dask_functions():
 def test_methods():
     names = [name for name in dir(Elements) if not name.startswith("_")]
     assert incomplete(functions(Elements, names)) == []
+
+
+def test_the_api_page_lists_every_method_and_attribute():
+    page = (Path(__file__).parents[1] / "docs" / "reference" / "api.rst").read_text()
+    listed = set(re.findall(r"astro_coe\.Elements\.(\w+)", page))
+    of_any_array = {*dir(ShapedLikeNDArray), *dir(np.ndarray), "info", "insert"}
+    assert listed == {name for name in dir(Elements) if name[0] != "_"} - of_any_array

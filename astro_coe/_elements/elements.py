@@ -939,7 +939,7 @@ class Elements(ArrayProtocol):
         of : str or sequence of str
             Attributes with one value per orbit, or a set: ``"classical"``, ``"keplerian"``,
             ``"cometary"``, ``"equinoctial"``, ``"cartesian"``, ``"rtn"`` or ``"tnw"``, in any
-            letter case. :doc:`/uncertainty` lists their rows.
+            letter case. :doc:`/reference/covariances` lists their rows.
         retrograde : bool, optional
             For the equinoctial set, as for `to_equinoctial`.
 
@@ -1248,7 +1248,7 @@ class Elements(ArrayProtocol):
         j2: float | None = None,
         radius: u.Quantity | float | None = None,
     ) -> Mean:
-        """Mean elements, which lack the wobbles within a revolution: see :doc:`/mean`.
+        """Mean elements, which lack the wobbles within a revolution: see :doc:`/reference/mean`.
 
         Parameters
         ----------
@@ -1276,7 +1276,7 @@ class Elements(ArrayProtocol):
         >>> from astro_coe import Elements
         >>> orbit = Elements.from_vectors("earth", [7000, 0, 0] * u.km, [0, 1, 7.5] * u.km / u.s)
         >>> print(orbit.a.round(1), orbit.to_mean().a.round(1))
-        7037.9 km 7028.6 km
+        7038.0 km 7028.6 km
         """
         from .export.mean import to_mean, warn_of_old_axes
 
@@ -1340,7 +1340,7 @@ class Elements(ArrayProtocol):
         Without an `epoch` or a `plane` it has the host's defaults, J2000 and the equator.
         From a plane that the hosts lack, the state is turned to the equator.
         An attractor that was named becomes the host's body of that name, with the host's GM, if
-        the orbit has a usual GM for that body. Any other GM makes a new body.
+        the orbit's GM is within 1e-7 of that. Any other GM makes a new body.
 
         Parameters
         ----------
@@ -1412,7 +1412,7 @@ class Elements(ArrayProtocol):
         against : str, optional
             An element for the horizontal axis of a scatter plot, or ``"epoch"``. The default is
             the epoch. Orbits without an epoch each are drawn against their index, and a catalogue
-            of many objects against `a`. :doc:`/plots` says what counts as a catalogue.
+            of many objects against `a`. :doc:`/reference/plots` says what counts as a catalogue.
 
         Returns
         -------

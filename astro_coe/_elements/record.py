@@ -47,7 +47,7 @@ NAMES = {"object": "name", "object_id": "object_id", "norad_cat_id": "catalogue_
 
 @dataclass(eq=False)
 class Record:
-    """A record does not change: `dataclasses.replace` makes another."""
+    """Only the function that makes a record sets its fields. Others use `dataclasses.replace`."""
 
     conic: Conic
     units: UnitSystem

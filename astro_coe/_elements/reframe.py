@@ -1,4 +1,4 @@
-"""The one way to a record about some centre and on some plane. Every constructor ends here."""
+"""Records about another centre or on another plane than their states or elements were given in."""
 
 from __future__ import annotations
 

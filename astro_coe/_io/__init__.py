@@ -1,1 +1,1 @@
-"""Files: `read` makes orbits of them, and `write` makes them of orbits."""
+"""Files. The package `read` makes orbits and tables of them, and `write` goes the other way."""

@@ -181,7 +181,7 @@ def read_table(  # type: ignore[misc]
         A column that only some of the files have is empty or masked for the others.
     chunksize : int, optional
         Give the table in parts of so many rows, and never hold much more than one in memory.
-        See :doc:`large-files`.
+        See :doc:`/reference/large-files`.
     interpolate : Time, str or Quantity, optional
         Give each object at these dates, or in steps such as ``"60s"``, as `Elements.interpolate`
         does. Where rows name no object, each file is one. The other columns are left out.

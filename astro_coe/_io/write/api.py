@@ -168,7 +168,7 @@ def write(
         reader would take for a part of the orbits gets ``input_`` before its name. An OEM and
         TLEs hold no rows without an orbit, and no other columns but a TLE's ``bstar``. The parts
         of an iterable are written as if they were joined, and only a few are in memory at a
-        time: see :doc:`large-files`.
+        time: see :doc:`/reference/large-files`.
     elements : sequence of str, optional
         The columns, as for `Elements.to_table`.
     states, sigma : bool, optional
