@@ -1,4 +1,4 @@
-"""Measure astropy's built-in ephemeris against DE440, and print the table of docs/reference/centres.rst.
+"""Measure astropy's built-in ephemeris against DE440, for docs/reference/centres.rst.
 
 It needs spiceypy and the ephemeris extra. The epochs are 20,000 random ones from 1900 to 2100.
 """

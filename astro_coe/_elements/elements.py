@@ -1340,7 +1340,7 @@ class Elements(ArrayProtocol):
         Without an `epoch` or a `plane` it has the host's defaults, J2000 and the equator.
         From a plane that the hosts lack, the state is turned to the equator.
         An attractor that was named becomes the host's body of that name, with the host's GM, if
-        the orbit's GM is within 1e-7 of that. Any other GM makes a new body.
+        the orbit's GM is within 1e-7 of the host's or of ours. Any other GM makes a new body.
 
         Parameters
         ----------
