@@ -145,7 +145,13 @@ def _add_convert(parser: argparse.ArgumentParser) -> None:
         "if it is installed and covers the dates)",
     )
     add("--secondary", metavar="NAME|GM", help="the body in orbit, where its mass matters")
-    add("--method", type=str.lower, choices=get_args(Method), default="al3")
+    add(
+        "--method",
+        type=str.lower,
+        choices=get_args(Method),
+        default="al3",
+        help="the paper's algorithm (default: al3, which suits every orbit)",
+    )
     add(
         "--on-invalid",
         choices=get_args(OnInvalid),
