@@ -1,7 +1,6 @@
 """The record of a table: read it as it is, then make the one change of centre and plane."""
 
 from dataclasses import replace
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -78,7 +77,8 @@ class Mover:
         self._record = record
         self._table = table
         self._target = target
-        self._about = cache(self._made_about)
+        # A cache of the bound method would make a cycle, and keep each block in memory.
+        self._about_others: dict[str, Record] = {}
         require_epochs(record)
         if record.sets is not None:
             by_sgp4.warn_of_history(record)
@@ -88,11 +88,14 @@ class Mover:
                 "object at that date: for the one between its rows, use Elements.interpolate"
             )
 
-    def _made_about(self, body: str) -> Record:
-        conversion = self._record.conversion
-        own = self._target._replace(attractor=bodies.gravity(body, "the centre"), plane="equator")
-        found = from_orbit_table(self._table, own, conversion._replace(on_invalid="nan"))
-        return replace(found, conversion=conversion)
+    def _about(self, body: str) -> Record:
+        if body not in self._about_others:
+            conversion = self._record.conversion
+            centre = bodies.gravity(body, "the centre")
+            own = self._target._replace(attractor=centre, plane="equator")
+            found = from_orbit_table(self._table, own, conversion._replace(on_invalid="nan"))
+            self._about_others[body] = replace(found, conversion=conversion)
+        return self._about_others[body]
 
     def at(self, rows: Array | slice, when: "Time") -> Record:
         """Some rows, at one date or at one for each."""
