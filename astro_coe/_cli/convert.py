@@ -86,8 +86,12 @@ def _mass(arguments: argparse.Namespace, option: str) -> str | u.Quantity | floa
     return gm
 
 
+def _writes(arguments: argparse.Namespace, *suffixes: str) -> bool:
+    return (arguments.output or "").lower().endswith(suffixes)
+
+
 def _is_oem(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.output and arguments.output.lower().endswith(".oem"))
+    return _writes(arguments, ".oem")
 
 
 def _check_flags(arguments: argparse.Namespace) -> None:
@@ -105,9 +109,9 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         raise ValueError(f"an OEM has no plane {arguments.plane}: choose its frame with --to-frame")
     if arguments.interpolate is not None and arguments.keep:
         raise ValueError("--interpolate makes new rows: leave out --keep")
-    if arguments.fit and not (arguments.output or "").lower().endswith(".tle"):
+    if arguments.fit and not _writes(arguments, ".tle"):
         raise ValueError("--fit is for -o with a file that ends in .tle")
-    if arguments.moid and (arguments.output or "").lower().endswith((".oem", ".tle")):
+    if arguments.moid and _writes(arguments, ".oem", ".tle"):
         raise ValueError("--moid adds a column, so it is for a table")
     if _is_oem(arguments) and arguments.keep not in (None, ["all"]):
         raise ValueError("an OEM holds no other columns: leave out --keep")
@@ -159,7 +163,7 @@ def _read(arguments: argparse.Namespace, attractor: Any) -> Callable[[bool], Ite
 def _to_keep(arguments: argparse.Namespace) -> list[str] | None:
     """The writer of TLEs takes what it can hold from the other columns."""
     keep: list[str] | None = arguments.keep
-    return ["all"] if (arguments.output or "").lower().endswith(".tle") else keep
+    return ["all"] if _writes(arguments, ".tle") else keep
 
 
 def _kept(table: QTable, keep: list[str] | None) -> QTable:

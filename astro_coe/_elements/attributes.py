@@ -173,10 +173,7 @@ class Attributes:
     @_attribute(is_vector=True)
     def h_vec(self) -> u.Quantity:
         """Specific angular momentum, with x, y, z on the last axis."""
-        inc = self._conic.inc
-        raan = self._conic.raan
-        sin_inc = np.where(inc == math.pi, 0.0, np.sin(inc))
-        pole = np.stack([sin_inc * np.sin(raan), -sin_inc * np.cos(raan), np.cos(inc)], axis=-1)
+        pole = self._conic.pole()
         return (np.asarray(self.h_mag)[..., None] * pole + 0.0) << self.h_mag.unit
 
     @property

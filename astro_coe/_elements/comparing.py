@@ -15,6 +15,7 @@ from .._types import PLANES_OF_DATE, Array
 from .._warnings import warn
 from ..core._arguments import common_shape
 from ..core._conics import moid as kernel
+from ..core._derivatives.covariance import orbital_axes
 from . import rearrange, reframe
 from .making.from_body import from_body
 from .record import Record
@@ -106,15 +107,12 @@ def relative_to(record: Record, other: Record, rotating: bool) -> tuple[u.Quanti
     first, second = _alike(record, other, "relative_to")
     r, v = first.conic.vectors(first.k)
     other_r, other_v = second.conic.vectors(second.k)
-    momentum = np.cross(other_r, other_v)
-    radial = other_r / np.linalg.norm(other_r, axis=-1, keepdims=True)
-    normal = momentum / np.linalg.norm(momentum, axis=-1, keepdims=True)
-    axes = np.stack([radial, np.cross(normal, radial), normal], axis=-2)
+    axes = orbital_axes(np.concatenate([other_r, other_v], axis=-1))[..., :3, :3]
 
     offset = np.where(lacks_epoch[..., None], np.nan, r - other_r)
     velocity = np.where(lacks_epoch[..., None], np.nan, v - other_v)
     if rotating:
-        spin = momentum / np.sum(other_r**2, axis=-1, keepdims=True)
+        spin = np.cross(other_r, other_v) / np.sum(other_r**2, axis=-1, keepdims=True)
         velocity = velocity - np.cross(spin, offset)
-    offset, velocity = (np.einsum("...ij,...j->...i", axes, x) for x in (offset, velocity))
+    offset, velocity = (np.einsum("...ji,...j->...i", axes, x) for x in (offset, velocity))
     return offset << record.units.length, velocity << record.units.speed

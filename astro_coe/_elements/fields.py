@@ -211,11 +211,9 @@ class SetsField(Field):
         places = np.asarray(value.places[index])
         if not np.any(places >= 0):
             return None
-        if places.size > len(value.table) / 4:
-            return Sets(value.table, places)
+        taken = Sets(value.table, places)
         # A few orbits of a catalogue must not hold on to all its sets.
-        used = np.unique(places[places >= 0])
-        return Sets(value.table[used], np.where(places < 0, -1, np.searchsorted(used, places)))
+        return taken if places.size > len(value.table) / 4 else taken.compact()
 
     def join(self, parts: Parts) -> Sets | None:
         tables = {id(sets.table): sets.table for sets, _ in parts if sets is not None}

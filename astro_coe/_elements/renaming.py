@@ -5,18 +5,13 @@ from itertools import combinations
 
 import numpy as np
 
-from .._tables.cells import texts
+from .._tables.cells import texts_for_rows
 from .._types import Array
 from .._warnings import warn
 from . import trajectories
 from .record import Record
 
 _OF_NO_SATELLITE = ("", "0", "99999")  # catalogue numbers
-
-
-def _texts(names: str | Array | None, size: int) -> Array:
-    own = texts(names) if isinstance(names, np.ndarray) else names or ""
-    return np.array(np.broadcast_to(np.asarray(own, object), size))
 
 
 def _overlap(names: Array, days: Array) -> bool:
@@ -29,7 +24,7 @@ def under_latest_names(row: Record) -> Record:
     """The sets of one catalogue number all get the name and the id of the latest that has them."""
     if row.sets is None or not len(row.sets.table):
         return row
-    numbers = _texts(row.catalogue_number, row.size)
+    numbers = texts_for_rows(row.catalogue_number, row.size)
     numbers[row.sets.places < 0] = ""
     satellites = trajectories.numbered(numbers.astype(str), size=row.size)
     pairs = trajectories.numbered(satellites, trajectories.objects_of(row), size=row.size)
@@ -40,8 +35,8 @@ def under_latest_names(row: Record) -> Record:
 
     table = row.sets.table
     days = (table["midnight"] + table["fraction"])[row.sets.places]
-    names = _texts(row.name, row.size)
-    ids = _texts(row.object_id, row.size)
+    names = texts_for_rows(row.name, row.size)
+    ids = texts_for_rows(row.object_id, row.size)
     each = trajectories.rows_of_each(satellites)
     for rows in (each[i] for i in split):
         number = numbers[rows[0]]

@@ -28,10 +28,7 @@ def _require_context(record: Record, name: str) -> None:
 
 def _normal(record: Record) -> Array:
     """The orbit's own pole, on the ICRS axes."""
-    inc = record.conic.inc
-    raan = record.conic.raan
-    own = np.stack([np.sin(inc) * np.sin(raan), -np.sin(inc) * np.cos(raan), np.cos(inc)], axis=-1)
-    return directions.to_equator(record, own)
+    return directions.to_equator(record, record.conic.pole())
 
 
 def _beta_angle(record: Record) -> Array:

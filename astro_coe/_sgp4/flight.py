@@ -52,9 +52,9 @@ def fly(sets: Sets, midnights: Array, fractions: Array) -> Flight:
 
     # Orbits of one set are flown together, and a set is begun only once.
     order = np.argsort(sets.places, kind="stable")
-    edges = [0, *(np.flatnonzero(np.diff(sets.places[order])) + 1).tolist(), count]
+    places = sets.places[order]
+    edges = [0, *(np.flatnonzero(np.diff(places)) + 1).tolist(), count]
     table = each(sets.table)
-    places = sets.places[order].tolist() if len(edges) > count / 2 else sets.places[order]
     farthest = 0.0
     for start, stop in pairwise(edges):
         if places[start] < 0:

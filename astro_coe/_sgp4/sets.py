@@ -124,7 +124,6 @@ class Sets(NamedTuple):
 
     def compact(self) -> Sets:
         """Without the sets that no orbit has."""
-        is_used = np.zeros(len(self.table) + 1, bool)
-        is_used[self.places] = True
-        renumbered = np.append(np.cumsum(is_used[:-1]) - 1, -1)
-        return Sets(self.table[is_used[:-1]], np.asarray(renumbered[self.places]))
+        used = np.unique(self.places[self.places >= 0])
+        places = np.where(self.places < 0, -1, np.searchsorted(used, self.places))
+        return Sets(self.table[used], places)

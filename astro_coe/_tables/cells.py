@@ -97,6 +97,11 @@ def narrowed(texts: Array) -> Array:
     return texts if max(map(len, texts.flat), default=0) > WIDEST else texts.astype(str)
 
 
+def texts_for_rows(values: str | Array | None, size: int) -> Array:
+    """As `texts`, in a new array. One text, or None for an empty one, stands for every row."""
+    return texts(values) if isinstance(values, np.ndarray) else np.full(size, values or "", object)
+
+
 def as_strings_unless_long(values: Array) -> Array:
     """As `as_strings`; or else as `texts`, if a cell is long."""
     if values.dtype.kind in "OT":

@@ -50,13 +50,12 @@ def stretches(times: Array, arc_starts: Array) -> tuple[Array, Array]:
     stretches share the row between them.
     """
     size = len(times)
-    run = _RUN
     steps = np.append(np.diff(times), np.nan)
     steps[arc_starts - 1] = np.nan  # from one arc to the next
-    padded = np.pad(steps, run, constant_values=np.nan)
-    shortest = sliding_window_view(padded, run).min(axis=1)
+    padded = np.pad(steps, _RUN, constant_values=np.nan)
+    shortest = sliding_window_view(padded, _RUN).min(axis=1)
     ends_long_steps = shortest[:size] > _FINER * steps
-    starts_long_steps = shortest[run : run + size] > _FINER * np.roll(steps, 1)
+    starts_long_steps = shortest[_RUN : _RUN + size] > _FINER * np.roll(steps, 1)
     shared = np.flatnonzero(ends_long_steps | starts_long_steps)
 
     starts = np.union1d(arc_starts, shared)

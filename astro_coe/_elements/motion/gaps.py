@@ -88,14 +88,13 @@ def _two_row_error(track: Track, before: Array, width: Array, shift: Array, reac
     return np.asarray(departure * np.clip(2 * turns**2, _LEAST_SHARE, 0.3))
 
 
-def _wide_error(track: Track, before: Array, width: Array, drift: Array) -> Array:
+def _wide_error(track: Track, before: Array, width: Array, turns: Array, drift: Array) -> Array:
     """Weighing two conics takes out the steady part of the `drift` by which one misses the other.
 
     What is left comes and goes within a revolution, or is the bend of the orbit across the drift,
     or comes of the conics' unequal periods.
     """
     distance = np.linalg.norm(track.states[before, :3], axis=-1)
-    turns = _turns(track, before, width)
     periodic = drift / (4 * np.maximum(turns, 1))
     bend = drift**2 / (8 * distance + drift)
     lag = np.minimum(abs(_turns(track, before + 1, width) - turns) * np.pi / 2, 2) * distance
@@ -135,7 +134,7 @@ def _bridges(track: Track, before: Array) -> _Bridges:
     error = np.where(is_few, np.where(is_hermite, of_two_rows, _OF_A_DRIFT * drift), error)
 
     is_too_wide = (turns > _MOST_TURNS) | ~(error <= drift)
-    error = np.where(is_too_wide, _wide_error(track, before, width, drift), error)
+    error = np.where(is_too_wide, _wide_error(track, before, width, turns, drift), error)
     # A burn costs about Δv Δt / 8. So large is the third term, and the later ones hardly shrink.
     is_rough = (counts > 2) & (_SMOOTH * hermite_error > reach_error)
     at_burn = np.where(is_rough, np.minimum(reach_terms[2], _SHRINKING * reach_error), 0)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._time import scales
-from ..._types import Ephemeris, OnInvalid
+from ..._types import OnInvalid
 from ...core._arguments import check_on_invalid, common_shape
 from .. import rearrange
 from ..record import Record
@@ -19,9 +19,7 @@ if TYPE_CHECKING:
     from astropy.time import Time, TimeDelta
 
 
-def _in_parts(
-    record: Record, when: Time, on_invalid: OnInvalid, ephemeris: Ephemeris | None
-) -> Record:
+def _in_parts(record: Record, when: Time, on_invalid: OnInvalid) -> Record:
     """For orbits of which only some have sets, or that differ in their centres."""
     shape = np.broadcast_shapes(record.shape, when.shape)
     row = rearrange.rearranged(record, lambda places: np.broadcast_to(places, shape).ravel())
@@ -32,21 +30,19 @@ def _in_parts(
     for kind in np.unique(kinds):
         rows = kinds == kind
         part = rearrange.take(row, rows)
-        parts.append((rows, moved(part, scales.take(dates, rows), on_invalid, ephemeris)))
+        parts.append((rows, moved(part, scales.take(dates, rows), on_invalid)))
     return rearrange.reshaped(rearrange.assembled(row.shape, parts), shape)
 
 
-def moved(
-    record: Record, when: Time, on_invalid: OnInvalid, ephemeris: Ephemeris | None = None
-) -> Record:
+def moved(record: Record, when: Time, on_invalid: OnInvalid) -> Record:
     """`when` broadcasts against the orbits."""
     if record.sets is None:
         return on_plane_of_date(two_body.propagate(record, when))
     common_shape(elements=record.conic.p, when=when)
     is_two_body = ~by_sgp4.has_sets(record) & ~np.isnan(record.conic.p)
     if is_two_body.any() or len(record.centres) > 1:
-        return _in_parts(record, when, on_invalid, ephemeris)
-    return by_sgp4.at(record, when, on_invalid, ephemeris)
+        return _in_parts(record, when, on_invalid)
+    return by_sgp4.at(record, when, on_invalid, ephemeris=None)
 
 
 def at(record: Record, when: Time | TimeDelta | u.Quantity, on_invalid: OnInvalid) -> Record:

@@ -41,12 +41,6 @@ def as_dates_or_step(given: Any) -> Time | TimeDelta | u.Quantity | None:
         ) from error
 
 
-def _texts(names: str | Array | None, size: int) -> Array:
-    return (
-        cells.texts(names) if isinstance(names, np.ndarray) else np.full(size, names or "", object)
-    )
-
-
 def _as_table(parts: list[tuple[Record, str]], has_files: bool, has_sets: bool) -> QTable:
     """Of the orbits of some objects, each with its file."""
     records, files = zip(*parts, strict=True)
@@ -68,9 +62,9 @@ def interpolated(
     Where rows have neither a name nor an id, each file is one object.
     """
     record = under_latest_names(table[ORBIT]._record)
-    names = _texts(record.name, record.size)
-    ids = _texts(record.object_id, record.size)
-    files = _texts(table[FILE] if has_files else None, record.size)
+    names = cells.texts_for_rows(record.name, record.size)
+    ids = cells.texts_for_rows(record.object_id, record.size)
+    files = cells.texts_for_rows(table[FILE] if has_files else None, record.size)
     files[(names != "") | (ids != "")] = ""
     keys = trajectories.objects_of(record), cells.distinct_texts(files)[1]
     each = trajectories.rows_of_each(trajectories.numbered(*keys, size=record.size))

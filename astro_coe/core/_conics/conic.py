@@ -80,6 +80,13 @@ class Conic(NamedTuple):
         r, v = apply(state_from_conic, [k, *self], 2, width=3)
         return r, v
 
+    def pole(self) -> Array:
+        """The unit vector along the angular momentum."""
+        sin_inc = np.where(self.inc == math.pi, 0.0, np.sin(self.inc))
+        x = sin_inc * np.sin(self.raan)
+        y = -sin_inc * np.cos(self.raan)
+        return np.stack([x, y, np.cos(self.inc)], axis=-1)
+
     def perifocal_axes(self) -> Array:
         """The unit vectors towards periapsis, and along the motion there."""
         circle = [1.0, 1.0, 0.0, self.inc, self.raan, self.argp, 0.0]
